@@ -1,0 +1,51 @@
+"""Scenarios for the tests: the cases with known answers, and seeded random networks of every medium."""
+
+import json
+from itertools import combinations
+from pathlib import Path
+
+import numpy as np
+
+from xorsim.network.media import Explicit, Protocol, Shannon, Tdma, Wired
+from xorsim.network.parts import Link, Session
+from xorsim.network.scenario import Scenario
+
+CASES = Path(__file__).parent / "cases"
+OPTIMA = json.loads((CASES / "optima.json").read_text())
+MEDIA = ("wired", "tdma", "protocol", "shannon", "explicit")
+
+
+def case(name):
+    from xorsim.files.scenario_file import load_scenario
+
+    return load_scenario(CASES / f"{name}.yaml")
+
+
+def random_scenario(model, seed, nodes=5, sessions=2):
+    """A connected network in which the second session opposes the first half of the time."""
+    rng = np.random.default_rng([seed, MEDIA.index(model)])
+    names = [f"n{i}" for i in range(nodes)]
+    ends = [rng.choice(nodes, 2, replace=False) for _ in range(sessions)]
+    if sessions > 1 and rng.random() < 0.5:
+        ends[:2] = [(0, nodes - 1), (nodes - 1, 0)]
+    flows = [Session(f"f{c}", names[a], names[b], rng.uniform(0.5, 2)) for c, (a, b) in enumerate(ends)]
+    common = {"name": f"random {model} {seed}", "nodes": names, "sessions": flows}
+    if model == "shannon":
+        positions = rng.uniform(0, 120 * nodes**0.5, (nodes, 2)).tolist()
+        medium = Shannon(power_dbm=10, noise_dbm=-90, path_loss_exponent=4)
+        return Scenario(**common, positions=positions, medium=medium)
+
+    pairs = {(int(rng.integers(max(0, b - 2), b)), b) for b in range(1, nodes)}
+    arcs = pairs | {(b, a) for a, b in pairs}
+    arcs |= {(a, b) for a in range(nodes) for b in range(nodes) if a != b and rng.random() < 0.6 / nodes}
+    links = [Link(names[a], names[b], rng.uniform(0.5, 2)) for a, b in sorted(arcs)]
+    if model in ("tdma", "protocol"):
+        return Scenario(**common, links=links, medium=Tdma() if model == "tdma" else Protocol())
+    for a in range(nodes):
+        for pair in combinations([names[b] for b in range(nodes) if (a, b) in arcs], 2):
+            if rng.random() < (0.2 if model == "wired" else 0.7):
+                links.append(Link(names[a], pair, rng.uniform(0.5, 2)))
+    if model == "wired":
+        return Scenario(**common, links=links, medium=Wired())
+    groups = [[link, *(other for other in links if other != link and rng.random() < 0.08)] for link in links]
+    return Scenario(**common, medium=Explicit(groups))

@@ -1,0 +1,66 @@
+"""The error that bad input raises, and the checks that raise it."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from numbers import Integral, Real
+
+Where = tuple[str | int, ...]
+
+
+class InputError(ValueError):
+    """Something the user gave cannot be used. The message names the cause and the likely fix.
+
+    `where` is the path of scenario-file keys to the faulty value, from which a reader finds its line.
+    """
+
+    def __init__(self, message: str, where: Where = ()) -> None:
+        super().__init__(message)
+        self.where = where
+
+
+def suggestion(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest of `choices`, or lists them if none is near."""
+    names = list(choices)
+    folded = {name.casefold(): name for name in names}
+    near = difflib.get_close_matches(str(word).casefold(), folded, n=1)
+    if near:
+        return f"Did you mean '{folded[near[0]]}'?"
+    return f"Choose from: {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}."
+
+
+def check_choice(value: object, choices: Iterable[str], what: str, where: Where = ()) -> None:
+    """Refuse a value that is not among `choices`."""
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"Unknown {what} '{value}'. {suggestion(value, choices)}", where)
+
+
+def check_number(
+    value: object,
+    what: str,
+    where: Where = (),
+    *,
+    above: float | None = None,
+    least: float | None = None,
+    below: float | None = None,
+    most: float | None = None,
+    whole: bool = False,
+) -> None:
+    """Refuse a value that is not a finite number within the given bounds."""
+    kind = "a whole number" if whole else "a finite number"
+    if isinstance(value, bool) or not isinstance(value, Integral if whole else Real):
+        raise InputError(f"{what} must be {kind}, not {value!r}.", where)
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(f"{what} must be {kind}, not {number}.", where)
+    for wording, bound, broken in (
+        ("above", above, float.__le__),
+        ("at least", least, float.__lt__),
+        ("below", below, float.__ge__),
+        ("at most", most, float.__gt__),
+    ):
+        if bound is not None and broken(number, float(bound)):
+            raise InputError(f"{what} must be {wording} {bound:g}, not {number:g}.", where)
