@@ -1,0 +1,94 @@
+"""The parts of a scenario: links, sessions and their traffic, and link failures."""
+
+from dataclasses import dataclass
+
+from xorsim.errors import InputError, check_choice, check_number
+
+TRAFFIC_MODELS = ("constant", "poisson", "bursts")
+
+# Rates and capacities within these bounds keep every product of two of them far inside a float.
+SMALLEST, LARGEST = 1e-30, 1e30
+
+
+@dataclass(frozen=True)
+class Link:
+    """A sender, the receivers that all get what it sends, and a capacity in data units a round."""
+
+    sender: str
+    receivers: tuple[str, ...]
+    capacity: float
+
+    def __post_init__(self) -> None:
+        given = self.receivers
+        object.__setattr__(self, "receivers", (given,) if isinstance(given, str) else tuple(given))
+        check_number(self.capacity, "A link's capacity", ("capacity",), least=0, most=LARGEST)
+        if not self.receivers or len(set(self.receivers)) < len(self.receivers):
+            raise InputError(f"The link from '{self.sender}' must name each receiver once.", ("to",))
+        if self.sender in self.receivers:
+            raise InputError(f"The link from '{self.sender}' leads to itself. Name another node.", ("to",))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traffic:
+    """How a session's data arrives. Every model has the session's rate as its mean.
+
+    `poisson` brings a Poisson number of batches of `size` data units each round. `bursts` alternates
+    between sending and silence, for geometric times with means of `on_rounds` and `off_rounds`.
+    """
+
+    model: str = "constant"
+    size: float = 1.0
+    on_rounds: float = 20.0
+    off_rounds: float = 20.0
+
+    def __post_init__(self) -> None:
+        check_choice(self.model, TRAFFIC_MODELS, "traffic model", ("model",))
+        check_number(self.size, "size", ("size",), above=0)
+        check_number(self.on_rounds, "on_rounds", ("on_rounds",), least=1)
+        check_number(self.off_rounds, "off_rounds", ("off_rounds",), least=1)
+
+
+def _check_span(start: int, stop: int | None) -> None:
+    check_number(start, "start", ("start",), least=0, most=1e12, whole=True)
+    if stop is not None:
+        check_number(stop, "stop", ("stop",), above=start, most=1e12, whole=True)
+
+
+@dataclass(frozen=True)
+class Session:
+    """A unicast flow of `rate` data units a round, from round `start` until just before round `stop`."""
+
+    name: str
+    source: str
+    sink: str
+    rate: float = 1.0
+    traffic: Traffic = Traffic()
+    start: int = 0
+    stop: int | None = None
+
+    def __post_init__(self) -> None:
+        what = f"The rate of session '{self.name}'"
+        check_number(self.rate, what, ("rate",), above=0, least=SMALLEST, most=LARGEST)
+        _check_span(self.start, self.stop)
+        if self.source == self.sink:
+            raise InputError(
+                f"Session '{self.name}' has '{self.sink}' as both source and sink. Change one of them.",
+                ("sink",),
+            )
+
+
+@dataclass(frozen=True)
+class Failure:
+    """`sender` cannot reach `receiver` from round `start` until just before round `stop`."""
+
+    sender: str
+    receiver: str
+    start: int = 0
+    stop: int | None = None
+
+    def __post_init__(self) -> None:
+        _check_span(self.start, self.stop)
+
+    def holds_at(self, time: float) -> bool:
+        """Whether the link is down at this time, in rounds."""
+        return self.start <= time and (self.stop is None or time < self.stop)
