@@ -1,0 +1,94 @@
+"""The kinds of queue, and how a network's queues are named and numbered."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from xorsim.kernels import Flags, Ints
+
+SOURCE, UNCODED, REMEDY, POISON, JOINT_POISON = range(5)
+QUEUE_KINDS = ("source", "uncoded", "remedy", "poison", "joint_poison")
+NONE = -1
+
+
+@dataclass(frozen=True)
+class Queue:
+    """One queue at `node`, by name.
+
+    kind          symbol          holds
+    source        U^c             `session`'s data that has not yet entered the network
+    uncoded       U_i^(cv)        `session`'s data, of which node `tag` has a copy (None without coding)
+    remedy        R_i^(cc'j)      `partner`'s data, to free `session`'s from the XOR made at node `tag`
+    poison        P_i^(cc'j)      the XOR made at node `tag`, on its way to be decoded for `session`
+    joint_poison  P_i^({c,c'}j)   the XOR made at node `tag`, still on its way for both sessions
+    """
+
+    kind: str
+    node: str
+    session: str
+    partner: str | None = None
+    tag: str | None = None
+
+    def __str__(self) -> str:
+        if self.partner is None:
+            return f"{self.kind} {self.session} at {self.node}" + (
+                f" (copy at {self.tag})" if self.tag else ""
+            )
+        if self.kind == "joint_poison":
+            return f"joint poison {self.session}+{self.partner} at {self.node} (coded at {self.tag})"
+        return f"{self.kind} for {self.session} at {self.node} (coded with {self.partner} at {self.tag})"
+
+
+class Queues(NamedTuple):
+    """Q queues as columns of indices, with NONE for no partner or no tag.
+
+    Joint poison stands as two queues of equal length, one for each of its sessions, as in the paper.
+    """
+
+    kind: Ints
+    node: Ints
+    session: Ints
+    partner: Ints
+    tag: Ints
+
+
+class Numbering:
+    """A number for every queue that the radius allows, before any is pruned.
+
+    `near[i, v]` says whether node i may hold queues tagged v. Without coding, uncoded data has no tag,
+    and each node's own index stands in for one.
+    """
+
+    def __init__(self, near: Flags, sessions: int, coding: bool) -> None:
+        self._places = np.argwhere(near)
+        self._place = (np.cumsum(near) - 1).reshape(near.shape)
+        self._sessions = sessions
+        self._coding = coding
+        self._uncoded = len(self._places) * sessions
+        self._paired = self._uncoded * sessions if coding else 0
+        self.count = sessions + self._uncoded + 3 * self._paired
+
+    def uncoded(self, node: Ints, session: Ints, tag: Ints) -> Ints:
+        """The numbers of U_node^(session, tag). Source queues come first, numbered by session."""
+        place = self._place[node, tag]
+        return np.asarray(self._sessions * (1 + place) + session, dtype=np.int32)
+
+    def paired(self, kind: int, node: Ints, session: Ints, partner: Ints, tag: Ints) -> Ints:
+        """The numbers of remedy, poison or joint poison queues."""
+        first = self._sessions + self._uncoded + (kind - REMEDY) * self._paired
+        within = (self.uncoded(node, session, tag) - self._sessions) * self._sessions + partner
+        return np.asarray(first + within, dtype=np.int32)
+
+    def describe(self, numbers: Ints, sources: Ints) -> Queues:
+        """The queues with these numbers. `sources` has each session's source node."""
+        sessions = self._sessions
+        past = numbers.astype(np.int64) - sessions - self._uncoded
+        paired = past >= 0
+        block, within = np.divmod(past, max(self._paired, 1))
+        kind = np.where(paired, REMEDY + block, np.where(numbers < sessions, SOURCE, UNCODED))
+        place, session = np.divmod(np.where(paired, within // sessions, numbers - sessions), sessions)
+        node = np.where(kind == SOURCE, sources[session], self._places[place, 0])
+        tag = np.where((kind == SOURCE) | (not self._coding), NONE, self._places[place, 1])
+        partner = np.where(paired, within % sessions, NONE)
+        return Queues(*(column.astype(np.int32) for column in (kind, node, session, partner, tag)))
