@@ -1,0 +1,51 @@
+"""The `xorsim` command. Each module in `commands` has one function, `command`, named after the module."""
+
+import importlib
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from xorsim import __version__
+from xorsim.cli import commands, console
+from xorsim.errors import InputError
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"xorsim {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Simulate XOR network coding across unicast sessions. Start with: xorsim run star"""
+
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    app.command(_module.name.rstrip("_"))(
+        importlib.import_module(f"{commands.__name__}.{_module.name}").command
+    )
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run one command and exit: with 2 for bad input, and with 130 after Ctrl-C."""
+    try:
+        app(args=arguments, prog_name="xorsim")
+    except InputError as error:
+        console.tell(f"error: {error}", "red")
+        sys.exit(2)
+    except OSError as error:
+        console.tell(
+            f"error: {error.filename}: {error.strerror}" if error.filename else f"error: {error}", "red"
+        )
+        sys.exit(2)

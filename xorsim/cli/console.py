@@ -1,0 +1,78 @@
+"""What the commands print. Results go to standard output, and all else to standard error."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def _console(stderr: bool = False) -> Console:
+    # Names come from users' files, so nothing in them may act as markup.
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def _plain(text: str) -> str:
+    return _CONTROL.sub("?", text)
+
+
+def say(text: str = "", style: str | None = None) -> None:
+    """Print part of the result."""
+    _console().print(_plain(text), style=style, soft_wrap=True)
+
+
+def tell(text: str, style: str | None = None) -> None:
+    """Print a remark that is not part of the result."""
+    _console(stderr=True).print(_plain(text), style=style, soft_wrap=True)
+
+
+def warn(notes: Iterable[str]) -> None:
+    """Print the limits that a result comes with."""
+    for note in notes:
+        tell(f"note: {note}", "yellow")
+
+
+def say_json(result: Mapping[str, object]) -> None:
+    """Print the result as one JSON object."""
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: int = 1) -> None:
+    """Print a table whose first columns hold text, and the others numbers."""
+    table = Table(box=None, pad_edge=False)
+    for i, title in enumerate(header):
+        table.add_column(_plain(title), justify="left" if i < text_columns else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(_plain, row))
+    _console().print(table)
+
+
+def announce_compiling() -> None:
+    """Say so if this run has to compile."""
+    from xorsim.kernels import on_first_compile
+
+    on_first_compile(lambda: tell("Compiling for this machine. This takes up to a minute, once."))
+
+
+@contextmanager
+def progress(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function of (done, total) that draws a bar on a terminal, and elsewhere a line now and then."""
+    console = _console(stderr=True)
+    columns = TextColumn(label, markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(label, total=None)
+        last = bar.get_time()
+
+        def update(done: int, total: int) -> None:
+            nonlocal last
+            bar.update(task, completed=done, total=total)
+            if not console.is_terminal and bar.get_time() - last > 5:
+                last = bar.get_time()
+                tell(f"{label}: {done:,} of {total:,}")
+
+        yield update

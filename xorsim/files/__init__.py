@@ -1,0 +1,1 @@
+"""Scenario files, importers, codes and result folders."""

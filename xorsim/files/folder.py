@@ -1,0 +1,108 @@
+"""Result folders, which appear whole or not at all and never replace anything."""
+
+import csv
+import json
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from xorsim import __version__
+from xorsim.errors import InputError
+
+FORMAT = 1
+SUMMARY = "summary.json"
+
+
+def free_folder(out: str | Path | None, label: str) -> Path:
+    """`out` if it can be written, or else a new name under results/. Call this before the work starts."""
+    if out is None:
+        stem = re.sub(r"\W+", "-", label.lower()).strip("-")[:60] or "result"
+        names = (Path("results", stem if n == 1 else f"{stem}-{n}") for n in count(1))
+        out = next(name for name in names if not name.exists())
+    path = Path(out)
+    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+        raise InputError(
+            f"{path} already exists and would be overwritten. Remove it, or choose another --out."
+        )
+    above = next(folder for folder in (path.absolute(), *path.absolute().parents) if folder.exists())
+    if not above.is_dir() or not os.access(above, os.W_OK):
+        raise InputError(
+            f"{path} cannot be written, as {above} is not a writable folder. Choose another --out."
+        )
+    return path
+
+
+@contextmanager
+def writing_folder(path: str | Path, kind: str, summary: Mapping[str, object]) -> Iterator[Path]:
+    """Yield a hidden folder to fill. With the summary added, it becomes `path` if nothing went wrong."""
+    path = free_folder(path, kind)
+    # An empty folder that is already there may be someone's working directory, so it is filled, not replaced.
+    existed = path.is_dir()
+    draft = (path if existed else path.parent) / f".draft-{uuid.uuid4().hex[:12]}"
+    draft.mkdir(parents=True)
+    try:
+        yield draft
+        write_json(draft / SUMMARY, {"format": FORMAT, "kind": kind, "xorsim": __version__, **summary})
+        if existed:
+            for entry in sorted(draft.iterdir(), key=lambda entry: entry.name == SUMMARY):
+                entry.rename(path / entry.name)
+        else:
+            draft.rename(path)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def read_summary(path: str | Path, *kinds: str) -> dict[str, Any]:
+    """The summary of a result folder, which must be of one of `kinds` if any are given."""
+    file = Path(path) / SUMMARY
+    if not file.is_file():
+        raise InputError(
+            f"{path} is not a result folder: it has no {SUMMARY}. Name a folder that --out made."
+        )
+    with reading(file):
+        summary: dict[str, Any] = json.loads(file.read_bytes())
+        if summary["format"] > FORMAT:
+            raise InputError(
+                f"{path} has format {summary['format']}, from a newer xorsim. Upgrade to read it."
+            )
+        if summary["kind"] not in (kinds or [summary["kind"]]):
+            raise InputError(f"{path} holds a result of '{summary['kind']}', not of '{' or '.join(kinds)}'.")
+    return summary
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Report a damaged file of a result folder as bad input."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (OSError, ValueError, LookupError, TypeError, EOFError, RecursionError, csv.Error) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{path} is damaged ({cause}). Make the result again.") from None
+
+
+def write_json(path: Path, content: Mapping[str, object]) -> None:
+    """Write strict JSON in UTF-8."""
+    path.write_text(
+        json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8"
+    )
+
+
+def inert(cell: object) -> object:
+    """The cell, behind an apostrophe if it is text that a spreadsheet would run as a formula."""
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r'")) else cell
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a table in UTF-8 whose text stays text in a spreadsheet."""
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(inert, header))
+        writer.writerows(map(inert, row) for row in rows)
