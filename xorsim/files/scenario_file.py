@@ -1,0 +1,98 @@
+"""Opening and saving scenario files, and the scenarios that come with xorsim."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from xorsim.errors import InputError, suggestion
+from xorsim.files.schema import scenario_from_dict
+from xorsim.files.text import MAX_BYTES, in_file, read_text, write_text
+from xorsim.files.writer import scenario_to_dict, yaml_text
+from xorsim.files.yaml_reader import MAX_VALUES, line_of, parse
+from xorsim.network.scenario import Scenario
+
+__all__ = ["bundled_scenarios", "load_scenario", "save_scenario", "scenario_from_dict", "scenario_to_dict"]
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_TOPOLOGY_SUFFIXES = (".gml", ".graphml", ".xml", ".csv", ".tsv", ".txt", ".edges", ".edgelist")
+
+
+def _bundled_files() -> dict[str, Path]:
+    # A wheel has the folder inside the package, and a checkout beside it.
+    folder = _PACKAGE / "scenarios" if (_PACKAGE / "scenarios").is_dir() else _PACKAGE.parent / "scenarios"
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def bundled_scenarios() -> dict[str, Scenario]:
+    """The scenarios that come with xorsim, by the names that stand in for a path."""
+    return {name: load_scenario(path) for name, path in _bundled_files().items()}
+
+
+def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+    """The scenario in a YAML or JSON file or, if there is no such file, the bundled one of that name."""
+    path = _located(os.fspath(source))
+    text = read_text(path)
+    try:
+        content = parse(text)
+    except InputError as error:
+        raise (
+            in_file(path, error) if path.suffix.lower() not in _TOPOLOGY_SUFFIXES else _foreign(path)
+        ) from None
+    if not content:
+        raise InputError(f"{path}: The file is empty. 'xorsim new' writes one to start from.")
+    if not isinstance(content, dict) or {"type", "directed", "multigraph"} & content.keys():
+        raise _foreign(path)
+    try:
+        return scenario_from_dict(content, name=path.stem)
+    except InputError as error:
+        raise in_file(path, error, line_of(text, error.where)) from None
+
+
+def _foreign(path: Path) -> InputError:
+    return InputError(
+        f"{path}, line 1: This is not a scenario file, which has keys such as 'nodes:' and 'sessions:'. "
+        "If it is a topology, convert it with 'xorsim import'."
+    )
+
+
+def _located(source: str) -> Path:
+    path, bundled = Path(os.path.expanduser(source)), _bundled_files()  # noqa: PTH111 (never raises)
+    if source in bundled and not path.is_file():
+        return bundled[source]
+    if source == path.stem and not os.path.lexists(path):
+        here = [file.name for file in Path().glob("*.y*ml")]
+        raise InputError(
+            f"{source}: No such file or bundled scenario. {suggestion(source, [*bundled, *here])}"
+        )
+    return path
+
+
+def save_scenario(scenario: Scenario, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Write the scenario as YAML, or as JSON if the name ends in .json. An existing file is an error."""
+    save_with_comments(scenario, Path(path), {}, overwrite=overwrite)
+
+
+def save_with_comments(
+    scenario: Scenario, path: Path, comments: Mapping[str, str], *, overwrite: bool = False
+) -> None:
+    """Save the scenario with a comment above some keys. JSON has no place for them."""
+    content = scenario_to_dict(scenario)
+    text = (
+        json.dumps(content, indent=1) + "\n"
+        if path.suffix.lower() == ".json"
+        else yaml_text(content, comments)
+    )
+    if len(text.encode("utf-8", "replace")) > MAX_BYTES or _count(content) > MAX_VALUES:
+        raise InputError(
+            f"{path} would be over the limit of {MAX_BYTES / 1e6:g} MB or {MAX_VALUES:,} values, and could "
+            "not be opened again. Use fewer links, or positions in place of a table of gains."
+        )
+    write_text(path, text, overwrite=overwrite)
+
+
+def _count(value: Any) -> int:
+    if isinstance(value, dict):
+        return 1 + len(value) + sum(map(_count, value.values()))
+    return 1 + sum(map(_count, value)) if isinstance(value, list) else 1

@@ -1,0 +1,122 @@
+"""Users' text files: read however they were saved, and written whole without replacing anything."""
+
+import codecs
+import os
+import re
+import uuid
+from pathlib import Path
+
+from xorsim.errors import InputError, suggestion
+
+MAX_BYTES = 64_000_000
+
+# The UTF-32 marks come first, because the little-endian one starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
+)
+_PACKED = {
+    b"PK\x03\x04": "a ZIP archive or a workbook. Unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "an Office document. Save the sheet as CSV",
+    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+}
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)["']""")
+
+
+class LineError(InputError):
+    """Bad input at a known line, counted from 1, of a file that the caller will name."""
+
+    def __init__(self, message: str, line: int) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+def in_file(path: Path, error: InputError, line: int | None = None) -> InputError:
+    """The error with the file's name, and its line if known, in front."""
+    line = error.line if isinstance(error, LineError) else line
+    return InputError(f"{path}{f', line {line}' if line else ''}: {error}", error.where)
+
+
+def read_text(path: Path, limit: int = MAX_BYTES) -> str:
+    """The text of a file of at most `limit` bytes, with every line ending in a line feed."""
+    try:
+        with path.open("rb") as file:
+            # A pipe or a device has no size, so the read is bounded as well.
+            data = None if os.fstat(file.fileno()).st_size > limit else file.read(limit + 1)
+    except FileNotFoundError:
+        raise InputError(f"{path}: No such file. {_near_file(path)}") from None
+    except IsADirectoryError:
+        raise InputError(f"{path}: This is a folder. Name a file in it.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: Cannot be read ({getattr(error, 'strerror', error)}).") from None
+    try:
+        if data is None or len(data) > limit:
+            raise InputError(f"The file is over the limit of {limit / 1e6:g} MB. Use a smaller network.")
+        text = _decoded(data).lstrip("\ufeff").rstrip("\x1a\0")
+        if "\0" in text:
+            raise InputError("This is not a text file. Save it as plain text in UTF-8.")
+    except InputError as error:
+        raise in_file(path, error) from None
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _near_file(path: Path) -> str:
+    try:
+        hint = suggestion(path.name, [entry.name for entry in path.parent.iterdir()])
+    except OSError:
+        return f"There is no folder {path.parent}."
+    return hint if hint.startswith("Did") else "Check the path."
+
+
+def _decoded(data: bytes) -> str:
+    for start, what in _PACKED.items():
+        if data.startswith(start):
+            raise InputError(f"The file is {what}.")
+    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
+    head = data[:200]
+    if not marked and 4 * head.count(0) > len(head):
+        marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    declared = _XML_ENCODING.match(head)
+    for encoding in marked[:1] or ["utf-8", *([declared[1].decode()] if declared else []), "cp1252"]:
+        try:
+            return data.decode(encoding)
+        except (UnicodeError, LookupError):
+            continue
+    raise InputError("The file is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+
+
+def check_free(path: Path) -> None:
+    """Refuse a path that is taken."""
+    if os.path.lexists(path):
+        raise InputError(
+            f"{path} already exists and would be overwritten. Remove it, or choose another name."
+        )
+
+
+def write_text(path: Path, text: str, *, overwrite: bool = False) -> None:
+    """Write a file in UTF-8 that appears whole or not at all."""
+    if not overwrite:
+        check_free(path)
+    draft = path.parent / f".draft-{uuid.uuid4().hex[:12]}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            draft.write_bytes(text.encode("utf-8", "replace"))
+            _publish(draft, path, overwrite)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
+
+
+def _publish(draft: Path, path: Path, overwrite: bool) -> None:
+    if not overwrite:
+        try:
+            # Unlike a rename, a link fails if the name was taken in the meantime.
+            return os.link(draft, path)
+        except OSError:
+            check_free(path)
+    draft.replace(path)
+    return None

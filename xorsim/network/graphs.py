@@ -1,0 +1,103 @@
+"""Scenarios from NetworkX graphs."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from xorsim.errors import InputError, check_choice, check_number
+from xorsim.network.media import Explicit, Medium, Protocol, Shannon, Tdma, Wired
+from xorsim.network.parts import Link, Session
+from xorsim.network.scenario import Scenario
+from xorsim.network.shannon import Position
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+LINKED_MEDIA: dict[str, Medium] = {"wired": Wired(), "tdma": Tdma(), "protocol": Protocol()}
+
+
+def from_networkx(
+    graph: "nx.Graph[Any]",
+    sessions: Iterable[Session | Sequence[Any]] = (),
+    *,
+    capacity: float | None = None,
+    medium: Medium | str | None = None,
+    name: str | None = None,
+) -> Scenario:
+    """The scenario of a graph, with sessions given as `Session` or as (source, sink[, rate]).
+
+    A node is named by its `str`, and placed by its `pos` attribute. An edge's capacity is its `capacity`
+    attribute, or else `capacity`. Undirected edges run both ways, parallel ones add up, and self-loops are
+    dropped. `medium` is "wired" (the default), "tdma", "protocol" or a medium; `Shannon` and `Explicit`
+    make their own links and take only the nodes.
+    """
+    if isinstance(medium, str):
+        check_choice(medium, LINKED_MEDIA, "medium")
+        medium = LINKED_MEDIA[medium]
+    names = dict(zip(graph, distinct_names(map(str, graph)), strict=True))
+    positions = [_position(node, facts.get("pos")) for node, facts in graph.nodes(data=True)]
+    flows = [_session(session, names) for session in sessions]
+    labels = distinct_names(flow.name for flow in flows)
+    return Scenario(
+        name=name or str(graph.name or "Untitled"),
+        nodes=tuple(names.values()),
+        positions=tuple(positions) if any(positions) else (),
+        links=() if isinstance(medium, Shannon | Explicit) else _links(graph, names, capacity),
+        medium=medium or Wired(),
+        sessions=tuple(replace(flow, name=label) for flow, label in zip(flows, labels, strict=True)),
+    )
+
+
+def distinct_names(names: Iterable[str]) -> list[str]:
+    """The names, with -2, -3 and so on after each repeat."""
+    given = list(names)
+    taken, distinct = set(given), []
+    uses: dict[str, int] = defaultdict(int)
+    for name in given:
+        uses[name] += 1
+        if uses[name] > 1:
+            while f"{name}-{uses[name]}" in taken:
+                uses[name] += 1
+            name = f"{name}-{uses[name]}"
+            taken.add(name)
+        distinct.append(name)
+    return distinct
+
+
+def _position(node: Hashable, point: Any) -> Position | None:
+    try:
+        if isinstance(point, str):
+            point = point.split(",")
+        return None if point is None else tuple(float(value) for value in point)
+    except (TypeError, ValueError):
+        raise InputError(f"The 'pos' of node '{node}' must be (x, y) or (x, y, z), not {point!r}.") from None
+
+
+def _links(graph: "nx.Graph[Any]", names: dict[Hashable, str], default: float | None) -> tuple[Link, ...]:
+    totals: dict[tuple[str, str], float] = defaultdict(float)
+    for a, b, facts in graph.edges(data=True):
+        if a == b:
+            continue
+        capacity = default if facts.get("capacity") is None else facts["capacity"]
+        if capacity is None:
+            raise InputError(f"The edge from '{a}' to '{b}' has no 'capacity'. Set it, or pass capacity=.")
+        check_number(capacity, f"The capacity from '{a}' to '{b}'", least=0)
+        totals[names[a], names[b]] += float(capacity)
+        if not graph.is_directed():
+            totals[names[b], names[a]] += float(capacity)
+    return tuple(Link(a, (b,), capacity) for (a, b), capacity in totals.items())
+
+
+def _session(session: Session | Sequence[Any], names: dict[Hashable, str]) -> Session:
+    def named(node: Any) -> str:
+        return names.get(node, str(node)) if isinstance(node, Hashable) else str(node)
+
+    if isinstance(session, Session):
+        return replace(session, source=named(session.source), sink=named(session.sink))
+    if isinstance(session, str) or not isinstance(session, Sequence) or len(session) not in (2, 3):
+        raise InputError(
+            f"Give sessions as a list of (source, sink) or (source, sink, rate), not {session!r}."
+        )
+    source, sink = named(session[0]), named(session[1])
+    return Session(f"{source} to {sink}", source, sink, *session[2:])
