@@ -79,7 +79,7 @@ def yaml_text(content: Mapping[str, Any], comments: Mapping[str, str]) -> str:
     """The content as YAML. Each comment goes above its key, or for the key "" at the end."""
     lines: list[str] = []
     for key in (*content, ""):
-        if key in comments:
+        if comments.get(key):
             lines += ["", *_comment(comments[key])]
         if key == "description" and (folded := _folded(content[key])):
             lines += ["description: >-", *folded]

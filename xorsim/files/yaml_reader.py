@@ -141,8 +141,8 @@ def _syntax_error(text: str, error: yaml.MarkedYAMLError) -> InputError:
     lines = text.split("\n")
     context = error.context or ""
     unclosed = "flow" in context or "quoted" in context or "simple key" in context
-    mark: Any = (error.context_mark if unclosed else None) or error.problem_mark
-    line = min(mark.line, len(lines) - 1) if mark else 0
+    mark = error.context_mark if unclosed else error.problem_mark
+    line = min(getattr(mark, "line", 0), len(lines) - 1)
     if re.match(r" *\t", lines[line]) or "tab character" in str(error.problem):
         fix = "Indent with spaces, not tabs."
     elif "quoted" in context:
@@ -162,7 +162,7 @@ def line_of(text: str, where: Where) -> int:
     A number picks the entry at that place, in a mapping as in a list.
     """
     events = _events(text)
-    event = next((event for event in events if isinstance(event, yaml.NodeEvent)), None)
+    event: Any = next((event for event in events if isinstance(event, yaml.NodeEvent)), None)
     if event is None:
         return 1
     line: int = event.start_mark.line

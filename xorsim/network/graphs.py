@@ -37,16 +37,28 @@ def from_networkx(
         medium = LINKED_MEDIA[medium]
     names = dict(zip(graph, distinct_names(map(str, graph)), strict=True))
     positions = [_position(node, facts.get("pos")) for node, facts in graph.nodes(data=True)]
-    flows = [_session(session, names) for session in sessions]
-    labels = distinct_names(flow.name for flow in flows)
     return Scenario(
         name=name or str(graph.name or "Untitled"),
         nodes=tuple(names.values()),
         positions=tuple(positions) if any(positions) else (),
         links=() if isinstance(medium, Shannon | Explicit) else _links(graph, names, capacity),
         medium=medium or Wired(),
-        sessions=tuple(replace(flow, name=label) for flow, label in zip(flows, labels, strict=True)),
+        sessions=sessions_from(sessions, names),
     )
+
+
+def sessions_from(
+    given: Iterable[Session | Sequence[Any]], names: dict[Hashable, str]
+) -> tuple[Session, ...]:
+    """Sessions with distinct names. A node that `names` lacks is named by its `str`."""
+    flows = [_session(session, names) for session in given]
+    labels = distinct_names(flow.name for flow in flows)
+    return tuple(replace(flow, name=label) for flow, label in zip(flows, labels, strict=True))
+
+
+def linked_pairs(scenario: Scenario) -> int:
+    """How many pairs of nodes have a link in either direction."""
+    return int((scenario.hears | scenario.hears.T).sum()) // 2
 
 
 def distinct_names(names: Iterable[str]) -> list[str]:

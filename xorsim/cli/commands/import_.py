@@ -1,0 +1,87 @@
+"""xorsim import"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from xorsim.cli import options
+
+
+def command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The topology file.", readable=False)],
+    out: Annotated[Path, Option("--out", "-o", metavar="OUT.yaml", help="The new scenario file.")],
+    session: Annotated[
+        list[str] | None, Option(metavar="SOURCE:SINK[:RATE]", help="Add a session. May be repeated.")
+    ] = None,
+    largest_demands: Annotated[
+        int | None, Option(metavar="K", help="Keep only the K largest demands.")
+    ] = None,
+    random_sessions: Annotated[int | None, Option(metavar="K", help="Add K sessions at random.")] = None,
+    seed: options.Seed = None,
+    capacity: Annotated[
+        float | None, Option(metavar="C", help="The capacity of links that state none.")
+    ] = None,
+    capacity_attribute: Annotated[
+        str | None, Option(metavar="NAME", help="The attribute or column that holds capacities.")
+    ] = None,
+    largest_component: Annotated[
+        bool, Option("--largest-component", help="Keep only the largest connected part.")
+    ] = False,
+    medium: Annotated[
+        str | None,
+        Option(
+            metavar="MODEL", help="wired, tdma, protocol or shannon. Default: wired; shannon for positions."
+        ),
+    ] = None,
+    range_m: Annotated[
+        float | None, Option("--range", metavar="METRES", help="Link the nodes within this distance.")
+    ] = None,
+    power_dbm: Annotated[
+        float | None, Option(metavar="P", help="Under shannon. Default: the least that connects all nodes.")
+    ] = None,
+    noise_dbm: Annotated[float | None, Option(metavar="N", help="Under shannon. Default: -90.")] = None,
+    path_loss_exponent: Annotated[
+        float | None, Option(metavar="A", help="Under shannon. Default: 4.")
+    ] = None,
+    min_snr_db: Annotated[float | None, Option(metavar="S", help="Under shannon. Default: 10.")] = None,
+    coordinates: Annotated[
+        str | None, Option(metavar="KIND", help="metres, latlon or lonlat, if the file does not say.")
+    ] = None,
+    table: Annotated[
+        str | None, Option(metavar="KIND", help="edges or positions, if a table could be either.")
+    ] = None,
+    directed: Annotated[
+        bool, Option("--directed", help="Each row of an edge list is one direction.")
+    ] = False,
+    json: options.Json = False,
+) -> None:
+    """Convert a topology file to a scenario file.
+
+    Reads GML, GraphML, SNDlib text and XML, NetJSON, node-link JSON, edge lists and tables of positions.
+    """
+    from xorsim.cli.written import say_written
+    from xorsim.files.topologies.importer import import_topology
+
+    imported = import_topology(
+        file,
+        out=out,
+        sessions=session or (),
+        largest_demands=largest_demands,
+        random_sessions=random_sessions,
+        seed=seed or 0,
+        capacity=capacity,
+        capacity_attribute=capacity_attribute,
+        largest_component=largest_component,
+        medium=medium,
+        range_m=range_m,
+        power_dbm=power_dbm,
+        noise_dbm=noise_dbm,
+        path_loss_exponent=path_loss_exponent,
+        min_snr_db=min_snr_db,
+        coordinates=coordinates,
+        table=table,
+        directed=directed,
+    )
+    say_written(out, imported.scenario, imported.notes, json, format=imported.format)

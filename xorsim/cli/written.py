@@ -1,0 +1,29 @@
+"""What `new` and `import` print about the scenario file that they wrote."""
+
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+from xorsim.cli import console
+from xorsim.network.graphs import linked_pairs
+from xorsim.network.scenario import Scenario
+
+
+def say_written(path: Path, scenario: Scenario, notes: Sequence[str], json: bool, **facts: object) -> None:
+    """Print the notes and the scenario's counts. `facts` join them in JSON."""
+    counts = {
+        "nodes": len(scenario.nodes),
+        "links": linked_pairs(scenario),
+        "sessions": len(scenario.sessions),
+    }
+    console.warn(notes)
+    if json:
+        console.say_json(
+            {"file": str(path), **counts, "medium": scenario.medium.model, **facts, "notes": notes}
+        )
+        return
+    listed = ", ".join(f"{count:,} {what[:-1] if count == 1 else what}" for what, count in counts.items())
+    console.say(f"Wrote {path}: {listed}, {scenario.medium.model} medium.")
+    if scenario.sessions:
+        load = " --load 0.8" if scenario.defaults.load is None else ""
+        console.say(f"Run it with: xorsim run {shlex.quote(str(path))}{load}")

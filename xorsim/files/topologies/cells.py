@@ -1,0 +1,129 @@
+"""The rows and numbers of a table, whatever its separator and decimal mark."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from xorsim.errors import InputError
+from xorsim.files.text import LineError
+from xorsim.files.topologies.topology import MAX_ROWS, finite
+
+# In order of preference. A space stands for any run of white space.
+_SEPARATORS = "\t;| ,"
+_LONGEST_LINE = 10_000
+_COMMENT = re.compile(r"#+(?!\d)|%|//")
+_NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_SPACED_GROUPS = re.compile(r"[-+]?\d{1,3}(?:[ '\u2019\xa0\u202f]\d{3})+(?:[.,]\d+)?")
+_GROUPED = {
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
+}
+
+
+class Row(NamedTuple):
+    """The cells of a line, without the empty ones at its end."""
+
+    line: int
+    cells: list[str]
+    commented: bool
+
+    def cell(self, column: int) -> str:
+        """The cell in a column, which is empty past the row's end."""
+        return self.cells[column] if column < len(self.cells) else ""
+
+
+def rows_of(text: str) -> list[Row]:
+    """The rows that hold anything. A comment is kept, and marked, because it may be the header."""
+    if text.count("\n") > MAX_ROWS:
+        raise InputError(f"The table is over the limit of {MAX_ROWS:,} rows. Use a smaller network.")
+    lines = []
+    for number, line in enumerate(text.split("\n"), 1):
+        if len(line) > _LONGEST_LINE:
+            raise LineError(
+                f"A row is over the limit of {_LONGEST_LINE:,} characters. Is this a table?", number
+            )
+        comment = _COMMENT.match(line.lstrip())
+        if line.strip(_SEPARATORS + '"\xa0') and not re.match(r'"?sep=.', line):
+            lines.append((number, line.lstrip()[comment.end() :] if comment else line, bool(comment)))
+    sample = [line for _, line, commented in lines if not commented][:200]
+    separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
+    rows = [Row(number, _split(line, separator), commented) for number, line, commented in lines]
+    margin = min(
+        (next((i for i, c in enumerate(r.cells) if c), 99) for r in rows if not r.commented), default=0
+    )
+    return [row if row.commented else row._replace(cells=row.cells[margin:]) for row in rows if row.cells]
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        line = re.split(r"\s#\s", line)[0]
+        # NetworkX ends each row of an edge list with a dict, which stays one cell.
+        line, brace, rest = line.partition(" {")
+        words = re.findall(r'"[^"]*"|\S+', line)
+        return [word.strip('"').strip() for word in words] + (["{" + rest.strip()] if brace else [])
+    cells = [
+        cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    ]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _fit(lines: list[str], separator: str) -> int:
+    """How many lines split into the commonest number of cells, two or more, leaving no separator in one."""
+    others = {" ": ",;|", ",": ";\t"}.get(separator, "")
+    widths: Counter[int] = Counter()
+    for line in lines:
+        cells = _split(line, separator)
+        bare = [cell for cell in cells if f'"{cell}"' not in line and not cell.startswith("{")]
+        stray = any(mark in cell and not is_number(cell) for cell in bare for mark in others)
+        if len(cells) > 1 and not stray:
+            widths[len(cells)] += 1
+    return max(widths.values(), default=0)
+
+
+def _tidied(cell: str) -> str:
+    cell = cell.replace("\N{MINUS SIGN}", "-").removesuffix("\N{DEGREE SIGN}")
+    return re.sub(r"[^-+\d.,]", "", cell) if _SPACED_GROUPS.fullmatch(cell) else cell
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under some decimal mark."""
+    return bool(_NUMBER.fullmatch(_tidied(cell)))
+
+
+class Numbers:
+    """Reads numbers with the decimal mark that these cells show."""
+
+    def __init__(self, cells: Iterable[str]) -> None:
+        marks = set()
+        for cell in filter(is_number, map(_tidied, cells)):
+            for mark, other in (",.", ".,"):
+                if not _GROUPED[mark].fullmatch(cell):
+                    marks |= {mark} if cell.rfind(mark) > cell.rfind(other) else set()
+                elif cell.count(mark) > 1:
+                    marks.add(other)
+        self._mark = marks.pop() if len(marks) == 1 else None
+
+    def read(self, cell: str, what: str, line: int) -> float:
+        """The number in a cell."""
+        plain = _tidied(cell)
+        if self._mark is None and re.fullmatch(r"[-+]?[1-9]\d{0,2},\d{3}", plain):
+            raise LineError(
+                f"'{cell}' could be {plain.replace(',', '')} or {plain.replace(',', '.')}, and the other "
+                "numbers do not show which. Write it in one of those ways.",
+                line,
+            )
+        grouping = "." if self._mark == "," else ","
+        if _GROUPED[grouping].fullmatch(plain):
+            plain = plain.replace(grouping, "")
+        return finite(plain.replace(",", ".") if is_number(plain) else cell, what, line)
+
+    def read_if_clear(self, cell: str) -> float | str:
+        """The number in a cell of a column that may never be used, or else the cell as it is."""
+        try:
+            return self.read(cell, "", 0)
+        except InputError:
+            return cell

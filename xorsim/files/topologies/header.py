@@ -1,0 +1,107 @@
+"""The header of a table, under the many names that people give to its columns."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from xorsim.files.text import LineError
+from xorsim.files.topologies.cells import Row, is_number
+from xorsim.files.topologies.topology import LATITUDES, LONGITUDES
+
+_METRES = {"km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
+_METRES |= dict.fromkeys(("m", "metres", "meters"), 1.0)
+# Words that say nothing about which column is which.
+_FILLER = re.compile(r"location|loc|position|pos|coordinates?|coord|degrees|deg|gps|node(?!\W*$)|id(?=$)")
+_ROLES = {
+    "latitude": LATITUDES,
+    "longitude": LONGITUDES,
+    "x": ("x", "easting"),
+    "y": ("y", "northing"),
+    "z": ("z", "height", "altitude", "alt", "elevation"),
+    "source": ("source", "src", "from", "sender", "tx", "origin", "start", "u", "a", "1"),
+    "target": ("target", "dst", "dest", "destination", "to", "receiver", "rx", "sink", "end", "v", "b", "2"),
+    "capacity": ("capacity", "cap"),
+}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words}
+_NAMES = ("name", "label", "id", "node", "mote", "site", "station", "host", "city")
+
+
+@dataclass(frozen=True)
+class Header:
+    """A table's kind, the header's line (0 if it has none), and the column of each role.
+
+    `metres` has the length of the unit for each axis, if the header names one.
+    """
+
+    kind: str
+    line: int
+    columns: dict[str, int]
+    width: int
+    metres: dict[str, float] = field(default_factory=dict)
+
+
+def find_header(rows: Sequence[Row], kind: str | None) -> Header | None:
+    """The first row near the top that names the columns of a table of `kind`, or of either kind."""
+    above = [row for row in rows[:200] if row.commented]
+    body = [row for row in rows if not row.commented]
+    for row in body[:20]:
+        header = _header(row, kind)
+        # A first link from 'a' to 'b' is no header, and the difference shows in whether the names return.
+        if header and header.kind == "edges":
+            ends = {row.cells[header.columns[role]] for role in ("source", "target")}
+            later = (cell for other in body if other.cells != row.cells for cell in other.cells)
+            if any(cell in ends for cell in later) or (len(row.cells) == 2 and max(map(len, ends)) == 1):
+                continue
+        if header:
+            return header
+    for row in reversed(above):
+        if body and row.line < body[0].line and len(row.cells) == len(body[0].cells):
+            return _header(row, kind)
+    return None
+
+
+def _header(row: Row, kind: str | None) -> Header | None:
+    if any(is_number(cell) or cell.startswith("{") for cell in row.cells):
+        return None
+    columns: dict[str, int] = {}
+    metres: dict[str, float] = {}
+    repeated = []
+    for column, title in enumerate(_titles(row.cells)):
+        words = re.findall(r"[^\W_]+", title.lower())
+        unit = _METRES.get(words[-1]) if len(words) > 1 else None
+        bare = re.sub(r"[(\[].*", "", title.lower()) if unit is None else " ".join(words[:-1])
+        role = _ROLE_OF.get(re.sub(r"[\W_]", "", _FILLER.sub("", bare.strip())))
+        role = role or ("capacity" if words[:1] == ["capacity"] else title.lower())
+        if columns.setdefault(role, column) != column and role in _ROLES:
+            repeated.append(role)
+        if unit and role in ("x", "y", "z"):
+            metres[role] = unit
+    width = len(_titles(row.cells))
+    if kind != "positions" and {"source", "target"} <= columns.keys():
+        found = Header("edges", row.line, columns, width)
+    elif kind != "edges" and ({"x", "y"} <= columns.keys() or {"latitude", "longitude"} <= columns.keys()):
+        found = Header("positions", row.line, _with_name(columns), width, metres)
+    else:
+        return None
+    if repeated:
+        raise LineError(f"Two columns could hold the {repeated[0]}. Remove or rename one.", row.line)
+    return found
+
+
+def _titles(cells: list[str]) -> list[str]:
+    """The cells, with a unit that a space split off, as in 'x (m)', back on its title."""
+    titles: list[str] = []
+    for cell in cells:
+        if titles and re.fullmatch(r"[(\[]\S+[)\]]", cell):
+            titles[-1] += f" {cell}"
+        else:
+            titles.append(cell)
+    return titles
+
+
+def _with_name(columns: dict[str, int]) -> dict[str, int]:
+    """The columns, with the likeliest of those that have no role as the name."""
+    free = [title for title in columns if title not in ("latitude", "longitude", "x", "y", "z")]
+    named = [title for word in _NAMES for title in free if re.search(rf"{word}(?![a-z])", title)]
+    likely = named or [title for title in free if columns[title] == 0]
+    return {**columns, "name": columns[likely[0]]} if likely else columns

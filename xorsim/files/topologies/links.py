@@ -1,0 +1,114 @@
+"""From a file's nodes and edges to distinct names and links with capacities."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from xorsim.errors import InputError, suggestion
+from xorsim.files.topologies.topology import Edge, Topology, counted, fault, finite, some
+from xorsim.network.graphs import distinct_names
+from xorsim.network.parts import Link
+
+# The Topology Zoo gives bit/s under the second.
+_CAPACITIES = ("capacity", "linkspeedraw")
+
+
+def names_by_id(topology: Topology) -> dict[str, str]:
+    """A distinct name for each node. Every edge and demand must join nodes that the file declares."""
+    given = [" ".join(node.name.split()) or node.id for node in topology.nodes]
+    names: dict[str, str] = {}
+    for node, name in zip(topology.nodes, distinct_names(given), strict=True):
+        if node.id in names:
+            raise fault(
+                f"Two nodes have the id '{node.id}', so links to it are ambiguous. Change one.", node.line
+            )
+        names[node.id] = name
+    if renamed := [new for old, new in zip(given, names.values(), strict=True) if old != new]:
+        topology.notes.append(
+            f"Renamed {counted(len(renamed), 'node')} with a repeated name: {some(renamed)}."
+        )
+    for what, parts in (("link", topology.edges), ("demand", topology.demands)):
+        for part in parts:
+            for end in (part.source, part.target):
+                if end not in names:
+                    message = (
+                        f"A {what} names the node '{end}', which the file does not declare. Add that node"
+                    )
+                    raise fault(f"{message}, or correct the {what}.", part.line)
+    return names
+
+
+def links_of(
+    topology: Topology, names: Mapping[str, str], default: float | None, attribute: str | None
+) -> list[Link]:
+    """The links, with parallel ones added up, self-loops dropped, and each next to its opposite."""
+    notes = topology.notes
+    edges = [edge for edge in topology.edges if edge.source != edge.target]
+    if loops := [names[edge.source] for edge in topology.edges if edge.source == edge.target]:
+        notes.append(f"Dropped {counted(len(loops), 'self-loop')}, at {some(dict.fromkeys(loops))}.")
+    totals: dict[tuple[str, str], float] = defaultdict(float)
+    parallel = []
+    for edge, capacity in zip(edges, _capacities(topology, edges, default, attribute), strict=True):
+        a, b = names[edge.source], names[edge.target]
+        arcs = [(a, b)] if edge.directed else [(a, b), (b, a)]
+        if any(arc in totals for arc in arcs):
+            parallel.append(f"{a} - {b}")
+        for arc in arcs:
+            totals[arc] += capacity
+    if parallel:
+        notes.append(
+            f"Added the capacity of {counted(len(parallel), 'parallel link')} to the first between the same "
+            f"nodes: {some(dict.fromkeys(parallel))}."
+        )
+    ordered = dict.fromkeys(arc for a, b in totals for arc in ((a, b), (b, a)) if arc in totals)
+    return [Link(a, (b,), totals[a, b]) for a, b in ordered]
+
+
+def _capacities(
+    topology: Topology, edges: Sequence[Edge], default: float | None, attribute: str | None
+) -> list[float]:
+    present = list(dict.fromkeys(key for edge in edges for key in edge.attributes))
+    present = [key for key in present if key not in ("source", "target", "id", "key")]
+    if attribute is not None and attribute.lower() not in present:
+        fix = suggestion(attribute, present) if present else "Use --capacity."
+        raise InputError(f"No link has the attribute '{attribute}'. {fix}")
+    key = attribute.lower() if attribute else next((key for key in _CAPACITIES if key in present), "capacity")
+    stated = [_capacity(edge, key) for edge in edges]
+    known = [capacity for capacity in stated if capacity is not None]
+    lacking = [edge for edge, capacity in zip(edges, stated, strict=True) if capacity is None]
+    others = f" The others have {min(known):g} to {max(known):g}." if known else ""
+    if lacking and default is None:
+        numeric = [name for name in present if name != key and _holds_number(lacking[0], name)]
+        raise fault(
+            f"No capacity is stated for {len(lacking):,} of {counted(len(edges), 'link')}.{others} "
+            + (f"{topology.capacity_hint} " if topology.capacity_hint else "")
+            + "Give one with --capacity C"
+            + (f", or take it from {some(numeric)} with --capacity-attribute NAME." if numeric else "."),
+            lacking[0].line,
+        )
+    if key == "linkspeedraw":
+        topology.notes.append("Capacities come from LinkSpeedRaw, and keep its unit, bit/s.")
+    if lacking:
+        topology.notes.append(
+            f"Gave capacity {default:g} to {counted(len(lacking), 'link')} with none.{others}"
+        )
+    elif default is not None:
+        topology.notes.append("Ignored --capacity, as every link states its own.")
+    if 0 in known:
+        topology.notes.append(f"Kept {counted(known.count(0), 'link')} of capacity 0, which carry nothing.")
+    return [(default or 0.0) if capacity is None else capacity for capacity in stated]
+
+
+def _capacity(edge: Edge, key: str) -> float | None:
+    if edge.attributes.get(key, "") == "":
+        return None
+    capacity = finite(edge.attributes[key], "A link's capacity", edge.line)
+    if capacity < 0:
+        raise fault(f"A link's capacity must be at least 0, not {capacity:g}.", edge.line)
+    return capacity
+
+
+def _holds_number(edge: Edge, key: str) -> bool:
+    try:
+        return _capacity(edge, key) is not None
+    except InputError:
+        return False

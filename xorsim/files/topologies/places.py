@@ -1,0 +1,96 @@
+"""Positions in metres, and the radio links that follow from them."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from xorsim.errors import InputError
+from xorsim.files.topologies.topology import Node, Topology, counted, fault, some
+from xorsim.network.geometry import connecting_range, distances
+from xorsim.network.media import Shannon
+from xorsim.network.shannon import Position
+
+COORDINATES = {
+    "metres": "metres",
+    "latlon": "latitude and longitude",
+    "lonlat": "longitude and latitude",
+}
+EARTH_RADIUS_M = 6_371_008.8
+RADIO_DEFAULTS = {"noise_dbm": -90.0, "path_loss_exponent": 4.0, "min_snr_db": 10.0}
+
+_CHOOSE = "--coordinates metres, latlon or lonlat"
+
+
+def positions_of(topology: Topology, asked: str | None, needed: bool) -> list[Position | None]:
+    """Each node's position. Unless they are `needed` for the links, positions only serve to draw."""
+    nodes, notes = topology.nodes, topology.notes
+    missing = [node.name or node.id for node in nodes if node.point is None]
+    if needed and missing:
+        raise InputError(
+            f"Links are to follow from positions, but there is none for {counted(len(missing), 'node')}: "
+            f"{some(missing)}. Add them, or choose another --medium."
+        )
+    if len(missing) == len(nodes):
+        return [None] * len(nodes)
+    if missing:
+        notes.append(f"Found no position for {counted(len(missing), 'node')}: {some(missing)}.")
+    kind = topology.coordinates if topology.stated else asked or topology.coordinates
+    if kind is None and needed:
+        raise InputError(
+            f"The unit of the positions is unclear: {topology.doubt or 'none is stated'}. Use {_CHOOSE}."
+        )
+    if kind is None:
+        notes.append(f"Kept the positions as they are, for drawing. To state their unit, use {_CHOOSE}.")
+    elif topology.stated and asked and (asked == "metres") != (kind == "metres"):
+        notes.append(f"Ignored --coordinates, as the file says that it holds {COORDINATES[kind]}.")
+    elif not topology.stated and not asked:
+        reason = f" ({topology.doubt})" if topology.doubt else ""
+        notes.append(f"Took the positions for {COORDINATES[kind]}{reason}. If not, use {_CHOOSE}.")
+    if kind in (None, "metres"):
+        return [node.point for node in nodes]
+    notes.append("Projected degrees to metres east and north of the network's centre.")
+    return _projected(nodes, latitude_first=kind == "latlon")
+
+
+def _projected(nodes: Sequence[Node], latitude_first: bool) -> list[Position | None]:
+    """The equirectangular projection, true to scale at the middle latitude, to the centimetre."""
+    placed = {i: node.point for i, node in enumerate(nodes) if node.point}
+    degrees = np.array([point[1::-1] if latitude_first else point[:2] for point in placed.values()])
+    longitude, latitude = degrees[:, 0], degrees[:, 1]
+    for i, east, north in zip(placed, longitude, latitude, strict=True):
+        if abs(north) > 90 or abs(east) > 360:
+            message = f"Latitude {north:g} and longitude {east:g} are off the globe. Are they swapped?"
+            raise fault(message, nodes[i].line)
+    # The map is cut in the widest gap between nodes, so that one across the date line stays whole.
+    ordered = np.sort(longitude % 360)
+    west = ordered[np.argmax(np.diff(ordered, prepend=ordered[-1] - 360))]
+    eastward = (longitude % 360 - west) % 360
+    middle = (latitude.min() + latitude.max()) / 2
+    x = np.radians(eastward - eastward.max() / 2) * EARTH_RADIUS_M * math.cos(math.radians(middle))
+    y = np.radians(latitude - middle) * EARTH_RADIUS_M
+    positions: list[Position | None] = [None] * len(nodes)
+    for i, flat in zip(placed, np.round(np.c_[x, y], 2).tolist(), strict=True):
+        positions[i] = (*flat, *placed[i][2:])
+    return positions
+
+
+def radio(
+    names: Sequence[str], positions: Sequence[Position], given: dict[str, float], notes: list[str]
+) -> Shannon:
+    """The Shannon medium with the `given` values. A power left open is the least that connects all nodes."""
+    values = RADIO_DEFAULTS | given
+    Shannon(**{"power_dbm": 0.0, **values})  # type: ignore[arg-type]
+    assumed = [f"--{key.replace('_', '-')} {values[key]:g}" for key in RADIO_DEFAULTS if key not in given]
+    if "power_dbm" not in given:
+        reach_m = max(connecting_range(distances(positions)), 1.0)
+        loss_db = 10 * values["path_loss_exponent"] * math.log10(reach_m)
+        values["power_dbm"] = math.ceil(values["noise_dbm"] + values["min_snr_db"] + loss_db)
+        assumed.append(f"--power-dbm {values['power_dbm']:g} (the least that connects all nodes)")
+    if assumed:
+        notes.append(f"The file says nothing about the radio, so these were assumed: {', '.join(assumed)}.")
+    sharing = Counter(positions)
+    if shared := [name for name, position in zip(names, positions, strict=True) if sharing[position] > 1]:
+        notes.append(f"Nodes that share a position count as 1 m apart: {some(shared)}.")
+    return Shannon(**values)  # type: ignore[arg-type]

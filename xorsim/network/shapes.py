@@ -1,0 +1,122 @@
+"""Networks of a regular or random shape, with sessions that give coding something to do."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from xorsim.errors import InputError, check_choice, check_number
+from xorsim.network.geometry import connecting_range, distances, links_within
+from xorsim.network.graphs import LINKED_MEDIA, sessions_from
+from xorsim.network.media import Shannon
+from xorsim.network.scenario import MAX_NODES, MAX_SESSIONS, Scenario
+from xorsim.network.shannon import Position
+from xorsim.randomness import stream
+from xorsim.settings import Settings
+
+SPACING_M = 100.0
+RADIO = Shannon(power_dbm=10, noise_dbm=-90, path_loss_exponent=4, min_snr_db=19)
+# Where RADIO's signal falls to its min_snr_db, so that every medium has the same links.
+RANGE_M = 10 ** ((10 + 90 - 19) / 40)
+
+Layout = dict[str, Position]  # in units of SPACING_M
+
+
+def _chain(size: int, seed: int) -> Layout:
+    return {f"n{i}": (i, 0) for i in range(size)}
+
+
+def _star(size: int, seed: int) -> Layout:
+    angles = [2 * math.pi * i / size for i in range(size)]
+    return {"hub": (0, 0)} | {f"n{i}": (math.cos(a), math.sin(a)) for i, a in enumerate(angles)}
+
+
+def _grid(size: int, seed: int) -> Layout:
+    return {f"n{i}": (i % size, i // size) for i in range(size * size)}
+
+
+def _hexagonal(size: int, seed: int) -> Layout:
+    steps = range(1 - size, size)
+    points = [(q + r / 2, r * math.sqrt(3) / 2) for r in steps for q in steps if abs(q + r) < size]
+    return {f"n{i}": point for i, point in enumerate(points)}
+
+
+def _random(size: int, seed: int) -> Layout:
+    """Even in a square, scaled so that a node has about four neighbours, or more if that leaves a gap."""
+    points = stream(seed, "positions").random((size, 2))
+    apart = distances(points.tolist())
+    links = min(2 * size, size * (size - 1) // 5)
+    reach = max(connecting_range(apart), np.sort(apart[np.triu_indices(size, 1)])[links - 1])
+    return {f"n{i}": tuple(point) for i, point in enumerate((points / reach).tolist())}
+
+
+class Shape(NamedTuple):
+    """A layout, the least, usual and greatest size, and a title in which {} stands for the size."""
+
+    layout: Callable[[int, int], Layout]
+    least: int
+    usual: int
+    most: int
+    title: str
+
+
+SHAPES = {
+    "chain": Shape(_chain, 3, 5, MAX_NODES, "Chain of {0} nodes"),
+    "star": Shape(_star, 2, 4, 200, "Star of {0} nodes around a hub"),
+    "grid": Shape(_grid, 2, 3, math.isqrt(MAX_NODES), "Grid of {0} by {0} nodes"),
+    "hexagonal": Shape(_hexagonal, 2, 2, 26, "Hexagonal lattice with {0} nodes a side"),
+    "random": Shape(_random, 3, 12, MAX_NODES, "Random network of {0} nodes"),
+}
+
+
+def shaped_scenario(shape: str, size: int | None, medium: str, sessions: int, seed: int) -> Scenario:
+    """A network of the shape, whose sessions run in opposite pairs between its farthest nodes."""
+    check_choice(shape, SHAPES, "shape")
+    check_choice(medium, [*LINKED_MEDIA, Shannon.model], "medium")
+    layout, least, usual, most, title = SHAPES[shape]
+    size = usual if size is None else size
+    check_number(size, f"The size of the {shape} shape", least=least, most=most, whole=True)
+    check_number(sessions, "The number of sessions", least=1, most=MAX_SESSIONS, whole=True)
+    check_number(seed, "The seed", least=0, whole=True)
+
+    places = layout(size, seed)
+    names = tuple(places)
+    positions = tuple(tuple(round(SPACING_M * value, 2) for value in point) for point in places.values())
+    radio = medium == Shannon.model
+    network = Scenario(
+        name=title.format(size),
+        description=f"Made by: xorsim new {shape} --size {size} --medium {medium} --sessions {sessions}"
+        + (f" --seed {seed}" if shape == "random" else ""),
+        nodes=names,
+        positions=positions,
+        links=() if radio else tuple(links_within(names, distances(positions), RANGE_M, 1.0)),
+        medium=RADIO if radio else LINKED_MEDIA[medium],
+        defaults=Settings(load=0.9),
+    )
+    flows = [pair for pair, _ in zip(_opposite_pairs(network, positions), range(sessions), strict=False)]
+    if len(flows) < sessions:
+        raise InputError(
+            f"{len(names)} nodes have room for {len(flows)} sessions. Ask for fewer, or a larger size."
+        )
+    return replace(network, sessions=sessions_from(flows, {}))
+
+
+def _opposite_pairs(network: Scenario, positions: tuple[Position, ...]) -> Iterator[tuple[str, str]]:
+    """Every pair of nodes in both directions: the farthest first, and ends that are still free before all."""
+    from scipy.sparse import csgraph, csr_array
+
+    hops = csgraph.shortest_path(csr_array(network.hears.astype(float)), unweighted=True)
+    first, second = np.triu_indices(len(hops), 1)
+    order = np.lexsort((-distances(positions)[first, second].round(), -hops[first, second]))
+    busy: set[int] = set()
+    postponed = []
+    for a, b in zip(first[order], second[order], strict=True):
+        if a in busy or b in busy or hops[a, b] < 2:
+            postponed.append((a, b))
+        else:
+            busy |= {a, b}
+            yield from ((network.nodes[a], network.nodes[b]), (network.nodes[b], network.nodes[a]))
+    for a, b in postponed:
+        yield from ((network.nodes[a], network.nodes[b]), (network.nodes[b], network.nodes[a]))
