@@ -56,3 +56,13 @@ class Code:
     rates: tuple[float, ...]
     flows: tuple[Flow, ...]
     schedule: tuple[TimeShare, ...]
+
+    @property
+    def transmissions(self) -> float:
+        """The data units sent over real links in a round. A broadcast counts once."""
+        return sum((flow.rate for flow in self.flows if flow.receivers), 0.0)
+
+    def _repr_html_(self) -> str:
+        from xorsim.coding.explanation import explain_code
+
+        return explain_code(self)._repr_html_()

@@ -1,0 +1,100 @@
+"""`xorsim optimum`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from xorsim.cli import console, options
+
+if TYPE_CHECKING:
+    from xorsim.optimum.results import Optimum
+
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(
+        "--time-limit",
+        metavar="SECONDS",
+        help="Stop then, with the best so far. Default: a fixed amount of work, about two minutes at most.",
+    ),
+]
+
+# A longer code is shown only on request.
+_SHORT_CODE = 30
+_BOTTLENECKS = 5
+
+
+def command(
+    file: options.File,
+    objective: Annotated[
+        str,
+        typer.Option(
+            "--objective", metavar="NAME", help="scale (default), throughput, transmissions or energy."
+        ),
+    ] = "scale",
+    radius: options.Radius = None,
+    overhearing: options.Overhearing = None,
+    time_limit: TimeLimit = None,
+    gap: Annotated[
+        float,
+        typer.Option("--gap", metavar="SHARE", help="Stop once the bound is this near, such as 0.01 for 1%."),
+    ] = 0.0,
+    explain: Annotated[
+        bool | None,
+        typer.Option("--explain/--no-explain", help="Describe the code. Default: only if it is short."),
+    ] = None,
+    seed: options.Seed = None,
+    out: options.Out = None,
+    json: options.Json = False,
+) -> None:
+    """Find the best rates with routing alone and with coding, and the code that reaches them."""
+    from xorsim.coding.explanation import explain_code
+    from xorsim.files.folder import free_folder
+    from xorsim.files.optimum_folder import save_optimum
+    from xorsim.files.scenario_file import load_scenario
+    from xorsim.optimum.region import rate_region
+    from xorsim.optimum.solve import find_optimum
+
+    scenario = load_scenario(file)
+    chosen = scenario.defaults.updated(**options.given(radius=radius, overhearing=overhearing, seed=seed))
+    model = {name: getattr(chosen, name) for name in ("radius", "overhearing", "seed")}
+    folder = None if out is None else free_folder(out, scenario.name)
+    console.announce_compiling()
+    with console.progress("Search budget used") as progress:
+        optimum = find_optimum(
+            scenario, objective=objective, time_limit=time_limit, gap=gap, progress=progress, **model
+        )
+        if folder:
+            with_region = len(scenario.sessions) == 2 and optimum.proved and time_limit is None
+            region = rate_region(scenario, progress=progress, **model) if with_region else None
+            save_optimum(optimum, folder, region=region)
+
+    explanation = explain_code(optimum.code)
+    if json:
+        console.say_json(optimum.summary() | ({"explanation": explanation.to_dict()} if explain else {}))
+    else:
+        _show(optimum)
+        words = str(explanation)
+        if explain or (explain is None and words.count("\n") < _SHORT_CODE):
+            console.say(f"\n{words}")
+        elif explain is None:
+            console.say("Add --explain to read the code.")
+    console.warn(optimum.notes)
+    if folder:
+        console.tell(f"Saved in {folder}")
+
+
+def _show(optimum: "Optimum") -> None:
+    console.say(optimum.scenario.name, "bold")
+    console.say_table(("", "routing", "coded"), optimum.table())
+    console.say(optimum.verdict)
+    if optimum.feasible:
+        return
+    console.say(
+        f"The file's rates {'do not fit' if optimum.proved else 'were not reached'}, even with coding. "
+        f"They fit when scaled by {optimum.coded:.6g}."
+    )
+    links = {f"{e.sender} -> {' & '.join(e.receivers)}": e.weight for e in optimum.bottlenecks}
+    for title, weights in ("Links", links), ("Senders", optimum.bottleneck_nodes):
+        worst = [f"{name} ({weight:.0%})" for name, weight in list(weights.items())[:_BOTTLENECKS]]
+        more = f" and {len(weights) - len(worst)} more" if len(weights) > len(worst) else ""
+        console.say(f"{title} that hold them back: {', '.join(worst)}{more}.")

@@ -1,0 +1,49 @@
+"""`xorsim region`."""
+
+from typing import Annotated
+
+import typer
+
+from xorsim.cli import console, options
+from xorsim.cli.commands.optimum import TimeLimit
+
+
+def command(
+    file: options.File,
+    sessions: Annotated[
+        list[str] | None,
+        typer.Option("--session", metavar="NAME", help="Give this twice, if the file has over two sessions."),
+    ] = None,
+    radius: options.Radius = None,
+    overhearing: options.Overhearing = None,
+    time_limit: TimeLimit = None,
+    seed: options.Seed = None,
+    out: options.Out = None,
+    json: options.Json = False,
+) -> None:
+    """Find the corners of two sessions' rate region, with routing alone and with coding."""
+    from xorsim.files.folder import free_folder
+    from xorsim.files.optimum_folder import save_optimum
+    from xorsim.files.scenario_file import load_scenario
+    from xorsim.optimum.region import rate_region, two_sessions
+    from xorsim.optimum.solve import find_optimum
+
+    scenario = load_scenario(file)
+    chosen = scenario.defaults.updated(**options.given(radius=radius, overhearing=overhearing, seed=seed))
+    model = {name: getattr(chosen, name) for name in ("radius", "overhearing", "seed")}
+    folder = None if out is None else free_folder(out, scenario.name)
+    console.announce_compiling()
+    with console.progress("Search budget used") as progress:
+        region = rate_region(scenario, sessions=sessions, time_limit=time_limit, progress=progress, **model)
+        if folder:
+            pair = two_sessions(scenario, sessions)
+            optimum = find_optimum(pair, time_limit=time_limit, progress=progress, **model)
+            save_optimum(optimum, folder, region=region)
+    if json:
+        console.say_json(region.summary())
+    else:
+        console.say(f"{region.name}: the rate region{' (exact)' if region.exact else ' found'}", "bold")
+        console.say_table(("corners", *region.sessions), region.table())
+    console.warn(region.notes)
+    if folder:
+        console.tell(f"Saved in {folder}")

@@ -1,0 +1,176 @@
+"""What a code does, as data and in words."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from html import escape
+from typing import Any
+
+from xorsim.coding.code import Code, Flow, TimeShare
+
+
+@dataclass(frozen=True)
+class Step:
+    """Something that `node` does, `rate` times a round. `receivers` is empty if it uses no link.
+
+    operation     node ...
+    uncoded       sends `session`'s data to `receivers`
+    overhearing   does the same to receivers[0], while receivers[1] keeps a copy
+    joint_poison  sends the XOR, for both sessions
+    branching     parts the XOR: that for `session` goes to receivers[0], and the other to receivers[1]
+    poison        sends the XOR, to be decoded for `session`
+    remedy        sends `session`'s remedy, which is a copy of the other session's data
+    decoding      recovers `session`'s data
+    """
+
+    operation: str
+    node: str
+    receivers: tuple[str, ...]
+    session: str
+    rate: float
+
+
+@dataclass(frozen=True)
+class Xor:
+    """`node` XORs two sessions at `rate`, and `steps` carry the result on and undo it."""
+
+    node: str
+    sessions: tuple[str, str]
+    rate: float
+    steps: tuple[Step, ...]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """Each session's rate, the XORs, the uncoded hops and the schedule. `str()` puts them in words."""
+
+    rates: dict[str, float]
+    transmissions: float
+    xors: tuple[Xor, ...]
+    uncoded: tuple[Step, ...]
+    schedule: tuple[TimeShare, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The same as plain data, for JSON."""
+        return asdict(self)
+
+    def __str__(self) -> str:
+        return "\n\n".join("\n  ".join([title, *lines]) for title, lines in self._sections())
+
+    def _repr_html_(self) -> str:
+        return "".join(
+            f"<p><b>{escape(title)}</b></p><ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
+            for title, lines in self._sections()
+        ).replace("$", "<span>$</span>")
+
+    def _sections(self) -> Iterator[tuple[str, list[str]]]:
+        rates = ", ".join(f"{name} at {rate:.4g}" for name, rate in self.rates.items())
+        coding = "" if self.xors else " Nothing is coded."
+        yield f"The code carries {rates}, with {self.transmissions:.4g} transmissions a round.{coding}", []
+        for xor in self.xors:
+            title = f"{xor.node} XORs {' with '.join(xor.sessions)} at rate {xor.rate:.4g}:"
+            yield title, [_sentence(step, xor.sessions) for step in xor.steps]
+        if self.uncoded:
+            yield "Uncoded:", [_sentence(step, ()) for step in self.uncoded]
+        if self.schedule:
+            yield "Schedule (share of time: links at their rates):", [_slot(part) for part in self.schedule]
+
+
+def explain_code(code: Code) -> Explanation:
+    """Who XORs what, where the poison branches, who sends the remedies, who decodes, and the schedule."""
+    names = [session.name for session in code.scenario.sessions]
+    order = {name: c for c, name in enumerate(names)}
+    made: dict[tuple[str, str, str], float] = defaultdict(float)
+    steps: dict[tuple[str, str, str], list[Step]] = defaultdict(list)
+    uncoded = []
+    for flow in code.flows:
+        coded = [queue for queue in (*flow.inputs, *flow.outputs) if queue.partner is not None]
+        if flow.inputs[0].kind == "uncoded" and flow.receivers:
+            uncoded.append(_uncoded_step(flow))
+        if coded:
+            first, second = sorted((coded[0].session, str(coded[0].partner)), key=order.__getitem__)
+            key = str(coded[0].tag), first, second
+            if flow.operation == "coding":
+                made[key] += flow.rate
+            else:
+                steps[key].append(_coded_step(flow))
+    sources = {session.name: session.source for session in code.scenario.sessions}
+    hops = _summed(uncoded)
+    return Explanation(
+        rates=dict(zip(names, code.rates, strict=True)),
+        transmissions=code.transmissions,
+        xors=tuple(
+            Xor(key[0], key[1:], rate, _in_story_order(_summed(steps[key]), key[0]))
+            for key, rate in sorted(made.items(), key=lambda item: -float(f"{item[1]:.6g}"))
+        ),
+        uncoded=tuple(
+            step
+            for name in names
+            for step in _downstream([hop for hop in hops if hop.session == name], sources[name])
+        ),
+        schedule=code.schedule,
+    )
+
+
+def _uncoded_step(flow: Flow) -> Step:
+    arrival = flow.outputs[0]
+    if flow.operation == "overhearing":
+        return Step("overhearing", flow.node, (arrival.node, str(arrival.tag)), arrival.session, flow.rate)
+    return Step("uncoded", flow.node, (arrival.node,), arrival.session, flow.rate)
+
+
+def _coded_step(flow: Flow) -> Step:
+    published = flow.operation == "published_overhearing"
+    outputs = flow.outputs[1:] if published else flow.outputs
+    receivers = tuple(queue.node for queue in outputs) if flow.receivers else ()
+    return Step(
+        "remedy" if published else flow.operation, flow.node, receivers, outputs[0].session, flow.rate
+    )
+
+
+def _summed(steps: Iterable[Step]) -> list[Step]:
+    rates: dict[tuple[str, str, tuple[str, ...], str], float] = defaultdict(float)
+    for step in steps:
+        rates[step.operation, step.node, step.receivers, step.session] += step.rate
+    return [Step(*key, rate) for key, rate in rates.items()]
+
+
+def _downstream(steps: list[Step], start: str) -> list[Step]:
+    """The steps in the order in which data from `start` reaches their nodes."""
+    reached = [start]
+    for node in reached:
+        onward = (b for step in steps if step.node == node for b in step.receivers)
+        reached += [b for b in dict.fromkeys(onward) if b not in reached]
+    return sorted(steps, key=lambda step: reached.index(step.node) if step.node in reached else len(reached))
+
+
+def _in_story_order(steps: list[Step], coder: str) -> tuple[Step, ...]:
+    stages = ("joint_poison", "branching", "poison", "remedy", "decoding")
+    return tuple(sorted(_downstream(steps, coder), key=lambda step: stages.index(step.operation)))
+
+
+def _sentence(step: Step, sessions: tuple[str, ...]) -> str:
+    own, other = step.session, next((name for name in sessions if name != step.session), "")
+    to, also = (step.receivers[0], step.receivers[-1]) if step.receivers else ("", "")
+    branching = (
+        f"broadcasts the XOR, which branches to {to} for {own} and to {also} for {other}"
+        if to != also
+        else f"sends the XOR to {to}, where it branches"
+        if to
+        else "branches the XOR into one copy for each session"
+    )
+    action = {
+        "uncoded": f"sends {own} to {to}",
+        "overhearing": f"sends {own} to {to}, and {also} overhears it",
+        "joint_poison": f"sends the XOR to {to}",
+        "branching": branching,
+        "poison": f"sends the XOR to {to} for {own}",
+        "remedy": f"sends {to} the remedy for {own}, a copy of {other}",
+        "decoding": f"decodes {own} with its copy of {other}",
+    }[step.operation]
+    return f"{step.node} {action} ({step.rate:.4g})."
+
+
+def _slot(part: TimeShare) -> str:
+    links = (f"{link.sender} -> {' & '.join(link.receivers)} at {link.capacity:.4g}" for link in part.links)
+    return f"{100 * part.share:.3g}%: {', '.join(links)}"

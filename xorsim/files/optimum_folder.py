@@ -1,0 +1,86 @@
+"""Result folders of the kind "optimum": the figures, both codes, and perhaps a rate region."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from xorsim.coding.explanation import explain_code
+from xorsim.errors import InputError, check_number
+from xorsim.files.code_file import CODE, load_code, save_code
+from xorsim.files.folder import SUMMARY, read_summary, reading, write_json, writing_folder
+from xorsim.files.text import read_text
+from xorsim.optimum.region import Point, RateRegion
+from xorsim.optimum.results import Bottleneck, Measure, Optimum
+
+KIND = "optimum"
+ROUTING_CODE, EXPLANATION, REGION = "routing-code.json", "code.txt", "region.json"
+
+
+def save_optimum(optimum: Optimum, path: str | os.PathLike[str], *, region: RateRegion | None = None) -> None:
+    """Write a result folder, which must be new or empty."""
+    with writing_folder(Path(path), KIND, optimum.summary()) as folder:
+        save_code(optimum.code, folder / CODE)
+        save_code(optimum.routing_code, folder / ROUTING_CODE)
+        (folder / EXPLANATION).write_text(f"{explain_code(optimum.code)}\n", encoding="utf-8")
+        if region:
+            write_json(folder / REGION, region.summary())
+
+
+def load_optimum(path: str | os.PathLike[str]) -> Optimum:
+    """The optimum in a result folder."""
+    folder = Path(path)
+    summary = read_summary(folder, KIND)
+    with reading(folder / SUMMARY):
+        return Optimum(
+            routing=_positive(summary["routing"]),
+            coded=_positive(summary["coded"]),
+            routing_bound=summary["routing_bound"] and _positive(summary["routing_bound"]),
+            coded_bound=summary["coded_bound"] and _positive(summary["coded_bound"]),
+            objective=summary["objective"],
+            measure=summary["measure"] and Measure(**summary["measure"]),
+            bottlenecks=tuple(
+                Bottleneck(link["from"], tuple(link["to"]), float(link["weight"]))
+                for link in summary["bottlenecks"]
+            ),
+            code=load_code(folder / CODE),
+            routing_code=load_code(folder / ROUTING_CODE),
+            **_conditions(summary),
+        )
+
+
+def load_region(path: str | os.PathLike[str]) -> RateRegion | None:
+    """The rate region in an optimum's result folder, or None if it has none."""
+    read_summary(Path(path), KIND)
+    file = Path(path) / REGION
+    if not file.exists():
+        return None
+    with reading(file):
+        content = json.loads(read_text(file))
+        first, second = map(str, content["sessions"])
+        return RateRegion(
+            name=str(content["name"]),
+            sessions=(first, second),
+            routing=_points(content["routing"]),
+            coded=_points(content["coded"]),
+            **_conditions(content),
+        )
+
+
+def _conditions(content: dict[str, Any]) -> dict[str, Any]:
+    same = {key: content[key] for key in ("proved", "radius", "overhearing", "seed")}
+    return {**same, "notes": tuple(map(str, content["notes"]))}
+
+
+def _points(corners: list[list[float]]) -> tuple[Point, ...]:
+    if len(corners) < 2:
+        raise ValueError("a region has fewer than two corners")
+    return tuple((x and _positive(x), y and _positive(y)) for x, y in corners)
+
+
+def _positive(value: Any) -> float:
+    try:
+        check_number(value, "a figure", above=0)
+    except InputError as error:
+        raise ValueError(str(error).rstrip(".")) from None
+    return float(value)

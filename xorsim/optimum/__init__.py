@@ -1,0 +1,1 @@
+"""The linear program: best rates, best codes and the rate region."""

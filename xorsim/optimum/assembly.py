@@ -1,0 +1,75 @@
+"""From a solution of the program to a Code."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from xorsim.coding.code import Code, Flow, TimeShare
+from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.queues import Queue
+from xorsim.kernels import Floats
+from xorsim.network.channel import Channel
+from xorsim.network.media import Wired
+from xorsim.network.scenario import Scenario
+from xorsim.optimum.program import Rates
+
+
+def joint_poison(scenario: Scenario, poison: Queue) -> Queue:
+    """The joint poison with the node, sessions and tag of this queue."""
+    pair = (session.name for session in scenario.sessions if session.name in (poison.session, poison.partner))
+    return Queue("joint_poison", poison.node, next(pair), next(pair), poison.tag)
+
+
+def branches(joint: Queue, first: str, second: str) -> tuple[Queue, Queue]:
+    """The poison for each session of a joint poison, at these nodes."""
+    assert joint.partner is not None
+    return (
+        Queue("poison", first, joint.session, joint.partner, joint.tag),
+        Queue("poison", second, joint.partner, joint.session, joint.tag),
+    )
+
+
+def assembled(
+    channel: Channel, rates: Floats, flows: Iterable[Flow], loads: Floats, schedule: list[tuple[float, Rates]]
+) -> Code:
+    """A code in which the schedule has room for every load. All rates shrink if that takes too long."""
+    schedule = _covering(channel, loads, schedule)
+    scale = 1 / max(sum(share for share, _ in schedule), 1.0)
+    merged: dict[Flow, float] = defaultdict(float)
+    for flow in flows:
+        merged[replace(flow, rate=0.0)] += flow.rate * scale
+    index = channel.scenario.index
+    ordered = sorted(merged, key=lambda flow: (index[flow.node], MOVE_KINDS.index(flow.operation)))
+    shares: dict[tuple[tuple[int, float], ...], float] = defaultdict(float)
+    for share, (links, link_rates) in schedule:
+        used = loads[links] > 0
+        if used.any():
+            shares[tuple(zip(links[used].tolist(), link_rates[used].tolist(), strict=True))] += share * scale
+    if isinstance(channel.scenario.medium, Wired):
+        shares = dict.fromkeys(shares, 1.0)
+    return Code(
+        channel.scenario,
+        tuple((rates * scale).tolist()),
+        tuple(replace(flow, rate=merged[flow]) for flow in ordered),
+        tuple(
+            TimeShare(share, tuple(channel.link(e, rate) for e, rate in links))
+            for links, share in sorted(shares.items(), key=lambda item: (-round(item[1], 9), item[0]))
+        ),
+    )
+
+
+def _covering(
+    channel: Channel, loads: Floats, schedule: list[tuple[float, Rates]]
+) -> list[tuple[float, Rates]]:
+    """The schedule, with time added for whatever load it has no room for."""
+    if isinstance(channel.scenario.medium, Wired):
+        peak = channel.air.peak
+        return [(float(np.max(loads / peak)), (np.arange(len(peak), dtype=np.int32), peak))]
+    room = np.zeros(len(channel))
+    for share, (links, rates) in schedule:
+        room[links] += share * rates
+    short = np.flatnonzero(loads > room * (1 + 1e-9)).astype(np.int32)
+    peak = channel.air.peak
+    return schedule + [(float(((loads[e] - room[e]) / peak[e])[0]), (e, peak[e])) for e in short[:, None]]

@@ -1,0 +1,52 @@
+"""When a search must stop: at a time on the clock, or after an amount of work."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from xorsim.errors import check_number
+
+
+@dataclass
+class Budget:
+    """Work is counted in nominal seconds, from the steps taken. Unlike the clock, it repeats exactly."""
+
+    deadline: float
+    work: float
+    on_charge: Callable[[float], None] | None = None
+
+    @classmethod
+    def of(cls, time_limit: float | None, work: float) -> "Budget":
+        """`time_limit` seconds from now or, if that is None, this much work."""
+        if time_limit is None:
+            return cls(math.inf, work)
+        check_number(time_limit, "The time limit", above=0)
+        return cls(time.monotonic() + time_limit, math.inf)
+
+    @property
+    def seconds(self) -> float:
+        """The time left."""
+        return max(self.deadline - time.monotonic(), 0.0)
+
+    @property
+    def spent(self) -> bool:
+        """Whether nothing is left."""
+        return self.work <= 0 or self.seconds <= 0
+
+    def part(self, share: float) -> "Budget":
+        """A share of what is left. What it does not use stays here."""
+        return Budget(time.monotonic() + share * self.seconds, share * self.work, self.charge)
+
+    def charge(self, work: float) -> None:
+        """Count work as done."""
+        self.work -= work
+        if self.on_charge:
+            self.on_charge(work)
+
+    def report_to(self, progress: Callable[[int, int], None]) -> None:
+        """Call `progress` with the percentage that is spent, and 100, as the work goes on."""
+        whole = min(self.seconds, self.work) or 1.0
+        self.on_charge = lambda _: progress(
+            round(100 - 100 * max(min(self.seconds, self.work), 0) / whole), 100
+        )

@@ -1,0 +1,166 @@
+"""The program with only the routes and XOR trees that its prices have called for.
+
+Only the uncoded queues at which those begin or end have rows, and so values. Any other queue may take any
+value from the least that its supply allows to the most that its cheapest way onward allows. If no route
+and no tree gains at one such choice of values, they solve the dual of the whole program, which proves the
+solution optimal.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from xorsim.coding.code import Flow
+from xorsim.kernels import Flags, Floats
+from xorsim.optimum.budget import Budget
+from xorsim.optimum.paths import Paths
+from xorsim.optimum.pieces import ANY, Operations, Piece, Place, Route, Tree
+from xorsim.optimum.program import TOLERANCE, Columns, Program, Solution
+from xorsim.optimum.search import Offer
+from xorsim.optimum.trees import Coder
+from xorsim.optimum.uncoded import UncodedGraph
+
+# The most entries in one array of tree costs.
+_BLOCK = 1 << 19
+_TREES_PER_NODE = 3
+# While plain trees still gain, the search for a bound is made only once in this many rounds.
+_BOUND_EVERY = 8
+
+
+class GeneratedFlows:
+    """Routes alone at first. `allow_coding` adds trees."""
+
+    def __init__(self, program: Program, graph: UncodedGraph) -> None:
+        self.program, self._graph = program, graph
+        self._coders: list[Coder] = []
+        self._pieces: dict[Piece, None] = {}
+        self._queues = {Place(source, ANY, c): c for c, source in enumerate(graph.sources.tolist())}
+        self._pairs = np.column_stack(np.triu_indices(len(graph.sources), 1)).astype(np.int32)
+        self._rounds = 0
+        self._slowness = 1 / program.channel.air.peak
+
+    def allow_coding(self, near: Flags) -> None:
+        """Let node i hold queues tagged v where `near[i, v]`. Later calls may only widen this."""
+        self._graph = graph = UncodedGraph(self.program.channel, near)
+        self._coders = [Coder(j, row, graph.hops, graph.forks) for j, row in enumerate(near)]
+
+    def used(self, solution: Solution) -> list[tuple[Piece, float]]:
+        """The pieces with flow, and their rates."""
+        return [pair for pair in zip(self._pieces, solution.flows.tolist(), strict=False) if pair[1] > 0]
+
+    def flows(self, solution: Solution) -> list[Flow]:
+        """The operations that `solution` stands for."""
+        return Operations(self.program.channel, bool(self._coders)).of(
+            self.used(solution), solution.rates.tolist()
+        )
+
+    def add(self, pieces: Iterable[Piece]) -> int:
+        """Give the new ones among these pieces a column each, and return how many they are."""
+        new = [piece for piece in dict.fromkeys(pieces) if piece not in self._pieces]
+        if not new:
+            return 0
+        self._pieces |= dict.fromkeys(new)
+        sinks = self._graph.sinks.tolist()
+        ends = dict.fromkeys(place for piece in new for place in (*piece.origins, *piece.destinations))
+        fresh = [place for place in ends if place not in self._queues and place.node != sinks[place.session]]
+        numbers = self.program.add_queues(np.array([place.session for place in fresh], dtype=int))
+        self._queues.update(zip(fresh, numbers.tolist(), strict=True))
+
+        def rows(places: tuple[Place, ...]) -> list[int]:
+            return [*(self._queues.get(place, -1) for place in places), -1][:2]
+
+        links = [piece.links for piece in new]
+        self.program.add_flows(
+            Columns(
+                origins=np.array([rows(piece.origins) for piece in new]),
+                destinations=np.array([rows(piece.destinations) for piece in new]),
+                user=np.repeat(np.arange(len(new)), list(map(len, links))),
+                link=np.array([link for used in links for link in used], dtype=int),
+                coded=np.array([isinstance(piece, Tree) for piece in new]),
+            )
+        )
+        return len(new)
+
+    def extend(self, solution: Solution, budget: Budget) -> Offer:
+        """Add the routes and trees that gain at the solution's prices."""
+        graph, sizes = self._graph, self.program.sizes
+        # Of paths at one price, take the fastest.
+        raised = solution.prices + 1e-3 * TOLERANCE * np.minimum(self._slowness, 1e3 / sizes.max())
+        prices = np.append(raised + self.program.link_costs, 0.0)
+        node, tag, session = np.array(list(self._queues)).T
+        held = graph.state[node, tag], session
+        given = np.where(graph.drains, 0.0, np.inf)
+        given[held] = solution.values
+        has_row = np.isfinite(given)
+        onward = graph.arcs.onward(prices, given, graph.sinks)
+        budget.charge(onward.work + 5e-7 * len(session))
+        gains = (solution.values - onward.cost[held]) * sizes[session]
+        pieces: list[Piece] = []
+        for i in np.flatnonzero(gains > TOLERANCE).tolist():
+            pieces += self._route(onward, has_row, held[0][i], int(session[i]), 1)
+        values = onward.cost[graph.sources, np.arange(len(sizes))]
+        if not self._coders:
+            return Offer(self.add(pieces), raised, values)
+
+        inward = graph.arcs.inward(prices, np.where(has_row, -onward.cost, np.inf), graph.sinks)
+        budget.charge(inward.work + 3e-8 * given.size)
+        most = onward.cost
+        least = np.where(graph.drains, 0.0, np.maximum(-inward.cost, min(most.min(), 0.0)))
+        # These trees gain at any choice of values. Others gain only in a chain, or not at all.
+        trees, _ = self._trees(prices, least, most, budget)
+        added = self.add(pieces + self._joined(trees, inward, onward, has_row))
+        self._rounds += 1
+        if added and self._rounds % _BOUND_EVERY:
+            return Offer(added, raised, None)
+        between = (least + most) / 2
+        trees, gain = self._trees(prices, between, between, budget)
+        added = added or self.add(self._joined(trees, inward, onward, has_row))
+        # Every tree starts on a link of its coding node, so none gains once those links cost this much more.
+        surcharge = np.repeat(gain, np.diff(self.program.channel.air.link_start))
+        return Offer(added, raised + surcharge, None if budget.spent else values)
+
+    def _joined(self, trees: list[Tree], inward: Paths, onward: Paths, has_row: Flags) -> list[Piece]:
+        """The trees, with routes to and from those of their queues that are new."""
+        pieces: list[Piece] = list(trees)
+        for tree in trees:
+            for places, paths, order in ((tree.origins, inward, -1), (tree.destinations, onward, 1)):
+                for node, tag, session in places:
+                    state = self._graph.state[node, tag]
+                    if not has_row[state, session]:
+                        pieces += self._route(paths, has_row, state, session, order)
+        return pieces
+
+    def _route(self, paths: Paths, has_row: Flags, state: int, session: int, order: int) -> list[Route]:
+        """The route between `state` and the nearest queue with a row: onward if `order` is 1, else inward."""
+        arcs, _ = paths.trace(state, session)
+        if not arcs:
+            return []
+        length = int(np.argmax(has_row[paths.beyond[arcs], session])) + 1
+        return [self._graph.route(arcs[:length][::order], session)]
+
+    def _trees(
+        self, prices: Floats, taken: Floats, left: Floats, budget: Budget
+    ) -> tuple[list[Tree], Floats]:
+        """The trees that gain most, and for each node the most that any of its trees gains."""
+        graph, sizes = self._graph, self.program.sizes
+        taken = np.where(graph.drains | np.isinf(taken), -np.inf, taken)
+        found: list[Tree] = []
+        greatest = np.zeros(len(self._coders))
+        for coder in self._coders:
+            j, nodes = coder.node, coder.nodes
+            inputs, outputs = taken[graph.state[j, nodes]], left[graph.state[nodes, j]]
+            inputs[coder.own], outputs[coder.own] = -np.inf, np.inf
+            step = _BLOCK // len(nodes)
+            for first in range(0, len(self._pairs), step):
+                if budget.spent:
+                    return found, greatest
+                pairs = self._pairs[first : first + step]
+                trees = coder.trees(prices, inputs, outputs, pairs)
+                budget.charge(trees.work)
+                greatest[j] = max(greatest[j], -trees.reduced_costs.min())
+                gains = -trees.reduced_costs * sizes[pairs].min(axis=1)
+                for k in np.argsort(-gains, kind="stable")[:_TREES_PER_NODE].tolist():
+                    if gains[k] > TOLERANCE:
+                        found.append(trees.tree(k))
+                        budget.charge(2e-4)
+        return found, greatest

@@ -1,0 +1,43 @@
+"""What the linear program maximizes, and the bound on it that any set of prices proves."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from xorsim.kernels import Floats
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Maximize `common * t + each @ x - link_costs @ loads`, where session c gets sizes[c] * (t + x[c]).
+
+    The sizes are those of the program. 0 <= t <= `most`. x is `fixed` if that is given, and else is free
+    where there is an `each`, and zero where there is none.
+    """
+
+    common: float = 0.0
+    most: float = math.inf
+    each: Floats | None = None
+    fixed: Floats | None = None
+    link_costs: Floats | None = None
+
+    def bound(self, worth: Floats, income: float) -> float:
+        """An upper bound on the goal, by weak duality.
+
+        At some link prices, a size of session c costs at least `worth[c]` to carry, `link_costs` included,
+        and no transmit scenario earns more than `income`.
+        """
+        if self.fixed is not None:
+            return income - float(worth @ self.fixed)
+        if self.each is not None:
+            wanted = self.each > 0
+            cheapest = float(np.min(worth[wanted] / self.each[wanted]))
+            return income / cheapest if cheapest > 0 else math.inf
+        total = float(worth.sum())
+        return self.common * min(income / total if total > 0 else math.inf, self.most)
+
+    @property
+    def ceiling(self) -> float:
+        """The bound that needs no prices."""
+        return self.common * self.most if self.common and self.each is None else math.inf

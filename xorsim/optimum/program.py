@@ -1,0 +1,243 @@
+"""The linear program on HiGHS, to which rows and columns can be added between solves.
+
+    conservation   for each queue   what leaves - what arrives = 0
+    capacity       for each link    load - sum over u of share_u * C_(e,u) <= 0
+    time                            sum over u of share_u <= 1
+
+Callers use data units. Inside, a session's rows and columns are in units of its size, so that the solver's
+tolerances mean the same at any magnitude.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from xorsim.kernels import Flags, Floats, Ints
+from xorsim.network.channel import Channel
+from xorsim.optimum.budget import Budget
+from xorsim.optimum.goals import Goal
+
+TOLERANCE = 1e-9
+
+# Among equal codes, this share of a link's cost decides against a needless broadcast or XOR.
+_TIE_BREAK = 2e-7
+# A link this many times faster than the largest session counts as no faster.
+_FASTEST = 1e9
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+Indices = NDArray[np.integer[Any]]
+Rates = tuple[Ints, Floats]  # a transmit scenario: links and their rates
+
+
+class SolverError(RuntimeError):
+    """HiGHS could not solve a program that has a solution."""
+
+
+class Columns(NamedTuple):
+    """n ways to move data, each from one or two queues to at most two. -1 pads the queues."""
+
+    origins: Indices  # (n, 2)
+    destinations: Indices  # (n, 2)
+    user: Indices  # the column of each use of a real link
+    link: Indices  # the link of each use
+    coded: Flags  # (n) whether the column makes an XOR
+    upper: Floats | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A solved program. Prices and values are in units of the goal for each data unit."""
+
+    value: float
+    rates: Floats  # (K)
+    flows: Floats  # for each column ever added
+    loads: Floats  # (E)
+    schedule: list[tuple[float, Rates]]
+    values: Floats  # the cost still to pay from each queue
+    prices: Floats  # (E)
+    time_price: float
+
+
+class Program:
+    """Queues 0 to K - 1 are the sources. `sizes` has a rate of the right magnitude for each session.
+
+    Without `scheduled`, links have no capacities, and only the columns' upper bounds hold flows back.
+    """
+
+    def __init__(self, channel: Channel, sizes: Floats, *, scheduled: bool = True) -> None:
+        self.channel, self.sizes, self.goal = channel, sizes, Goal()
+        self.scenarios: dict[bytes, Rates] = {}
+        self._scheduled = scheduled
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._set(output_flag=False, threads=1, small_matrix_value=1e-12, large_matrix_value=1e100)
+        self._set(primal_feasibility_tolerance=TOLERANCE, dual_feasibility_tolerance=TOLERANCE)
+        self._warm = False
+        self._link_unit = np.clip(channel.air.peak, sizes.min() / _FASTEST, sizes.max())
+        self._link_row = np.full(len(channel), -1)
+        self._queue_row, self._queue_unit = np.zeros(0, dtype=int), np.zeros(0)
+        self._flow_column, self._flow_unit = np.zeros(0, dtype=int), np.zeros(0)
+        self._user, self._link = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
+        self._coded = np.zeros(0, dtype=bool)
+        self._scenario_column = np.zeros(0, dtype=int)
+
+        count = len(sizes)
+        self._add_rows(1, -np.inf, 1.0)
+        self.add_queues(np.arange(count))
+        columns = np.r_[np.zeros(count, dtype=int), 1 + np.arange(count)]
+        self._add_columns(1 + count, columns, np.tile(self._queue_row, 2), -np.ones(2 * count))
+        if scheduled and not channel.derived:
+            air = channel.air
+            cuts = air.listed_start[1:-1]
+            self.add_scenarios(
+                list(zip(np.split(air.listed_link, cuts), np.split(air.listed_rate, cuts), strict=True))
+            )
+
+    def aim(self, goal: Goal) -> None:
+        """Change what is maximized."""
+        self.goal = goal
+        count = len(self.sizes)
+        none = np.zeros(count)
+        lower = none if goal.fixed is None else goal.fixed
+        upper = lower if goal.each is None else np.full(count, np.inf)
+        first = np.arange(1 + count, dtype=np.int32)
+        most = goal.most if goal.common else 0.0
+        self._highs.changeColsBounds(1 + count, first, np.r_[0.0, lower], np.r_[most, upper])
+        gains = np.r_[goal.common, none if goal.each is None else goal.each]
+        self._highs.changeColsCost(1 + count, first, -gains)
+        self._cost_flows(0)
+
+    @property
+    def link_costs(self) -> Floats:
+        """What the goal charges for a data unit on each link."""
+        if self.goal.link_costs is None:
+            return np.zeros(len(self.channel))
+        ends = self.channel.air.ends
+        return np.asarray(self.goal.link_costs * (1 + _TIE_BREAK * (ends[:, 0] != ends[:, 1])))
+
+    def add_queues(self, sessions: Indices) -> Indices:
+        """Add a conservation row for a queue of each of these sessions, and return the queues' numbers."""
+        first = len(self._queue_row)
+        self._queue_row = np.r_[self._queue_row, self._add_rows(len(sessions), 0.0, 0.0)]
+        self._queue_unit = np.r_[self._queue_unit, self.sizes[sessions]]
+        return np.arange(first, len(self._queue_row))
+
+    def add_flows(self, new: Columns) -> None:
+        """Add columns, which take the next places in `Solution.flows`."""
+        queues = np.hstack([new.origins, new.destinations])
+        unit = np.append(self._queue_unit, np.inf)[queues].min(axis=1)
+        columns, side = np.nonzero(queues >= 0)
+        rows = self._queue_row[queues[columns, side]]
+        entries = np.where(side < 2, 1, -1) * unit[columns] / self._queue_unit[queues[columns, side]]
+        if self._scheduled:
+            self._open_links(new.link)
+            columns, rows = np.r_[columns, new.user], np.r_[rows, self._link_row[new.link]]
+            entries = np.r_[entries, unit[new.user] / self._link_unit[new.link]]
+        added = self._add_columns(
+            len(unit), columns, rows, entries, None if new.upper is None else new.upper / unit
+        )
+        first = len(self._flow_column)
+        self._flow_column, self._flow_unit = np.r_[self._flow_column, added], np.r_[self._flow_unit, unit]
+        self._user, self._link = np.r_[self._user, first + new.user], np.r_[self._link, new.link]
+        self._coded = np.r_[self._coded, new.coded]
+        if self.goal.link_costs is not None:
+            self._cost_flows(first)
+
+    def add_scenarios(self, scenarios: Sequence[Rates]) -> int:
+        """Add those of the transmit scenarios that are new, and return how many are."""
+        if scenarios:
+            self._open_links(np.concatenate([links for links, _ in scenarios]))
+        new = {}
+        for links, rates in scenarios:
+            order = np.argsort(links)
+            key = links[order].astype(np.int32).tobytes() + rates[order].astype(np.float32).tobytes()
+            if len(links) and key not in self.scenarios:
+                new[key] = (links[order], rates[order])
+        if new:
+            self.scenarios |= new
+            links, rates = (np.concatenate(parts) for parts in zip(*new.values(), strict=True))
+            each = np.arange(len(new))
+            added = self._add_columns(
+                len(new),
+                np.r_[each, np.repeat(each, [len(used) for used, _ in new.values()])],
+                np.r_[np.zeros_like(each), self._link_row[links]],
+                np.r_[np.ones(len(new)), -np.minimum(rates / self._link_unit[links], _FASTEST)],
+            )
+            self._scenario_column = np.r_[self._scenario_column, added]
+        return len(new)
+
+    def solve(self, budget: Budget) -> Solution | None:
+        """The best solution among the present columns, or None if the budget ends first."""
+        status = highspy.HighsModelStatus
+        highs = self._highs
+        step = 2e-6 + 1.5e-8 * highs.getNumRow() + 2e-9 * highs.getNumNz()
+        for strategy in (_PRIMAL_SIMPLEX if self._warm else _DUAL_SIMPLEX, _DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
+            self._set(simplex_strategy=strategy, time_limit=highs.getRunTime() + budget.seconds)
+            self._set(simplex_iteration_limit=int(np.clip(budget.work / step, 0, 2**31 - 1)))
+            highs.run()
+            budget.charge(step * (50 + max(highs.getInfo().simplex_iteration_count, 0)))
+            if highs.getModelStatus() == status.kOptimal:
+                self._warm = True
+                return self._solution()
+            if highs.getModelStatus() in (status.kTimeLimit, status.kIterationLimit):
+                return None
+            failure = highs.modelStatusToString(highs.getModelStatus())
+            highs.clearSolver()
+        raise SolverError(f"HiGHS ended with the status '{failure}'")
+
+    def _solution(self) -> Solution:
+        found = self._highs.getSolution()
+        amounts, duals = np.maximum(found.col_value, 0.0), np.append(found.row_dual, 0.0)
+        flows = amounts[self._flow_column]
+        flows = np.where(flows > TOLERANCE / 100, flows, 0.0) * self._flow_unit
+        shares = amounts[self._scenario_column].tolist()
+        return Solution(
+            value=-self._highs.getObjectiveValue(),
+            rates=self.sizes * (amounts[0] + amounts[1 : 1 + len(self.sizes)]),
+            flows=flows,
+            loads=np.bincount(self._link, flows[self._user], len(self.channel)).astype(float),
+            schedule=[pair for pair in zip(shares, self.scenarios.values(), strict=True) if pair[0] > 0],
+            values=duals[self._queue_row] / self._queue_unit,
+            prices=np.maximum(-duals[self._link_row], 0.0) / self._link_unit,
+            time_price=max(-float(duals[0]), 0.0),
+        )
+
+    def _cost_flows(self, first: int) -> None:
+        costs = np.bincount(self._user, self.link_costs[self._link], len(self._coded)).astype(float)
+        if self.goal.link_costs is not None:
+            costs += self._coded * _TIE_BREAK * self.goal.link_costs.min()
+        columns = self._flow_column[first:].astype(np.int32)
+        self._highs.changeColsCost(len(columns), columns, (costs * self._flow_unit)[first:])
+
+    def _open_links(self, links: Indices) -> None:
+        """Give these links capacity rows. Where the medium derives its links, each can also run alone."""
+        new = np.unique(links[self._link_row[links] < 0])
+        if len(new):
+            self._link_row[new] = self._add_rows(len(new), -np.inf, 0.0)
+            if self.channel.derived:
+                self.add_scenarios([(alone, self.channel.air.peak[alone]) for alone in new[:, None]])
+
+    def _add_rows(self, count: int, lower: float, upper: float) -> Indices:
+        first = self._highs.getNumRow()
+        starts = np.zeros(count, dtype=np.int32)
+        self._highs.addRows(count, np.full(count, lower), np.full(count, upper), 0, starts, starts[:0], [])
+        return np.arange(first, first + count)
+
+    def _add_columns(
+        self, count: int, columns: Indices, rows: Indices, entries: Floats, upper: Floats | None = None
+    ) -> Indices:
+        first, height = self._highs.getNumCol(), self._highs.getNumRow()
+        cells, cell = np.unique(columns.astype(np.int64) * height + rows, return_inverse=True)
+        starts = np.searchsorted(cells // height, np.arange(count)).astype(np.int32)
+        matrix = (len(cells), starts, (cells % height).astype(np.int32), np.bincount(cell, entries))
+        zeros, upper = np.zeros(count), np.full(count, np.inf) if upper is None else upper
+        if self._highs.addCols(count, zeros, zeros, upper, *matrix) == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the program's numbers")
+        return np.arange(first, first + count)
+
+    def _set(self, **options: float) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)

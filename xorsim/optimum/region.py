@@ -1,0 +1,164 @@
+"""The rate region of two sessions."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from xorsim.errors import InputError, check_choice
+from xorsim.network.scenario import Scenario
+from xorsim.optimum.budget import Budget
+from xorsim.optimum.goals import Goal
+from xorsim.optimum.problem import Problem
+from xorsim.optimum.results import html_table
+from xorsim.optimum.search import Outcome, maximize
+from xorsim.optimum.solve import DEFAULT_WORK
+
+Point = tuple[float, float]
+
+# A point is a corner if it lies this far beyond its neighbours' edge, as a share of the region's extent.
+_FLAT = 3e-7
+
+
+@dataclass(frozen=True, kw_only=True)
+class RateRegion:
+    """The pairs of rates that two sessions can have together, without and with coding.
+
+    Each region is the polygon of the origin and its corners, which run from the second session's axis to
+    the first's. Every corner is achieved. If `proved` is false, the true region may be larger.
+    """
+
+    name: str
+    sessions: tuple[str, str]
+    routing: tuple[Point, ...]
+    coded: tuple[Point, ...]
+    proved: bool
+    radius: int | None
+    overhearing: str
+    seed: int
+    notes: tuple[str, ...]
+
+    @property
+    def exact(self) -> bool:
+        """Whether the regions are proved complete with no limit on the radius."""
+        return self.proved and self.radius is None
+
+    def summary(self) -> dict[str, Any]:
+        """The regions as plain data, for JSON."""
+        return {
+            "name": self.name,
+            "sessions": list(self.sessions),
+            "routing": list(map(list, self.routing)),
+            "coded": list(map(list, self.coded)),
+            **{name: getattr(self, name) for name in ("exact", "proved", "radius", "overhearing", "seed")},
+            "notes": list(self.notes),
+        }
+
+    def table(self) -> list[tuple[str, str, str]]:
+        """Rows of text for display: the region, and the two rates at one of its corners."""
+        regions = ("routing", self.routing), ("coded", self.coded)
+        return [(title, f"{x:.6g}", f"{y:.6g}") for title, corners in regions for x, y in corners]
+
+    def _repr_html_(self) -> str:
+        return html_table(("corners", *self.sessions), self.table(), self.notes)
+
+
+def rate_region(
+    scenario: Scenario,
+    *,
+    sessions: Sequence[str] | None = None,
+    radius: int | None = None,
+    overhearing: str = "tagged",
+    time_limit: float | None = None,
+    seed: int = 0,
+    progress: Callable[[int, int], None] | None = None,
+) -> RateRegion:
+    """The corners of the region of two `sessions`, which need naming if there are more. Others are silent."""
+    pair = two_sessions(scenario, sessions)
+    budget = Budget.of(time_limit, DEFAULT_WORK)
+    if progress:
+        budget.report_to(progress)
+    problem = Problem(pair, budget, radius=radius, overhearing=overhearing, seed=seed, method="generated")
+    total = Goal(each=np.ones(2))
+    routed = problem.routed(problem.alone, total, budget.part(0.1), 0.0)
+    x, y = problem.alone.tolist()
+    routing, routing_proved = _corners(routed, [(0.0, y), (x, 0.0)], budget.part(0.3))
+    coded, coded_proved = _corners(problem.coded(routed, total, budget.part(0.3), 0.0), routing, budget)
+
+    notes = list(problem.notes)
+    if len(scenario.sessions) > 2:
+        notes.append("The scenario's other sessions are silent in this region.")
+    if not (routing_proved and coded_proved):
+        notes.append(
+            "The search was cut short, so the true regions may be larger. Try a longer --time-limit."
+        )
+    return RateRegion(
+        name=scenario.name,
+        sessions=(pair.sessions[0].name, pair.sessions[1].name),
+        routing=tuple(routing),
+        coded=tuple(coded),
+        proved=routing_proved and coded_proved,
+        radius=problem.radius,
+        overhearing=overhearing,
+        seed=seed,
+        notes=tuple(notes),
+    )
+
+
+def two_sessions(scenario: Scenario, names: Sequence[str] | None) -> Scenario:
+    """The scenario with only these two sessions."""
+    scenario.require_sessions()
+    known = {session.name: session for session in scenario.sessions}
+    if len(known) < 2:
+        raise InputError(f"A rate region needs two sessions, and '{scenario.name}' has one. Add another.")
+    chosen = list(known) if names is None else [names] if isinstance(names, str) else list(names)
+    for name in chosen:
+        check_choice(name, known, "session")
+    if len(chosen) != 2 or chosen[0] == chosen[1]:
+        first, second, *_ = known
+        raise InputError(
+            f"A rate region needs two different sessions. Name them: --session {first} --session {second}."
+        )
+    return replace(scenario, sessions=tuple(known[name] for name in chosen))
+
+
+def _corners(start: Outcome, known: list[Point], budget: Budget) -> tuple[list[Point], bool]:
+    """Push each edge of the known polygon outwards, until none moves."""
+    source, sizes = start.source, start.source.program.sizes
+    points = [*known, (start.code.rates[0], start.code.rates[1])]
+    pushed: set[tuple[Point, Point]] = set()
+    # An outcome with coding may be that of routing, if the budget ended. Its program then proves nothing.
+    proved = start.proved
+    directions = [np.array([1.0, 0.0]), np.array([0.0, 1.0])]
+    while directions:
+        each = directions.pop() * sizes
+        found = None if budget.spent else maximize(source, Goal(each=each / each.max()), budget.part(0.5))
+        if found is None:
+            return _outline(points), False
+        proved = proved and found.proved
+        points.append((found.code.rates[0], found.code.rates[1]))
+        corners = _outline(points)
+        edges = [edge for edge in pairwise(corners) if edge not in pushed]
+        if edges and not directions:
+            (left, top), (right, bottom) = edges[0]
+            pushed.add(edges[0])
+            directions.append(np.maximum([top - bottom, right - left], 0.0))
+    return _outline(points), proved
+
+
+def _outline(points: list[Point]) -> list[Point]:
+    """The corners of the least convex region that has these points and everything below them."""
+    width, height = np.max(points, axis=0).tolist()
+
+    def beyond(a: Point, b: Point) -> list[Point]:
+        normal = np.array([(a[1] - b[1]) / height, (b[0] - a[0]) / width])
+        distance = (np.array(points) - a) / (width, height) @ normal / np.hypot(*normal)
+        if distance.max() <= _FLAT:
+            return []
+        # Of points along one edge, only an end is a corner.
+        corner = min(point for point, d in zip(points, distance, strict=True) if d >= distance.max() - 1e-10)
+        return [*beyond(a, corner), corner, *beyond(corner, b)]
+
+    return [(0.0, height), *beyond((0.0, height), (width, 0.0)), (width, 0.0)]

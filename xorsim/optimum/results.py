@@ -1,0 +1,158 @@
+"""What `find_optimum` returns."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass, field
+from html import escape
+from typing import Any
+
+from xorsim.coding.code import Code
+from xorsim.network.scenario import Scenario
+
+MEASURES = {
+    "throughput": "total throughput",
+    "transmissions": "transmissions a round",
+    "energy": "energy a round",
+}
+
+# Rates count as feasible if they can be scaled by this much.
+FEASIBLE = 1 - 1e-6
+
+
+@dataclass(frozen=True)
+class Bottleneck:
+    """A link that holds the rates back. Were it 1% faster, they could rise by at most `weight` percent."""
+
+    sender: str
+    receivers: tuple[str, ...]
+    weight: float
+
+
+@dataclass(frozen=True)
+class Measure:
+    """An objective other than the scale, without and with coding, and the bounds that it cannot pass.
+
+    A cost is None where no way to carry the scenario's rates was found.
+    """
+
+    routing: float | None
+    coded: float | None
+    routing_bound: float | None
+    coded_bound: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """The largest factors found by which all rates can be scaled, without and with coding.
+
+    `routing` and `coded` are achieved. No factor passes their bounds at this `radius`, which is None if it
+    excludes nothing. `proved` says that every figure meets its bound. `measure` has the figures of an
+    objective other than "scale", and the two codes are the best for the objective.
+    """
+
+    routing: float
+    coded: float
+    routing_bound: float | None
+    coded_bound: float | None
+    proved: bool
+    radius: int | None
+    overhearing: str
+    objective: str
+    seed: int
+    measure: Measure | None
+    bottlenecks: tuple[Bottleneck, ...] = field(repr=False)
+    notes: tuple[str, ...]
+    code: Code = field(repr=False)
+    routing_code: Code = field(repr=False)
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario, with any shadowing drawn."""
+        return self.code.scenario
+
+    @property
+    def gain(self) -> float:
+        """The coded factor over that of routing."""
+        return self.coded / self.routing
+
+    @property
+    def exact(self) -> bool:
+        """Whether the figures are proved optimal with no limit on the radius."""
+        return self.proved and self.radius is None
+
+    @property
+    def feasible(self) -> bool:
+        """Whether a code was found that carries the scenario's own rates."""
+        return self.coded >= FEASIBLE
+
+    @property
+    def bottleneck_nodes(self) -> dict[str, float]:
+        """The bottlenecks' weights summed by sender, greatest first."""
+        weights: dict[str, float] = defaultdict(float)
+        for link in self.bottlenecks:
+            weights[link.sender] += link.weight
+        return dict(sorted(weights.items(), key=lambda item: -round(item[1], 9)))
+
+    def summary(self) -> dict[str, Any]:
+        """The figures as plain data, for JSON."""
+        names = ["routing", "coded", "gain", "exact", "proved", "feasible", "routing_bound", "coded_bound"]
+        names += ["radius", "overhearing", "objective", "seed"]
+        sessions = zip(self.scenario.sessions, self.routing_code.rates, self.code.rates, strict=True)
+        return {
+            "name": self.scenario.name,
+            **{name: getattr(self, name) for name in names},
+            "measure": self.measure and asdict(self.measure),
+            "sessions": [{"name": s.name, "rate": s.rate, "routing": a, "coded": b} for s, a, b in sessions],
+            "bottlenecks": [
+                {"from": link.sender, "to": list(link.receivers), "weight": link.weight}
+                for link in self.bottlenecks
+            ],
+            "bottleneck_nodes": self.bottleneck_nodes,
+            "notes": list(self.notes),
+        }
+
+    def table(self) -> list[tuple[str, str, str]]:
+        """Rows of text for display: what, without coding, with coding."""
+        scale = Measure(self.routing, self.coded, self.routing_bound, self.coded_bound)
+        rows = []
+        for title, measure in (
+            ("largest scale of the rates", scale),
+            (MEASURES.get(self.objective), self.measure),
+        ):
+            if title and measure:
+                rows.append(
+                    (title, _figure(measure.routing, "infeasible"), _figure(measure.coded, "infeasible"))
+                )
+                if not self.proved:
+                    bounds = _figure(measure.routing_bound, "none"), _figure(measure.coded_bound, "none")
+                    rows.append(("  proved bound", *bounds))
+        return rows + [
+            (f"rate of {session['name']}", f"{session['routing']:.6g}", f"{session['coded']:.6g}")
+            for session in self.summary()["sessions"]
+        ]
+
+    @property
+    def verdict(self) -> str:
+        """The gain, and how far it is proved, in a sentence."""
+        proof = f"exact within radius {self.radius}" if self.proved else "between lower bounds"
+        return f"Coding gain {self.gain:.4g} ({'exact' if self.exact else proof})."
+
+    def _repr_html_(self) -> str:
+        table = html_table(
+            (self.scenario.name, "routing", "coded"), self.table(), (self.verdict, *self.notes)
+        )
+        return f"{table}<details><summary>The code</summary>{self.code._repr_html_()}</details>"
+
+
+def _figure(number: float | None, absent: str) -> str:
+    return absent if number is None else f"{number:.6g}"
+
+
+def html_table(header: Sequence[str], rows: Iterable[Sequence[str]], remarks: Iterable[str]) -> str:
+    """A table of text with a paragraph below it for each remark."""
+    lines = ["".join(f"<th>{escape(cell)}</th>" for cell in header)]
+    lines += ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows]
+    html = f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"
+    html += "".join(f"<p>{escape(remark)}</p>" for remark in remarks)
+    # A notebook would set the text between two bare dollar signs as a formula.
+    return html.replace("$", "<span>$</span>")

@@ -1,0 +1,166 @@
+"""The best rates of a scenario, with routing alone and with pairwise XOR coding."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from xorsim.coding.code import Code
+from xorsim.errors import check_choice, check_number
+from xorsim.kernels import Floats
+from xorsim.network.scenario import Scenario
+from xorsim.optimum.budget import Budget
+from xorsim.optimum.energy import energy_of, link_powers
+from xorsim.optimum.goals import Goal
+from xorsim.optimum.problem import Problem, cheapest
+from xorsim.optimum.results import FEASIBLE, MEASURES, Bottleneck, Measure, Optimum
+from xorsim.optimum.search import Outcome
+
+OBJECTIVES = ("scale", *MEASURES)
+
+# The work allowed when no time limit is given, in nominal seconds.
+DEFAULT_WORK = 120.0
+
+_Pair = tuple[Outcome, Outcome]  # without and with coding
+
+
+def find_optimum(
+    scenario: Scenario,
+    *,
+    radius: int | None = None,
+    overhearing: str = "tagged",
+    objective: str = "scale",
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    seed: int = 0,
+    tidy: bool = True,
+    method: str = "generated",
+    progress: Callable[[int, int], None] | None = None,
+) -> Optimum:
+    """Solve the linear program without and with coding.
+
+    The search ends with a proof, with a bound within the share `gap` of the result, or after `time_limit`
+    seconds. With no time limit it ends after a fixed amount of work, and so gives the same result each time.
+    `tidy=False` skips the search for the fewest transmissions among equal codes. `method="written"` solves
+    the program with every move written out. `seed` draws the shadowing.
+    """
+    check_choice(objective, OBJECTIVES, "objective")
+    check_number(gap, "gap", least=0, below=1)
+    budget = Budget.of(time_limit, DEFAULT_WORK)
+    if progress:
+        budget.report_to(progress)
+    problem = Problem(scenario, budget, radius=radius, overhearing=overhearing, seed=seed, method=method)
+    rates = np.array([session.rate for session in scenario.sessions], dtype=float)
+    # The scale that is reached if the sessions take turns on their best single paths.
+    unit = 1 / float((rates / problem.alone).sum())
+
+    share = 0.4 if objective != "scale" else 0.85 if tidy else 1.0
+    scaled = best = _both(problem, rates * unit, Goal(common=1.0), budget.part(share), gap)
+    routing, coded = (float(np.min(found.code.rates / rates)) for found in scaled)
+    coded = max(coded, routing)
+    stages, measure, notes = [*scaled], None, []
+    if objective == "throughput":
+        best, measure = _throughput(problem, budget.part(0.8), gap)
+        stages += best
+    elif objective != "scale":
+        best, measure = _least_cost(problem, objective, scaled, rates, unit, budget, gap)
+        stages += best
+        if measure.routing is None:
+            which = "Routing alone does not carry" if measure.coded else "Neither routing nor coding carries"
+            notes.append(f"{which} these rates, so the code shown for it is that of the largest scale.")
+    if tidy and objective in ("scale", "throughput"):
+        sends = np.ones(len(problem.channel))
+        tidied = cheapest(best[1], sends, budget.part(0.7), gap)[0]
+        best = cheapest(best[0], sends, budget, gap)[0], tidied
+        if not all(found.within(gap) for found in best):
+            notes.append("A code of the same rates may need fewer transmissions: that search was cut short.")
+
+    proved = all(found.proved for found in stages)
+    optimum = Optimum(
+        routing=routing,
+        coded=coded,
+        routing_bound=_bound(scaled[0], routing, unit),
+        coded_bound=_bound(scaled[1], coded, unit),
+        proved=proved,
+        radius=problem.radius,
+        overhearing=overhearing,
+        objective=objective,
+        seed=seed,
+        measure=measure,
+        bottlenecks=_bottlenecks(scaled[1]),
+        notes=(),
+        code=best[1].code,
+        routing_code=best[0].code,
+    )
+    if not proved:
+        notes.insert(0, _unproved(optimum, stages, gap, time_limit))
+    return replace(optimum, notes=(*problem.notes, *notes))
+
+
+def _both(problem: Problem, sizes: Floats, goal: Goal, budget: Budget, gap: float) -> _Pair:
+    routed = problem.routed(sizes, goal, budget.part(0.3), gap)
+    return routed, problem.coded(routed, goal, budget, gap)
+
+
+def _bound(found: Outcome, achieved: float, unit: float) -> float | None:
+    if found.proved:
+        return achieved
+    return max(found.bound * unit, achieved) if math.isfinite(found.bound) else None
+
+
+def _throughput(problem: Problem, budget: Budget, gap: float) -> tuple[_Pair, Measure]:
+    unit = float(problem.alone.max())
+    best = _both(problem, problem.alone, Goal(each=problem.alone / unit), budget, gap)
+    routing, coded = (sum(found.code.rates) for found in best)
+    return best, Measure(routing, coded, _bound(best[0], routing, unit), _bound(best[1], coded, unit))
+
+
+def _least_cost(
+    problem: Problem, objective: str, scaled: _Pair, rates: Floats, unit: float, budget: Budget, gap: float
+) -> tuple[_Pair, Measure]:
+    """The codes of least cost at the scenario's rates. Where those are infeasible, the scaled one stays."""
+    channel = problem.channel
+    link_costs = link_powers(channel) / channel.air.peak if objective == "energy" else np.ones(len(channel))
+    cost: Callable[[Code], float] = energy_of if objective == "energy" else lambda code: code.transmissions
+    # Rates far below the optimum need a program of their own, in units of their size.
+    starts = _both(problem, rates, Goal(common=1.0, most=1.0), budget.part(0.2), gap) if unit > 1 else scaled
+    best = list(scaled)
+    figures: list[tuple[float | None, float | None]] = []
+    for i, start in enumerate(starts):
+        scale = float(np.min(start.solution.rates / rates))
+        if scale < FEASIBLE:
+            figures.append((None, None))
+            continue
+        best[i], bound = cheapest(start, link_costs, budget.part((i + 1) / 2), gap, 1 / max(scale, 1.0))
+        figures.append((cost(best[i].code), cost(best[i].code) if best[i].proved else bound or None))
+    return (best[0], best[1]), Measure(figures[0][0], figures[1][0], figures[0][1], figures[1][1])
+
+
+def _bottlenecks(found: Outcome) -> tuple[Bottleneck, ...]:
+    """By duality, price times load over all links adds up to the scale."""
+    weights = found.solution.prices * found.solution.loads
+    weights = weights / (weights.sum() or 1.0)
+    order = [e for e in np.argsort(-weights.round(9), kind="stable").tolist() if weights[e] > 1e-6]
+    links = map(found.source.program.channel.link, order)
+    return tuple(
+        Bottleneck(a.sender, a.receivers, float(weights[e])) for a, e in zip(links, order, strict=True)
+    )
+
+
+def _unproved(optimum: Optimum, stages: list[Outcome], gap: float, time_limit: float | None) -> str:
+    failures = [found.failure for found in stages if found.failure]
+    if failures:
+        cause = f"early, because {failures[0]}"
+    elif all(found.within(gap) for found in stages):
+        cause = f"within the gap of {100 * gap:g}% that was asked for"
+    elif time_limit is None:
+        cause = "at its default limit on work (a longer --time-limit lifts that)"
+    else:
+        cause = f"at the time limit of {time_limit:g} s"
+    bound = optimum.coded_bound
+    reach = f"at least {optimum.coded:.6g}" + (f" and at most {bound:.6g}" if bound else "")
+    return (
+        f"The search stopped {cause}, so the figures are achieved but not proved optimal. "
+        f"The coded scale is {f'proved to be {bound:.6g}' if stages[1].proved else reach}."
+    )

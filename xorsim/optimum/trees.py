@@ -1,0 +1,115 @@
+"""The cheapest XOR at a coding node, for each pair of sessions, by shortest paths.
+
+For coding node j and sessions c and d, with V the value of an uncoded queue and y the link prices:
+
+    remedy_d(x)  = min over w of  dist(w, x) - V(j, w, d)
+    poison_cd(b) = min over x of  dist(b, x) + remedy_d(x) + V(x, j, c)
+    parted_cd(a) = min of  poison_cd(a) + poison_dc(a)  and  y(a, {b, b'}) + poison_cd(b) + poison_dc(b')
+    joint_cd     = min over a of  dist(j, a) + parted_cd(a)
+
+joint_cd is the reduced cost of the best tree: what it costs, less what it saves.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xorsim.kernels import Flags, Floats, Ints, kernel
+from xorsim.optimum.paths import Arcs, Paths
+from xorsim.optimum.pieces import NO_LINK, Hop, Place, Tree
+
+
+@kernel
+def _part(forks: Ints, prices: Floats, poison: Floats, parted: Floats, via: Ints) -> None:
+    """`forks` has rows of (link, a, b, b'). `poison` has a column for (c, d), then later one for (d, c)."""
+    pairs = parted.shape[1]
+    for i in range(len(forks)):
+        link, a, b, other = forks[i, 0], forks[i, 1], forks[i, 2], forks[i, 3]
+        for k in range(pairs):
+            cost = prices[link] + poison[b, k] + poison[other, pairs + k]
+            if cost < parted[a, k]:
+                parted[a, k], via[a, k] = cost, i
+
+
+class Coder:
+    """A coding node and the part of the network that may hold its poison and remedies.
+
+    `hops` has rows of (link, a, b) and `forks` of (link, a, b, b'). Inside, `nodes` are numbered from 0.
+    """
+
+    def __init__(self, node: int, near: Flags, hops: Ints, forks: Ints) -> None:
+        self.node, self.nodes = node, np.flatnonzero(near)
+        local = np.cumsum(near) - 1
+        self.own = int(local[node])
+        hops = hops[near[hops[:, 1:]].all(axis=1)]
+        # Poison never returns to its coding node.
+        away = hops[hops[:, 2] != node]
+        self.remedy_arcs, self.poison_arcs = (
+            Arcs.of((local[rows[:, 1]], local[rows[:, 2]], rows[:, 0], rows[:, 1])) for rows in (hops, away)
+        )
+        forks = forks[near[forks[:, 1:]].all(axis=1) & (forks[:, 2:] != node).all(axis=1)]
+        stay = np.column_stack([np.full(len(self.nodes), NO_LINK), *[local[self.nodes]] * 3])
+        self.forks = np.vstack([stay, np.column_stack([forks[:, 0], local[forks[:, 1:]]])]).astype(np.int32)
+
+    def trees(self, prices: Floats, taken: Floats, left: Floats, pairs: Ints) -> "Trees":
+        """The best tree for each row (c, d) of `pairs`.
+
+        `taken[v, c]` is V(j, v, c), or -inf where there is no such input. `left[x, c]` is V(x, j, c), or inf.
+        """
+        remedy = self.remedy_arcs.inward(prices, -taken)
+        own, other = pairs.T.ravel(), pairs.T[::-1].ravel()
+        poison = self.poison_arcs.onward(prices, left[:, own] + remedy.cost[:, other])
+        parted = np.full((len(self.nodes), len(pairs)), np.inf)
+        fork = np.zeros(parted.shape, dtype=np.int32)
+        _part(self.forks, prices, poison.cost, parted, fork)
+        return Trees(self, pairs, remedy, poison, fork, self.poison_arcs.onward(prices, parted))
+
+
+@dataclass(frozen=True)
+class Trees:
+    """The best trees of one coding node."""
+
+    coder: Coder
+    pairs: Ints
+    remedy: Paths
+    poison: Paths
+    fork: Ints
+    joint: Paths
+
+    @property
+    def reduced_costs(self) -> Floats:
+        """For each pair, its best tree's price less the value that the tree adds."""
+        return np.asarray(self.joint.cost[self.coder.own])
+
+    @property
+    def work(self) -> float:
+        """The work that they took."""
+        forks = 1.5e-9 * len(self.coder.forks) * len(self.pairs)
+        return self.remedy.work + self.poison.work + self.joint.work + forks
+
+    def tree(self, k: int) -> Tree:
+        """The tree of pair `k`."""
+        coder, nodes = self.coder, self.coder.nodes.tolist()
+
+        def hops(arcs: Arcs, path: list[int]) -> tuple[Hop, ...]:
+            return tuple(Hop(int(arcs.link[i]), nodes[arcs.tail[i]], nodes[arcs.head[i]]) for i in path)
+
+        sessions = self.pairs[k].tolist()
+        joint, at = self.joint.trace(coder.own, k)
+        link, _, *starts = coder.forks[self.fork[at, k]].tolist()
+        taken, left, poisons, remedies = [], [], [], []
+        for side in range(2):
+            poison, decoder = self.poison.trace(starts[side], k + side * len(self.pairs))
+            remedy, holder = self.remedy.trace(decoder, sessions[1 - side])
+            taken.append(Place(coder.node, nodes[holder], sessions[1 - side]))
+            left.append(Place(nodes[decoder], coder.node, sessions[side]))
+            poisons.append(hops(coder.poison_arcs, poison))
+            remedies.append(hops(coder.remedy_arcs, remedy[::-1]))
+        return Tree(
+            origins=(taken[1], taken[0]),
+            destinations=(left[0], left[1]),
+            joint=hops(coder.poison_arcs, joint),
+            fork=(Hop(link, nodes[at], nodes[starts[0]]), Hop(link, nodes[at], nodes[starts[1]])),
+            poisons=(poisons[0], poisons[1]),
+            remedies=(remedies[0], remedies[1]),
+        )

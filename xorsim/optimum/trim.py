@@ -1,0 +1,87 @@
+"""From the average flows of a back-pressure run to a code that conserves flow exactly."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from xorsim.coding.code import Code, Flow
+from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.table import MoveTable
+from xorsim.kernels import Floats
+from xorsim.optimum.assembly import assembled
+from xorsim.optimum.budget import Budget
+from xorsim.optimum.goals import Goal
+from xorsim.optimum.program import Columns, Program, Rates, Solution
+from xorsim.optimum.search import Offer, maximize
+from xorsim.optimum.written import WrittenFlows
+
+_WORK = 60.0
+# A flow below this share of its session's rate is left out.
+_NEGLIGIBLE = 1e-8
+
+
+def trimmed_code(
+    table: MoveTable, flows: Floats, *, scenarios: Iterable[Rates] = (), time_limit: float | None = None
+) -> Code:
+    """The code of greatest rate within `flows`, shape (M), with no session above its rate in the table.
+
+    The least served session comes first, then the sum over sessions, then the fewest transmissions.
+    `scenarios` are transmit scenarios, as (links, rates), from which the search for a schedule starts.
+    If no schedule with room for the flows is found, all rates shrink alike. If the time limit ends before
+    any flows are found, the code is empty.
+    """
+    budget = Budget.of(time_limit, _WORK)
+    channel = table.channel
+    rates = np.array([session.rate for session in table.scenario.sessions], dtype=float)
+    session = table.queues.session[table.origins[:, 0]]
+    limits = np.where(flows > _NEGLIGIBLE * rates[session], flows, 0.0)
+    entry = table.kind == MOVE_KINDS.index("entry")
+    empty = Code(table.scenario, (0.0,) * len(rates), (), ())
+    if not limits[~entry].any():
+        return empty
+    limits[entry] = rates[session[entry]]
+    # An overloaded run carries far less than its rates, and the sizes should be near what it carries.
+    sizes = rates * min(float(np.max((limits / rates[session])[~entry])), 1.0)
+
+    source = WrittenFlows(Program(channel, sizes, scheduled=False), table, limits)
+    costs = np.full(len(channel), 1 / sizes.max())
+    weight = 100.0 * len(table.scenario.nodes)
+    each = np.full(len(rates), weight)
+    source.program.aim(Goal(common=100 * each.sum(), each=each, link_costs=costs))
+    kept = source.program.solve(budget.part(0.8))
+    if kept is None or not kept.loads.any():
+        return empty
+    schedule = _schedule(table, kept.loads, list(scenarios), budget)
+    return assembled(channel, np.minimum(kept.rates, rates), source.flows(kept), kept.loads, schedule)
+
+
+class _Loads:
+    """One column for each loaded link, as if each were a session of its own."""
+
+    def __init__(self, table: MoveTable, loads: Floats) -> None:
+        links = np.flatnonzero(loads)
+        self.program = Program(table.channel, loads[links])
+        each, nowhere = np.arange(len(links)), np.full((len(links), 2), -1)
+        origins = np.column_stack([each, nowhere[:, 0]])
+        self.program.add_flows(Columns(origins, nowhere, each, links, np.zeros(len(links), dtype=bool)))
+        self._links = links
+
+    def extend(self, solution: Solution, budget: Budget) -> Offer:
+        return Offer(0, solution.prices, solution.prices[self._links])
+
+    def flows(self, solution: Solution) -> list[Flow]:
+        return []
+
+
+def _schedule(
+    table: MoveTable, loads: Floats, scenarios: list[Rates], budget: Budget
+) -> list[tuple[float, Rates]]:
+    """Time shares with room for `loads`. They sum to more than 1 if no shorter schedule is found."""
+    source = _Loads(table, loads)
+    if table.channel.derived:
+        useful = [(links, rates, (loads[links] > 0) & (rates > 0)) for links, rates in scenarios]
+        source.program.add_scenarios([(links[keep], rates[keep]) for links, rates, keep in useful])
+    found = maximize(source, Goal(common=1.0, most=1.0), budget, gap=1e-4)
+    if found is None or found.solution.value <= 0:
+        return []
+    return [(share / found.solution.value, scenario) for share, scenario in found.solution.schedule]
