@@ -1,0 +1,132 @@
+"""Checks of a packet run that use only its event log and the scenario."""
+
+import math
+from collections import Counter, defaultdict
+
+import pytest
+
+from xorsim.network.shannon import snr_db
+from xorsim.packets.send import send_packets
+
+
+def audited(source, **options):
+    """Run, check the whole log, and return the result and the log."""
+    events = []
+    result = send_packets(source, on_event=events.append, **options)
+    check_bytes(events)
+    check_air(result, events)
+    check_counts(result, events)
+    return result, events
+
+
+def check_bytes(events):
+    """A node acts only on bytes that it made, received or overheard, and sinks get the original bytes."""
+    held = defaultdict(dict)
+    originals = {}
+    for event in events:
+        mine, name = held[event.node], frozenset(event.packets)
+        first, last = frozenset(event.packets[:1]), frozenset(event.packets[-1:])
+        if event.action == "create":
+            mine[name] = originals[name] = event.data
+        elif event.action == "xor":
+            assert event.data == xor(mine[first], mine[last])
+            mine[name] = event.data
+        elif event.action == "decode":
+            assert event.data == xor(mine[name], mine[last])
+            mine[first] = event.data
+        elif event.action in ("request", "release"):
+            assert name in held[event.receivers[0]]
+        else:
+            assert event.data == mine[name]
+        if event.action == "send":
+            for node in event.receivers:
+                held[node][name] = event.data
+        if event.action == "deliver":
+            assert event.data == originals.pop(name)
+
+
+def xor(left, right):
+    return bytes(a ^ b for a, b in zip(left, right, strict=True))
+
+
+def check_air(result, events):
+    """Whatever is on the air at one instant is a transmit scenario, and each packet is sent in full."""
+    stretches = [event for event in events if event.action in ("send", "pause")]
+    moved = Counter()
+    for event in stretches:
+        key = event.node, event.kind, event.packets, event.receivers
+        moved[key] += (event.time - event.start) * event.rate
+        if event.action == "send":
+            assert moved.pop(key) == pytest.approx(result.settings.packet_size, rel=1e-5)
+        for failure in result.scenario.failures:
+            if failure.sender == event.node and failure.receiver in event.receivers:
+                assert event.time <= failure.start + 1e-9 or event.start >= (failure.stop or math.inf) - 1e-9
+    on_air, seen = [], set()
+    for event in sorted(stretches, key=lambda event: event.start):
+        on_air = [other for other in on_air if other.time > event.start * (1 + 1e-12)] + [event]
+        seen.add(tuple(sorted((other.node, other.receivers, other.rate) for other in on_air)))
+    for sends in seen:
+        assert fits(result.scenario, sends), sends
+
+
+def fits(scenario, sends):
+    medium, index = scenario.medium, scenario.index
+    if medium.model == "wired":
+        return _among(sends, scenario.links)
+    if medium.model == "explicit":
+        return any(_among(sends, links) for links in medium.scenarios)
+    senders = [sender for sender, _, _ in sends]
+    if len(set(senders)) < len(senders) or (medium.model == "tdma" and len(senders) > 1):
+        return False
+    capacity = {(link.sender, node): link.capacity for link in scenario.links for node in link.receivers}
+    for sender, receivers, rate in sends:
+        for node in receivers:
+            others = [other for other in senders if other != sender]
+            if medium.model == "shannon":
+                snr = 10 ** (snr_db(medium, scenario.nodes, scenario.positions)[:, index[node]] / 10)
+                most = medium.bandwidth * math.log2(
+                    1 + snr[index[sender]] / (1 + sum(snr[index[n]] for n in others))
+                )
+            else:
+                most = 0 if any((other, node) in capacity for other in others) else capacity[sender, node]
+            if node in senders or rate > most * (1 + 1e-6):
+                return False
+    return True
+
+
+def _among(sends, links):
+    """Whether each transmission can have a link of its own."""
+    if not sends:
+        return True
+    (sender, receivers, rate), rest = sends[0], sends[1:]
+    return any(
+        _among(rest, [*links[:i], *links[i + 1 :]])
+        for i, link in enumerate(links)
+        if link.sender == sender
+        and set(receivers) <= set(link.receivers)
+        and rate <= link.capacity * (1 + 1e-9)
+    )
+
+
+def check_counts(result, events):
+    """The reported figures are those of the log."""
+    actions = Counter(event.action for event in events)
+    sends = Counter(event.kind for event in events if event.action == "send")
+    assert result.delivered == actions["deliver"] and result.corrupted == actions["corrupt"] == 0
+    assert result.sent >= actions["create"]
+    assert (result.xors, result.gave_up) == (actions["xor"], actions["give_up"])
+    assert (result.remedy_requests, result.releases) == (actions["request"], actions["release"])
+    assert result.coded_transmissions == sends["poison"] + sends["joint_poison"]
+    assert result.plain_transmissions == sends["uncoded"] + sends["remedy"]
+    born = {event.packets: event.start for event in events if event.action == "create"}
+    for session in result.sessions:
+        arrivals = [
+            e for e in events if e.action == "deliver" and e.packets[0].startswith(f"{session.name}#")
+        ]
+        numbers = [int(event.packets[0].rpartition("#")[2]) for event in arrivals]
+        assert session.reordered == sum(n < max(numbers[:i], default=0) for i, n in enumerate(numbers))
+        if delays := sorted(event.time - born[event.packets] for event in arrivals):
+            assert session.mean_delay == pytest.approx(sum(delays) / len(delays))
+            for share in (0.5, 0.99):
+                exact = delays[math.ceil(share * len(delays)) - 1]
+                assert session.delays.quantile(share) == pytest.approx(exact, rel=0.011)

@@ -1,0 +1,213 @@
+"""xorsim packets"""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from xorsim.cli import console, options
+from xorsim.errors import InputError
+
+if TYPE_CHECKING:
+    from xorsim.packets.result import PacketResult
+
+_SHOWN_CHARACTERS = 500
+
+
+def command(
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE",
+            help="A scenario file, a bundled scenario's name, or a saved code or result folder.",
+        ),
+    ],
+    code: Annotated[
+        Path | None,
+        typer.Option(
+            "--code", metavar="PATH", help="Run the scenario under this saved code or result folder."
+        ),
+    ] = None,
+    load: Annotated[
+        float | None,
+        typer.Option(
+            "--load",
+            metavar="X",
+            help="Scale the rates to X times the coded optimum, or X times a saved code's rates.",
+        ),
+    ] = None,
+    rounds: options.Rounds = None,
+    coding: options.Coding = None,
+    hold: Annotated[
+        float | None,
+        typer.Option(
+            "--hold", metavar="ROUNDS", help="The longest wait for a partner. Default: about 20 packet gaps."
+        ),
+    ] = None,
+    packet_size: Annotated[
+        float, typer.Option("--packet-size", metavar="UNITS", help="The data units in one packet.")
+    ] = 1.0,
+    packet_bytes: Annotated[
+        int | None,
+        typer.Option(
+            "--packet-bytes",
+            metavar="N",
+            help="The real bytes in one packet. Default: 8, more for large files.",
+        ),
+    ] = None,
+    text: Annotated[
+        list[str] | None,
+        typer.Option("--text", metavar="SESSION=TEXT", help="Send this text in a session. Repeatable."),
+    ] = None,
+    send: Annotated[
+        list[str] | None,
+        typer.Option("--file", metavar="SESSION=PATH", help="Send this file in a session. Repeatable."),
+    ] = None,
+    story: Annotated[bool, typer.Option("--story", help="Tell the first exchanges, with the bytes.")] = False,
+    events: Annotated[
+        Path | None, typer.Option("--events", metavar="CSV", help="Write every event to this new file.")
+    ] = None,
+    message_delay: Annotated[
+        float | None,
+        typer.Option(
+            "--message-delay", metavar="D", help="The rounds that a remedy request takes. Default: 0."
+        ),
+    ] = None,
+    radius: options.Radius = None,
+    overhearing: options.Overhearing = None,
+    seed: options.Seed = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Send real bytes under a code: XOR them, decode them, check them and measure their delay."""
+    from xorsim.coding.code import Code
+    from xorsim.files.code_file import load_code
+    from xorsim.files.folder import free_folder
+    from xorsim.files.packet_folder import packet_log, save_packets
+    from xorsim.files.scenario_file import load_scenario
+    from xorsim.packets.send import send_packets
+
+    if out is not None:
+        free_folder(out, "packets")
+    source = load_code(file) if code is None and _holds_code(file) else load_scenario(file)
+    sessions = [
+        session.name for session in (source.scenario if isinstance(source, Code) else source).sessions
+    ]
+    texts = [_assignment(entry, "--text", "TEXT", sessions) for entry in text or ()]
+    files = [_assignment(entry, "--file", "PATH", sessions) for entry in send or ()]
+    payloads: dict[str, str | Path] = {**dict(texts), **{name: Path(path) for name, path in files}}
+    if len(payloads) < len(texts) + len(files):
+        raise InputError("A session is given two payloads. Give each at most one --text or --file.")
+
+    console.announce_compiling()
+    with ExitStack() as stack:
+        log = (
+            None
+            if events is None
+            else stack.enter_context(packet_log(stack.enter_context(_outside(events, out))))
+        )
+        with console.progress("Rounds") as progress:
+            result = send_packets(
+                source,
+                code=None if code is None else load_code(code),
+                load=load,
+                rounds=rounds,
+                coding=coding,
+                seed=seed,
+                hold=hold,
+                packet_size=packet_size,
+                packet_bytes=packet_bytes,
+                payloads=payloads,
+                radius=radius,
+                overhearing=overhearing,
+                message_delay=message_delay,
+                on_event=log,
+                progress=progress,
+            )
+        if out is not None:
+            save_packets(result, out)
+    if as_json:
+        console.say_json(result.summary() | ({"story": result.story()} if story else {}))
+    else:
+        if story:
+            console.say(result.story() + "\n")
+        _say_result(result)
+        _say_payloads(result, dict(texts), out)
+    console.warn(result.notes)
+    for path in filter(None, (out, events)):
+        console.tell(f"Saved {path}")
+
+
+def _holds_code(file: str) -> bool:
+    """Whether FILE names a result folder or a code file, and not a scenario."""
+    from xorsim.files.folder import SUMMARY
+
+    path = Path(file).expanduser()
+    if path.is_dir():
+        return (path / SUMMARY).is_file()
+    return path.suffix.lower() == ".json" and path.is_file() and b'"schedule":' in path.read_bytes()
+
+
+def _assignment(entry: str, option: str, what: str, sessions: list[str]) -> tuple[str, str]:
+    """Split SESSION=VALUE, where either part may hold a further '='."""
+    if "=" not in entry:
+        raise InputError(
+            f"{option} needs SESSION={what}, as in {option} '{sessions[0] if sessions else 'east'}={entry}'."
+        )
+    name = max(
+        (name for name in sessions if entry.startswith(f"{name}=")), key=len, default=entry.split("=")[0]
+    )
+    return name, entry[len(name) + 1 :]
+
+
+@contextmanager
+def _outside(events: Path, out: Path | None) -> Iterator[Path]:
+    """Where to write the log. One that belongs in the result folder goes there once the folder is whole."""
+    if out is None or not events.resolve().is_relative_to(out.resolve()):
+        yield events
+        return
+    if events.resolve() == out.resolve() or events.suffix != ".csv" or events.name == "delays.csv":
+        raise InputError(
+            f"{events} could clash with the result folder's own files. Use {out / 'events.csv'}."
+        )
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder, "events.csv")
+        events.parent.mkdir(parents=True, exist_ok=True)
+        shutil.move(Path(folder, "events.csv"), events)
+
+
+def _say_result(result: "PacketResult") -> None:
+    from xorsim.packets.display import details, headline, tables
+
+    console.say(f"{result.scenario.name}: {headline(result)}", "bold red" if result.corrupted else "bold")
+    console.say()
+    for header, *rows in tables(result):
+        console.say_table(header, rows)
+        console.say()
+    for line in details(result):
+        console.say(line)
+
+
+def _say_payloads(result: "PacketResult", texts: dict[str, str], out: Path | None) -> None:
+    from xorsim.files.packet_folder import received_file
+
+    for place, (session, ends) in enumerate(zip(result.sessions, result.scenario.sessions, strict=True)):
+        if payload := session.payload:
+            state = (
+                "byte for byte as sent" if payload.intact else "CORRUPTED" if session.corrupted else "so far"
+            )
+            line = f"{ends.sink} received {len(payload.received):,} bytes of {session.name}, {state}"
+            if session.name in texts:
+                text = payload.received.decode("utf-8", "replace")
+                line += f": {text[:_SHOWN_CHARACTERS]}{'...' * (len(text) > _SHOWN_CHARACTERS)}"
+            else:
+                line += (
+                    ". Keep them with --out."
+                    if out is None
+                    else f": {received_file(out, place, session.name)}"
+                )
+            console.say(line)

@@ -1,0 +1,155 @@
+"""The result folder of a packet run, and its event log."""
+
+import csv
+import json
+import os
+import re
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+from xorsim.errors import InputError
+from xorsim.files.code_file import load_code, save_code
+from xorsim.files.folder import SUMMARY, inert, read_summary, reading, write_csv, write_json, writing_folder
+from xorsim.files.scenario_file import load_scenario, save_scenario
+from xorsim.files.text import check_free
+from xorsim.packets.events import Event
+from xorsim.packets.result import DelayHistogram, PacketResult, PacketSettings, Payload, SessionPackets
+
+KIND = "packets"
+EVENT_COLUMNS = (
+    "time",
+    "start",
+    "node",
+    "action",
+    "kind",
+    "packet",
+    "other_packet",
+    "receiver",
+    "other_receiver",
+    "rate",
+    "bytes",
+)
+
+_RECORD, _SCENARIO = "record.json", "scenario.yaml"
+
+
+def save_packets(result: PacketResult, folder: str | os.PathLike[str]) -> None:
+    """Write a packet run to a new or empty folder."""
+    with writing_folder(Path(folder), KIND, result.summary()) as draft:
+        save_scenario(result.scenario, draft / _SCENARIO)
+        save_code(result.code, draft)
+        record = {
+            "delays": [asdict(session.delays) for session in result.sessions],
+            "backlog": result.backlog,
+            "events": [{**asdict(event), "data": event.data.hex()} for event in result.events],
+        }
+        write_json(draft / _RECORD, record)
+        bins = (
+            (session.name, *pair)
+            for session in result.sessions
+            for pair in zip(session.delays.delays, session.delays.counts, strict=True)
+        )
+        write_csv(draft / "delays.csv", ("session", "delay", "packets"), bins)
+        for place, session in enumerate(result.sessions):
+            if session.payload:
+                received_file(draft, place, session.name).write_bytes(session.payload.received)
+
+
+def received_file(folder: Path, place: int, session: str) -> Path:
+    """Where the folder has what the sink received of a session's payload."""
+    stem = re.sub(r"\W+", "-", session, flags=re.ASCII).strip("-")[:60]
+    return folder / f"received-{place + 1}-{stem or 'session'}.bin"
+
+
+def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
+    """The packet run that `save_packets` or `xorsim packets --out` wrote."""
+    path = Path(folder)
+    summary = read_summary(path, KIND)
+    with reading(path / _RECORD):
+        record = json.loads((path / _RECORD).read_bytes())
+        delays = [DelayHistogram(tuple(part["delays"]), tuple(part["counts"])) for part in record["delays"]]
+        everything = DelayHistogram.merged(delays)
+        backlog = tuple((int(time), int(count)) for time, count in record["backlog"])
+        events = tuple(map(_event, record["events"]))
+    with reading(path / SUMMARY):
+        sessions = tuple(
+            SessionPackets(
+                **_fields(SessionPackets, entry, delays=histogram, payload=_payload(path, c, entry))
+            )
+            for c, (entry, histogram) in enumerate(zip(summary["sessions"], delays, strict=True))
+        )
+        values = _fields(
+            PacketResult,
+            summary,
+            delays=everything,
+            scenario=load_scenario(path / _SCENARIO),
+            code=load_code(path),
+            settings=PacketSettings(**_fields(PacketSettings, summary)),
+            sessions=sessions,
+            backlog=backlog,
+            events=events,
+            notes=tuple(summary["notes"]),
+        )
+    return PacketResult(**values)
+
+
+def _fields(record: Any, saved: dict[str, Any], **rebuilt: Any) -> dict[str, Any]:
+    return {field.name: (rebuilt if field.name in rebuilt else saved)[field.name] for field in fields(record)}
+
+
+def _event(saved: dict[str, Any]) -> Event:
+    packets, receivers = tuple(saved["packets"]), tuple(saved["receivers"])
+    return Event(
+        **_fields(Event, saved, packets=packets, receivers=receivers, data=bytes.fromhex(saved["data"]))
+    )
+
+
+def _payload(folder: Path, place: int, session: dict[str, Any]) -> Payload | None:
+    if not (saved := session["payload"]):
+        return None
+    file = received_file(folder, place, session["name"])
+    with reading(file):
+        received = file.read_bytes()
+    return Payload(saved["size"], received, saved["intact"])
+
+
+@contextmanager
+def packet_log(path: str | os.PathLike[str]) -> Iterator[Callable[[Event], None]]:
+    """Yield an `on_event` for `send_packets` that streams to a new CSV file. It appears once whole."""
+    path = Path(path)
+    check_free(path)
+    draft = path.parent / f".draft-{uuid.uuid4().hex[:12]}"
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        file = draft.open("w", newline="", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
+    try:
+        with file:
+            writer = csv.writer(file)
+            writer.writerow(EVENT_COLUMNS)
+            yield lambda event: writer.writerow(_row(event))
+        check_free(path)
+        draft.rename(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _row(event: Event) -> list[object]:
+    names = (*(*event.packets, "")[:2], *(*event.receivers, "", "")[:2])
+    # Without the 0x a spreadsheet would read some bytes, such as 12e4, as a number.
+    data = f"0x{event.data.hex()}" if event.data else ""
+    return [
+        event.time,
+        event.start,
+        inert(event.node),
+        event.action,
+        event.kind,
+        *map(inert, names),
+        event.rate,
+        data,
+    ]

@@ -1,0 +1,1 @@
+"""Real payloads sent forwards under a code: XORed, decoded, checked and timed."""

@@ -1,0 +1,57 @@
+"""The record of what happens to packets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+FIRST_EVENTS = 2_000
+SHOWN_BYTES = 16
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """Something that `node` did to `packets`, from round `start` until round `time`.
+
+    action    packets                               receivers
+    create    the new packet
+    send      what was sent, as `kind` says         the nodes that act on it
+    pause     the same, but only a part got across  the same
+    overhear  the packet, of which a copy is kept
+    xor       the two packets
+    request   the packet wanted as a remedy         the node that keeps it
+    release   the packet whose copy is not needed   the node that keeps it
+    give_up   the packet that goes on uncoded
+    decode    the packet recovered, and its remedy
+    deliver   the packet, which its sink found right
+    corrupt   the packet, which its sink found wrong
+
+    A packet is named by its session and number, as in "east#1". `kind` is the kind of queue that the bytes
+    belong to. `data` is the first 16 bytes of the outcome, and `rate` is a link's, in data units a round.
+    """
+
+    time: float
+    start: float
+    node: str
+    action: str
+    kind: str
+    packets: tuple[str, ...]
+    receivers: tuple[str, ...] = ()
+    data: bytes = b""
+    rate: float | None = None
+
+
+class EventLog:
+    """Keeps the first events, and passes every one to `listener`. `on` says whether more are wanted."""
+
+    def __init__(self, listener: Callable[[Event], None] | None) -> None:
+        self.first: list[Event] = []
+        self.on = True
+        self._listener = listener
+
+    def add(self, event: Event) -> None:
+        """Record an event that has just ended."""
+        if len(self.first) < FIRST_EVENTS:
+            self.first.append(event)
+        elif self._listener is None:
+            self.on = False
+        if self._listener is not None:
+            self._listener(event)

@@ -1,0 +1,221 @@
+"""What nodes do with the frames that reach them: forward, keep, XOR, decode and deliver."""
+
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+
+import simpy
+
+from xorsim.coding.code import Code
+from xorsim.packets.air import Air
+from xorsim.packets.endpoints import Endpoints
+from xorsim.packets.events import SHOWN_BYTES, Event, EventLog
+from xorsim.packets.frames import Frame, Header
+from xorsim.packets.pairing import Pairing
+from xorsim.packets.result import PacketSettings
+from xorsim.packets.routes import Plan, Routes, Side, without_loops
+from xorsim.packets.turns import in_turn
+
+
+class Nodes:
+    """All nodes of a run. Bytes pass from one to another only in a frame that `Air` has carried.
+
+    Each node has a store of its own, from which a copy is taken when it is used or no longer needed.
+    """
+
+    def __init__(
+        self,
+        env: simpy.Environment,
+        code: Code,
+        routes: Routes,
+        settings: PacketSettings,
+        ends: list[Endpoints],
+        log: EventLog,
+    ) -> None:
+        self.transmissions: Counter[str] = Counter()
+        self.xors = self.requests = self.releases = self.peak_copies = 0
+        self._env, self._settings, self._ends, self._log = env, settings, ends, log
+        self._stores: dict[str, dict[int, int]] = {node: {} for node in code.scenario.nodes}
+        self._undecoded: dict[str, dict[int, Frame]] = {node: {} for node in code.scenario.nodes}
+        self._tickets = count(1)
+        self._copies = 0
+        self._routes = {q: in_turn(ways, [way.rate for way in ways]) for q, ways in routes.onward.items()}
+        self._entries = [self._routes[routes.entries[end.session.name]] for end in ends]
+        self._air = Air(env, code.schedule, code.scenario.failures, settings.packet_size, self._sent)
+        self._pairing = Pairing(env, routes, settings.hold, self._xor, self._give_up)
+        for session, end in enumerate(ends):
+            env.process(end.source(partial(self._create, session)))
+
+    def _create(self, session: int, number: int, born: float, data: int) -> None:
+        source = self._ends[session].session.source
+        packet = Header(session, number, born, next(self._entries[session]))
+        if self._log.on:
+            self._record(source, "create", "uncoded", (packet,), data, start=min(born, self._env.now))
+        if packet.route.copied_first:
+            self._keep(source, packet, data)
+        self._forward(Frame("uncoded", data, source, packet.route.hops, born, packet))
+
+    def _forward(self, frame: Frame) -> None:
+        """Send a frame over its next hop, or act on it where its path ends."""
+        packet, kind = frame.packet, frame.kind
+        if kind == "uncoded" and frame.node == self._ends[packet.session].session.sink:
+            self._deliver(frame)
+        elif frame.step < len(frame.hops):
+            self._air.send(frame)
+        elif kind == "uncoded":
+            assert packet.route.end is not None
+            self._ends[packet.session].rest()
+            self._pairing.add(packet.route.end, frame)
+        elif kind == "joint_poison":
+            assert frame.plan is not None and frame.partner is not None
+            pair = packet, frame.partner
+            for i, side in enumerate(frame.plan.sides):
+                self._forward(
+                    Frame("poison", frame.data, side.fork, side.own, frame.born, pair[i], pair[1 - i])
+                )
+        else:
+            if kind == "poison":
+                self._undecoded[frame.node][packet.remedy] = frame
+            else:
+                self._store(frame.node, packet.remedy, frame.data)
+            self._decode(frame.node, packet.remedy)
+
+    def _sent(self, frame: Frame, start: float, rate: float, done: bool) -> None:
+        hop, packet, kind = frame.hops[frame.step], frame.packet, frame.kind
+        if self._log.on:
+            self._record_sending(frame, start, rate, done)
+        if not done:
+            return
+        self.transmissions[kind] += 1
+        if kind in ("uncoded", "remedy"):
+            self._ends[packet.session].plain_transmissions += 1
+        else:
+            self._ends[packet.session].coded_transmissions += 1
+            if kind == "joint_poison" and frame.partner is not None:
+                self._ends[frame.partner.session].coded_transmissions += 1
+        if hop.keeper is not None:
+            self._keep(hop.keeper, packet, frame.data)
+            if self._log.on and hop.keeper != frame.node:
+                self._record(hop.keeper, "overhear", kind, (packet,), frame.data)
+        frame.node = hop.to
+        frame.step += 1
+        self._forward(frame)
+
+    def _xor(self, first: Frame, second: Frame, plan: Plan) -> None:
+        node, data, born = first.node, first.data ^ second.data, min(first.born, second.born)
+        self.xors += 1
+        if self._log.on:
+            self._record(node, "xor", "joint_poison", (first.packet, second.packet), data)
+        first.packet.remedy, second.packet.remedy = second.packet.copy, first.packet.copy
+        for frame, other, side in zip((first, second), (second, first), plan.sides, strict=True):
+            self._leave_pool(frame, side)
+            # A decoder that keeps the copy itself needs no request: the XOR's header names the copy.
+            if side.remedy:
+                self.requests += 1
+                if self._log.on:
+                    self._record(node, "request", "remedy", (other.packet,), to=(side.keeper,))
+                self._message(partial(self._send_remedy, frame.packet, other.packet, side, born))
+        hops = plan.sides[0].shared
+        self._forward(Frame("joint_poison", data, node, hops, born, first.packet, second.packet, plan))
+
+    def _give_up(self, frame: Frame, side: Side) -> None:
+        """Send a packet uncoded over the links that its XOR would have taken."""
+        packet = frame.packet
+        self._ends[packet.session].gave_up += 1
+        if self._log.on:
+            self._record(frame.node, "give_up", "uncoded", (packet,), frame.data)
+        self._release(frame.node, packet)
+        self._leave_pool(frame, side)
+        frame.hops, frame.step = without_loops(side.shared + side.own) + packet.route.hops, 0
+        self._forward(frame)
+
+    def _leave_pool(self, frame: Frame, side: Side) -> None:
+        """Choose the route after the decoder now, since this node may have to keep a copy for it."""
+        packet = frame.packet
+        self._ends[packet.session].move()
+        packet.route, packet.copy = next(self._routes[side.decoded]), 0
+        if packet.route.copied_first:
+            self._keep(frame.node, packet, frame.data)
+
+    def _send_remedy(self, packet: Header, partner: Header, side: Side, born: float) -> None:
+        data = self._take(side.keeper, packet.remedy)
+        self._forward(Frame("remedy", data, side.keeper, side.remedy, born, packet, partner))
+
+    def _decode(self, node: str, ticket: int) -> None:
+        if ticket in self._undecoded[node] and ticket in self._stores[node]:
+            poison = self._undecoded[node].pop(ticket)
+            packet, data = poison.packet, poison.data ^ self._take(node, ticket)
+            if self._log.on:
+                self._record(node, "decode", "uncoded", (packet, poison.partner), data)
+            self._forward(Frame("uncoded", data, node, packet.route.hops, packet.born, packet))
+
+    def _deliver(self, frame: Frame) -> None:
+        intact = self._ends[frame.packet.session].deliver(frame.packet, frame.data)
+        if self._log.on:
+            self._record(
+                frame.node, "deliver" if intact else "corrupt", "uncoded", (frame.packet,), frame.data
+            )
+        if frame.packet.copy:
+            self._release(frame.node, frame.packet)
+
+    def _keep(self, node: str, packet: Header, data: int) -> None:
+        packet.keeper, packet.copy = node, next(self._tickets)
+        self._store(node, packet.copy, data)
+
+    def _store(self, node: str, ticket: int, data: int) -> None:
+        self._stores[node][ticket] = data
+        self._copies += 1
+        if self._copies > self.peak_copies:
+            self.peak_copies = self._copies
+
+    def _take(self, node: str, ticket: int) -> int:
+        self._copies -= 1
+        return self._stores[node].pop(ticket)
+
+    def _drop(self, node: str, ticket: int) -> None:
+        self._take(node, ticket)
+
+    def _release(self, node: str, packet: Header) -> None:
+        self.releases += 1
+        if self._log.on:
+            self._record(node, "release", "uncoded", (packet,), to=(packet.keeper,))
+        self._message(partial(self._drop, packet.keeper, packet.copy))
+
+    def _message(self, on_arrival: Callable[[], None]) -> None:
+        """Messages carry no payload and take no air time."""
+        if self._settings.message_delay:
+            self._env.timeout(self._settings.message_delay).callbacks.append(lambda _: on_arrival())
+        else:
+            on_arrival()
+
+    def _record_sending(self, frame: Frame, start: float, rate: float, done: bool) -> None:
+        hop = frame.hops[frame.step]
+        to = [hop.to]
+        if frame.plan is not None:
+            to = [side.shared[frame.step].to for side in frame.plan.sides]
+        elif hop.keeper is not None and hop.keeper != frame.node:
+            to.append(hop.keeper)
+        packets = (frame.partner,) if frame.kind == "remedy" else (frame.packet, frame.partner)
+        action = "send" if done else "pause"
+        self._record(
+            frame.node, action, frame.kind, packets, frame.data, tuple(dict.fromkeys(to)), start, rate
+        )
+
+    def _record(
+        self,
+        node: str,
+        action: str,
+        kind: str,
+        packets: tuple[Header | None, ...],
+        data: int | None = None,
+        to: tuple[str, ...] = (),
+        start: float | None = None,
+        rate: float | None = None,
+    ) -> None:
+        now = float(self._env.now)
+        names = tuple(f"{self._ends[p.session].session.name}#{p.number}" for p in packets if p is not None)
+        shown = b"" if data is None else data.to_bytes(self._settings.packet_bytes)[:SHOWN_BYTES]
+        self._log.add(
+            Event(now, now if start is None else float(start), node, action, kind, names, to, shown, rate)
+        )

@@ -1,0 +1,106 @@
+"""Which code a run follows, and what traffic it is offered."""
+
+from collections import Counter
+from dataclasses import dataclass, replace
+
+from xorsim.coding.checker import check_code
+from xorsim.coding.code import Code
+from xorsim.errors import InputError
+from xorsim.network.media import Shannon
+from xorsim.network.scenario import Scenario
+from xorsim.optimum.solve import find_optimum
+from xorsim.packets.published import with_single_payloads
+from xorsim.settings import Settings
+
+# A code's own rates leave no time to spare, so a code given alone runs a little below them.
+CODE_LOAD = 0.9
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A code that packets can follow, the scenario at the rates offered, and what the user should know.
+
+    `capacity` has the rate that the code carries for each of the scenario's sessions, in their order.
+    """
+
+    code: Code
+    scenario: Scenario
+    capacity: tuple[float, ...]
+    notes: tuple[str, ...]
+
+
+def offer_for_scenario(scenario: Scenario, settings: Settings) -> Offer:
+    """The scenario's best code. `settings.load` refers to the coded optimum, with coding off too."""
+    optimum = find_optimum(
+        scenario, radius=settings.radius, overhearing=settings.overhearing, seed=settings.seed
+    )
+    code = optimum.code if settings.coding else optimum.routing_code
+    scenario = scenario.realized(settings.seed)
+    if settings.load is not None:
+        scenario = scenario.scaled(settings.load * optimum.coded)
+    return _offer(with_single_payloads(code), scenario, list(optimum.notes))
+
+
+def offer_for_code(code: Code, scenario: Scenario | None, settings: Settings) -> Offer:
+    """A given code, with the traffic and failures of `scenario` or its own. The load refers to its rates."""
+    problems = check_code(code, overhearing="published").problems
+    if problems:
+        raise InputError(f"This is not a valid code of its network. {problems[0]} Make the code again.")
+    scenario = code.scenario if scenario is None else scenario.realized(settings.seed)
+    if difference := _difference(code.scenario, scenario):
+        raise InputError(
+            f"The code belongs to another network, '{code.scenario.name}': {difference}. "
+            "Make a code for this scenario, or run the code alone."
+        )
+    if not settings.coding and any(flow.operation == "coding" for flow in code.flows):
+        raise InputError(
+            "This code XORs packets, so it cannot run with --no-coding. Name a scenario instead."
+        )
+    carried = _carried(code)
+    for name, rate in carried.items():
+        if rate <= 0:
+            raise InputError(f"The code carries nothing of session '{name}'. Make it from a longer run.")
+    notes = []
+    if settings.load is not None:
+        sessions = tuple(replace(s, rate=settings.load * carried[s.name]) for s in scenario.sessions)
+        scenario = replace(scenario, sessions=sessions)
+        notes.append(
+            f"The load is {settings.load:g} times the rates that this code carries, not of an optimum."
+        )
+    return _offer(with_single_payloads(code), scenario, notes)
+
+
+def _carried(code: Code) -> dict[str, float]:
+    return {session.name: rate for session, rate in zip(code.scenario.sessions, code.rates, strict=True)}
+
+
+def _offer(code: Code, scenario: Scenario, notes: list[str]) -> Offer:
+    carried = _carried(code)
+    capacity = tuple(carried[session.name] for session in scenario.sessions)
+    if isinstance(scenario.medium, Shannon) and scenario.medium.fading != "none":
+        notes.append("The packet run does not simulate fading: every link runs at its mean gain.")
+    if scenario.defaults.message_loss:
+        notes.append("The packet run ignores message_loss: every remedy request arrives.")
+    return Offer(code, scenario, capacity, tuple(notes))
+
+
+def _difference(own: Scenario, other: Scenario) -> str | None:
+    """The first way in which two networks differ. Rates, traffic, failures and fading are free to."""
+    if unshared := sorted(set(own.nodes) ^ set(other.nodes)):
+        return f"only one of them has the node '{unshared[0]}'"
+    ends = [{(s.name, s.source, s.sink) for s in scenario.sessions} for scenario in (own, other)]
+    if sessions := sorted(ends[0] ^ ends[1]):
+        return "only one of them has the session '{}' from '{}' to '{}'".format(*sessions[0])
+    if own.medium.model != other.medium.model:
+        return f"its medium is {own.medium.model}, not {other.medium.model}"
+    links = [Counter((e.sender, *sorted(e.receivers), e.capacity) for e in s.links) for s in (own, other)]
+    for sender, *receivers, capacity in (links[0] - links[1]) + (links[1] - links[0]):
+        return f"only one of them has a link of capacity {capacity:g} from '{sender}' to '{receivers[0]}'"
+    if isinstance(own.medium, Shannon) and isinstance(other.medium, Shannon):
+        places = [dict(zip(s.nodes, s.positions, strict=False)) for s in (own, other)]
+        media = [replace(medium, fading="none", fading_rounds=1) for medium in (own.medium, other.medium)]
+        if media[0] != media[1] or (not own.medium.gains and places[0] != places[1]):
+            return "the positions, powers or gains differ (shadowing needs the code's --seed)"
+    elif own.medium != other.medium:
+        return "the transmit scenarios differ"
+    return None

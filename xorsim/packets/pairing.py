@@ -1,0 +1,109 @@
+"""Packets that wait at a coding node for a partner."""
+
+from collections import deque
+from collections.abc import Callable
+
+import simpy
+
+from xorsim.coding.queues import Queue
+from xorsim.packets.frames import Frame
+from xorsim.packets.routes import Plan, Routes, Side
+from xorsim.packets.turns import in_turn
+
+
+class _Pool:
+    """The packets of one uncoded queue, oldest first, and the meetings that take them."""
+
+    def __init__(self) -> None:
+        self.frames: deque[Frame] = deque()
+        self.seats: list[tuple[_Meeting, int]] = []
+        self.flowing = True
+
+
+class _Meeting:
+    """Two pools whose packets are XORed. `deadlines` has an entry for each packet promised by a side."""
+
+    def __init__(self, pools: list[_Pool], plans: list[Plan]) -> None:
+        rates = [plan.rate for plan in plans]
+        self.pools = pools
+        self.rate = sum(rates)
+        self.plans = in_turn(plans, rates)
+        self.alone = [in_turn([plan.sides[side] for plan in plans], rates) for side in range(2)]
+        self.deadlines: list[deque[float]] = [deque(), deque()]
+        self.watched = False
+
+
+class Pairing:
+    """Pairs packets in the code's proportions, and gives up on a partner after `hold` rounds.
+
+    Each arrival is promised to one of its pool's meetings in turn, but it is always the pool's oldest packet
+    that leaves. So a rare meeting holds up no packet in particular, and packets leave in order.
+    """
+
+    def __init__(
+        self,
+        env: simpy.Environment,
+        routes: Routes,
+        hold: float,
+        on_pair: Callable[[Frame, Frame, Plan], None],
+        on_give_up: Callable[[Frame, Side], None],
+    ) -> None:
+        self._env, self._hold, self._on_pair, self._on_give_up = env, hold, on_pair, on_give_up
+        pools = {queue: _Pool() for queues in routes.plans for queue in queues}
+        for queues, plans in routes.plans.items():
+            meeting = _Meeting([pools[queue] for queue in queues], plans)
+            for side, pool in enumerate(meeting.pools):
+                pool.seats.append((meeting, side))
+        self._seats = {q: in_turn(pool.seats, [m.rate for m, _ in pool.seats]) for q, pool in pools.items()}
+        # Along a chain each relay's partners come out of the next relay's XORs, and the other way round. If
+        # both waited from the start, neither would begin. So none waits for decoded data until some has come.
+        entries = set(routes.entries.values())
+        for start, options in routes.onward.items():
+            for route in options:
+                if route.end is not None and start not in entries:
+                    pools[route.end].flowing = False
+
+    def add(self, queue: Queue, frame: Frame) -> None:
+        """Take a packet that has reached its coding node."""
+        meeting, side = next(self._seats[queue])
+        pool = meeting.pools[side]
+        pool.flowing = True
+        pool.frames.append(frame)
+        if meeting.deadlines[1 - side]:
+            self._pair(meeting, side)
+        elif not meeting.pools[1 - side].flowing:
+            self._leave(meeting, side)
+        else:
+            meeting.deadlines[side].append(self._env.now + self._hold)
+            self._watch(meeting)
+
+    def _pair(self, meeting: _Meeting, side: int) -> None:
+        meeting.deadlines[1 - side].popleft()
+        first, second = (pool.frames.popleft() for pool in meeting.pools)
+        self._on_pair(first, second, next(meeting.plans))
+
+    def _leave(self, meeting: _Meeting, side: int) -> None:
+        """Send a packet on: with any partner that has the right tag, or else alone."""
+        pool = meeting.pools[side]
+        for other, seat in pool.seats:
+            if other.deadlines[1 - seat]:
+                self._pair(other, seat)
+                return
+        self._on_give_up(pool.frames.popleft(), next(meeting.alone[side]))
+
+    def _watch(self, meeting: _Meeting) -> None:
+        """Keep one timer for each meeting, since one for each packet would outlive the packets."""
+        deadlines = meeting.deadlines[0] or meeting.deadlines[1]
+        if deadlines and not meeting.watched:
+            meeting.watched = True
+            due = deadlines[0]
+            timer = self._env.timeout(max(due - self._env.now, 0.0))
+            timer.callbacks.append(lambda _: self._expire(meeting, due))
+
+    def _expire(self, meeting: _Meeting, due: float) -> None:
+        for side, deadlines in enumerate(meeting.deadlines):
+            while deadlines and deadlines[0] <= due:
+                deadlines.popleft()
+                self._leave(meeting, side)
+        meeting.watched = False
+        self._watch(meeting)

@@ -1,0 +1,111 @@
+"""The length, hold time and packet bytes of a run whose user left them open, and the limits on its size."""
+
+import math
+from collections.abc import Mapping
+
+from xorsim.errors import InputError
+from xorsim.network.parts import Session
+from xorsim.packets.offer import Offer
+from xorsim.packets.routes import Routes
+
+DEFAULT_PACKETS = 10_000
+MAX_PACKETS = 100_000_000
+MAX_SESSION_ROUNDS = 1_000_000_000
+MAX_PACKET_BYTES = 65_536
+MAX_PAYLOAD_BYTES = 256 * 2**20
+
+_PACKET_BYTES = 8
+_MAX_DEFAULT_PACKETS = 2_000_000
+# Two Poisson streams that wait n mean gaps for each other leave about 1 in 2n + 1 packets unpaired.
+_HOLD_GAPS = 20
+
+
+def carried_rates(offer: Offer) -> list[float]:
+    """The data units a round that each session can expect to get through."""
+    return [min(s.rate, most) for s, most in zip(offer.scenario.sessions, offer.capacity, strict=True)]
+
+
+def default_packet_bytes(payloads: Mapping[str, bytes]) -> int:
+    """Few enough bytes to read, or as many as fit the longest payload into a run of the usual length."""
+    longest = max(map(len, payloads.values()), default=0)
+    return max(_PACKET_BYTES, math.ceil(longest / DEFAULT_PACKETS))
+
+
+def default_hold(offer: Offer, routes: Routes, packet_size: float) -> float:
+    """Twenty times the mean gap between two XORs of the same two queues, and longer for uneven traffic."""
+    sessions = offer.scenario.sessions
+    used = {
+        s.name: rate / most
+        for s, rate, most in zip(sessions, carried_rates(offer), offer.capacity, strict=True)
+    }
+    rates = [
+        sum(plan.rate for plan in plans) * max(used[queue.session] for queue in queues)
+        for queues, plans in routes.plans.items()
+    ]
+    if not rates:
+        return 0.0
+    clump = max(packet_size, *map(_clump, sessions))
+    return float(f"{_HOLD_GAPS * clump * len(rates) / sum(rates):.2g}")
+
+
+def _clump(session: Session) -> float:
+    """The variance over the mean of the data that arrives in a long time, in data units."""
+    traffic = session.traffic
+    if traffic.model == "bursts":
+        return 2 * session.rate * traffic.off_rounds**2 / (traffic.on_rounds + traffic.off_rounds)
+    return traffic.size if traffic.model == "poisson" else 0.0
+
+
+def default_rounds(offer: Offer, packet_size: float) -> int:
+    """Time for about 10,000 packets, and to see what follows the scenario's last start, stop or failure."""
+    scenario, rate = offer.scenario, sum(carried_rates(offer)) / packet_size
+    last = max(
+        [s.stop or s.start for s in scenario.sessions] + [f.stop or f.start for f in scenario.failures]
+    )
+    rounds = math.ceil(float(f"{max(DEFAULT_PACKETS / rate, 1.5 * last):.2g}"))
+    if rounds * rate > _MAX_DEFAULT_PACKETS:
+        raise InputError(
+            f"The run would send {rounds * rate:.2g} packets, at {rate:.2g} a round. {_size_hint(offer)} "
+            "Or set --rounds."
+        )
+    return rounds
+
+
+def payload_rounds(offer: Offer, packets: Mapping[str, int], packet_size: float, hold: float) -> int:
+    """A generous limit on the time that payloads of so many packets need, if no link stays down."""
+    scenario = offer.scenario
+    waits = hold * len(scenario.nodes) + max((f.stop or 0 for f in scenario.failures), default=0)
+    limit = max(
+        session.start
+        + waits
+        + (4 * packets[session.name] * packet_size + 100 * max(packet_size, _clump(session))) / rate
+        for session, rate in zip(scenario.sessions, carried_rates(offer), strict=True)
+        if session.name in packets
+    )
+    return math.ceil(min(limit, 2 * MAX_SESSION_ROUNDS))
+
+
+def check_size(offer: Offer, rounds: int, packet_size: float) -> None:
+    """Refuse a run that would not end in reasonable time."""
+    sessions = offer.scenario.sessions
+    spans = [max(min(s.stop or rounds, rounds) - s.start, 0) for s in sessions]
+    packets = sum(rate * span for rate, span in zip(carried_rates(offer), spans, strict=True)) / packet_size
+    if packets > MAX_PACKETS:
+        raise InputError(
+            f"{rounds:,} rounds would carry {packets:.2g} packets; the limit is {MAX_PACKETS:,}. "
+            f"Lower --rounds. {_size_hint(offer)}"
+        )
+    if rounds * len(sessions) > MAX_SESSION_ROUNDS:
+        raise InputError(
+            f"The run would take {rounds:,} rounds; the limit for {len(sessions)} sessions is "
+            f"{MAX_SESSION_ROUNDS // len(sessions):,}. Lower --rounds. {_size_hint(offer)}"
+        )
+    if max(session.rate for session in sessions) * rounds / packet_size > 1e15:
+        raise InputError(
+            "The sessions offer over 1e15 packets, far more than the network carries. Set --load."
+        )
+
+
+def _size_hint(offer: Offer) -> str:
+    size = 10.0 ** round(math.log10(sum(carried_rates(offer))))
+    return f"With --packet-size {size:g}, in data units, about one packet is sent a round."

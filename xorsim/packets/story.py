@@ -1,0 +1,67 @@
+"""Events told as sentences that a student can follow."""
+
+from collections.abc import Sequence
+
+from xorsim.packets.events import Event
+
+
+def tell_story(events: Sequence[Event], exchanges: int) -> str:
+    """What happens to the packets of the first XORs or, with no XOR, to as many pairs of packets."""
+    xors = [event.packets for event in events if event.action == "xor"]
+    made = [event.packets for event in events if event.action == "create"]
+    followed = {packet for packets in xors[:exchanges] or made[: 2 * exchanges] for packet in packets}
+    lines = [f"{'round':>9}  what happens"]
+    held: dict[tuple[str, str], bytes] = {}
+    for event in events:
+        if event.action != "pause" and followed.intersection(event.packets):
+            lines.append(f"{event.time:9.5g}  {_sentence(event, held)}")
+        if event.kind in ("uncoded", "remedy") and event.data:
+            held.update({(node, event.packets[0]): event.data for node in (event.node, *event.receivers)})
+    return "\n".join(lines) if followed else "No packet was made."
+
+
+def _sentence(event: Event, held: dict[tuple[str, str], bytes]) -> str:
+    node, first, last = event.node, event.packets[0], event.packets[-1]
+    to, data = " and ".join(event.receivers), event.data.hex(" ")
+    match event.action:
+        case "create":
+            return f"{node} makes {first}: {_with_text(event.data)}"
+        case "send" if event.kind == "uncoded":
+            return f"{node} sends {first} to {to}"
+        case "send" if event.kind == "remedy":
+            return f"{node} sends {first} to {to} as a remedy"
+        case "send":
+            once = ", in one transmission" if len(event.receivers) > 1 else ""
+            return f"{node} sends {first} ^ {last} to {to}{once}"
+        case "overhear":
+            return f"{node} overhears {first} and keeps a copy"
+        case "xor":
+            sum_ = _sum((first, held[node, first]), (last, held[node, last]), ("the XOR", event.data))
+            return f"{node} XORs {first} with {last}{sum_}"
+        case "request":
+            return f"{node} asks {to} to send its copy of {first} as a remedy"
+        case "release":
+            return f"{node} tells {to} to drop its copy of {first}"
+        case "give_up":
+            return f"{node} has no partner for {first}, and sends it on uncoded"
+        case "decode":
+            remedy = held[node, last]
+            poison = bytes(a ^ b for a, b in zip(event.data, remedy, strict=True))
+            sum_ = _sum(("the XOR", poison), (last, remedy), (first, event.data))
+            return f"{node} recovers {first} with its copy of {last}{sum_}"
+        case "deliver":
+            return f"{node} delivers {first}, just as it was sent: {_with_text(event.data)}"
+        case _:
+            return f"{node} delivers {first} CORRUPTED: {data} is not what was sent"
+
+
+def _sum(*terms: tuple[str, bytes]) -> str:
+    rows = zip(" ^=", terms, strict=True)
+    return "".join(f"\n{sign:>14} {data.hex(' ')}  {name}" for sign, (name, data) in rows)
+
+
+def _with_text(data: bytes) -> str:
+    """The bytes in hex, and as text too if that is what they are."""
+    text = data.rstrip(b"\0").decode("ascii", "replace")
+    readable = text and text.isascii() and text.isprintable()
+    return data.hex(" ") + (f' "{text}"' if readable else "")
