@@ -1,9 +1,11 @@
 """The links' queues, and the scheduler that gives them the air."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -17,9 +19,9 @@ from xorsim.packets.routes import Ends, link_ends
 
 Process = Generator[simpy.Event, Any, None]
 
-# A link that has begun a packet counts as this many packet times older, so that few are interrupted.
+# A frame that is partly sent counts as having waited this many packet times more, so that few are cut off.
 _HEAD_START = 4.0
-# A transmission with less than this share to go ends "now": only rounding keeps it on the air.
+# A transmission with less than this share to go ends now: only rounding keeps it on the air.
 _ENDING = 1e-6
 _DENSE_ENTRIES = 20_000
 
@@ -28,9 +30,10 @@ _DENSE_ENTRIES = 20_000
 class _Link:
     index: int
     ends: Ends
-    waiting: list[Frame] = field(default_factory=list)  # a heap, oldest first
-    frame: Frame | None = None  # the one that it has begun
-    left: float = 0.0  # data units of that frame, as of `since`
+    best_rate: float = 0.0
+    waiting: list[tuple[float, int, Frame]] = field(default_factory=list)  # a heap by the start of the wait
+    begun: tuple[float, int, Frame] | None = None
+    left: float = 0.0  # data units of the frame that it has begun, as of `since`
     since: float = 0.0
     rate: float = 0.0  # zero while it does not send
     timer: simpy.Event | None = None
@@ -40,9 +43,11 @@ class _Link:
 class Air:
     """Sends frames over the links of one transmit scenario at a time, at that scenario's rates.
 
-    The scheduler picks, among the scenarios of the code's schedule, the one with the greatest sum over its
-    links of (age of the oldest frame) * (rate) / (the link's best rate). Time thus goes where frames wait,
-    planned or not. A transmission that loses the air, or whose link fails, resumes where it stopped.
+    The scenarios are those of the code's schedule, but time goes where frames wait, planned or not. If they
+    run one link at a time, the oldest packet goes next. Otherwise each link serves its frames in order of
+    arrival, and the scheduler takes the scenario with the greatest sum of rate times the first frame's wait.
+    That wait must be the one at the link: by the packet's age, some feasible loads are not carried.
+    A transmission that loses the air, or whose link fails, resumes where it stopped.
 
     `on_air(frame, start, rate, done)` is told of each unbroken stretch of sending as it ends.
     """
@@ -58,79 +63,91 @@ class Air:
         self._env, self._size, self._on_air = env, packet_size, on_air
         self._links: dict[Ends, _Link] = {}
         self._scenarios = [self._rates(scenario) for scenario in schedule]
-        entries = [(u, e.index, rate) for u, rates in enumerate(self._scenarios) for e, rate in rates.items()]
-        rows, columns, rates = map(np.array, zip(*entries, strict=True))
-        best = np.zeros(len(self._links))
-        np.maximum.at(best, columns, rates)
-        speeds = csr_array((rates / best[columns], (rows, columns)), shape=(len(schedule), len(best)))
-        self._speeds = speeds if len(schedule) * len(best) > _DENSE_ENTRIES else speeds.toarray()
-        self._packet_time = packet_size / float(np.median(best))
-        # A link's weight is now - _oldest, or nothing where that is negative.
-        self._oldest = np.full(len(best), np.inf)
+        self._all_at_once = len(schedule) == 1
+        self._one_at_a_time = not self._all_at_once and all(len(rates) <= 1 for rates in self._scenarios)
+        self._waits_from = np.full(len(self._links), math.inf)
         self._sending: dict[_Link, None] = {}
-        self._current = self._scenarios[0] if len(schedule) == 1 else {}
-        self._one_at_a_time = all(len(rates) <= 1 for rates in self._scenarios)
+        self._order = count()
         self._idle: simpy.Event | None = None
-        if len(schedule) > 1:
-            env.process(self._schedule())
+        if not self._all_at_once:
+            env.process(self._serve_oldest() if self._one_at_a_time else self._serve_heaviest())
         if failures:
             env.process(self._fail(failures))
 
     def send(self, frame: Frame) -> None:
         """Queue a frame for its next hop."""
         link = self._links[frame.hops[frame.step].link]
-        heappush(link.waiting, frame)
-        if link.waiting[0] is frame:
+        entry = frame.born if self._one_at_a_time else self._env.now, next(self._order), frame
+        heappush(link.waiting, entry)
+        if link.begun is None and link.waiting[0] is entry:
             self._changed(link)
 
     def _rates(self, scenario: TimeShare) -> dict[_Link, float]:
         rates: dict[_Link, float] = defaultdict(float)
-        for link in scenario.links:
-            if link.capacity > 0:
-                ends = link_ends(link.sender, link.receivers)
-                rates[self._links.setdefault(ends, _Link(len(self._links), ends))] += link.capacity
+        for listed in scenario.links:
+            if listed.capacity > 0:
+                ends = link_ends(listed.sender, listed.receivers)
+                link = self._links.setdefault(ends, _Link(len(self._links), ends))
+                rates[link] += listed.capacity
+                link.best_rate = max(link.best_rate, rates[link])
         return dict(rates)
 
     def _changed(self, link: _Link) -> None:
-        """React to a link that has a new oldest frame, has sent one, has failed or has returned."""
-        if len(self._scenarios) == 1:
+        """React to a link that has a new first frame, has sent one, has failed or has returned."""
+        if self._all_at_once:
             if not link.rate:
-                self._start(link, self._current[link])
+                self._start(link, link.best_rate)
             return
-        oldest = link.waiting[0].born if link.waiting else np.inf
-        if link.frame is not None:
-            oldest = min(oldest, link.frame.born) - _HEAD_START * self._packet_time
-        self._oldest[link.index] = oldest - self._packet_time if link.up else np.inf
-        if self._idle is not None and not link.rate and not (self._one_at_a_time and self._sending):
+        first = link.begun or (link.waiting[0] if link.waiting else None)
+        since = first[0] if first and link.up else math.inf
+        if self._one_at_a_time:
+            self._waits_from[link.index] = since
+            if self._sending:
+                return
+        else:
+            packet_times = 1 + _HEAD_START if link.begun else 1
+            self._waits_from[link.index] = since - packet_times * self._size / link.best_rate
+        if self._idle is not None and not link.rate:
             idle, self._idle = self._idle, None
             idle.succeed()
 
-    def _schedule(self) -> Process:
+    def _serve_oldest(self) -> Process:
+        links = list(self._links.values())
         while True:
-            now = self._env.now
-            if not any(
-                link.left - (now - link.since) * link.rate < _ENDING * self._size for link in self._sending
-            ):
-                scores = self._speeds.dot(np.maximum(now - self._oldest, 0.0))
-                chosen = self._scenarios[scores.argmax()]
-                for link in [link for link in self._sending if chosen.get(link) != link.rate]:
-                    self._pause(link)
-                for link, rate in chosen.items():
-                    if not link.rate:
-                        self._start(link, rate)
+            link = links[self._waits_from.argmin()]
+            self._start(link, link.best_rate)
             self._idle = self._env.event()
             yield self._idle
 
-    def _start(self, link: _Link, rate: float) -> None:
-        if not link.up or (link.frame is None and not link.waiting):
-            return
+    def _serve_heaviest(self) -> Process:
+        entries = [(u, e.index, rate) for u, rates in enumerate(self._scenarios) for e, rate in rates.items()]
+        rows, columns, speeds = map(np.array, zip(*entries, strict=True))
+        sparse = csr_array((speeds, (rows, columns)))
+        table = sparse if math.prod(sparse.shape) > _DENSE_ENTRIES else sparse.toarray()
+        ending = _ENDING * self._size
+        while True:
+            now = self._env.now
+            if all(link.left - (now - link.since) * link.rate > ending for link in self._sending):
+                chosen = self._scenarios[table.dot(np.maximum(now - self._waits_from, 0.0)).argmax()]
+                for link in [link for link in self._sending if chosen.get(link) != link.rate]:
+                    self._pause(link)
+                for link, rate in chosen.items():
+                    if not link.rate and self._start(link, rate):
+                        self._changed(link)
+            self._idle = self._env.event()
+            yield self._idle
+
+    def _start(self, link: _Link, rate: float) -> bool:
+        """Begin or resume sending, and say whether there was anything to send."""
+        if not link.up or not (link.begun or link.waiting):
+            return False
+        if link.begun is None:
+            link.begun, link.left = heappop(link.waiting), self._size
         link.rate, link.since = rate, self._env.now
         self._sending[link] = None
-        if link.frame is None:
-            link.frame, link.left = heappop(link.waiting), self._size
-            self._changed(link)
         link.timer = self._env.timeout(link.left / rate, link)
         link.timer.callbacks.append(self._finish)
+        return True
 
     def _stop(self, link: _Link) -> float:
         rate, link.rate, link.timer = link.rate, 0.0, None
@@ -140,13 +157,13 @@ class Air:
     def _pause(self, link: _Link) -> None:
         rate, spent = self._stop(link), self._env.now - link.since
         link.left = max(link.left - spent * rate, 0.0)
-        if spent and link.frame is not None:
-            self._on_air(link.frame, link.since, rate, False)
+        if spent and link.begun is not None:
+            self._on_air(link.begun[2], link.since, rate, False)
 
     def _finish(self, timer: simpy.Event) -> None:
         link: Any = timer.value
         if link.timer is timer:
-            frame, link.frame = link.frame, None
+            frame, link.begun = link.begun[2], None
             self._on_air(frame, link.since, self._stop(link), True)
             self._changed(link)
 

@@ -27,7 +27,7 @@ class Frame:
     """Bytes at `node`, with `hops[step:]` still to go. They are held as one integer, so that ^ XORs them.
 
     `kind` is the kind of queue that they belong to. `packet` is the packet that they are or help to recover,
-    and `partner` the one that it was XORed with. Links serve the frame with the earliest `born` first.
+    and `partner` the one that it was XORed with. `born` is when the older of the two was made.
     """
 
     kind: str
@@ -39,6 +39,3 @@ class Frame:
     partner: Header | None = None
     plan: Plan | None = None
     step: int = 0
-
-    def __lt__(self, other: "Frame") -> bool:
-        return self.born < other.born
