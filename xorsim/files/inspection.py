@@ -28,10 +28,14 @@ class ScenarioCheck:
 
 
 def check_scenario(
-    scenario: Scenario, *, radius: int | None = None, coding: bool | None = None
+    scenario: Scenario,
+    *,
+    radius: int | None = None,
+    coding: bool | None = None,
+    overhearing: str | None = None,
 ) -> ScenarioCheck:
     """Build the model that a run would use, and count its parts. Options left out follow `run:`."""
-    options = {"radius": radius, "coding": coding}
+    options = {"radius": radius, "coding": coding, "overhearing": overhearing}
     settings = scenario.defaults.updated(
         **{key: value for key, value in options.items() if value is not None}
     )

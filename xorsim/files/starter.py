@@ -31,7 +31,7 @@ def new_scenario(
     shape: str,
     *,
     size: int | None = None,
-    medium: str = "protocol",
+    medium: str = "tdma",
     sessions: int = 2,
     seed: int = 0,
     out: str | os.PathLike[str] | None = None,

@@ -3,7 +3,9 @@
 import codecs
 import os
 import re
+import unicodedata
 import uuid
+from contextlib import suppress
 from pathlib import Path
 
 from xorsim.errors import InputError, suggestion
@@ -39,8 +41,11 @@ def in_file(path: Path, error: InputError, line: int | None = None) -> InputErro
     return InputError(f"{path}{f', line {line}' if line else ''}: {error}", error.where)
 
 
-def read_text(path: Path, limit: int = MAX_BYTES) -> str:
-    """The text of a file of at most `limit` bytes, with every line ending in a line feed."""
+def read_text(path: Path, limit: int = MAX_BYTES, notes: list[str] | None = None) -> str:
+    """The text of a file of at most `limit` bytes, with line feeds and with accents joined to their letters.
+
+    If the encoding had to be guessed, that is added to `notes`.
+    """
     try:
         with path.open("rb") as file:
             # A pipe or a device has no size, so the read is bounded as well.
@@ -54,12 +59,14 @@ def read_text(path: Path, limit: int = MAX_BYTES) -> str:
     try:
         if data is None or len(data) > limit:
             raise InputError(f"The file is over the limit of {limit / 1e6:g} MB. Use a smaller network.")
-        text = _decoded(data).lstrip("\ufeff").rstrip("\x1a\0")
+        text = _decoded(data, [] if notes is None else notes).lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" in text:
             raise InputError("This is not a text file. Save it as plain text in UTF-8.")
     except InputError as error:
         raise in_file(path, error) from None
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return (
+        unicodedata.normalize("NFC", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    )
 
 
 def _near_file(path: Path) -> str:
@@ -70,7 +77,7 @@ def _near_file(path: Path) -> str:
     return hint if hint.startswith("Did") else "Check the path."
 
 
-def _decoded(data: bytes) -> str:
+def _decoded(data: bytes, notes: list[str]) -> str:
     for start, what in _PACKED.items():
         if data.startswith(start):
             raise InputError(f"The file is {what}.")
@@ -78,13 +85,24 @@ def _decoded(data: bytes) -> str:
     head = data[:200]
     if not marked and 4 * head.count(0) > len(head):
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    declared = _XML_ENCODING.match(head)
-    for encoding in marked[:1] or ["utf-8", *([declared[1].decode()] if declared else []), "cp1252"]:
-        try:
+    declared = [match[1].decode()] if (match := _XML_ENCODING.match(head)) else []
+    for encoding in marked[:1] or ["utf-8", *declared]:
+        with suppress(UnicodeError, LookupError):
             return data.decode(encoding)
-        except (UnicodeError, LookupError):
-            continue
+    if not marked:
+        _refuse_mixed(data)
+        with suppress(UnicodeError):
+            notes.append("The file is not UTF-8, so it was read as Windows-1252. Check names with accents.")
+            return data.decode("cp1252")
     raise InputError("The file is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
+
+
+def _refuse_mixed(data: bytes) -> None:
+    """Refuse UTF-8 with stray bytes, all of whose accents Windows-1252 would garble."""
+    sound, marked = data.decode("utf-8", "ignore"), data.decode("utf-8", "replace")
+    if len(sound) - len(sound.encode("ascii", "ignore")) >= len(marked) - len(sound):
+        line = marked.count("\n", 0, marked.index("\ufffd")) + 1
+        raise LineError("The file is UTF-8 but for a character here. Type it again, and save as UTF-8.", line)
 
 
 def check_free(path: Path) -> None:

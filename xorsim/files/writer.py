@@ -3,6 +3,7 @@
 import json
 import re
 import textwrap
+import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, is_dataclass
 from functools import lru_cache
@@ -96,7 +97,7 @@ def _comment(text: str) -> list[str]:
 def _folded(text: str) -> list[str]:
     """Indented lines that YAML joins into exactly this text, or none if it would not."""
     lines = textwrap.wrap(text, _WIDTH, break_long_words=False, break_on_hyphens=False)
-    exact = text.isprintable() and text == " ".join(text.split())
+    exact = _literal(text) and text == " ".join(text.split())
     return [f"  {line}" for line in lines] if exact else []
 
 
@@ -139,7 +140,14 @@ def _flow(value: Any) -> str:
 
 @lru_cache(maxsize=4096)
 def _scalar(text: str) -> str:
-    if _SAFE.fullmatch(text) and text.lower() not in _KEYWORDS:
-        return text
-    escaped = (c if c.isprintable() else f"\\U{ord(c):08x}" for c in json.dumps(text, ensure_ascii=False))
-    return "".join(escaped)
+    if not _literal(text):
+        return "".join(
+            c if " " <= c <= "~" else f"\\U{ord(c):08x}" for c in json.dumps(text, ensure_ascii=False)
+        )
+    plain = _SAFE.fullmatch(text) and text.lower() not in _KEYWORDS
+    return text if plain else json.dumps(text, ensure_ascii=False)
+
+
+def _literal(text: str) -> bool:
+    """Whether the text is read back as it is without escapes."""
+    return text.isprintable() and unicodedata.is_normalized("NFC", text)

@@ -20,6 +20,8 @@ MAX_ALIASED_VALUES = 500_000
 
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _SURROGATE_PAIR = re.compile(r"\\\\|\\u[dD][89abAB][\da-fA-F]{2}\\u[dD][c-fC-F][\da-fA-F]{2}")
+_LONG_KEY = re.compile(r'^ *"(?:[^"\\\n]|\\.){80,}+":', re.MULTILINE)
+_TOO_DEEP = f"Nesting is deeper than the limit of {MAX_DEPTH} levels. Flatten it."
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
 
 
@@ -49,10 +51,12 @@ def parse(text: str) -> object:
 
 
 def _events(text: str) -> Iterator[Any]:
+    text = text.replace("\N{NO-BREAK SPACE}", " ")  # as left by copying from a web page
     if text.lstrip().startswith("{"):
-        # JSON escapes a character beyond U+FFFF as two halves, which the YAML parser refuses.
+        # The YAML parser refuses three things that JSON allows: a character escaped as two halves, a very
+        # long key with no '?' before it, and a tab outside the braces.
         text = _SURROGATE_PAIR.sub(lambda m: m[0] if len(m[0]) == 2 else json.loads(f'"{m[0]}"'), text)
-        text = text.strip("\t")
+        text = _LONG_KEY.sub(r"? \g<0>", text).strip("\t")
     parser: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)(text)
     return iter(parser.get_event, None)
 
@@ -66,6 +70,10 @@ def _build(events: Iterator[Any]) -> object:
     for event in events:
         kind = type(event)
         value: object
+        if documents and isinstance(event, yaml.NodeEvent):
+            if getattr(event, "value", None) == "":
+                continue
+            raise _at(event, "The file holds a second document after '---'. Keep one scenario in a file.")
         if kind is yaml.ScalarEvent:
             values += 1
             text = event.value
@@ -74,7 +82,7 @@ def _build(events: Iterator[Any]) -> object:
                 anchors[event.anchor] = value, 1
         elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
             if len(stack) > MAX_DEPTH:
-                raise _at(event, f"Nesting is deeper than the limit of {MAX_DEPTH} levels. Flatten it.")
+                raise _at(event, _TOO_DEEP)
             stack.append(_Open({} if kind is yaml.MappingStartEvent else [], event.anchor, values))
             values += 1
             continue
@@ -97,10 +105,6 @@ def _build(events: Iterator[Any]) -> object:
         if values > MAX_VALUES:
             raise _at(event, f"The file is over the limit of {MAX_VALUES:,} values. Use a smaller network.")
         _add(stack[-1], value, event)
-        if len(documents) > 1 and isinstance(documents[-1], Null):
-            documents.pop()
-        elif len(documents) > 1:
-            raise _at(event, "The file holds a second document after '---'. Keep one scenario in a file.")
     return documents[0] if documents else None
 
 
@@ -143,8 +147,12 @@ def _syntax_error(text: str, error: yaml.MarkedYAMLError) -> InputError:
     unclosed = "flow" in context or "quoted" in context or "simple key" in context
     mark = error.context_mark if unclosed else error.problem_mark
     line = min(getattr(mark, "line", 0), len(lines) - 1)
+    if "nesting depth" in str(error.problem):
+        return LineError(_TOO_DEEP, line + 1)
     if re.match(r" *\t", lines[line]) or "tab character" in str(error.problem):
         fix = "Indent with spaces, not tabs."
+    elif "start any token" in str(error.problem):
+        fix = "Remove the stray mark, or quote text that starts with @, ` or %."
     elif "quoted" in context:
         fix = "Close the quote, and double any backslash between double quotes."
     elif "flow" in context:

@@ -1,25 +1,60 @@
 """xorsim check"""
 
+import re
 from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
 
 from xorsim.cli import console, options
+from xorsim.errors import InputError, check_choice
+from xorsim.settings import OVERHEARING
+
+_SHOWN = 20
 
 
 def command(
-    file: options.File,
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE", help="A scenario file, a bundled name, a saved code, or a result folder with one."
+        ),
+    ],
     radius: options.Radius = None,
     coding: options.Coding = None,
+    overhearing: options.Overhearing = None,
     json: options.Json = False,
 ) -> None:
-    """Check a scenario file, and show how large a model it makes."""
+    """Check a scenario file and show how large a model it makes, or check a saved code."""
+    if not _holds_code(Path(file)):
+        _check_scenario(file, options.given(radius=radius, coding=coding, overhearing=overhearing), json)
+    elif radius is None and coding is None:
+        _check_code(file, overhearing or "tagged", json)
+    else:
+        raise InputError(
+            f"{file} is a saved code, and --radius and --no-coding are for scenarios. Omit them."
+        )
+
+
+def _holds_code(path: Path) -> bool:
+    from xorsim.files.code_file import CODE, MAX_BYTES
+    from xorsim.files.text import read_text
+
+    if not path.is_file():
+        return (path / CODE).is_file()
+    if path.suffix.lower() in (".yaml", ".yml"):
+        return False
+    return path.name == CODE or bool(re.search(r'"kind"\s*:\s*"code"', read_text(path, MAX_BYTES)))
+
+
+def _check_scenario(file: str, given: dict[str, Any], json: bool) -> None:
+    from xorsim.files.inspection import check_scenario
     from xorsim.files.scenario_file import load_scenario
 
     scenario = load_scenario(file)
-
-    from xorsim.files.inspection import check_scenario
-
     console.announce_compiling()
-    check = check_scenario(scenario, radius=radius, coding=coding)
+    check = check_scenario(scenario, **given)
     console.warn(check.notes)
     if json:
         console.say_json({"kind": "scenario", "valid": True, **asdict(check)})
@@ -31,3 +66,22 @@ def command(
         rows |= {"coding": reach if check.coding else "off", "queues": check.queues, "moves": check.moves}
     for label, value in rows.items():
         console.say(f"  {label:<9}{value:{',' if isinstance(value, int) else ''}}")
+
+
+def _check_code(file: str, overhearing: str, json: bool) -> None:
+    from xorsim.coding.checker import check_code
+    from xorsim.files.code_file import load_code
+
+    check_choice(overhearing, OVERHEARING, "overhearing")
+    code = load_code(file)
+    name, problems = code.scenario.name, check_code(code, overhearing=overhearing).problems
+    if json:
+        console.say_json({"kind": "code", "valid": not problems, "name": name, "problems": problems})
+    else:
+        console.say(f"The code for {name} is {'not valid:' if problems else 'valid.'}", "bold")
+        for problem in problems[:_SHOWN]:
+            console.say(f"  {problem}")
+        if problems[_SHOWN:]:
+            console.say(f"  --json lists all {len(problems):,} faults.")
+    if problems:
+        raise typer.Exit(1)

@@ -21,7 +21,7 @@ def command(
     ] = None,
     medium: Annotated[
         str, typer.Option(metavar="MODEL", help="wired, tdma, protocol or shannon.")
-    ] = "protocol",
+    ] = "tdma",
     sessions: Annotated[int, typer.Option(metavar="K", help="How many sessions, in opposite pairs.")] = 2,
     seed: options.Seed = None,
     json: options.Json = False,

@@ -49,6 +49,9 @@ def rows_of(text: str) -> list[Row]:
             lines.append((number, line.lstrip()[comment.end() :] if comment else line, bool(comment)))
     sample = [line for _, line, commented in lines if not commented][:200]
     separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator))
+    for number, line, commented in lines:
+        if not commented and line.count('"') % 2 and re.search(f'(^|[{separator}])"', line):
+            raise LineError("A quote is not closed on its line. Close it, or remove the line break.", number)
     rows = [Row(number, _split(line, separator), commented) for number, line, commented in lines]
     margin = min(
         (next((i for i, c in enumerate(r.cells) if c), 99) for r in rows if not r.commented), default=0
@@ -61,7 +64,7 @@ def _split(line: str, separator: str) -> list[str]:
         line = re.split(r"\s#\s", line)[0]
         # NetworkX ends each row of an edge list with a dict, which stays one cell.
         line, brace, rest = line.partition(" {")
-        words = re.findall(r'"[^"]*"|\S+', line)
+        words = re.findall(r'"[^"]*"(?!\S)|\S+', line)
         return [word.strip('"').strip() for word in words] + (["{" + rest.strip()] if brace else [])
     cells = [
         cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])

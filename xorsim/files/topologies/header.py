@@ -23,6 +23,7 @@ _ROLES = {
     "capacity": ("capacity", "cap"),
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words}
+_HALVES = [[name, axis] for name in ("name", "id") for axis in ("x", "y", "lat", "lon")]
 _NAMES = ("name", "label", "id", "node", "mote", "site", "station", "host", "city")
 
 
@@ -52,12 +53,26 @@ def find_header(rows: Sequence[Row], kind: str | None) -> Header | None:
             later = (cell for other in body if other.cells != row.cells for cell in other.cells)
             if any(cell in ends for cell in later) or (len(row.cells) == 2 and max(map(len, ends)) == 1):
                 continue
+        elif header and not any(is_number(cell) for other in body[:40] for cell in other.cells) and body[1:]:
+            continue
         if header:
             return header
     for row in reversed(above):
         if body and row.line < body[0].line and len(row.cells) == len(body[0].cells):
             return _header(row, kind)
     return None
+
+
+def refuse_half_header(rows: Sequence[Row]) -> None:
+    """Refuse a header that lacks a needed column, which would otherwise pass for a title or for data."""
+    for row in rows:
+        titles = [cell.lower() for cell in row.cells]
+        if "capacity" in titles[1:3] and len(titles) == 2:
+            raise LineError("An edge list needs the columns 'source' and 'target'. Add them.", row.line)
+        if len(titles) in (2, 3) and ({"latitude", "longitude"} & set(titles) or titles[:2] in _HALVES):
+            raise LineError(
+                "Positions need both 'x' and 'y', or 'latitude' and 'longitude'. Add one.", row.line
+            )
 
 
 def _header(row: Row, kind: str | None) -> Header | None:

@@ -85,10 +85,12 @@ def import_topology(
         check_free(Path(out))
 
     file = Path(path)
-    text = read_text(file, MAX_BYTES)
+    decoding: list[str] = []
+    text = read_text(file, MAX_BYTES, decoding)
     try:
         topology = read_topology(text, file, table, directed)
         notes = topology.notes
+        notes += decoding
         if directed and topology.format != "edges":
             notes.append("Ignored --directed, which is for edge lists.")
         names = names_by_id(topology)

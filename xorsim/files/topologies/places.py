@@ -3,10 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from xorsim.errors import InputError
+from xorsim.errors import InputError, check_number
 from xorsim.files.topologies.topology import Node, Topology, counted, fault, some
 from xorsim.network.geometry import connecting_range, distances
 from xorsim.network.media import Shannon
@@ -59,7 +61,8 @@ def _projected(nodes: Sequence[Node], latitude_first: bool) -> list[Position | N
     placed = {i: node.point for i, node in enumerate(nodes) if node.point}
     degrees = np.array([point[1::-1] if latitude_first else point[:2] for point in placed.values()])
     longitude, latitude = degrees[:, 0], degrees[:, 1]
-    for i, east, north in zip(placed, longitude, latitude, strict=True):
+    for row, i in enumerate(placed):
+        east, north = degrees[row, 0], degrees[row, 1]
         if abs(north) > 90 or abs(east) > 360:
             message = f"Latitude {north:g} and longitude {east:g} are off the globe. Are they swapped?"
             raise fault(message, nodes[i].line)
@@ -71,8 +74,8 @@ def _projected(nodes: Sequence[Node], latitude_first: bool) -> list[Position | N
     x = np.radians(eastward - eastward.max() / 2) * EARTH_RADIUS_M * math.cos(math.radians(middle))
     y = np.radians(latitude - middle) * EARTH_RADIUS_M
     positions: list[Position | None] = [None] * len(nodes)
-    for i, flat in zip(placed, np.round(np.c_[x, y], 2).tolist(), strict=True):
-        positions[i] = (*flat, *placed[i][2:])
+    for row, (i, point) in enumerate(placed.items()):
+        positions[i] = (round(float(x[row]), 2), round(float(y[row]), 2), *point[2:])
     return positions
 
 
@@ -80,17 +83,18 @@ def radio(
     names: Sequence[str], positions: Sequence[Position], given: dict[str, float], notes: list[str]
 ) -> Shannon:
     """The Shannon medium with the `given` values. A power left open is the least that connects all nodes."""
-    values = RADIO_DEFAULTS | given
-    Shannon(**{"power_dbm": 0.0, **values})  # type: ignore[arg-type]
+    values: dict[str, Any] = {"power_dbm": 0.0} | RADIO_DEFAULTS | given
+    medium = Shannon(**values)
     assumed = [f"--{key.replace('_', '-')} {values[key]:g}" for key in RADIO_DEFAULTS if key not in given]
     if "power_dbm" not in given:
+        check_number(medium.path_loss_exponent, "--path-loss-exponent", most=10)
         reach_m = max(connecting_range(distances(positions)), 1.0)
         loss_db = 10 * values["path_loss_exponent"] * math.log10(reach_m)
-        values["power_dbm"] = math.ceil(values["noise_dbm"] + values["min_snr_db"] + loss_db)
-        assumed.append(f"--power-dbm {values['power_dbm']:g} (the least that connects all nodes)")
+        medium = replace(medium, power_dbm=math.ceil(medium.noise_dbm + values["min_snr_db"] + loss_db))
+        assumed.append(f"--power-dbm {medium.power_dbm} (the least that connects all nodes)")
     if assumed:
         notes.append(f"The file says nothing about the radio, so these were assumed: {', '.join(assumed)}.")
     sharing = Counter(positions)
     if shared := [name for name, position in zip(names, positions, strict=True) if sharing[position] > 1]:
         notes.append(f"Nodes that share a position count as 1 m apart: {some(shared)}.")
-    return Shannon(**values)  # type: ignore[arg-type]
+    return medium

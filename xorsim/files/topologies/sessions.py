@@ -1,5 +1,6 @@
 """The sessions of an imported network: named by the user, taken from its demands, or drawn at random."""
 
+import unicodedata
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -27,6 +28,7 @@ def named(given: str | Session | Sequence[Any], nodes: Collection[str]) -> Sessi
     """The session that 'SOURCE:SINK[:RATE]' names. Names may hold colons, so every split is tried."""
     if not isinstance(given, str):
         return given
+    given = unicodedata.normalize("NFC", given)
     pair, _, rate = given.rpartition(":")
     readings = [(source, sink, "1") for source, sink in _splits(given) if source in nodes and sink in nodes]
     rated = [(source, sink, rate) for source, sink in _splits(pair) if source in nodes and sink in nodes]

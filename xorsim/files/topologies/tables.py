@@ -9,7 +9,7 @@ from typing import Any
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
 from xorsim.files.topologies.cells import Numbers, Row, is_number, rows_of
-from xorsim.files.topologies.header import Header, find_header
+from xorsim.files.topologies.header import Header, find_header, refuse_half_header
 from xorsim.files.topologies.topology import Edge, Node, Topology, counted, lowered, some
 
 _CHOOSE = "Add a header, such as 'name x y' or 'source target capacity', or use --table positions or edges."
@@ -30,7 +30,10 @@ def read_table(text: str, kind: str | None, directed: bool) -> Topology:
     if skipped := [row for row in body if row.line < (header.line if header else data[0].line)]:
         titles = some(" ".join(row.cells)[:40] for row in skipped)
         topology.notes.append(f"Skipped {counted(len(skipped), 'row')} above the data: {titles}.")
+    if len(data) > 1 and data[-1].cells[0].lower() in ("total", "totals", "sum"):
+        topology.notes.append(f"Skipped the row of totals, in line {data.pop().line}.")
     if header is None:
+        refuse_half_header([*skipped, data[0]])
         header = _assumed_header(topology.format, data)
         topology.notes.append(
             f"Found no known header, so the columns were read as {', '.join(header.columns)}."
