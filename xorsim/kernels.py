@@ -37,7 +37,9 @@ def _compile(function: _Function, **options: bool) -> _Function:
     root = Path(chosen) if chosen else platformdirs.user_cache_path("xorsim")
     numba.config.CACHE_DIR = str(root / _digest(function.__module__))
     try:
-        return cast(_Function, numba.njit(cache=True, error_model="numpy", **options)(function))
+        return cast(
+            _Function, numba.njit(cache=True, no_cfunc_wrapper=True, error_model="numpy", **options)(function)
+        )
     finally:
         numba.config.CACHE_DIR = chosen
 
@@ -55,9 +57,14 @@ def kernel(function: _Function) -> _Function:
     return _compile(function, _nrt=False)
 
 
+def inner_kernel(function: _Function) -> _Function:
+    """Compile a `kernel` that only other kernels may call, which spares compiling a way in from Python."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True)
+
+
 def inline_kernel(function: _Function) -> _Function:
-    """Compile a small `kernel` into its callers, which saves passing whole tuples of arrays."""
-    return _compile(function, _nrt=False, forceinline=True)
+    """Compile a small `inner_kernel` into its callers, which saves passing whole tuples of arrays."""
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
 
 
 def on_first_compile(notify: Callable[[], None]) -> None:

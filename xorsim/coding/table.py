@@ -1,6 +1,7 @@
 """The move table: every queue and move of a scenario, pruned and numbered."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -75,6 +76,12 @@ class MoveTable:
         found = np.flatnonzero(self.queues.kind == SOURCE)
         return found[np.argsort(self.queues.session[found])].astype(np.int32)
 
+    def scaled(self, factor: float) -> "MoveTable":
+        """The same table for the scenario with its rates multiplied by `factor`."""
+        channel = copy(self.channel)
+        channel.scenario = self.scenario.scaled(factor)
+        return replace(self, channel=channel)
+
     def queue(self, q: int) -> Queue:
         """Queue `q` by name."""
         nodes, sessions = self.scenario.nodes, self.scenario.sessions
@@ -116,6 +123,13 @@ def build_table(
     _check_size(families, fix)
     restricted = radius if radius < sizes.diameter else None
     return _written_out(channel, numbering, families, True, overhearing, restricted, notes)
+
+
+def default_radius(scenario: Scenario, overhearing: str) -> int | None:
+    """The radius that `build_table` takes when it is given none, or None if it needs no limit."""
+    sizes = _Sizes(Channel(scenario), overhearing)
+    radius = sizes.largest_radius(ROOMY_MOVES)
+    return radius if radius < sizes.diameter else None
 
 
 def hop_distances(scenario: Scenario) -> Ints:

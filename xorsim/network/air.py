@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.kernels import Flags, Floats, Ints, inline_kernel, kernel
+from xorsim.kernels import Flags, Floats, Ints, inline_kernel, inner_kernel, kernel
 
 LISTED, PROTOCOL, SHANNON = range(3)
 
@@ -29,7 +29,7 @@ class Air(NamedTuple):
     hearer_start: Ints  # (N + 1) into the next
     hearer: Ints  # the nodes that hear each sender
     rivals: Flags  # (N, N) whether two senders can lower each other's rates
-    snr: Floats  # (N, N) received power over noise, from row to column
+    snr: Floats  # (N, N) received power over noise, from row to column; under PROTOCOL, 1 if heard
 
 
 class Search(NamedTuple):
@@ -180,7 +180,7 @@ def keep(search: Search) -> None:
         search.kept_value[i] = search.value[search.members[i]]
 
 
-@kernel
+@inner_kernel
 def restore(air: Air, search: Search) -> None:
     """Return to the senders that `keep` saved."""
     silence(air, search)

@@ -122,7 +122,7 @@ class Channel:
             hearer_start=_ints(np.cumsum([0, *hears.sum(axis=1)])),
             hearer=np.nonzero(hears)[1].astype(np.int32),
             rivals=rivals,
-            snr=np.zeros((nodes, nodes) if isinstance(medium, Shannon) else (0, 0)),
+            snr=hears.astype(float),
         )
         if isinstance(medium, Shannon):
             set_snr(air, 10 ** (shannon.snr_db(medium, scenario.nodes, scenario.positions) / 10))

@@ -1,6 +1,6 @@
 """The transmit scenario u that maximizes the sum of w_e * C_(e,u)."""
 
-from xorsim.kernels import Floats, inline_kernel, kernel
+from xorsim.kernels import Floats, inline_kernel, inner_kernel, kernel
 from xorsim.network.air import LISTED, Air, Search, best_link, join, keep, leave, restore, silence
 from xorsim.network.greedy import greedy_senders
 
@@ -10,7 +10,7 @@ UNLIMITED = 2**62
 _GREEDY_START = 9
 
 
-@kernel
+@inner_kernel
 def _best_listed(air: Air, search: Search, weights: Floats) -> int:
     best, best_score = -1, 0.0
     for u in range(len(air.listed_start) - 1):
@@ -70,7 +70,7 @@ def _open_level(search: Search, depth: int, count: int, score: float) -> None:
     search.score_at[depth] = score
 
 
-@kernel
+@inner_kernel
 def _branch_and_bound(
     air: Air, search: Search, weights: Floats, count: int, best: float, effort: int
 ) -> bool:

@@ -1,9 +1,12 @@
 """A good set of senders, by greedy choice and local search."""
 
-from xorsim.kernels import Floats, inline_kernel, kernel
+from xorsim.kernels import Floats, inline_kernel, inner_kernel
 from xorsim.network.air import Air, Search, best_link, join, keep, leave, restore
 
 _PASSES = 2
+
+# A sender is forced in only if those in its way are worth less than this many times its own best.
+_WORTH_TRYING = 2.0
 
 
 @inline_kernel
@@ -30,45 +33,78 @@ def _add_if_better(air: Air, search: Search, weights: Floats, node: int) -> floa
     return rise
 
 
-@kernel
+@inner_kernel
 def _fill(air: Air, search: Search, weights: Floats, count: int, without: int) -> float:
-    """Add the candidates that raise the score: all of them, or only the rivals of `without`."""
+    """Add each candidate but `without` that raises the score, best first, and return the rise."""
     rise = 0.0
     for i in range(count):
         node = search.candidates[0, i]
-        if not search.sending[node] and (without < 0 or air.rivals[without, node]):
+        if not search.sending[node] and node != without:
             rise += _add_if_better(air, search, weights, node)
     return rise
 
 
-@kernel
+@inner_kernel
+def _rescore(air: Air, search: Search, weights: Floats) -> float:
+    """Value every sender anew, silence those that are left with nothing to send, and return the score."""
+    score = 0.0
+    for place in range(search.members[-1] - 1, -1, -1):
+        node = search.members[place]
+        search.value[node] = best_link(air, search, weights, node)[0]
+        score += search.value[node]
+        if search.value[node] <= 0:
+            leave(air, search, place)
+    return score
+
+
+@inline_kernel
+def _is_in_the_way(air: Air, other: int, e: int) -> bool:
+    left, right = air.ends[e, 0], air.ends[e, 1]
+    return bool(other in (left, right) or air.snr[other, left] >= 1 or air.snr[other, right] >= 1)
+
+
+@inline_kernel
+def _disturb(air: Air, search: Search, node: int) -> bool:
+    """Silence `node` if it sends, or else let it send in place of those in the way of its best link."""
+    sends, first = search.sending[node], air.link_start[node]
+    e = search.ranked[first]
+    if not sends:
+        cost = 0.0
+        for place in range(search.members[-1]):
+            if _is_in_the_way(air, search.members[place], e):
+                cost += search.value[search.members[place]]
+        if cost >= _WORTH_TRYING * search.promise[first]:
+            return False
+    for place in range(search.members[-1] - 1, -1, -1):
+        other = search.members[place]
+        if other == node if sends else _is_in_the_way(air, other, e):
+            leave(air, search, place)
+    if not sends:
+        join(air, search, node)
+    return True
+
+
+@inner_kernel
 def greedy_senders(air: Air, search: Search, weights: Floats, count: int) -> float:
-    """Choose among the first `count` candidates, keep the choice, and return its score."""
-    score = _fill(air, search, weights, count, -1)
+    """Choose among the first `count` candidates, keep the choice, and return its score.
+
+    After the greedy choice each candidate in turn is switched on or off, the room that this makes is filled
+    greedily, and the outcome is kept if it scores higher.
+    """
+    best = _fill(air, search, weights, count, -1)
     keep(search)
     for _ in range(_PASSES):
-        before = score
+        before = best
         for i in range(count):
             node = search.candidates[0, i]
-            if not search.sending[node]:
-                continue
-            place = 0
-            while search.members[place] != node:
-                place += 1
-            leave(air, search, place)
-            rise = -search.value[node]
-            for k in range(search.members[-1]):
-                other = search.members[k]
-                if air.rivals[node, other]:
-                    value = best_link(air, search, weights, other)[0]
-                    rise += value - search.value[other]
-                    search.value[other] = value
-            rise += _fill(air, search, weights, count, node)
-            if rise > 1e-12 * score:
-                score += rise
-                keep(search)
-            else:
-                restore(air, search)
-        if score == before:
+            if _disturb(air, search, node):
+                score = _rescore(air, search, weights)
+                score += _fill(air, search, weights, count, node)
+                if score > best * (1 + 1e-12):
+                    best = score
+                    keep(search)
+                else:
+                    restore(air, search)
+        if best == before:
             break
-    return score
+    return best

@@ -68,10 +68,21 @@ class Scenario:
         return hears
 
     @property
+    def fading_rounds(self) -> int:
+        """The length of a fading block, or 0 if the channel does not fade."""
+        medium = self.medium
+        return medium.fading_rounds if isinstance(medium, Shannon) and medium.fading != "none" else 0
+
+    @property
+    def last_change(self) -> int:
+        """The last round in which a session starts or stops, or a link fails or returns."""
+        parts: tuple[Session | Failure, ...] = (*self.sessions, *self.failures)
+        return max((part.stop or part.start for part in parts), default=0)
+
+    @property
     def varies(self) -> bool:
         """Whether links fade or fail, or sessions start late or stop."""
-        fades = isinstance(self.medium, Shannon) and self.medium.fading != "none"
-        return fades or bool(self.failures) or any(s.start or s.stop is not None for s in self.sessions)
+        return bool(self.fading_rounds or self.failures or self.last_change)
 
     def scaled(self, factor: float) -> "Scenario":
         """The scenario with every session's rate multiplied by `factor`."""

@@ -33,7 +33,7 @@ def gains_db(
     distance_m = np.linalg.norm(points[:, None] - points[None], axis=2)
     gains = -10 * medium.path_loss_exponent * np.log10(np.maximum(distance_m, 1.0)) - medium.reference_loss_db
     np.fill_diagonal(gains, -np.inf)
-    return gains
+    return np.asarray(gains)
 
 
 def snr_db(

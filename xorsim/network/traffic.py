@@ -46,7 +46,7 @@ class _Source:
         if traffic.model == "constant":
             return rate
         if traffic.model == "poisson":
-            return self._generator.poisson(rate / traffic.size, rounds) * float(traffic.size)
+            return self._generator.poisson(rate / traffic.size, rounds).astype(np.float64) * traffic.size
         amounts = np.zeros(rounds)
         done = 0
         while done < rounds:
