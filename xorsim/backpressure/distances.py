@@ -1,0 +1,56 @@
+"""Path lengths that the policies take their constants from."""
+
+import networkx as nx
+import numpy as np
+
+from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.table import MoveTable
+from xorsim.kernels import Flags, Floats, Ints, kernel
+from xorsim.network.scenario import Scenario
+
+
+def longest_path(scenario: Scenario) -> int:
+    """A bound on the links in a path without a loop. It is exact if the network has no loop."""
+    parts = nx.condensation(nx.from_numpy_array(scenario.hears, create_using=nx.DiGraph))
+    nodes: dict[int, int] = {}
+    for part in nx.topological_sort(parts):
+        before = max((nodes[other] for other in parts.predecessors(part)), default=0)
+        nodes[part] = before + len(parts.nodes[part]["members"])
+    return max(nodes.values()) - 1
+
+
+def hop_length(table: MoveTable) -> float:
+    """A typical link's capacity: the mean, over the nodes that can send, of their fastest link."""
+    air = table.channel.air
+    firsts = np.unique(air.link_start[air.link_start < len(air.peak)])
+    return float(np.maximum.reduceat(air.peak, firsts).mean())
+
+
+@kernel
+def _relax(bias: Floats, origins: Ints, destinations: Ints, link: Ints, joint: Flags, cost: Floats) -> None:
+    falling = True
+    while falling:
+        falling = False
+        for m in range(len(link)):
+            if joint[m] or origins[m, 1] < 0:
+                for side in range(2 if joint[m] else 1):
+                    rest = bias[destinations[m, side]] + (0.0 if joint[m] else bias[destinations[m, 1]])
+                    if cost[link[m]] + rest < bias[origins[m, side]]:
+                        bias[origins[m, side]] = cost[link[m]] + rest
+                        falling = True
+
+
+def hop_bias(table: MoveTable) -> Floats:
+    """For each queue, the hops that its data still has to make, at one typical link's capacity a hop.
+
+    A link at half the typical capacity counts as two hops. A remedy also counts the hops of the poison and
+    of the uncoded data that decoding it will set off.
+    """
+    typical, real = hop_length(table), len(table.channel)
+    cost = np.zeros(len(table.link_node))
+    cost[:real] = typical * (typical / table.channel.air.peak)
+    cost[-len(table.scenario.sessions) :] = typical
+    bias = np.append(np.where(table.drains, 0.0, np.inf), 0.0)
+    joint = table.kind == MOVE_KINDS.index("joint_poison")
+    _relax(bias, table.origins, table.destinations, table.link, joint, cost)
+    return bias[:-1]
