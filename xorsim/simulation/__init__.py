@@ -1,0 +1,1 @@
+"""The two engines that run back-pressure, and the results that they give."""

@@ -1,0 +1,170 @@
+"""The scheduler's log, by name: what it picked, and why."""
+
+import heapq
+from dataclasses import dataclass
+
+import numpy as np
+
+from xorsim.backpressure.orders import LOG_COLUMNS, LOG_ROWS, Log
+from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.queues import NONE, Queue
+from xorsim.coding.table import MoveTable
+from xorsim.kernels import Floats, Ints
+from xorsim.network.choice import choose_scenario
+from xorsim.network.parts import Link
+from xorsim.simulation.state import State
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The real links of a run's last rounds, as R rows. Rows with one `start` form a transmit scenario."""
+
+    start: Floats  # (R) in rounds
+    span: Floats  # (R) in rounds
+    link: Ints  # (R) into `links`
+    rate: Floats  # (R) in data units a round
+    kind: Ints  # (R) into `kinds`: the link's best move when it was picked
+    links: tuple[Link, ...]
+
+    kinds = MOVE_KINDS
+
+
+@dataclass(frozen=True)
+class BestMove:
+    """A real link and its move of greatest weight. Poison moves against the link."""
+
+    link: Link
+    kind: str
+    origins: tuple[Queue, ...]
+    destinations: tuple[Queue, ...]
+    weight: float
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A transmit scenario, with each link's capacity in it, and its sum of weight times capacity."""
+
+    moves: tuple[BestMove, ...]
+    score: float
+
+
+@dataclass(frozen=True)
+class Pick:
+    """One choice of transmit scenario, which ran from `start` for `span` rounds.
+
+    `offers` has every link with a positive weight, at its peak capacity, heaviest first.
+    """
+
+    start: float
+    span: float
+    chosen: Candidate
+    runners_up: tuple[Candidate, ...]
+    offers: tuple[BestMove, ...]
+
+
+def _logged(log: Log) -> dict[str, Floats]:
+    """The log's columns, oldest first, without a round that the ring has partly overwritten."""
+    written = int(log.counts[2])
+    rows = log.rows[np.arange(max(written - LOG_ROWS, 0), written) % LOG_ROWS]
+    if written > LOG_ROWS and rows[0, 0] != rows[-1, 0]:
+        rows = rows[rows[:, 0] != rows[0, 0]]
+    return dict(zip(LOG_COLUMNS, rows.T, strict=True))
+
+
+def timeline(table: MoveTable, log: Log) -> Timeline:
+    """The picks that the log still holds."""
+    rows = _logged(log)
+    used, link = np.unique(rows["link"].astype(int), return_inverse=True)
+    links = tuple(table.channel.link(e) for e in used)
+    kind = table.kind[rows["move"].astype(int)]
+    return Timeline(
+        rows["round"] + rows["start"], rows["span"], link.astype(np.int32), rows["rate"], kind, links
+    )
+
+
+def recent_scenarios(log: Log) -> list[tuple[Ints, Floats]]:
+    """The distinct transmit scenarios in the log, each as its links and their rates."""
+    rows = _logged(log)
+    cuts = np.flatnonzero((np.diff(rows["round"]) != 0) | (np.diff(rows["pick"]) != 0)) + 1
+    groups = zip(np.split(rows["link"].astype(np.int32), cuts), np.split(rows["rate"], cuts), strict=True)
+    return list(
+        {(links.tobytes(), rates.tobytes()): (links, rates) for links, rates in groups if len(links)}.values()
+    )
+
+
+def last_picks(table: MoveTable, state: State, runners_up: int) -> list[Pick]:
+    """The picks of the latest round whose weights the log has kept."""
+    log, rows = state.log, _logged(state.log)
+    picks = []
+    for pick in range(min(int(log.counts[1]), len(log.weights))):
+        mine = np.flatnonzero((rows["round"] == log.counts[0]) & (rows["pick"] == pick))
+        if len(mine):
+            chosen = dict(
+                zip(rows["link"][mine].astype(int).tolist(), rows["rate"][mine].tolist(), strict=True)
+            )
+            start, span = log.counts[0] + rows["start"][mine[0]], rows["span"][mine[0]]
+            picks.append(_pick(table, state, pick, chosen, float(start), float(span), runners_up))
+    return picks
+
+
+def _pick(
+    table: MoveTable,
+    state: State,
+    pick: int,
+    chosen: dict[int, float],
+    start: float,
+    span: float,
+    runners_up: int,
+) -> Pick:
+    weights, moves = state.log.weights[pick], state.log.moves[pick]
+
+    def best_move(e: int, rate: float) -> BestMove:
+        m = moves[e]
+        origins, destinations = (
+            tuple(table.queue(q) for q in side[m] if q != NONE)
+            for side in (table.origins, table.destinations)
+        )
+        return BestMove(
+            table.channel.link(e, rate), MOVE_KINDS[table.kind[m]], origins, destinations, float(weights[e])
+        )
+
+    def candidate(rates: dict[int, float]) -> Candidate:
+        score = sum(weights[e] * rate for e, rate in rates.items())
+        return Candidate(tuple(best_move(e, rate) for e, rate in rates.items()), float(score))
+
+    offers = (best_move(e, state.air.peak[e]) for e in np.argsort(-weights, kind="stable") if weights[e] > 0)
+    others = _runners_up(state, weights, chosen, runners_up)
+    return Pick(start, span, candidate(chosen), tuple(map(candidate, others)), tuple(offers))
+
+
+def _runners_up(
+    state: State, weights: Floats, chosen: dict[int, float], count: int
+) -> list[dict[int, float]]:
+    """The next best scenarios that are not just part of a better one, found by barring links in turn."""
+    found = [chosen]
+    barred: tuple[int, ...] = ()
+    latest = chosen
+    waiting: list[tuple[float, tuple[int, ...], dict[int, float]]] = []
+    tried = set()
+    for _ in range(4 * count):
+        for e in latest:
+            without = tuple(sorted((*barred, e)))
+            if without not in tried:
+                tried.add(without)
+                lowered = weights.copy()
+                lowered[list(without)] = 0.0
+                links = choose_scenario(state.air, state.search, lowered, state.effort)[0]
+                rates = dict(
+                    zip(state.search.links[:links].tolist(), state.search.rates[:links].tolist(), strict=True)
+                )
+                heapq.heappush(
+                    waiting, (-sum(weights[e] * rate for e, rate in rates.items()), without, rates)
+                )
+        if not waiting:
+            break
+        _, barred, latest = heapq.heappop(waiting)
+        if not any(latest.items() <= better.items() for better in found):
+            found.append(latest)
+        if len(found) > count:
+            break
+    return found[1:]

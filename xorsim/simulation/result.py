@@ -1,0 +1,170 @@
+"""What a back-pressure run found."""
+
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
+from html import escape
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xorsim.backpressure.policies import PaperConstants
+from xorsim.coding.code import Code
+from xorsim.kernels import Floats
+from xorsim.network.scenario import Scenario
+from xorsim.settings import Settings
+from xorsim.simulation.load import Yardstick
+from xorsim.simulation.picks import Timeline
+from xorsim.simulation.trace import Trace
+
+VERDICTS = {True: "stable", False: "unstable", None: "undecided"}
+SESSION_COLUMNS = ("session", "offered", "carried", "share", "routing optimum", "coded optimum")
+
+
+class Messages(NamedTuple):
+    """Control messages: lengths sent to the scheduler, how many of those were lost, and orders sent back."""
+
+    lengths: int
+    lost: int
+    orders: int
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class RunResult:
+    """A finished or interrupted run. Rates are in data units a round, over the second half of the run."""
+
+    scenario: Scenario  # with the rates that were run, and any shadowing drawn
+    settings: Settings  # with the rounds and radius that were chosen
+    scale: float  # the rates that were run, over the scenario's own
+    optimum: Yardstick | None
+    stable: bool | None
+    reason: str
+    coded_share: float  # of the delivered data, the part that was XORed on its way
+    partial: bool  # whether the run ended short of its rounds and of the stop rule
+    stop_rule_met: bool
+    paper: PaperConstants | None  # only under the published policy
+    exact_scheduler: bool
+    messages: Messages
+    loop_seconds: float
+    notes: tuple[str, ...]
+    trace: Trace
+    timeline: Timeline
+    find_code: Callable[[], Code] = field(compare=False)
+
+    @cached_property
+    def code(self) -> Code:
+        """The run's average flows, trimmed to a code that conserves flow exactly. Found on first use."""
+        return self.find_code()
+
+    @property
+    def rounds(self) -> int:
+        """The rounds done."""
+        return int(self.trace.rounds[-1])
+
+    @property
+    def offered(self) -> Floats:
+        """Each session's input."""
+        return self._per_round(self.trace.offered)
+
+    @property
+    def throughput(self) -> Floats:
+        """What reached each session's sink."""
+        return self._per_round(self.trace.delivered)
+
+    @property
+    def backlog(self) -> float:
+        """All that is queued at the end, overflow included."""
+        return float(self.trace.backlog[-1])
+
+    @property
+    def mean_backlog(self) -> float:
+        """The backlog, averaged over every round of the second half."""
+        return max(float(self._per_round(self.trace.backlog_sum)), 0.0)
+
+    def summary(self) -> dict[str, Any]:
+        """The result as the JSON object that `xorsim run --json` prints."""
+        sessions = zip(self.scenario.sessions, self.offered.tolist(), self.throughput.tolist(), strict=True)
+        optimum = self.optimum and {
+            **asdict(self.optimum),
+            "gain": self.optimum.gain,
+            "notes": [*self.optimum.notes],
+        }
+        return {
+            "scenario": self.scenario.name,
+            "rounds": self.rounds,
+            "partial": self.partial,
+            "stable": self.stable,
+            "reason": self.reason,
+            "backlog": self.backlog,
+            "mean_backlog": self.mean_backlog,
+            "coded_share": self.coded_share,
+            "sessions": [
+                {"name": s.name, "offered": offered, "throughput": out} for s, offered, out in sessions
+            ],
+            "scale": self.scale,
+            "optimum": optimum,
+            "stop_rule_met": self.stop_rule_met,
+            "paper": self.paper and self.paper._asdict(),
+            "exact_scheduler": self.exact_scheduler,
+            "messages": self.messages._asdict(),
+            "loop_seconds": self.loop_seconds,
+            "settings": asdict(self.settings),
+            "notes": list(self.notes),
+        }
+
+    def headline(self) -> str:
+        """What was run, in one line."""
+        settings = self.settings
+        parts = [f"{self.rounds:,} rounds" + " (partial)" * self.partial, f"{settings.policy} policy"]
+        parts += [f"load {settings.load:g}"] if settings.load is not None else []
+        parts += (
+            ["no coding"] if not settings.coding else [f"radius {settings.radius}"] if settings.radius else []
+        )
+        return f"{self.scenario.name}: {', '.join(parts)}"
+
+    def session_rows(self) -> list[tuple[str, ...]]:
+        """A row of text for each session, under SESSION_COLUMNS."""
+        rows = []
+        for session, offered, carried in zip(
+            self.scenario.sessions, self.offered, self.throughput, strict=True
+        ):
+            factors = (self.optimum.routing, self.optimum.coded) if self.optimum else ()
+            optima = [f"{factor * session.rate / self.scale:.4g}" for factor in factors] or ["-", "-"]
+            share = f"{carried / offered:.1%}" if offered else "-"
+            rows.append((session.name, f"{offered:.4g}", f"{carried:.4g}", share, *optima))
+        return rows
+
+    def findings(self) -> list[tuple[str, str]]:
+        """The other results, each as a label and a text."""
+        found = []
+        if self.optimum:
+            found.append(
+                ("Coding gain", f"{self.optimum.gain:.4g}" + " (not proved)" * (not self.optimum.exact))
+            )
+        found += [
+            ("Coded", f"{self.coded_share:.1%} of the delivered data was XORed on its way"),
+            ("Backlog", f"{self.backlog:.5g} data units"),
+            ("Messages", "{:,} lengths ({:,} lost), {:,} orders".format(*self.messages)),
+        ]
+        if self.paper:
+            met = "met" if self.stop_rule_met else "not met"
+            bound = f"the paper's bound is {self.paper.round_bound:.2g} times an unknown constant"
+            found.append(("Stop rule", f"{met} after {self.rounds:,} rounds; {bound}"))
+        return [*found, ("Queues", f"{VERDICTS[self.stable]}. {self.reason}")]
+
+    def __repr__(self) -> str:
+        return f"<RunResult of {self.headline()}; {VERDICTS[self.stable]}>"
+
+    def _repr_html_(self) -> str:
+        def row(cells: tuple[str, ...], tag: str) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+        table = row(SESSION_COLUMNS, "th") + "".join(row(cells, "td") for cells in self.session_rows())
+        lines = [*self.findings(), *(("Note", note) for note in self.notes)]
+        text = "<br>".join(f"<b>{label}:</b> {escape(line)}" for label, line in lines)
+        title = f"<p><b>{escape(self.headline())}</b></p>"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{title}<table>{table}</table><p>{text}</p></div>'
+
+    def _per_round(self, totals: Floats) -> Floats:
+        half = self.trace.halfway
+        return np.asarray((totals[-1] - totals[half]) / max(self.rounds - int(self.trace.rounds[half]), 1))
