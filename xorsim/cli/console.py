@@ -2,6 +2,7 @@
 
 import json
 import re
+import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
@@ -57,6 +58,17 @@ def announce_compiling() -> None:
     from xorsim.kernels import on_first_compile
 
     on_first_compile(lambda: tell("Compiling for this machine. This takes up to a minute, once."))
+
+
+@contextmanager
+def waiting(label: str) -> Iterator[None]:
+    """Say what is going on, if it takes more than a few seconds."""
+    timer = threading.Timer(3, tell, [f"{label}..."])
+    timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 @contextmanager

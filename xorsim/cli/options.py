@@ -31,6 +31,12 @@ Overhearing = Annotated[
 Seed = Annotated[
     int | None, typer.Option("--seed", metavar="S", help="The seed of all randomness. Default: 0.")
 ]
+Policy = Annotated[
+    str | None, typer.Option("--policy", metavar="NAME", help="exponential (default), linear or published.")
+]
+Engine = Annotated[
+    str | None, typer.Option("--engine", metavar="NAME", help="simpy (default), or compiled for long runs.")
+]
 
 
 def given(**options: Any) -> dict[str, Any]:

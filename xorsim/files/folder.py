@@ -66,7 +66,7 @@ def read_summary(path: str | Path, *kinds: str) -> dict[str, Any]:
             f"{path} is not a result folder: it has no {SUMMARY}. Name a folder that --out made."
         )
     with reading(file):
-        summary: dict[str, Any] = json.loads(file.read_bytes())
+        summary = read_json(file)
         if summary["format"] > FORMAT:
             raise InputError(
                 f"{path} has format {summary['format']}, from a newer xorsim. Upgrade to read it."
@@ -77,15 +77,21 @@ def read_summary(path: str | Path, *kinds: str) -> dict[str, Any]:
 
 
 @contextmanager
-def reading(path: Path) -> Iterator[None]:
+def reading(path: Path, *also: type[Exception]) -> Iterator[None]:
     """Report a damaged file of a result folder as bad input."""
+    faults = (OSError, ValueError, LookupError, TypeError, EOFError, RecursionError, csv.Error, *also)
     try:
         yield
     except InputError:
         raise
-    except (OSError, ValueError, LookupError, TypeError, EOFError, RecursionError, csv.Error) as error:
+    except faults as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is damaged ({cause}). Make the result again.") from None
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    """The object in a JSON file of a result folder."""
+    return dict(json.loads(path.read_bytes()))
 
 
 def write_json(path: Path, content: Mapping[str, object]) -> None:

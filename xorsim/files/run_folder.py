@@ -1,0 +1,110 @@
+"""The result folder of a back-pressure run."""
+
+import zipfile
+from collections.abc import Callable
+from dataclasses import asdict, fields, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from xorsim.backpressure.policies import PaperConstants
+from xorsim.coding.queues import Queue
+from xorsim.files.code_file import load_code, save_code
+from xorsim.files.folder import (
+    SUMMARY,
+    read_json,
+    read_summary,
+    reading,
+    write_csv,
+    write_json,
+    writing_folder,
+)
+from xorsim.files.scenario_file import load_scenario, save_scenario
+from xorsim.network.parts import Link
+from xorsim.settings import Settings
+from xorsim.simulation.load import Yardstick
+from xorsim.simulation.picks import Timeline
+from xorsim.simulation.result import Messages, RunResult
+from xorsim.simulation.trace import Trace
+
+_AS_SAVED = (
+    "scale",
+    "stable",
+    "reason",
+    "coded_share",
+    "partial",
+    "stop_rule_met",
+    "exact_scheduler",
+    "loop_seconds",
+)
+
+
+def write_run(result: RunResult, path: str | Path, draw: Callable[[RunResult, Path], None]) -> None:
+    """Write a result folder, with the figure that `draw` makes. The folder must be new or empty."""
+    with writing_folder(path, "run", result.summary()) as folder:
+        # The rates are already scaled, so that running this file repeats the run.
+        save_scenario(
+            replace(result.scenario, defaults=result.settings.updated(load=None)), folder / "scenario.yaml"
+        )
+        _write_queue_table(result, folder / "queues.csv")
+        np.savez_compressed(folder / "arrays.npz", **_arrays(result.trace), **_arrays(result.timeline))
+        names: dict[str, tuple[Any, ...]] = {"queues": result.trace.queues, "links": result.timeline.links}
+        write_json(
+            folder / "names.json", {key: [asdict(item) for item in items] for key, items in names.items()}
+        )
+        save_code(result.code, folder / "code.json")
+        draw(result, folder / "queues.png")
+
+
+def load_run(path: str | Path) -> RunResult:
+    """The result that a folder holds."""
+    folder = Path(path)
+    summary = read_summary(folder, "run")
+    with reading(folder / "names.json"):
+        names = read_json(folder / "names.json")
+        queues, links = (
+            tuple(Queue(**q) for q in names["queues"]),
+            tuple(Link(**link) for link in names["links"]),
+        )
+    with reading(folder / "arrays.npz", zipfile.BadZipFile), np.load(folder / "arrays.npz") as arrays:
+        trace = Trace(**{f.name: arrays[f.name] for f in fields(Trace)[:-1]}, queues=queues)
+        timeline = Timeline(**{f.name: arrays[f.name] for f in fields(Timeline)[:-1]}, links=links)
+    with reading(folder / SUMMARY):
+        optimum, paper = summary["optimum"], summary["paper"]
+        return RunResult(
+            **{key: summary[key] for key in _AS_SAVED},
+            scenario=load_scenario(folder / "scenario.yaml"),
+            settings=Settings(**summary["settings"]),
+            optimum=optimum and _yardstick(optimum),
+            paper=paper and PaperConstants(**paper),
+            messages=Messages(**summary["messages"]),
+            notes=tuple(summary["notes"]),
+            trace=trace,
+            timeline=timeline,
+            find_code=partial(load_code, folder.absolute()),
+        )
+
+
+def _yardstick(saved: dict[str, Any]) -> Yardstick:
+    return Yardstick(**{f.name: saved[f.name] for f in fields(Yardstick)[:-1]}, notes=tuple(saved["notes"]))
+
+
+def _arrays(record: Trace | Timeline) -> dict[str, Any]:
+    return {name: value for name, value in vars(record).items() if isinstance(value, np.ndarray)}
+
+
+def _write_queue_table(result: RunResult, path: Path) -> None:
+    trace, sessions = result.trace, [session.name for session in result.scenario.sessions]
+    groups = (
+        (["backlog"], trace.backlog),
+        (trace.kinds, trace.by_kind),
+        ([f"node:{name}" for name in result.scenario.nodes], trace.by_node.sum(axis=2)),
+        ([f"session:{name}" for name in sessions], trace.by_session.sum(axis=2)),
+        ([f"offered:{name}" for name in sessions], trace.offered),
+        ([f"delivered:{name}" for name in sessions], trace.delivered),
+    )
+    values = np.column_stack([columns for _, columns in groups]).tolist()
+    rows = ([done, *row] for done, row in zip(trace.rounds.tolist(), values, strict=True))
+    write_csv(path, ["round", *(name for names, _ in groups for name in names)], rows)

@@ -1,0 +1,1 @@
+"""Figures, the animation and the report."""
