@@ -74,6 +74,7 @@ def test_tables_read_the_same_however_they_were_saved(read, saved):
         "moteid x_location y_location\n1 500 0\n2 0 250\n",
         "Y [km];Node ID;X [km];Remark\n0;1;0,5;roof\n0,25;2;0\n",
         "id x (m) y (m)\n1 500 0\n2 0 250\n",
+        "1, 500, 0\n2, 0, 250\n",
         "x,y\n500,0\n0,250\n",
         "Nr Rechts Hoch\n1 500 0\n2 0 250\n",
     ],
@@ -99,6 +100,10 @@ def test_edge_lists_lose_and_double_no_link(read, content, links):
     imported = read(content, capacity=5)
     assert (imported.format, imported.links) == ("edges", links)
     assert {link.capacity for link in imported.scenario.links} == {5}
+
+
+def test_a_space_in_every_name_is_no_separator(read):
+    assert read("Mote 1,200,300\nMote 2,400,500\n").scenario.nodes == ("Mote 1", "Mote 2")
 
 
 def test_degrees_match_the_great_circle_distance(read):

@@ -19,9 +19,7 @@ def command(
             metavar="N", help="Nodes in a chain or random network, around a star, or along a grid or hexagon."
         ),
     ] = None,
-    medium: Annotated[
-        str, typer.Option(metavar="MODEL", help="wired, tdma, protocol or shannon.")
-    ] = "tdma",
+    medium: Annotated[str, typer.Option(metavar="MODEL", help="wired, tdma, protocol or shannon.")] = "tdma",
     sessions: Annotated[int, typer.Option(metavar="K", help="How many sessions, in opposite pairs.")] = 2,
     seed: options.Seed = None,
     json: options.Json = False,

@@ -14,7 +14,7 @@ from xorsim.files.topologies.topology import MAX_ROWS, finite
 _SEPARATORS = "\t;| ,"
 _LONGEST_LINE = 10_000
 _COMMENT = re.compile(r"#+(?!\d)|%|//")
-_NUMBER = re.compile(r"[-+]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _SPACED_GROUPS = re.compile(r"[-+]?\d{1,3}(?:[ '\u2019\xa0\u202f]\d{3})+(?:[.,]\d+)?")
 _GROUPED = {
     ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
@@ -81,7 +81,8 @@ def _fit(lines: list[str], separator: str) -> int:
     for line in lines:
         cells = _split(line, separator)
         bare = [cell for cell in cells if f'"{cell}"' not in line and not cell.startswith("{")]
-        stray = any(mark in cell and not is_number(cell) for cell in bare for mark in others)
+        words = [cell for cell in bare if not is_number(cell) or cell.count(",") > 1]
+        stray = any(mark in word for word in words for mark in others)
         if len(cells) > 1 and not stray:
             widths[len(cells)] += 1
     return max(widths.values(), default=0)
