@@ -1,53 +1,178 @@
 """Queue evolution."""
 
-from itertools import product
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from xorsim.errors import check_choice
-from xorsim.plots.style import KIND_COLOURS, LINE_STYLES, OTHER_COLOURS, axes_or_new, label, literal
+from xorsim.coding.queues import Queue
+from xorsim.errors import InputError, check_choice
+from xorsim.kernels import Floats
+from xorsim.plots.pairs import side_by_side
+from xorsim.plots.sources import remarks, require, session_number
+from xorsim.plots.style import (
+    KIND_COLOURS,
+    LINE_STYLES,
+    LOOKS,
+    PALE,
+    TIME,
+    axes_or_new,
+    footnote,
+    kind_of,
+    label,
+    legend,
+    literal,
+)
 from xorsim.simulation.result import VERDICTS, RunResult
+from xorsim.simulation.trace import MAX_TRACED_QUEUES, Trace
 
-_MOST_NODES = 8
+GROUPINGS = ("kind", "node", "session", "queue")
+
+_MOST_NAMED = 8
 
 
-def plot_queues(result: RunResult, ax: Axes | None = None, *, by: str = "kind") -> Axes:
-    """Draw the queue lengths over the rounds, `by` "kind" or "node"."""
-    check_choice(by, ("kind", "node"), "grouping")
-    ax, trace = axes_or_new(ax), result.trace
-    if by == "kind":
-        names = list(trace.kinds)
-        lines = [
-            ax.plot(trace.rounds, trace.by_kind[:, k], color=KIND_COLOURS[n])[0] for k, n in enumerate(names)
-        ]
-        title = "By kind"
-    else:
-        totals = trace.by_node.sum(axis=2)
-        fullest = np.sort(np.argsort(-totals.mean(axis=0), kind="stable")[:_MOST_NODES])
-        if len(fullest) < totals.shape[1]:
-            ax.plot(trace.rounds, np.delete(totals, fullest, axis=1), color="0.82", linewidth=0.6)
-        looks = product(LINE_STYLES, OTHER_COLOURS)
-        lines = [
-            ax.plot(trace.rounds, totals[:, node], linestyle=style, color=colour, linewidth=1.3)[0]
-            for node, (style, colour) in zip(fullest, looks, strict=False)
-        ]
-        names = [literal(result.scenario.nodes[node], 20) for node in fullest]
-        title = "By node" + f" (the {_MOST_NODES} fullest are named)" * (len(fullest) < totals.shape[1])
-    label(ax, title, "time (rounds)", "queued (data units)")
-    ax.set_xlim(0, max(result.rounds, 1))
-    ax.set_ylim(bottom=0)
-    ax.legend(lines, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
+def plot_queues(
+    result: RunResult,
+    ax: Axes | None = None,
+    *,
+    by: str = "kind",
+    node: str | None = None,
+    session: str | None = None,
+    queue: Queue | str | None = None,
+) -> Axes:
+    """Draw the queue lengths over the rounds, with a line for each "kind", "node", "session" or "queue".
+
+    `node` and `session` keep only their own queues. `queue` is a single one, or its name as `str` gives it.
+    """
+    require(result, RunResult, "run(...)")
+    check_choice(by, GROUPINGS, "grouping")
+    if queue is not None and (node is not None or session is not None):
+        raise InputError("A queue already has its node and session. Name either the queue or those.")
+    if node is not None:
+        check_choice(node, result.scenario.nodes, "node")
+    if session is not None:
+        session_number(result.scenario, session)
+    ax = _draw(result, ax, "queue" if queue is not None else by, node, session, queue)
+    footnote(ax, remarks(result))
     return ax
+
+
+def compare_queues(
+    left: RunResult, right: RunResult, axes: Sequence[Axes] | None = None, **options: Any
+) -> tuple[Axes, Axes]:
+    """Draw two runs, such as one without coding and one with it, side by side with `plot_queues` options."""
+    return side_by_side(plot_queues, left, right, axes, **options)
 
 
 def save_queue_plot(result: RunResult, path: Path) -> None:
     """Write the figure of a result folder: the queues by kind above the queues by node."""
     figure = Figure(figsize=(8, 6.4), layout="constrained")
     above, below = figure.subplots(2)
-    plot_queues(result, above)
-    plot_queues(result, below, by="node")
-    figure.suptitle(f"{literal(result.headline(), 85)}\nQueues are {VERDICTS[result.stable]}", fontsize=11)
+    _draw(result, above, "kind")
+    _draw(result, below, "node")
+    footnote(below, result.notes)
+    figure.suptitle(
+        f"{literal(remarks(result)[0][:-1], 95)}\nQueues are {VERDICTS[result.stable]}", fontsize=11
+    )
     figure.savefig(path, dpi=120)
+
+
+def _draw(
+    result: RunResult,
+    ax: Axes | None,
+    by: str,
+    node: str | None = None,
+    session: str | None = None,
+    queue: Queue | str | None = None,
+) -> Axes:
+    trace = result.trace
+    if by == "queue":
+        places = _traced(trace, node, session) if queue is None else [_place(trace, queue)]
+        lengths, names = trace.queue_lengths[:, places], [str(trace.queues[q]) for q in places]
+        kinds = [kind_of(trace.queues[q].kind) for q in places]
+    else:
+        lengths, names = _grouped(result, by, node, session)
+        kinds = names if by == "kind" else []
+    used = np.flatnonzero(lengths.any(axis=0) | (queue is not None))
+    named = np.sort(used[np.argsort(-lengths[:, used].mean(axis=0), kind="stable")[:_MOST_NAMED]])
+
+    ax = axes_or_new(ax, (10, 4.2) if by == "queue" and queue is None else (7, 4.2))
+    if len(named) < len(used):
+        ax.plot(trace.rounds, lengths[:, np.setdiff1d(used, named)], color=PALE, linewidth=0.6)
+    entries: list[tuple[Artist, str]] = []
+    for i, column in enumerate(named):
+        look = LOOKS[i]
+        if kinds:
+            earlier = [kinds[k] for k in named[:i]].count(kinds[column])
+            look = {"color": KIND_COLOURS[kinds[column]], "linestyle": LINE_STYLES[earlier % 4]}
+            look |= {"marker": "o", "markevery": 0.1, "markersize": 3} if earlier >= 4 else {}
+        line = ax.plot(trace.rounds, lengths[:, column], linewidth=1.5, **look)[0]
+        entries.append((line, literal(names[column], 60 if by == "queue" else 20)))
+
+    if queue is None:
+        title = "Queues" + (f" of {literal(session, 20)}" if session is not None else "")
+        title += (f" at {literal(node, 20)}" if node is not None else "") + f" by {by}" * (by != "queue")
+        title += f" (the {_MOST_NAMED} fullest are named)" * (len(named) < len(used))
+        title += ": always empty" * (not len(used))
+        legend(ax, entries)
+    else:
+        title = f"Queue: {literal(names[0], 70)}"
+    label(ax, title, TIME, "queued (data units)")
+    ax.set_xlim(0, max(result.rounds, 1))
+    ax.set_ylim(bottom=0)
+    return ax
+
+
+def _grouped(result: RunResult, by: str, node: str | None, session: str | None) -> tuple[Floats, list[str]]:
+    """The lengths with a column for each kind, node or session, and the columns' names."""
+    trace, scenario = result.trace, result.scenario
+    sessions = [s.name for s in scenario.sessions]
+    names = list({"kind": trace.kinds, "node": scenario.nodes, "session": sessions}[by])
+    if session is None and by != "session":
+        table = trace.by_node * np.array([node in (None, name) for name in scenario.nodes])[:, None]
+    elif node is None and by != "node":
+        table = trace.by_session * np.array([session in (None, name) for name in sessions])[:, None]
+    else:
+        # The trace has totals by node and by session, but not by both.
+        _require_all(trace)
+        lengths = np.zeros((len(trace.rounds), len(names)))
+        for q in _traced(trace, node, session):
+            part = getattr(trace.queues[q], by)
+            lengths[:, names.index(kind_of(part) if by == "kind" else part)] += trace.queue_lengths[:, q]
+        for c, s in enumerate(scenario.sessions):
+            if node in (None, s.source) and session in (None, s.name):
+                group = {"kind": "overflow", "node": s.source, "session": s.name}[by]
+                lengths[:, names.index(group)] += trace.by_session[:, c, trace.kinds.index("overflow")]
+        return lengths, names
+    return table.sum(axis=1 if by == "kind" else 2), names
+
+
+def _require_all(trace: Trace) -> None:
+    if not np.allclose(trace.queue_lengths.sum(axis=1), trace.by_kind[:, :3].sum(axis=1)):
+        raise InputError(_TOO_MANY)
+
+
+def _traced(trace: Trace, node: str | None, session: str | None) -> list[int]:
+    if not trace.queues:
+        raise InputError(_TOO_MANY)
+    return [
+        q
+        for q, queue in enumerate(trace.queues)
+        if node in (None, queue.node) and session in (None, queue.session)
+    ]
+
+
+def _place(trace: Trace, queue: Queue | str) -> int:
+    names = [str(trace.queues[q]) for q in _traced(trace, None, None)]
+    check_choice(str(queue), names, "queue")
+    return names.index(str(queue))
+
+
+_TOO_MANY = (
+    f"This run has over {MAX_TRACED_QUEUES:,} queues, so it kept only their totals by node and by session. "
+    "Draw one of those, or run it again from Python with watch=[the queues to keep]."
+)

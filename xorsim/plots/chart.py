@@ -1,0 +1,189 @@
+"""The geometry of a network's drawing, shared by the figure of a code, the GIF and the player.
+
+Lengths are in points at the drawing's natural size, with y upwards. A chart remembers what it has placed, so
+that each label finds a free spot.
+"""
+
+import math
+import unicodedata
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from xorsim.kernels import Floats
+from xorsim.network.scenario import Scenario
+from xorsim.plots.layout import SMALL, lay_out
+from xorsim.plots.style import one_line
+
+NAME_SIZE = 11.0
+
+_LONGEST_INSIDE = 36.0
+_MOST_LINKS_A_NODE = 5
+_GRAIN = 3.0
+
+
+class Label(NamedTuple):
+    """Text about its centre, turned by `angle` degrees."""
+
+    text: str
+    x: float
+    y: float
+    size: float
+    angle: float = 0.0
+
+
+def text_width(text: str, size: float) -> float:
+    """About how wide the text is, in any common sans-serif font."""
+
+    def em(letter: str) -> float:
+        if unicodedata.east_asian_width(letter) in "WF" or letter in "mwMW@%…⊕→":
+            return 0.98
+        return 0.36 if letter in "ijlrtf.,:;'|! " else 0.74 if letter.isupper() else 0.64
+
+    return size * sum(map(em, text))
+
+
+class Chart:
+    """A scenario's nodes and links on the page."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario, self.small = scenario, len(scenario.nodes) <= SMALL
+        self.points, moved = lay_out(scenario)
+        self.remarks = ["Nodes that lie close together are drawn further apart."] * moved
+        self._names = [one_line(name, 18) for name in scenario.nodes]
+        widest = max(text_width(name, NAME_SIZE) for name in self._names)
+        self.names_inside = widest <= _LONGEST_INSIDE
+        self.radius = max(widest / 2 + 3, 16.0 if self.small else 13.0) if self.names_inside else 9.0
+        self.pairs: list[list[int]] = np.argwhere(np.triu(scenario.hears | scenario.hears.T)).tolist()
+        if len(self.pairs) > _MOST_LINKS_A_NODE * len(self.points):
+            self.pairs = []
+            self.remarks.append("There are too many links to draw the idle ones.")
+        reach = self.radius + 4
+        self._solid = [_grid(point, 2 * reach, 2 * reach, 0, round_=True) for point in self.points]
+        self._lines = [np.zeros((0, 2)), *(self.route(a, b) for a, b in self.pairs)]
+
+    def control(self, a: int, b: int) -> Floats:
+        """The control point of the curve between two nodes, which bends around any node in its way."""
+        start, end = self.points[min(a, b)], self.points[max(a, b)]
+        length = math.dist(start, end)
+        along = (end - start) / length
+        normal = np.array([-along[1], along[0]])
+        t, side = (self.points - start) @ along / length, (self.points - start) @ normal
+        between = (t > 0.05) & (t < 0.95)
+        t, side = t[between], side[between]
+        bends = np.array([0, 1, -1, 1.6, -1.6, 2.4, -2.4]) * (self.radius + 12)
+        room = np.abs(side - 4 * t * (1 - t) * bends[:, None]).min(axis=1, initial=self.radius + 7)
+        return np.asarray((start + end) / 2 + 2 * bends[room.argmax()] * normal)
+
+    def route(self, a: int, b: int, offset: float = 0.0, gap: float = 0.0) -> Floats:
+        """Points from the rim of `a` to `gap` short of the rim of `b`, `offset` to the right of the link."""
+        start, middle, end = self.points[a], self.control(a, b), self.points[b]
+        t = np.linspace(0, 1, max(int(math.dist(start, end) / 1.5), 16))[:, None]
+        curve = (1 - t) ** 2 * start + 2 * t * (1 - t) * middle + t**2 * end
+        heading = np.gradient(curve, axis=0)
+        curve += offset * heading[:, ::-1] * (1, -1) / np.linalg.norm(heading, axis=1, keepdims=True)
+        clear = (np.linalg.norm(curve - start, axis=1) >= self.radius + gap) & (
+            np.linalg.norm(curve - end, axis=1) >= self.radius + gap
+        )
+        return np.asarray(curve[clear] if clear.sum() > 2 else curve)
+
+    def occupy(self, line: Floats) -> None:
+        """Keep later labels off this line where they can avoid it."""
+        self._lines.append(line)
+
+    def names(self) -> list[Label]:
+        """The nodes' names: in their circles if all fit, or else beside them where there is room."""
+        if self.names_inside:
+            return [
+                Label(name, x, y, NAME_SIZE) for name, (x, y) in zip(self._names, self.points, strict=True)
+            ]
+        found = [self.beside(node, name, NAME_SIZE) for node, name in enumerate(self._names)]
+        if missing := found.count(None):
+            self.remarks.append(f"There is no room for {missing:,} of the nodes' names.")
+        return [name for name in found if name]
+
+    def beside(self, node: int, text: str, size: float) -> Label | None:
+        """A label next to a node, or None if every spot is taken."""
+        lines = text.split("\n")
+        width, height = max(text_width(line, size) for line in lines), 1.2 * size * len(lines)
+        spot = self.spot(node, width, height)
+        return None if spot is None else Label(text, spot[0], spot[1], size)
+
+    def spot(self, node: int, width: float, height: float, *, force: bool = False) -> Floats | None:
+        """The centre of a free box next to a node, preferably above it. `force` accepts an overlap."""
+        angles = np.radians([90, 270, 0, 180, 45, 135, 315, 225, 68, 112, 22, 158, 292, 248, 338, 202])
+        half = np.array([width, height]) / 2
+        spots = []
+        for direction in np.column_stack([np.cos(angles), np.sin(angles)]):
+            steps = np.arange(self.radius, self.radius + half.sum() + 12)[:, None] * direction
+            clear = np.linalg.norm(np.maximum(np.abs(steps) - half, 0), axis=1) >= self.radius + 6.5
+            spots.append((self.points[node] + steps[clear.argmax()], 0.0))
+        best = self._claim(spots, width, height, math.inf, force)
+        return None if best is None else best[0]
+
+    def along(self, line: Floats, text: str, size: float, clearance: float, right: bool) -> Label | None:
+        """A label that runs beside a line, on the given side if it can, or None if every spot is taken."""
+        near = clearance + 0.7 * size
+        tries = [(near + further, 0.5) for further in range(0, 36 if self.small else 6, 3)]
+        tries += [(side * near, share) for side in (1, -1) for share in (0.5, 0.4, 0.6, 0.3, 0.7)]
+        spots = []
+        for distance, share in tries:
+            i = min(int(share * len(line)), len(line) - 2)
+            dx, dy = (line[i + 1] - line[i]) / math.dist(line[i + 1], line[i])
+            angle = (math.degrees(math.atan2(dy, dx)) + 89.9) % 180 - 89.9
+            spots.append((line[i] + (distance if right else -distance) * np.array([dy, -dx]), angle))
+        best = self._claim(spots, text_width(text, size), 1.1 * size, 0, False)
+        return None if best is None else Label(text, best[0][0], best[0][1], size, best[1])
+
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The left, bottom, right and top of all that has been placed, with a margin."""
+        everything = np.concatenate([*self._solid, *self._lines])
+        (left, bottom), (right, top) = everything.min(axis=0) - 14, everything.max(axis=0) + 14
+        return float(left), float(bottom), float(right), float(top)
+
+    def _claim(
+        self,
+        spots: Iterable[tuple[Floats, float]],
+        width: float,
+        height: float,
+        crossings: float,
+        force: bool,
+    ) -> tuple[Floats, float] | None:
+        """Take the first of the spots that cover the fewest lines, and no node or label."""
+        spots = list(spots)
+        reach = 2 * (width + height) + 200
+        solid, lines = (
+            cloud[np.abs(cloud - spots[0][0]).max(axis=1) < reach]
+            for cloud in (np.concatenate(self._solid), np.concatenate(self._lines))
+        )
+
+        def cost(spot: tuple[Floats, float]) -> tuple[int, int]:
+            return _covered(solid, *spot, width + _GRAIN, height + _GRAIN), _covered(
+                lines, *spot, width, height
+            )
+
+        best = min(spots, key=cost)
+        overlap, crossed = cost(best)
+        if not force and (overlap or crossed > crossings):
+            return None
+        self._solid.append(_grid(best[0], width, height, best[1]))
+        return best
+
+
+def _turn(angle: float) -> Floats:
+    cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
+    return np.array([[cos, sin], [-sin, cos]])
+
+
+def _grid(centre: Floats, width: float, height: float, angle: float, *, round_: bool = False) -> Floats:
+    """Points that fill a box, or the disc inside it."""
+    x, y = (np.linspace(-side / 2, side / 2, int(side / _GRAIN) + 2) for side in (width, height))
+    points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+    if round_:
+        points = points[np.linalg.norm(points, axis=1) <= width / 2]
+    return np.asarray(centre + points @ _turn(angle))
+
+
+def _covered(points: Floats, centre: Floats, angle: float, width: float, height: float) -> int:
+    return int((np.abs((points - centre) @ _turn(angle).T) <= (width / 2, height / 2)).all(axis=1).sum())

@@ -1,0 +1,204 @@
+"""The topology with its code drawn on it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from xorsim.coding.code import Code, Flow
+from xorsim.kernels import Floats
+from xorsim.network.scenario import Scenario
+from xorsim.plots.chart import Chart, Label
+from xorsim.plots.pen import Pen
+from xorsim.plots.sources import HasCode, code_of, remarks, session_number
+from xorsim.plots.style import (
+    FLOW_COLOURS,
+    GREY,
+    INK,
+    PALE,
+    axes_or_new,
+    flow_key,
+    footnote,
+    kind_of,
+    legend,
+    literal,
+    one_line,
+)
+from xorsim.simulation.result import RunResult
+
+# Arrows thinner than this share of the thickest are left out, and the figure says so. A run has many.
+_FAINT, _FAINT_IN_A_RUN = 0.02, 0.05
+_MOST_LABELLED = 24
+_LEAST_WIDTH = 330
+
+_Leg = tuple[int, int, str]  # sender, receiver and kind
+
+
+class _Lane(NamedTuple):
+    route: Floats
+    width: float
+    offset: float  # to the right of the link
+
+
+@dataclass
+class _Load:
+    rate: float = 0.0
+    contents: set[str] = field(default_factory=set)
+
+
+def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: str | None = None) -> Axes:
+    """Draw the network with the flows of a code or a result, or bare for a `Scenario`.
+
+    Arrows point the way that data travels. `session` keeps only the flows that carry or decode its data.
+    """
+    code = Code(source, (), (), ()) if isinstance(source, Scenario) else code_of(source)
+    scenario, flows = code.scenario, list(code.flows)
+    if session is not None:
+        session_number(scenario, session)
+        flows = [flow for flow in flows if _serves(flow, session)]
+    loads, ties = _loads(flows, scenario)
+    most = max((load.rate for load in loads.values()), default=0.0)
+    faint = _FAINT_IN_A_RUN if isinstance(source, RunResult) else _FAINT
+    drawn = {leg: load for leg, load in loads.items() if load.rate >= faint * most}
+    ties = [tie for tie in ties if all(leg in drawn for leg in tie)]
+    coding, decoding = (
+        _nodes_that(operation, flows, scenario, faint * most) for operation in ("coding", "decoding")
+    )
+
+    chart = Chart(scenario)
+    arrows = dict(_lanes(chart, drawn, most))
+    names = chart.names()
+    # Inner lanes go first, so that the labels stack in the order of their arrows.
+    inside_out = sorted(arrows.items(), key=lambda item: abs(item[1].offset))
+    rates = [
+        (chart.along(lane.route, _text(drawn[leg]), 9, lane.width / 2 + 1, lane.offset >= 0), leg[2])
+        for leg, lane in inside_out
+        if len(drawn) <= _MOST_LABELLED
+    ]
+    ends = list(_session_ends(chart, session))
+
+    ax = axes_or_new(ax, _size(chart))
+    pen = Pen(ax, chart)
+    pen.links()
+    for (_, _, kind), lane in arrows.items():
+        pen.arrow(lane.route, kind, lane.width)
+    for tie in ties:
+        pen.broadcast(tie[0][0], [arrows[leg].route for leg in tie])
+    pen.nodes(names, coding, decoding)
+    for text, colour in [
+        *((text, FLOW_COLOURS[kind]) for text, kind in rates),
+        *((end, "#555555") for end in ends),
+    ]:
+        if text:
+            pen.text(text, colour)
+
+    title = "The network" if isinstance(source, Scenario) else "The code" if coding else "The routes"
+    title += "" if session is None else f" for {literal(session, 20)}"
+    ax.set_title(title, loc="left", fontsize=11)
+    legend(ax, _key({leg[2] for leg in drawn}, bool(ties), bool(coding), bool(decoding), bool(chart.pairs)))
+    notes = remarks(code if isinstance(source, Scenario) else source)
+    if isinstance(source, RunResult):
+        notes.append("These are the run's average flows, trimmed to a valid code.")
+    if drawn:
+        notes.append(f"Width shows rate, up to {most:.3g} data units a round.")
+    if len(drawn) < len(loads):
+        notes[-1] += f" Flows under {faint:.0%} of that are left out."
+    footnote(ax, [*notes, *chart.remarks])
+    return ax
+
+
+def _serves(flow: Flow, session: str) -> bool:
+    return any(
+        queue.session == session or (queue.kind == "joint_poison" and queue.partner == session)
+        for queue in (*flow.inputs, *flow.outputs)
+    )
+
+
+def _loads(flows: list[Flow], scenario: Scenario) -> tuple[dict[_Leg, _Load], list[tuple[_Leg, ...]]]:
+    """What goes from each node to each other, and the pairs of legs that are one broadcast."""
+    loads: dict[_Leg, _Load] = defaultdict(_Load)
+    ties = []
+    order = {session.name: c for c, session in enumerate(scenario.sessions)}
+    for flow in flows:
+        legs = {}
+        for queue in flow.outputs if flow.receivers else ():
+            kind, own, other = (
+                kind_of(queue.kind),
+                one_line(queue.session, 12),
+                one_line(queue.partner or "", 12),
+            )
+            pair = (own, other) if order[queue.session] < order.get(queue.partner or "", 0) else (other, own)
+            content = {"uncoded": own, "poison": "⊕".join(pair), "remedy": f"copy of {other}"}[kind]
+            legs[scenario.index[flow.node], scenario.index[queue.node], kind] = content
+            if flow.operation == "overhearing":
+                legs[scenario.index[flow.node], scenario.index[str(queue.tag)], "overheard"] = content
+        for leg, content in legs.items():
+            loads[leg].rate += flow.rate
+            loads[leg].contents.add(content)
+        ties += [tuple(sorted(legs))] * (len(legs) == 2)
+    return loads, list(dict.fromkeys(ties))
+
+
+def _nodes_that(operation: str, flows: list[Flow], scenario: Scenario, least: float) -> set[int]:
+    rates: dict[int, float] = defaultdict(float)
+    for flow in flows:
+        if flow.operation == operation:
+            rates[scenario.index[flow.node]] += flow.rate
+    return {node for node, rate in rates.items() if rate >= least}
+
+
+def _lanes(chart: Chart, loads: dict[_Leg, _Load], most: float) -> Iterator[tuple[_Leg, _Lane]]:
+    """Each leg's route and width. The legs between two nodes run side by side, and keep to the right."""
+    between: dict[frozenset[int], list[_Leg]] = defaultdict(list)
+    for leg in sorted(loads):
+        between[frozenset(leg[:2])].append(leg)
+    widest, space = (3.4, 5.0) if chart.small else (3.2, 2.6)
+    for legs in between.values():
+        widths = [0.9 + widest * loads[leg].rate / most for leg in legs]
+        edge = (sum(widths) + space * len(legs)) / 2
+        for leg, width in zip(legs, widths, strict=True):
+            offset = (edge - (width + space) / 2) * (1 if leg[0] < leg[1] else -1)
+            edge -= width + space
+            route = chart.route(leg[0], leg[1], offset, gap=3.5)
+            for side in (-0.5, 0.5):
+                chart.occupy(chart.route(leg[0], leg[1], offset + side * (width + 3)))
+            yield leg, _Lane(route, width, offset)
+
+
+def _text(load: _Load) -> str:
+    return f"{min(load.contents)}: {load.rate:.3g}" if len(load.contents) == 1 else f"{load.rate:.3g}"
+
+
+def _session_ends(chart: Chart, only: str | None) -> Iterator[Label | None]:
+    """Labels for the sources and sinks, unless they would crowd the drawing."""
+    sessions = [session for session in chart.scenario.sessions if only in (None, session.name)]
+    roles: dict[str, list[str]] = defaultdict(list)
+    for session in sessions if len(sessions) <= 8 else ():
+        roles[session.source].append(f"source of {one_line(session.name, 12)}")
+        roles[session.sink].append(f"sink of {one_line(session.name, 12)}")
+    for node, lines in roles.items():
+        yield chart.beside(chart.scenario.index[node], "\n".join(lines), 9)
+
+
+def _size(chart: Chart) -> tuple[float, float]:
+    left, bottom, right, top = chart.bounds()
+    width, height = max(right - left, _LEAST_WIDTH) / 72, (top - bottom) / 72
+    scale = min(1.15, 11 / width, 9 / height)
+    return scale * width + 2.0, max(scale * height + 1.0, 2.9)
+
+
+def _key(kinds: set[str], ties: bool, coding: bool, decoding: bool, links: bool) -> list[tuple[Artist, str]]:
+    def node(face: str, edge: str, width: float) -> Line2D:
+        return Line2D([], [], ls="", marker="o", ms=11, mfc=face, mec=edge, mew=width)
+
+    others = (
+        (ties, Line2D([], [], color=INK, linewidth=1.1, marker="o", ms=3.5), "one broadcast"),
+        (coding, node(FLOW_COLOURS["poison"], GREY, 0.8), "codes"),
+        (decoding, node("white", FLOW_COLOURS["remedy"], 2.6), "decodes"),
+        (links, Line2D([], [], color=PALE, linewidth=1), "link"),
+    )
+    return flow_key(kinds) + [(artist, name) for shown, artist, name in others if shown]

@@ -1,0 +1,96 @@
+"""How a run settles: its throughput and its potential."""
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullFormatter, StrMethodFormatter
+
+from xorsim.kernels import Floats
+from xorsim.plots.sources import remarks, require, session_number
+from xorsim.plots.style import (
+    GREY,
+    INK,
+    ORANGE,
+    PURPLE,
+    SKY,
+    TIME,
+    axes_or_new,
+    footnote,
+    label,
+    legend,
+    literal,
+)
+from xorsim.simulation.result import RunResult
+
+# A rate is averaged over the later half of the time so far, but over no more than this share of the run.
+_WINDOW = 0.05
+
+
+def plot_throughput(result: RunResult, ax: Axes | None = None, *, session: str | None = None) -> Axes:
+    """Draw what is offered and delivered, for all sessions together or for one, against both optima."""
+    require(result, RunResult, "run(...)")
+    trace, scenario = result.trace, result.scenario
+    chosen = list(range(len(scenario.sessions))) if session is None else [session_number(scenario, session)]
+    ax, times = axes_or_new(ax, (7.6, 4.2)), trace.rounds[1:]
+    offered, delivered = (
+        _recent_rate(trace.rounds.astype(float), totals[:, chosen].sum(axis=1))
+        for totals in (trace.offered, trace.delivered)
+    )
+    entries: list[tuple[Artist, str]] = []
+    if optimum := result.optimum:
+        demand = sum(scenario.sessions[c].rate for c in chosen) / result.scale
+        for name, factor, bound, colour, style in (
+            ("coded", optimum.coded, optimum.coded_bound, ORANGE, "--"),
+            ("routing", optimum.routing, optimum.routing_bound, PURPLE, "-."),
+        ):
+            proved = optimum.exact or (name == "routing" and bound is not None and bound <= factor * 1.00001)
+            line = ax.axhline(factor * demand, color=colour, linestyle=style, linewidth=1.8)
+            entries.append((line, f"{name} optimum {'' if proved else '≥ '}{factor * demand:.3g}"))
+    for name, rates, mean, colour, width in (
+        ("offered", offered, result.offered, SKY, 4.0),
+        ("delivered", delivered, result.throughput, INK, 1.6),
+    ):
+        line = ax.plot(times, rates, color=colour, linewidth=width)[0]
+        entries.append((line, f"{name} {mean[chosen].sum():.3g}"))
+    whose = "all sessions together" if session is None else literal(session, 30)
+    label(ax, f"Throughput of {whose}", TIME, "rate (data units a round)")
+    _time_axis(ax, result)
+    ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
+    legend(ax, entries)
+    steady = ["The optima are those of steady links and sessions."] * bool(optimum and scenario.varies)
+    footnote(
+        ax, [*remarks(result), "Lines are moving averages. The key gives the second half's means.", *steady]
+    )
+    return ax
+
+
+def plot_potential(result: RunResult, ax: Axes | None = None) -> Axes:
+    """Draw the potential that back-pressure pushes down. It levels off if the load can be carried."""
+    require(result, RunResult, "run(...)")
+    ax, trace = axes_or_new(ax), result.trace
+    ax.plot(trace.rounds, trace.potential, color=INK, linewidth=1.5)
+    ax.fill_between(trace.rounds, trace.potential, color=GREY, alpha=0.12, linewidth=0)
+    unit = "data units²" if result.settings.policy == "linear" else "dimensionless"
+    label(ax, "Potential, above that of empty queues", TIME, f"potential ({unit})")
+    ax.set_xlim(0, max(result.rounds, 1))
+    ax.set_ylim(bottom=0)
+    footnote(ax, remarks(result))
+    return ax
+
+
+def _recent_rate(rounds: Floats, totals: Floats) -> Floats:
+    """The mean rate over a window that ends at each sample but the first."""
+    ends = np.arange(1, len(rounds))
+    since = rounds[ends] - np.minimum(rounds[ends] / 2, _WINDOW * rounds[-1])
+    starts = np.minimum(np.searchsorted(rounds, since), ends - 1)
+    return np.asarray((totals[ends] - totals[starts]) / (rounds[ends] - rounds[starts]))
+
+
+def _time_axis(ax: Axes, result: RunResult) -> None:
+    """A log scale shows the climb, which is soon over. Events in mid-run need a linear one."""
+    if result.scenario.varies or result.rounds < 1000:
+        ax.set_xlim(0, max(result.rounds, 1))
+        return
+    ax.set(xscale="log", xlim=(result.trace.rounds[1], result.rounds), xlabel="time (rounds, log scale)")
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    ax.xaxis.set_minor_formatter(NullFormatter())

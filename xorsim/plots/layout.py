@@ -1,0 +1,80 @@
+"""Where the nodes of a network go on the page. Lengths are in points, at the drawing's natural size."""
+
+import math
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+from scipy.spatial import KDTree
+
+from xorsim.kernels import Floats
+from xorsim.network.scenario import Scenario
+
+SMALL = 10  # nodes, up to which a drawing has room for details
+
+_MOST_STRESS_NODES = 200
+
+
+class Layout(NamedTuple):
+    """A point for each node, shape (N, 2), and whether any had to leave its true position."""
+
+    points: Floats
+    moved: bool
+
+
+def lay_out(scenario: Scenario) -> Layout:
+    """The nodes at their positions if all have one, or else by their links, and none too near another."""
+    count = len(scenario.nodes)
+    given = np.array([position[:2] for position in scenario.positions if position is not None], dtype=float)
+    placed = len(given) == count and bool(np.ptp(given, axis=0).any())
+    points = given if placed else _by_links(scenario)
+    points = (points - points.min(axis=0)) / np.ptp(points, axis=0).max()
+    nearest = np.asarray(KDTree(points).query(points, k=2)[0])[:, 1]
+    usual, least = (155.0, 95.0) if count <= SMALL else (85.0, 66.0)
+    longest = max(
+        150 * math.sqrt(count), min(usual * (count - 1), 1100) if np.ptp(points, axis=0).min() < 0.2 else 0
+    )
+    points = points * min(usual / max(float(np.median(nearest)), 1e-9), max(longest, 420))
+    spread = _spread(points, least)
+    return Layout(spread, placed and bool(np.abs(spread - points).max() > least / 10))
+
+
+def _by_links(scenario: Scenario) -> Floats:
+    """Points whose distances follow the hop counts, with the long side across the page."""
+    count = len(scenario.nodes)
+    hops = shortest_path(scenario.hears, directed=False, unweighted=True)
+    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() / 2 + 2
+    # Classical scaling gives a start with few crossings.
+    squares = hops**2 - (hops**2).mean(axis=0)
+    values, vectors = np.linalg.eigh((squares.mean(axis=1, keepdims=True) - squares) / 2)
+    points = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
+    if 2 < count <= _MOST_STRESS_NODES and values[-2] > 1e-9 * values[-1]:
+        start = dict(enumerate(points + 0.05 * _spiral(count)))
+        distances = {a: dict(enumerate(row)) for a, row in enumerate(hops.tolist())}
+        points = np.array(list(nx.kamada_kawai_layout(nx.empty_graph(count), distances, start).values()))
+        points = points @ np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2].T
+    # The first node goes to the upper left, whichever signs the eigenvectors had.
+    return np.asarray(points * np.where(points[0] > points.mean(axis=0), (-1, 1), (1, -1)))
+
+
+def _spiral(count: int) -> Floats:
+    """Unit vectors that all differ, to part nodes that coincide."""
+    angles = 2.39996 * np.arange(count)
+    return np.column_stack([np.cos(angles), np.sin(angles)])
+
+
+def _spread(points: Floats, least: float) -> Floats:
+    """Push apart the nodes that are nearer than `least`."""
+    points, nudge = points.copy(), 1e-3 * _spiral(len(points))
+    for _ in range(300):
+        a, b = KDTree(points).query_pairs(0.98 * least, output_type="ndarray").T
+        if not len(a):
+            break
+        apart = points[a] + nudge[a] - points[b] - nudge[b]
+        distance = np.linalg.norm(apart, axis=1, keepdims=True)
+        push = 0.4 * apart * (least / distance - 1)
+        crowd = np.sqrt(np.bincount(np.concatenate([a, b]), minlength=len(points)))[:, None]
+        np.add.at(points, a, push / crowd[a])
+        np.add.at(points, b, -push / crowd[b])
+    return points

@@ -1,0 +1,191 @@
+"""Figures of a packet run: the delays, and the first packets' journeys."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import PercentFormatter
+
+from xorsim.errors import check_number
+from xorsim.packets.events import FIRST_EVENTS, Event
+from xorsim.packets.result import DelayHistogram, PacketResult
+from xorsim.plots.sources import remarks, require, session_number
+from xorsim.plots.style import (
+    FLOW_COLOURS,
+    FLOW_DASHES,
+    INK,
+    KIND_COLOURS,
+    LOOKS,
+    PALE,
+    TIME,
+    axes_or_new,
+    flow_key,
+    footnote,
+    kind_of,
+    label,
+    legend,
+    literal,
+)
+
+_MOST_NAMED, _MOST_TOGETHER = 6, 4
+_MARKS = {
+    "create": ("made", "o", "white", INK, 6),
+    "xor": ("XORed", r"$\oplus$", KIND_COLOURS["poison"], "none", 13),
+    "decode": ("decoded", "o", "none", KIND_COLOURS["remedy"], 12),
+    "deliver": ("delivered", "o", INK, INK, 5),
+    "corrupt": ("corrupted", "X", INK, INK, 9),
+}
+
+
+def plot_delays(result: PacketResult, ax: Axes | None = None, *, session: str | None = None) -> Axes:
+    """Draw the share of the delivered packets that arrived within each delay, for every session or one."""
+    require(result, PacketResult, "send_packets(...)")
+    sessions = (
+        result.sessions if session is None else [result.sessions[session_number(result.scenario, session)]]
+    )
+    ax = axes_or_new(ax, (7.6, 4.2))
+    entries: list[tuple[Artist, str]] = []
+    arrived = [part for part in sessions if part.delays.counts]
+    longest = 1.08 * max((part.delays.delays[-1] for part in arrived), default=1.0)
+
+    def curve(delays: DelayHistogram, **look: Any) -> Line2D:
+        shares = np.cumsum([0, *delays.counts, 0]) / sum(delays.counts)
+        return ax.plot([0, *delays.delays, longest], shares, drawstyle="steps-post", **look)[0]
+
+    if len(arrived) <= _MOST_NAMED:
+        for part, look in zip(arrived, LOOKS, strict=False):
+            line = curve(part.delays, linewidth=2, **look)
+            entries.append((line, f"{literal(part.name, 20)}: mean {part.mean_delay:.3g}"))
+    else:
+        each = [curve(part.delays, color=PALE, linewidth=1) for part in arrived]
+        together = curve(result.delays, color=INK, linewidth=2)
+        entries = [(together, f"all: mean {result.mean_delay:.3g}"), (each[0], "each session")]
+    title = "Packet delay" if arrived else "Packet delay: no packet was delivered"
+    label(ax, title, "delay from source to sink (rounds)", "packets that arrived within it (%)")
+    ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=""))
+    ax.set(xlim=(0, longest), ylim=(-0.02, 1.03))
+    legend(ax, entries)
+    counted, left = (sum(getattr(part, name) for part in sessions) for name in ("delivered", "in_flight"))
+    footnote(ax, [*remarks(result), f"{counted:,} delivered packets count; {left:,} still in flight do not."])
+    return ax
+
+
+def plot_spacetime(
+    result: PacketResult, ax: Axes | None = None, *, session: str | None = None, packets: int = 6
+) -> Axes:
+    """Draw every transmission, with a row for each node, until the first `packets` are delivered.
+
+    `session` keeps its own packets and those that they are XORed with. With over four sessions, the default
+    is the first one to be XORed.
+    """
+    require(result, PacketResult, "send_packets(...)")
+    check_number(packets, "packets", least=1, whole=True)
+    scenario, events = result.scenario, list(result.events)
+    if session is None and len(scenario.sessions) > _MOST_TOGETHER and events:
+        session = _session(next((e for e in events if e.action == "xor"), events[0]).packets[0])
+    if session is not None:
+        session_number(scenario, session)
+        own = {name for event in events for name in event.packets if _session(name) == session}
+        own.update(*(e.packets for e in events if e.action == "xor" and own.intersection(e.packets)))
+        events = [event for event in events if own.intersection(event.packets)]
+    arrivals = [e.time for e in events if e.action == "deliver" and session in (None, _session(e.packets[0]))]
+    if len(arrivals) >= packets:
+        events = [event for event in events if event.time <= arrivals[packets - 1]]
+    rows = _rows(events)
+
+    ax = axes_or_new(ax, (9.5, min(2.4 + 0.42 * len(rows), 9)))
+    entries = [*_draw_sends(ax, events, rows), *_draw_marks(ax, events, rows)]
+    _name_packets(ax, events, rows)
+    whose = "The first packets" + (
+        "" if session is None else f" of {literal(session, 20)} and their partners"
+    )
+    label(ax, f"{whose}, in space and time", TIME, "node")
+    ax.set_yticks(range(len(rows)), [literal(node, 20) for node in rows])
+    ax.grid(False, axis="x")
+    ax.grid(axis="y", alpha=0.6, linewidth=0.8)
+    ax.set_ylim(max(len(rows), 1) - 0.5, -0.5)
+    ax.margins(x=0.07)
+    legend(ax, entries)
+    cut = len(arrivals) < packets and len(result.events) >= FIRST_EVENTS
+    footnote(ax, [*remarks(result), *[f"A result keeps only its first {FIRST_EVENTS:,} events."] * cut])
+    return ax
+
+
+def _session(packet: str) -> str:
+    return packet.rpartition("#")[0]
+
+
+def _rows(events: Sequence[Event]) -> dict[str, int]:
+    """The nodes that take part, ordered to keep the arrows short, with the first sender near the top."""
+    graph: nx.Graph[str] = nx.Graph()
+    graph.add_nodes_from(event.node for event in events)
+    graph.add_edges_from((e.node, receiver) for e in events if e.action == "send" for receiver in e.receivers)
+    order = nx.spectral_ordering(graph, seed=0) if events else []
+    if events and 2 * order.index(events[0].node) >= len(order):
+        order.reverse()
+    return {node: row for row, node in enumerate(order)}
+
+
+def _draw_sends(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> list[tuple[Artist, str]]:
+    """An arrow to each receiver, from when the sender began until the packet was across, and the waits."""
+    overheard = {(event.time, event.node, event.packets) for event in events if event.action == "overhear"}
+    begun: dict[tuple[object, ...], float] = {}
+    came: dict[tuple[str, str], float] = {}
+    kinds, waits = set(), []
+    for event in events:
+        start, frame = event.start, (event.node, event.packets, event.receivers, event.kind)
+        if event.action == "pause":
+            begun.setdefault(frame, start)
+        elif event.action in ("create", "decode"):
+            came[event.node, event.packets[0]] = event.time
+        elif event.action == "send":
+            start = begun.pop(frame, start)
+            for receiver in event.receivers:
+                kind = (
+                    "overheard" if (event.time, receiver, event.packets) in overheard else kind_of(event.kind)
+                )
+                tail, head = (start, rows[event.node]), (event.time, rows[receiver])
+                look = {"color": FLOW_COLOURS[kind], "linestyle": FLOW_DASHES[kind], "linewidth": 1.6}
+                ax.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "shrinkA": 0, **look}, zorder=2)
+                ax.update_datalim([tail, head])
+                kinds.add(kind)
+                came.update({(receiver, name): event.time for name in event.packets if kind == "uncoded"})
+        if event.action == "xor" or (event.action == "send" and event.kind != "remedy"):
+            for name in event.packets:
+                waits.append((rows[event.node], came.pop((event.node, name), start), start))
+                came.update({(event.node, name): start} if event.action == "xor" else {})
+    entries = flow_key(kinds)
+    if waits := [wait for wait in waits if wait[2] > wait[1]]:
+        entries.append((ax.hlines(*np.transpose(waits), color="#AAAAAA", linewidth=4, zorder=1), "waiting"))
+    return entries
+
+
+def _name_packets(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> None:
+    """Name each packet where it is made, if the name before it leaves room."""
+    free: dict[str, float] = {}
+    heads_up = {e.packets[0]: rows[e.receivers[0]] < rows[e.node] for e in events[::-1] if e.action == "send"}
+    for event in events:
+        if event.action == "create" and event.time >= free.get(event.node, 0):
+            name = literal(event.packets[0], 16)
+            free[event.node] = (
+                event.time + 0.014 * (len(name) + 1) * (events[-1].time - events[0].time) + 1e-9
+            )
+            below = heads_up.get(event.packets[0], 2 * rows[event.node] >= len(rows))
+            place, shift = (event.time, rows[event.node]), (3, -13 if below else 7)
+            ax.annotate(name, place, xytext=shift, textcoords="offset points", fontsize=8, ha="right")
+
+
+def _draw_marks(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> list[tuple[Artist, str]]:
+    entries: list[tuple[Artist, str]] = []
+    for action, (name, marker, face, edge, size) in _MARKS.items():
+        if points := [(event.time, rows[event.node]) for event in events if event.action == action]:
+            x, y = np.transpose(points)
+            if action == "xor":
+                ax.plot(x, y, "o", color="white", markersize=size - 1, zorder=4)
+            line = ax.plot(x, y, ls="", marker=marker, mfc=face, mec=edge, ms=size, mew=1.5, zorder=4)[0]
+            entries.append((line, name))
+    return entries

@@ -1,0 +1,186 @@
+"""The schedule as a timeline: who sends when, and for what share of the time."""
+
+import math
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.patches import Patch
+
+from xorsim.coding.code import Code
+from xorsim.errors import InputError, check_number
+from xorsim.network.parts import Link
+from xorsim.network.scenario import Scenario
+from xorsim.plots.sources import HasCode, code_of, remarks
+from xorsim.plots.style import (
+    KIND_COLOURS,
+    PALE,
+    TIME,
+    axes_or_new,
+    footnote,
+    kind_of,
+    label,
+    legend,
+    literal,
+)
+from xorsim.simulation.result import RunResult
+
+# Past so many links there is a row for each sender, and past so many senders only for the busiest.
+_MOST_LINKS, _MOST_ROWS = 20, 60
+_DEFAULT_PICKS = 40
+_RARE = 0.005
+_COLOURS = {**KIND_COLOURS, "spare": PALE}
+
+
+class _Bar(NamedTuple):
+    link: Link
+    start: float
+    span: float
+    kinds: dict[str, float]  # the share of the bar that each kind of data has
+
+
+def plot_schedule(source: HasCode, ax: Axes | None = None, *, rounds: int | None = None) -> Axes:
+    """Draw a run's last `rounds` as they were scheduled, or a code's time shares laid out over one round."""
+    if isinstance(source, RunResult):
+        since, begin, end = _window(source, rounds)
+        bars = [bar for bar in _run_bars(source) if bar.start >= since]
+        title, x = "Schedule at the end of the run", TIME
+        remark = (
+            f"Time shares are over the last {end - since:,} rounds. A bar has the colour of its first move."
+        )
+    else:
+        if rounds is not None:
+            raise InputError("Only a run has rounds to choose from. Leave them out for a code.")
+        bars, (since, begin, end) = _code_bars(code_of(source)), (0, 0, 1)
+        title, x = "Time shares of the code", "time (share of a round)"
+        remark = "Each column is a transmit scenario. Their order does not matter."
+    rows, by_link = _rows(bars, source.scenario)
+    shares = {name: _busy(row) / max(end - since, 1) for name, row in rows.items()}
+    seen = [name for name, row in rows.items() if shares[name] >= _RARE or row[-1].start >= begin]
+    busiest = set(sorted(seen, key=lambda name: -shares[name])[:_MOST_ROWS])
+    names = [name for name in rows if name in busiest]
+
+    small = len(names) > _MOST_LINKS
+    ax = axes_or_new(ax, (8.4, 2.0 + max(len(names), 3) * (0.15 if small else 0.3)))
+    drawn = {kind for y, name in enumerate(names) for kind in _draw_row(ax, y, rows[name], begin)}
+    label(ax, title, x, "link" if by_link else "sender")
+    ax.grid(False, axis="y")
+    ax.set(xlim=(begin, max(end, begin + 1)), ylim=(max(len(names), 1) - 0.4, -0.6))
+    size = 8 if small else 10
+    ax.set_yticks(range(len(names)), [_row_name(name) for name in names], fontsize=size)
+    right = ax.secondary_yaxis("right")
+    right.set_yticks(
+        range(len(names)),
+        [f"{shares[name]:.0%}" if shares[name] >= _RARE else "<1%" for name in names],
+        fontsize=size,
+    )
+    right.set_ylabel("time share")
+    right.tick_params(length=0)
+    right.spines["right"].set_visible(False)
+    if isinstance(source, RunResult):
+        ax.locator_params(axis="x", integer=True, nbins=6)
+        ax.ticklabel_format(axis="x", style="plain", useOffset=False)
+    else:
+        _mark_scenarios(ax, code_of(source))
+    entries: list[tuple[Artist, str]] = [
+        (Patch(color=c), kind) for kind, c in _COLOURS.items() if kind in drawn
+    ]
+    legend(ax, entries, across=1.16)
+    omitted = [f"Only the {len(names)} busiest of {len(rows)} rows are shown."] * (len(names) < len(rows))
+    footnote(ax, [*remarks(source), remark, *omitted])
+    return ax
+
+
+def _window(result: RunResult, rounds: int | None) -> tuple[int, int, int]:
+    """The first round that counts towards the time shares, the first to draw, and the end of the run."""
+    starts, end = sorted(set(result.timeline.start.tolist())), result.rounds
+    since = math.floor(starts[0]) if starts else 0
+    if rounds is None:
+        rounds = max(end - math.floor(starts[-_DEFAULT_PICKS:][0]), 1) if starts else end
+    else:
+        check_number(rounds, "rounds", least=1, whole=True)
+    begin = max(end - rounds, since)
+    return min(max(since, end // 2), begin), begin, end
+
+
+def _run_bars(result: RunResult) -> list[_Bar]:
+    line = result.timeline
+    columns = line.link.tolist(), line.start.tolist(), line.span.tolist(), line.kind.tolist()
+    return [
+        _Bar(line.links[e], start, span, {kind_of(line.kinds[kind]): 1.0})
+        for e, start, span, kind in zip(*columns, strict=True)
+        if span > 0
+    ]
+
+
+def _code_bars(code: Code) -> list[_Bar]:
+    carried: dict[str, list[tuple[set[str], str, float]]] = defaultdict(list)
+    for flow in code.flows:
+        if flow.receivers:
+            carried[flow.node].append((set(flow.receivers), kind_of(flow.operation), flow.rate))
+    bars, start = [], 0.0
+    for part in code.schedule:
+        for link in part.links:
+            able = [flow for flow in carried[link.sender] if flow[0] <= set(link.receivers)]
+            rates: dict[str, float] = defaultdict(float)
+            for _, kind, rate in [flow for flow in able if flow[0] == set(link.receivers)] or able:
+                rates[kind] += rate
+            total = sum(rates.values())
+            kinds = {kind: rate / total for kind, rate in rates.items()} if total else {"spare": 1.0}
+            bars.append(_Bar(link, start, part.share, kinds))
+        start += part.share
+    return bars
+
+
+def _rows(bars: list[_Bar], scenario: Scenario) -> tuple[dict[tuple[str, ...], list[_Bar]], bool]:
+    """The bars of each link or sender, in the order of the nodes, and whether the rows are links."""
+    by_link = len({(bar.link.sender, bar.link.receivers) for bar in bars}) <= _MOST_LINKS
+    rows = defaultdict(list)
+    for bar in bars:
+        rows[(bar.link.sender, *bar.link.receivers * by_link)].append(bar)
+    return dict(sorted(rows.items(), key=lambda row: [scenario.index[node] for node in row[0]])), by_link
+
+
+def _row_name(ends: tuple[str, ...]) -> str:
+    sender = literal(ends[0], 14)
+    return f"{sender} → {literal(' & '.join(ends[1:]), 24)}" if ends[1:] else sender
+
+
+def _busy(bars: list[_Bar]) -> float:
+    """The time that the bars cover. A wired sender has several at once."""
+    return sum({bar.start: bar.span for bar in bars}.values())
+
+
+def _draw_row(ax: Axes, y: int, bars: list[_Bar], begin: float) -> set[str]:
+    """Draw the bars, each in a band for every kind of data that it carries, and return those kinds."""
+    slots: dict[tuple[float, float], dict[str, float]] = defaultdict(lambda: dict.fromkeys(_COLOURS, 0.0))
+    for bar in bars:
+        for kind, share in bar.kinds.items() if bar.start >= begin else ():
+            slots[bar.start, bar.span][kind] += share
+    bands: dict[tuple[str, float, float], list[tuple[float, float]]] = defaultdict(list)
+    for slot, kinds in slots.items():
+        top = y - 0.36
+        for kind, share in (+Counter(kinds)).items():
+            height = 0.72 * share / sum(kinds.values())
+            bands[kind, top, height].append(slot)
+            top += height
+    for (kind, top, height), spans in bands.items():
+        ax.broken_barh(spans, (top, height), facecolor=_COLOURS[kind], edgecolor="white", linewidth=0.4)
+    return {kind for kind, _, _ in bands}
+
+
+def _mark_scenarios(ax: Axes, code: Code) -> None:
+    """Write each transmit scenario's share above its column, where there is room."""
+    ax.grid(False)
+    start, middles, shares = 0.0, [], []
+    for part in code.schedule:
+        if part.share >= 0.07:
+            middles.append(start + part.share / 2)
+            shares.append(f"{part.share:.0%}")
+        start += part.share
+        ax.axvline(start, color=PALE, linewidth=0.6, zorder=0)
+    top = ax.secondary_xaxis("top")
+    top.set_xticks(middles, shares, fontsize=9)
+    top.tick_params(length=0)
+    top.spines["top"].set_visible(False)
