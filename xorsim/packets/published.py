@@ -23,13 +23,12 @@ def with_single_payloads(code: Code) -> Code:
     if not doubled:
         return code
     left = [flow for flow in code.flows if flow.operation != "published_overhearing"]
-    rewritten: list[Flow] = []
     separate: list[Flow] = []
     for flow in doubled:
         rate = flow.rate
         while rate > DUST * flow.rate and (path := _to_own_xor(flow, left)):
             moved = min(rate, *(left[i].rate for i in path))
-            rewritten += _overheard(flow, [left[i] for i in path], moved)
+            left += _overheard(flow, [left[i] for i in path], moved)
             for i in path:
                 left[i] = replace(left[i], rate=left[i].rate - moved)
             rate -= moved
@@ -37,7 +36,7 @@ def with_single_payloads(code: Code) -> Code:
             for kind in ("uncoded", "remedy"):
                 inputs, outputs = (_of_kind(flow.inputs, kind),), (_of_kind(flow.outputs, kind),)
                 separate.append(Flow(kind, flow.node, flow.receivers, inputs, outputs, rate))
-    code = replace(code, flows=tuple(flow for flow in (*left, *rewritten, *separate) if flow.rate > 0))
+    code = replace(code, flows=tuple(flow for flow in (*left, *separate) if flow.rate > 0))
     _check_room(code, separate)
     return code
 
