@@ -1,0 +1,141 @@
+"""xorsim sweep"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from xorsim.cli import console, options
+from xorsim.errors import InputError, check_choice
+
+if TYPE_CHECKING:
+    from xorsim.experiments.result import SweepResult
+
+_MOST_ROWS, _MOST_FAILURES = 60, 10
+
+
+def command(
+    file: options.File,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUES",
+            help="A setting or scenario value, and a list or FIRST:LAST:STEP: load=0.1:1.2:0.1, "
+            "coding=true,false, medium.power_dbm=0,10 or 'sessions.*.traffic=poisson'. Repeat it for more "
+            "keys. The first with several values is the plot's x axis.",
+        ),
+    ] = None,
+    seeds: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Runs at each point. Default: 5, or 1 if nothing is random."),
+    ] = None,
+    seed: Annotated[int | None, typer.Option(metavar="S", help="The first seed. Default: 0.")] = None,
+    load: options.Load = None,
+    rounds: Annotated[
+        int | None, typer.Option(metavar="N", help="The rounds of each run. Default: the file's, or 20,000.")
+    ] = None,
+    policy: options.Policy = None,
+    coding: options.Coding = None,
+    radius: options.Radius = None,
+    overhearing: options.Overhearing = None,
+    engine: Annotated[
+        str | None, typer.Option(metavar="NAME", help="simpy or compiled. Default: compiled where it can be.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="How many processes. Default: one for each core.")
+    ] = None,
+    cluster: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on the Dask scheduler at this address.")
+    ] = None,
+    plot: Annotated[
+        list[str] | None,
+        typer.Option(metavar="MEASURE", help="A panel of the plot. Default: mean_backlog and throughput."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A new or empty folder, or this sweep's own to resume.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run over many values and seeds, and write tables and a plot of the means. Repeat it to resume."""
+    from xorsim.experiments.folder import default_folder
+    from xorsim.experiments.plan import make_plan
+    from xorsim.experiments.result import MEASURES
+    from xorsim.experiments.sweep import carry_out, result_of
+    from xorsim.files.scenario_file import load_scenario
+    from xorsim.plots.sweep import DEFAULT_MEASURES, save_sweep_plot
+
+    for measure in plot or ():
+        check_choice(measure, MEASURES, "measure")
+    given = options.given(
+        load=load,
+        rounds=rounds,
+        policy=policy,
+        coding=coding,
+        radius=radius,
+        overhearing=overhearing,
+        engine=engine,
+        seed=seed,
+    )
+    plan = make_plan(load_scenario(file), _keys(vary or []), seeds, **given)
+    folder = out or default_folder(result_of(plan, {}))
+    console.warn(plan.notes)
+    console.announce_compiling()
+    with console.progress("Runs") as draw:
+        started = False
+
+        def progress(done: int, planned: int) -> None:
+            nonlocal started
+            if not started:
+                started = True
+                todo = f"Resuming with {done:,} of {planned:,} runs done" if done else "Saving each run"
+                console.tell(f"{todo} in {folder}.")
+            draw(done, planned)
+
+        result = carry_out(plan, workers, folder, cluster, progress)
+    console.warn(note for note in result.notes if note not in plan.notes)
+    save_sweep_plot(result, folder / "sweep.png", list(dict.fromkeys(plot or DEFAULT_MEASURES)))
+    if as_json:
+        console.say_json({**result.summary(), "out": str(folder)})
+    else:
+        _show(result, folder)
+    _tell_failures(result)
+    if result.partial:
+        console.tell("Interrupted. The finished runs are saved; repeat the command to resume.", "yellow")
+    if result.partial or result.failed:
+        raise typer.Exit(130 if result.partial else 1)
+
+
+def _keys(specs: list[str]) -> dict[str, str]:
+    vary = {}
+    for spec in specs:
+        key, equals, values = spec.partition("=")
+        key = key.strip() if "." in key else key.strip().replace("-", "_")
+        if not equals:
+            raise InputError(f"--vary {spec} lacks its values. Write KEY=VALUES, such as load=0.5,0.9.")
+        if key in vary:
+            raise InputError(f"{key} is varied twice. Give all its values at once, with commas between.")
+        vary[key] = values
+    return vary
+
+
+def _show(result: "SweepResult", folder: Path) -> None:
+    header, *rows = result.table()
+    console.say(result.headline(), "bold")
+    console.say("Means over the second half of each run, ± the 95% confidence interval if seeds differ.\n")
+    console.say_table(header, rows[:_MOST_ROWS], text_columns=len(result.changing))
+    if len(rows) > _MOST_ROWS:
+        console.say(f"... and {len(rows) - _MOST_ROWS:,} more points in means.csv")
+    console.say(f"\nThe runs are in {folder / 'runs.csv'}. The plot is {folder / 'sweep.png'}.")
+
+
+def _tell_failures(result: "SweepResult") -> None:
+    from xorsim.experiments.values import described
+
+    for run in result.failed[:_MOST_FAILURES]:
+        console.tell(f"failed: {described({**run.values, 'seed': run.seed})}: {run.error}", "red")
+    if result.failed:
+        console.tell(
+            f"{len(result.failed):,} of {result.planned:,} runs failed, as runs.csv lists. "
+            "Repeating the command tries them again.",
+            "red",
+        )

@@ -1,0 +1,1 @@
+"""Sweeps: many runs over settings, scenario values and seeds, and their statistics."""

@@ -1,0 +1,204 @@
+"""The folder of a sweep. It is made before the first run, and each run joins its journal as it ends.
+
+The journal is the record. The tables, and the results in the summary, are written afresh from it.
+"""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import asdict, replace
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from xorsim import __version__
+from xorsim.errors import InputError, check_number
+from xorsim.experiments.result import MEASURES, SweepResult, SweepRun, in_order, place_of, with_notes_of
+from xorsim.experiments.values import Value, spelt
+from xorsim.files.folder import (
+    FORMAT,
+    SUMMARY,
+    free_folder,
+    read_summary,
+    reading,
+    write_csv,
+    write_json,
+    writing_folder,
+)
+from xorsim.files.scenario_file import load_scenario, save_scenario, scenario_to_dict
+from xorsim.files.text import MAX_BYTES, read_text
+from xorsim.settings import Settings
+from xorsim.simulation.load import Yardstick
+
+JOURNAL = "journal.jsonl"
+KIND = "sweep"
+
+
+def load_sweep(path: str | os.PathLike[str]) -> SweepResult:
+    """The result that a sweep's folder holds, even while the sweep runs or after it was killed."""
+    folder = Path(path)
+    summary = read_summary(folder, KIND)
+    scenario = load_scenario(folder / "scenario.yaml")
+    with reading(folder / SUMMARY, AttributeError):
+        vary = {key: tuple(values) for key, values in summary["vary"].items()}
+        seeds, settings = tuple(summary["seeds"]), Settings(**summary["settings"])
+        notes = tuple(summary["notes"])
+        runs = in_order(
+            {place_of(r.values, r.seed): r for r in _journal(folder / JOURNAL, vary)}, vary, seeds
+        )
+    return SweepResult(
+        scenario=scenario,
+        vary=vary,
+        seeds=seeds,
+        settings=settings,
+        runs=runs,
+        notes=with_notes_of(runs, notes),
+        out=folder,
+    )
+
+
+def default_folder(empty: SweepResult) -> Path:
+    """The folder under results/ in which this sweep was left unfinished, or else a new one."""
+    for summary in sorted(Path("results").glob(f"*/{SUMMARY}")):
+        with suppress(InputError):
+            if not _difference(summary.parent, empty):
+                found = load_sweep(summary.parent)
+                if found.finished < found.planned or not (summary.parent / "runs.csv").exists():
+                    return summary.parent
+    return free_folder(None, f"{empty.scenario.name[:50]} {KIND}")
+
+
+@contextmanager
+def opened(folder: Path, empty: SweepResult) -> Iterator[tuple[list[SweepRun], Callable[[SweepRun], None]]]:
+    """Make the folder of this sweep, or take it up again. Yield its finished runs, and a way to add one."""
+    if not (folder / SUMMARY).is_file():
+        with writing_folder(folder, KIND, empty.summary()) as draft:
+            save_scenario(empty.scenario, draft / "scenario.yaml")
+            (draft / JOURNAL).touch()
+    elif difference := _difference(folder, empty):
+        raise InputError(
+            f"{folder} holds another sweep: {difference}. Repeat that to resume it, or choose another --out."
+        )
+    try:
+        lock = FileLock(folder / ".lock").acquire(blocking=False)
+    except Timeout:
+        raise InputError(f"This sweep is already running in {folder}. Wait for it, or stop it.") from None
+    with lock:
+        finished = [run for run in load_sweep(folder).runs if run.error is None]
+        # A kill can leave half a line, to which nothing may be appended.
+        if (clean := "".join(map(_line, finished))).encode() != (folder / JOURNAL).read_bytes():
+            with _replacing(folder / JOURNAL) as draft:
+                draft.write_bytes(clean.encode())
+        with (folder / JOURNAL).open("ab") as journal:
+
+            def add(run: SweepRun) -> None:
+                journal.write(_line(run).encode())
+                journal.flush()
+                os.fsync(journal.fileno())
+
+            yield finished, add
+
+
+def write_results(result: SweepResult, folder: Path) -> None:
+    """Bring the tables and the summary up to date."""
+
+    def table(name: str, header: Sequence[str], rows: Iterable[tuple[Any, Iterable[Value]]]) -> None:
+        cells = (
+            [*(_cell(of.values[key], "none") for key in result.vary), *(_cell(cell, "") for cell in row)]
+            for of, row in rows
+        )
+        with _replacing(folder / name) as draft:
+            write_csv(draft, [*result.vary, *header], cells)
+
+    table(
+        "sessions.csv",
+        ["seed", "session", "offered", "throughput"],
+        ((run, (run.seed, *session)) for run in result.runs for session in run.sessions),
+    )
+    table(
+        "means.csv",
+        ["measure", "n", "mean", "low", "high"],
+        ((point, (measure, *point[measure])) for point, measure in product(result.points, MEASURES)),
+    )
+    columns = ["seed", "rounds_done", "verdict", *MEASURES, "optimum_exact", "error"]
+    rows = ([row[column] for column in columns] for row in result.rows())
+    table("runs.csv", columns, zip(result.runs, rows, strict=True))
+    with _replacing(folder / SUMMARY) as draft:
+        write_json(draft, {"format": FORMAT, "kind": KIND, "xorsim": __version__, **result.summary()})
+
+
+def _cell(value: Value, nothing: str) -> Value:
+    return nothing if value is None else spelt(value) if isinstance(value, bool) else value
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[Path]:
+    """Yield a file to write, which then takes the place of `path` in one step."""
+    draft = path.with_name(f".draft-{path.name}")
+    yield draft
+    with draft.open("ab") as file:
+        os.fsync(file.fileno())
+    draft.replace(path)
+
+
+def _difference(folder: Path, wanted: SweepResult) -> str | None:
+    """How the sweep in `folder` differs from the wanted one, if it does."""
+    saved, asked = read_summary(folder, KIND), wanted.summary()
+    with reading(folder / SUMMARY, AttributeError):
+        if saved["xorsim"] != __version__:
+            return f"it was run by xorsim {saved['xorsim']}"
+        if list(saved["vary"]) != list(asked["vary"]):
+            return f"it varies {', '.join(saved['vary']) or 'nothing'}"
+        for key, values in saved["vary"].items():
+            if values != asked["vary"][key]:
+                return f"it has {key}={_listed(values)}"
+        if saved["seeds"] != asked["seeds"]:
+            return f"its seeds are {_listed(saved['seeds'])}"
+        for key, value in saved["settings"].items():
+            if value != asked["settings"][key] and key not in wanted.vary:
+                return f"it has {key}={spelt(value)}"
+    # The file's own settings have been compared above, as far as they count.
+    there, here = (
+        scenario_to_dict(replace(scenario, defaults=Settings(), description=""))
+        for scenario in (load_scenario(folder / "scenario.yaml"), wanted.scenario)
+    )
+    changed = [key for key in {**there, **here} if json.dumps(there.get(key)) != json.dumps(here.get(key))]
+    return f"its scenario differs in '{changed[0]}'" if changed else None
+
+
+def _listed(values: Sequence[Value]) -> str:
+    return ",".join(map(spelt, values[:20])) + ",..." * (len(values) > 20)
+
+
+def _line(run: SweepRun) -> str:
+    return json.dumps(asdict(run), allow_nan=False) + "\n"
+
+
+def _journal(path: Path, keys: Iterable[str]) -> Iterator[SweepRun]:
+    with reading(path):
+        lines = read_text(path, path.stat().st_size + MAX_BYTES).split("\n")
+    for number, line in enumerate(lines, 1):
+        try:
+            if line.strip():
+                yield _run(json.loads(line), keys)
+        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+            if number < len(lines):  # a last line with no end is one that a kill cut off
+                raise InputError(
+                    f"{path}, line {number}: This run is damaged. Delete the line, and repeat the sweep."
+                ) from None
+
+
+def _run(saved: dict[str, Any], keys: Iterable[str]) -> SweepRun:
+    optimum = saved["optimum"]
+    for value in saved["measures"].values():
+        check_number(value, "A measure")
+    return SweepRun(
+        values={key: saved["values"][key] for key in keys},
+        **{key: saved[key] for key in ("seed", "error", "rounds", "stable", "measures")},
+        sessions=tuple((name, offered, throughput) for name, offered, throughput in saved["sessions"]),
+        optimum=optimum and Yardstick(**{**optimum, "notes": tuple(optimum["notes"])}),
+        notes=tuple(saved["notes"]),
+    )

@@ -1,0 +1,65 @@
+"""What a worker does. Each job depends on its arguments alone."""
+
+from collections.abc import Iterable
+from dataclasses import asdict
+
+from xorsim.errors import InputError
+from xorsim.experiments.plan import Point
+from xorsim.experiments.result import SweepRun
+from xorsim.network.media import Tdma
+from xorsim.network.parts import Link, Session
+from xorsim.network.scenario import Scenario
+from xorsim.simulation.load import Yardstick
+from xorsim.simulation.simulation import Simulation
+
+
+def solve_point(point: Point, seed: int) -> Yardstick | None:
+    """The optimum that a run of this point would find for itself."""
+    return _simulation(point, seed, None).result().optimum
+
+
+def run_point(point: Point, seed: int, optimum: Yardstick | None) -> SweepRun:
+    """Run to the end. Ctrl-C is not deferred, so a run is either whole or not there."""
+    simulation = _simulation(point, seed, optimum)
+    simulation.advance(simulation.planned_rounds)
+    result = simulation.result()
+    measures = {
+        "mean_backlog": result.mean_backlog,
+        "backlog": result.backlog,
+        "offered": result.offered.sum(),
+        "throughput": result.throughput.sum(),
+        "coded_share": result.coded_share,
+        "scale": result.scale,
+    }
+    if found := result.optimum:
+        measures |= {"routing_optimum": found.routing, "coded_optimum": found.coded, "gain": found.gain}
+    names = [session.name for session in result.scenario.sessions]
+    return SweepRun(
+        values=point.values,
+        seed=seed,
+        rounds=result.rounds,
+        stable=result.stable,
+        measures={name: float(value) for name, value in measures.items()},
+        sessions=tuple(zip(names, result.offered.tolist(), result.throughput.tolist(), strict=True)),
+        optimum=result.optimum,
+        notes=result.notes,
+    )
+
+
+def failed_run(point: Point, seed: int, error: BaseException) -> SweepRun:
+    """The record of a run that raised `error`."""
+    cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return SweepRun(values=point.values, seed=seed, error=cause)
+
+
+def warm_up(points: Iterable[Point]) -> None:
+    """Fill the cache of compiled kernels, so that the workers do not all compile the same ones."""
+    links = [Link(a, (b,), 1) for a, b in ("ar", "ra", "br", "rb")]
+    sessions = [Session("east", "a", "b"), Session("west", "b", "a")]
+    relay = Scenario(nodes=tuple("arb"), links=tuple(links), medium=Tdma(), sessions=tuple(sessions))
+    for engine, policy in {(point.settings.engine, point.settings.policy) for point in points}:
+        Simulation(relay, engine=engine, policy=policy, rounds=4).advance(4)
+
+
+def _simulation(point: Point, seed: int, optimum: Yardstick | None) -> Simulation:
+    return Simulation(point.scenario, optimum=optimum, **asdict(point.settings.updated(seed=seed)))

@@ -1,0 +1,168 @@
+"""Every run of a sweep, checked before the first one starts."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from itertools import islice, product
+from typing import Any
+
+from xorsim.errors import InputError, check_number, suggestion
+from xorsim.experiments.edits import SECTIONS, edited
+from xorsim.experiments.values import MAX_POINTS, Value, described, values_of
+from xorsim.network.media import Shannon
+from xorsim.network.scenario import Scenario
+from xorsim.settings import Settings
+from xorsim.simulation.load import is_wanted
+
+DEFAULT_ROUNDS = 20_000
+DEFAULT_SEEDS = 5
+MAX_RUNS = 100_000
+
+SETTINGS = tuple(field.name for field in fields(Settings))
+_MEDIUM_KEYS = tuple(f"medium.{field.name}" for field in fields(Shannon))
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """One combination of the varied values. Points with the same scenario values share one `scenario`."""
+
+    values: Mapping[str, Value]
+    scenario: Scenario
+    settings: Settings
+
+    @property
+    def is_random(self) -> bool:
+        """Whether the seed makes a difference."""
+        bursty = any(session.traffic.model != "constant" for session in self.scenario.sessions)
+        lossy = 0 < self.settings.message_loss < 1
+        return bursty or lossy or self._shadowed or bool(self.scenario.fading_rounds)
+
+    @property
+    def _shadowed(self) -> bool:
+        return isinstance(self.scenario.medium, Shannon) and self.scenario.medium.shadowing_db > 0
+
+    def optimum_key(self, seed: int) -> tuple[object, ...] | None:
+        """What runs with the same optimum have in common, or None for a run that skips the optimum."""
+        if not is_wanted(self.scenario, self.settings):
+            return None
+        return id(self.scenario), self.settings.radius, self.settings.overhearing, self._shadowed and seed
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A run for each point and seed. `settings` are those that the varied ones are laid over."""
+
+    scenario: Scenario
+    vary: Mapping[str, tuple[Value, ...]]
+    seeds: tuple[int, ...]
+    settings: Settings
+    points: tuple[Point, ...]
+    notes: tuple[str, ...]
+
+
+def make_plan(
+    scenario: Scenario, vary: Mapping[str, object], seeds: int | Iterable[int] | None, **options: Any
+) -> Plan:
+    """The plan of `sweep` with these arguments."""
+    scenario.require_sessions()
+    if not isinstance(vary, Mapping):
+        raise InputError("vary must map keys to their values, such as {'load': [0.5, 0.9]}.")
+    for key in vary:
+        _check_key(key, options)
+    grid = {key: values_of(key, given) for key, given in vary.items()}
+    if (count := math.prod(map(len, grid.values()))) > MAX_POINTS:
+        raise InputError(f"The sweep has {count:,} points; the limit is {MAX_POINTS:,}. Use fewer values.")
+    settings = scenario.defaults.updated(**options)
+    points = _points(scenario, grid, settings, choose_engine="engine" not in {*grid, *options})
+
+    # Left open, each run would choose its own rounds, and backlogs could not be compared.
+    rounds = settings.rounds or max(DEFAULT_ROUNDS, *(4 * point.scenario.last_change for point in points))
+    points = [replace(p, settings=p.settings.updated(rounds=p.settings.rounds or rounds)) for p in points]
+    if seeds is None:
+        seeds = DEFAULT_SEEDS if any(point.is_random for point in points) else 1
+    elif isinstance(seeds, Iterable) and "seed" in options:
+        raise InputError("Give either a list of seeds, or the first seed and their number.")
+    listed = _seeds(seeds, settings.seed, MAX_RUNS // count)
+    settings = settings.updated(rounds=rounds, seed=listed[0])
+    return Plan(scenario, grid, listed, settings, tuple(points), _notes(grid, points, len(listed)))
+
+
+def _check_key(key: object, options: Mapping[str, object]) -> None:
+    if key in ("seed", "seeds"):
+        raise InputError("Every point is run over all the seeds. Give their number with --seeds.")
+    if key in options:
+        raise InputError(f"{key} is both set and varied. Keep one of the two.")
+    if not isinstance(key, str) or (key not in SETTINGS and key.partition(".")[0] not in SECTIONS):
+        known = (*SETTINGS, *_MEDIUM_KEYS, "sessions.*.rate", "sessions.*.traffic", "links.*.capacity")
+        whole = [name for name in known if name.endswith(f".{key}")]
+        hint = suggestion(whole[0] if whole else key, known)
+        if not hint.startswith("Did"):
+            hint = "Name a setting, such as load, or a scenario value, such as medium.power_dbm."
+        raise InputError(f"Unknown key '{key}'. {hint}")
+
+
+def _points(
+    scenario: Scenario, grid: Mapping[str, Sequence[Value]], common: Settings, choose_engine: bool
+) -> list[Point]:
+    points = []
+    variants: dict[tuple[Value, ...], Scenario] = {}
+    for combination in product(*grid.values()):
+        values = dict(zip(grid, combination, strict=True))
+        changes = {key: value for key, value in values.items() if key not in SETTINGS}
+        try:
+            if (variant := tuple(changes.values())) not in variants:
+                variants[variant] = edited(scenario, changes)
+            settings = common.updated(**{key: values[key] for key in values if key in SETTINGS})
+            needs_simpy = settings.message_delay or settings.message_loss
+            if choose_engine:
+                settings = settings.updated(engine="simpy" if needs_simpy else "compiled")
+            elif needs_simpy and settings.engine == "compiled":
+                raise InputError("The compiled engine has no message delay or loss. Leave out --engine.")
+        except InputError as error:
+            raise InputError(f"With {described(values)}: {error}" if values else str(error)) from None
+        points.append(Point(values, variants[variant], settings))
+    return points
+
+
+def _seeds(seeds: int | Iterable[int], first: int, most: int) -> tuple[int, ...]:
+    if not isinstance(seeds, Iterable) or isinstance(seeds, str):
+        check_number(seeds, "seeds", least=1, whole=True)
+        seeds = range(first, first + int(seeds))
+    listed = tuple(islice(seeds, most + 1))
+    if len(listed) > most:
+        raise InputError(f"The sweep is over the limit of {MAX_RUNS:,} runs. Use at most {most:,} seeds.")
+    for seed in listed:
+        check_number(seed, "A seed", least=0, whole=True)
+    if not listed or len(set(listed)) < len(listed):
+        raise InputError("Give at least one seed, and each only once.")
+    return tuple(map(int, listed))
+
+
+def _notes(grid: Mapping[str, Sequence[Value]], points: Sequence[Point], seeds: int) -> tuple[str, ...]:
+    notes = []
+    moving = [
+        key
+        for key, values in grid.items()
+        if len(values) > 1
+        and (key not in SETTINGS or key in ("radius", "overhearing"))
+        and not (key.startswith("failures") or key.endswith((".start", ".stop")) or ".traffic" in key)
+    ]
+    if moving and any(point.settings.load is not None for point in points):
+        notes.append(
+            f"The load is a share of each point's own coded optimum, so the rates are scaled afresh for each "
+            f"value of {' and '.join(moving)}. To run the scenario's rates as they are, use --vary load=none."
+        )
+    if any(point.settings.policy == "published" for point in points):
+        notes.append(
+            "The published policy offers 1 + epsilon times the load, may stop before its rounds are up, "
+            "and needs hundreds of thousands of them to settle."
+        )
+    random = any(point.is_random for point in points)
+    if random and seeds == 1:
+        notes.append("One seed gives no confidence interval. Use --seeds 5 or more.")
+    if not random and seeds > 1:
+        notes.append(
+            "Nothing in these runs is random, so all seeds agree and the intervals have no width. "
+            "For random arrivals, add --vary 'sessions.*.traffic=poisson'."
+        )
+    return tuple(notes)

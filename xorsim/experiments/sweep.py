@@ -1,0 +1,104 @@
+"""A whole sweep."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from xorsim.errors import InputError, check_number
+from xorsim.experiments import folder
+from xorsim.experiments.dispatch import remaining_runs
+from xorsim.experiments.jobs import warm_up
+from xorsim.experiments.plan import Plan, make_plan
+from xorsim.experiments.result import Place, SweepResult, SweepRun, in_order, place_of, with_notes_of
+from xorsim.experiments.workers import Cluster, Processes, ThisProcess, Workers, cores
+from xorsim.network.scenario import Scenario
+from xorsim.simulation.run import Progress
+
+MAX_WORKERS = 256
+
+
+def sweep(
+    scenario: Scenario,
+    vary: Mapping[str, object] | None = None,
+    *,
+    seeds: int | Iterable[int] | None = None,
+    workers: int | None = None,
+    out: str | os.PathLike[str] | None = None,
+    cluster: str | None = None,
+    progress: Progress | bool = True,
+    **settings: Any,
+) -> SweepResult:
+    """Run every combination of the values in `vary` over several seeds, with the fields of `Settings`.
+
+    A key of `vary` is a setting, or a scenario value such as "medium.power_dbm". `seeds` is a number or a
+    list. Runs go to `workers` processes (by default one for each core), or to the Dask scheduler at the
+    address `cluster`. With `out`, each is saved there as it ends, and the same call resumes the sweep.
+    `progress` is False for silence, or is called with the runs done and planned. A failed run is listed in
+    the result's `failed`. After Ctrl-C the result is marked `partial`.
+    """
+    plan = make_plan(scenario, {} if vary is None else vary, seeds, **settings)
+    report = progress if callable(progress) else _count if progress else None
+    return carry_out(plan, workers, None if out is None else Path(out), cluster, report)
+
+
+def carry_out(
+    plan: Plan, workers: int | None, out: Path | None, cluster: str | None, progress: Progress | None
+) -> SweepResult:
+    """Do those runs of `plan` that `out` does not hold yet."""
+    if workers is not None:
+        check_number(workers, "workers", least=1, most=MAX_WORKERS, whole=True)
+        if cluster is not None:
+            raise InputError("A cluster has its own workers. Give either --workers or --cluster.")
+    empty = result_of(plan, {})
+    with ExitStack() as stack:
+        # Connecting comes first, so that a wrong address leaves no folder behind.
+        remote = None if cluster is None else stack.enter_context(closing(Cluster(cluster)))
+        earlier: list[SweepRun] = []
+        save: Callable[[SweepRun], None] | None = None
+        if out is not None:
+            earlier, save = stack.enter_context(folder.opened(out, empty))
+        runs = {place_of(run.values, run.seed): run for run in earlier}
+        if left := empty.planned - len(runs):
+            count = min(workers or cores(), left)
+            with suppress(KeyboardInterrupt), closing(remote or _local(count)) as pool:
+                if progress:
+                    progress(len(runs), empty.planned)
+                if isinstance(pool, Processes):
+                    warm_up(plan.points)
+                for run in remaining_runs(plan, runs, pool):
+                    if save:
+                        save(run)
+                    runs[place_of(run.values, run.seed)] = run
+                    if progress:
+                        progress(len(runs), empty.planned)
+        result = replace(result_of(plan, runs), out=out, resumed=len(earlier))
+        if out is not None:
+            folder.write_results(result, out)
+    return result
+
+
+def result_of(plan: Plan, runs: Mapping[Place, SweepRun]) -> SweepResult:
+    """The result that these runs make."""
+    ordered = in_order(runs, plan.vary, plan.seeds)
+    return SweepResult(
+        scenario=plan.scenario,
+        vary=plan.vary,
+        seeds=plan.seeds,
+        settings=plan.settings,
+        runs=ordered,
+        notes=with_notes_of(ordered, plan.notes),
+    )
+
+
+def _local(count: int) -> Workers:
+    return Processes(count) if count > 1 else ThisProcess()
+
+
+def _count(done: int, planned: int) -> None:
+    """Keep one line up to date, on a terminal or in a notebook."""
+    if sys.stderr and (sys.stderr.isatty() or "ipykernel" in sys.modules):
+        print(f"\rRuns: {done:,} of {planned:,}", end="\n" * (done == planned), file=sys.stderr, flush=True)
