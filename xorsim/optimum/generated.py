@@ -13,9 +13,10 @@ import numpy as np
 from xorsim.coding.code import Flow
 from xorsim.kernels import Flags, Floats
 from xorsim.optimum.budget import Budget
+from xorsim.optimum.highs import TOLERANCE
 from xorsim.optimum.paths import Paths
 from xorsim.optimum.pieces import ANY, Operations, Piece, Place, Route, Tree
-from xorsim.optimum.program import TOLERANCE, Columns, Program, Solution
+from xorsim.optimum.program import Columns, Program, Solution
 from xorsim.optimum.search import Offer
 from xorsim.optimum.trees import Coder
 from xorsim.optimum.uncoded import UncodedGraph
@@ -31,9 +32,11 @@ class GeneratedFlows:
     """Routes alone at first. `allow_coding` adds trees."""
 
     def __init__(self, program: Program, graph: UncodedGraph) -> None:
-        self.program, self._graph = program, graph
+        self.program, self._graph, self._untagged = program, graph, graph
         self._coders: list[Coder] = []
-        self._pieces: dict[Piece, None] = {}
+        self._pieces: list[Piece] = []  # one for each column ever added
+        self._present: dict[Piece, bool] = {}
+        self._droppable = np.zeros(0, dtype=bool)
         self._queues = {Place(source, ANY, c): c for c, source in enumerate(graph.sources.tolist())}
         self._pairs = np.column_stack(np.triu_indices(len(graph.sources), 1)).astype(np.int32)
         self._rounds = 0
@@ -56,10 +59,13 @@ class GeneratedFlows:
 
     def add(self, pieces: Iterable[Piece]) -> int:
         """Give the new ones among these pieces a column each, and return how many they are."""
-        new = [piece for piece in dict.fromkeys(pieces) if piece not in self._pieces]
+        new = [piece for piece in dict.fromkeys(pieces) if not self._present.get(piece)]
         if not new:
             return 0
-        self._pieces |= dict.fromkeys(new)
+        # A piece is dropped at most once, so that the search cannot go round in circles.
+        self._droppable = np.r_[self._droppable, [piece not in self._present for piece in new]]
+        self._pieces += new
+        self._present |= dict.fromkeys(new, True)
         sinks = self._graph.sinks.tolist()
         ends = dict.fromkeys(place for piece in new for place in (*piece.origins, *piece.destinations))
         fresh = [place for place in ends if place not in self._queues and place.node != sinks[place.session]]
@@ -84,6 +90,8 @@ class GeneratedFlows:
     def extend(self, solution: Solution, budget: Budget) -> Offer:
         """Add the routes and trees that gain at the solution's prices."""
         graph, sizes = self._graph, self.program.sizes
+        for i in self.program.prune(self._droppable).tolist():
+            self._present[self._pieces[i]] = self._droppable[i] = False
         # Of paths at one price, take the fastest.
         raised = solution.prices + 1e-3 * TOLERANCE * np.minimum(self._slowness, 1e3 / sizes.max())
         prices = np.append(raised + self.program.link_costs, 0.0)
@@ -118,6 +126,12 @@ class GeneratedFlows:
         # Every tree starts on a link of its coding node, so none gains once those links cost this much more.
         surcharge = np.repeat(gain, np.diff(self.program.channel.air.link_start))
         return Offer(added, raised + surcharge, None if budget.spent else values)
+
+    def floor(self, prices: Floats) -> Floats:
+        """The price of each session's cheapest path or, since a transmission can serve two, half of it."""
+        graph = self._untagged
+        cost = graph.to_sinks(np.append(prices + self.program.link_costs, 0.0)).cost
+        return np.asarray(cost[graph.sources, np.arange(len(graph.sources))] / (2 if self._coders else 1))
 
     def _joined(self, trees: list[Tree], inward: Paths, onward: Paths, has_row: Flags) -> list[Piece]:
         """The trees, with routes to and from those of their queues that are new."""

@@ -13,7 +13,8 @@ class Goal:
     """Maximize `common * t + each @ x - link_costs @ loads`, where session c gets sizes[c] * (t + x[c]).
 
     The sizes are those of the program. 0 <= t <= `most`. x is `fixed` if that is given, and else is free
-    where there is an `each`, and zero where there is none.
+    where there is an `each`, and zero where there is none. With `by_airtime`, a link costs more where it runs
+    below its peak rate. A broadcast costs the share `tie_break` more, and an XOR that share of a link.
     """
 
     common: float = 0.0
@@ -21,6 +22,8 @@ class Goal:
     each: Floats | None = None
     fixed: Floats | None = None
     link_costs: Floats | None = None
+    by_airtime: bool = False
+    tie_break: float = 0.0
 
     def bound(self, worth: Floats, income: float) -> float:
         """An upper bound on the goal, by weak duality.

@@ -1,6 +1,7 @@
 """A scenario made ready for the program, and the stages in which a goal is reached."""
 
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -14,8 +15,9 @@ from xorsim.network.scenario import Scenario
 from xorsim.optimum.budget import Budget
 from xorsim.optimum.generated import GeneratedFlows
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.program import Program, SolverError
-from xorsim.optimum.search import Outcome, maximize
+from xorsim.optimum.highs import SolverError
+from xorsim.optimum.program import Program
+from xorsim.optimum.search import EXACT, Outcome, maximize
 from xorsim.optimum.uncoded import UncodedGraph
 from xorsim.optimum.written import WrittenFlows
 from xorsim.settings import Settings
@@ -26,6 +28,8 @@ METHODS = ("generated", "written")
 _MAX_ENTRIES, _MAX_STEPS = 2e7, 3e9
 # With more nodes than this, radius 1 is solved first, which soon gives a good code.
 _FEW_NODES = 12
+# Among codes of equal cost, an XOR or a broadcast is charged this share of a link, for so many rounds.
+_TIE_BREAK, _PLAIN_ROUNDS = 1e-4, 5
 
 
 class Problem:
@@ -80,7 +84,8 @@ class Problem:
         source.program.aim(goal)
         first = source.program.solve(Budget(np.inf, np.inf))
         assert first is not None
-        return maximize(source, goal, budget, gap) or Outcome(source, first, goal.ceiling)
+        start = Outcome(source, first, goal.ceiling)
+        return maximize(source, goal, budget, gap, start) or start
 
     def coded(self, routed: Outcome, goal: Goal, budget: Budget, gap: float) -> Outcome:
         """The goal with coding, starting from the outcome without."""
@@ -92,18 +97,18 @@ class Problem:
         program.add_scenarios([scenario for _, scenario in routed.solution.schedule])
         found = None
         if self._table is not None:
-            found = maximize(WrittenFlows(program, self._table), goal, budget, gap)
+            found = maximize(WrittenFlows(program, self._table), goal, budget, gap, best)
         elif self._reaches:
             assert isinstance(routed.source, GeneratedFlows)
             source = GeneratedFlows(program, self._graph)
             source.add([*self._routes, *(piece for piece, _ in routed.source.used(routed.solution))])
             for near in self._reaches[:-1]:
                 source.allow_coding(near)
-                if narrow := maximize(source, goal, budget.part(0.5), max(gap, 0.01)):
+                if narrow := maximize(source, goal, budget.part(0.5), max(gap, 0.01), best):
                     best = replace(narrow, bound=best.bound)
             if not budget.spent:
                 source.allow_coding(self._reaches[-1])
-                found = maximize(source, goal, budget, gap)
+                found = maximize(source, goal, budget, gap, best)
         if found is None:
             return best
         better = found if found.solution.value >= best.solution.value * (1 - 1e-7) else best
@@ -140,23 +145,46 @@ class Problem:
 
 
 def cheapest(
-    found: Outcome, link_costs: Floats, budget: Budget, gap: float, scale: float = 1.0
+    found: Outcome,
+    link_costs: Floats,
+    budget: Budget,
+    gap: float,
+    *,
+    scale: float = 1.0,
+    by_airtime: bool = False,
 ) -> tuple[Outcome, float]:
     """The code of least cost at `scale` <= 1 times the rates of `found`, and a lower bound on that cost.
 
     If the budget allows no search, that is the code of `found`, scaled, and the bound is 0.
     """
-    old = found.solution
+    source, old = found.source, found.solution
     start = replace(old, rates=old.rates * scale, flows=old.flows * scale, loads=old.loads * scale)
     unit = float(link_costs @ start.loads)
-    fixed = start.rates / found.source.program.sizes
     # The rates may lie on the edge of what is feasible, where rounding can put them outside.
     for margin in (0.0, 1e-8):
+        fixed = start.rates / source.program.sizes * (1 - margin)
+        goal = Goal(fixed=fixed, link_costs=link_costs / unit, by_airtime=by_airtime)
         try:
-            goal = Goal(fixed=fixed * (1 - margin), link_costs=link_costs / unit)
-            if not budget.spent and (least := maximize(found.source, goal, budget, gap)):
-                return least, max(-least.bound * unit, 0.0)
+            least = None if budget.spent else maximize(source, goal, budget.part(0.9), gap)
         except SolverError:
             continue
+        if least:
+            return _plainest(least, goal, budget), max(-least.bound * unit, 0.0)
         break
-    return Outcome(found.source, start), 0.0
+    return Outcome(source, start), 0.0
+
+
+def _plainest(least: Outcome, goal: Goal, budget: Budget) -> Outcome:
+    """A solution of the same cost without the XORs and broadcasts that save nothing, if one is soon found."""
+    source, program = least.source, least.source.program
+    program.aim(replace(goal, tie_break=_TIE_BREAK))
+    plain = least
+    with suppress(SolverError):
+        for _ in range(_PLAIN_ROUNDS):
+            if budget.spent or not (solution := program.solve(budget)):
+                break
+            if program.cost(solution) <= -least.solution.value * (1 + EXACT / 10):
+                plain = replace(least, solution=replace(solution, value=least.solution.value))
+            if not source.extend(solution, budget).added:
+                break
+    return plain

@@ -10,31 +10,22 @@ tolerances mean the same at any magnitude.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import highspy
 import numpy as np
-from numpy.typing import NDArray
 
 from xorsim.kernels import Flags, Floats, Ints
 from xorsim.network.channel import Channel
 from xorsim.optimum.budget import Budget
 from xorsim.optimum.goals import Goal
+from xorsim.optimum.highs import TOLERANCE, Indices, Model
 
-TOLERANCE = 1e-9
-
-# Among equal codes, this share of a link's cost decides against a needless broadcast or XOR.
-_TIE_BREAK = 2e-7
 # A link this many times faster than the largest session counts as no faster.
 _FASTEST = 1e9
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+# Columns are dropped once there are this many for each row, and this many more.
+_CROWDED, _SPARE = 2.5, 300
 
-Indices = NDArray[np.integer[Any]]
 Rates = tuple[Ints, Floats]  # a transmit scenario: links and their rates
-
-
-class SolverError(RuntimeError):
-    """HiGHS could not solve a program that has a solution."""
 
 
 class Columns(NamedTuple):
@@ -70,25 +61,24 @@ class Program:
 
     def __init__(self, channel: Channel, sizes: Floats, *, scheduled: bool = True) -> None:
         self.channel, self.sizes, self.goal = channel, sizes, Goal()
-        self.scenarios: dict[bytes, Rates] = {}
+        self._scenarios: list[Rates] = []
+        self._known: dict[bytes, int] = {}  # each scenario's last column
         self._scheduled = scheduled
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._set(output_flag=False, threads=1, small_matrix_value=1e-12, large_matrix_value=1e100)
-        self._set(primal_feasibility_tolerance=TOLERANCE, dual_feasibility_tolerance=TOLERANCE)
-        self._warm = False
+        self._model = Model()
+        self._reduced: Floats = np.zeros(0)
         self._link_unit = np.clip(channel.air.peak, sizes.min() / _FASTEST, sizes.max())
         self._link_row = np.full(len(channel), -1)
         self._queue_row, self._queue_unit = np.zeros(0, dtype=int), np.zeros(0)
         self._flow_column, self._flow_unit = np.zeros(0, dtype=int), np.zeros(0)
         self._user, self._link = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
         self._coded = np.zeros(0, dtype=bool)
-        self._scenario_column = np.zeros(0, dtype=int)
+        self._scenario_column, self._lasting = np.zeros(0, dtype=int), np.zeros(0, dtype=bool)
 
         count = len(sizes)
-        self._add_rows(1, -np.inf, 1.0)
+        self._model.add_rows(1, -np.inf, 1.0)
         self.add_queues(np.arange(count))
         columns = np.r_[np.zeros(count, dtype=int), 1 + np.arange(count)]
-        self._add_columns(1 + count, columns, np.tile(self._queue_row, 2), -np.ones(2 * count))
+        self._model.add_columns(1 + count, columns, np.tile(self._queue_row, 2), -np.ones(2 * count))
         if scheduled and not channel.derived:
             air = channel.air
             cuts = air.listed_start[1:-1]
@@ -103,12 +93,13 @@ class Program:
         none = np.zeros(count)
         lower = none if goal.fixed is None else goal.fixed
         upper = lower if goal.each is None else np.full(count, np.inf)
-        first = np.arange(1 + count, dtype=np.int32)
+        first = np.arange(1 + count)
         most = goal.most if goal.common else 0.0
-        self._highs.changeColsBounds(1 + count, first, np.r_[0.0, lower], np.r_[most, upper])
+        self._model.set_bounds(first, np.r_[0.0, lower], np.r_[most, upper])
         gains = np.r_[goal.common, none if goal.each is None else goal.each]
-        self._highs.changeColsCost(1 + count, first, -gains)
+        self._model.set_costs(first, -gains)
         self._cost_flows(0)
+        self._cost_scenarios(0)
 
     @property
     def link_costs(self) -> Floats:
@@ -116,12 +107,12 @@ class Program:
         if self.goal.link_costs is None:
             return np.zeros(len(self.channel))
         ends = self.channel.air.ends
-        return np.asarray(self.goal.link_costs * (1 + _TIE_BREAK * (ends[:, 0] != ends[:, 1])))
+        return np.asarray(self.goal.link_costs * (1 + self.goal.tie_break * (ends[:, 0] != ends[:, 1])))
 
     def add_queues(self, sessions: Indices) -> Indices:
         """Add a conservation row for a queue of each of these sessions, and return the queues' numbers."""
         first = len(self._queue_row)
-        self._queue_row = np.r_[self._queue_row, self._add_rows(len(sessions), 0.0, 0.0)]
+        self._queue_row = np.r_[self._queue_row, self._model.add_rows(len(sessions), 0.0, 0.0)]
         self._queue_unit = np.r_[self._queue_unit, self.sizes[sessions]]
         return np.arange(first, len(self._queue_row))
 
@@ -136,7 +127,7 @@ class Program:
             self._open_links(new.link)
             columns, rows = np.r_[columns, new.user], np.r_[rows, self._link_row[new.link]]
             entries = np.r_[entries, unit[new.user] / self._link_unit[new.link]]
-        added = self._add_columns(
+        added = self._model.add_columns(
             len(unit), columns, rows, entries, None if new.upper is None else new.upper / unit
         )
         first = len(self._flow_column)
@@ -146,6 +137,18 @@ class Program:
         if self.goal.link_costs is not None:
             self._cost_flows(first)
 
+    def waste(self, scenario: Rates) -> float:
+        """What the goal charges a scenario for running links below their peak rates."""
+        if not self.goal.by_airtime or self.goal.link_costs is None:
+            return 0.0
+        links, rates = scenario
+        return float(self.goal.link_costs[links] @ np.maximum(self.channel.air.peak[links] - rates, 0.0))
+
+    def cost(self, solution: Solution) -> float:
+        """What the goal charges for a solution, with no tie broken."""
+        waste = sum(share * self.waste(scenario) for share, scenario in solution.schedule)
+        return 0.0 if self.goal.link_costs is None else float(self.goal.link_costs @ solution.loads) + waste
+
     def add_scenarios(self, scenarios: Sequence[Rates]) -> int:
         """Add those of the transmit scenarios that are new, and return how many are."""
         if scenarios:
@@ -153,91 +156,77 @@ class Program:
         new = {}
         for links, rates in scenarios:
             order = np.argsort(links)
-            key = links[order].astype(np.int32).tobytes() + rates[order].astype(np.float32).tobytes()
-            if len(links) and key not in self.scenarios:
+            key = links[order].astype(np.int32).tobytes() + rates[order].tobytes()
+            if len(links) and not (key in self._known and self._model.present[self._known[key]]):
                 new[key] = (links[order], rates[order])
         if new:
-            self.scenarios |= new
             links, rates = (np.concatenate(parts) for parts in zip(*new.values(), strict=True))
             each = np.arange(len(new))
-            added = self._add_columns(
+            added = self._model.add_columns(
                 len(new),
                 np.r_[each, np.repeat(each, [len(used) for used, _ in new.values()])],
                 np.r_[np.zeros_like(each), self._link_row[links]],
                 np.r_[np.ones(len(new)), -np.minimum(rates / self._link_unit[links], _FASTEST)],
             )
+            lasting = [len(new[key][0]) == 1 or key in self._known or not self.channel.derived for key in new]
+            self._lasting = np.r_[self._lasting, lasting]
             self._scenario_column = np.r_[self._scenario_column, added]
+            self._scenarios += new.values()
+            self._known.update(zip(new, added.tolist(), strict=True))
+            self._cost_scenarios(len(self._scenarios) - len(new))
         return len(new)
 
     def solve(self, budget: Budget) -> Solution | None:
         """The best solution among the present columns, or None if the budget ends first."""
-        status = highspy.HighsModelStatus
-        highs = self._highs
-        step = 2e-6 + 1.5e-8 * highs.getNumRow() + 2e-9 * highs.getNumNz()
-        for strategy in (_PRIMAL_SIMPLEX if self._warm else _DUAL_SIMPLEX, _DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
-            self._set(simplex_strategy=strategy, time_limit=highs.getRunTime() + budget.seconds)
-            self._set(simplex_iteration_limit=int(np.clip(budget.work / step, 0, 2**31 - 1)))
-            highs.run()
-            budget.charge(step * (50 + max(highs.getInfo().simplex_iteration_count, 0)))
-            if highs.getModelStatus() == status.kOptimal:
-                self._warm = True
-                return self._solution()
-            if highs.getModelStatus() in (status.kTimeLimit, status.kIterationLimit):
-                return None
-            failure = highs.modelStatusToString(highs.getModelStatus())
-            highs.clearSolver()
-        raise SolverError(f"HiGHS ended with the status '{failure}'")
-
-    def _solution(self) -> Solution:
-        found = self._highs.getSolution()
-        amounts, duals = np.maximum(found.col_value, 0.0), np.append(found.row_dual, 0.0)
+        if not self._model.solve(budget):
+            return None
+        cost, amounts, self._reduced, duals = self._model.solution()
+        duals = np.append(duals, 0.0)
         flows = amounts[self._flow_column]
         flows = np.where(flows > TOLERANCE / 100, flows, 0.0) * self._flow_unit
         shares = amounts[self._scenario_column].tolist()
         return Solution(
-            value=-self._highs.getObjectiveValue(),
+            value=-cost,
             rates=self.sizes * (amounts[0] + amounts[1 : 1 + len(self.sizes)]),
             flows=flows,
             loads=np.bincount(self._link, flows[self._user], len(self.channel)).astype(float),
-            schedule=[pair for pair in zip(shares, self.scenarios.values(), strict=True) if pair[0] > 0],
+            schedule=[pair for pair in zip(shares, self._scenarios, strict=True) if pair[0] > 0],
             values=duals[self._queue_row] / self._queue_unit,
             prices=np.maximum(-duals[self._link_row], 0.0) / self._link_unit,
             time_price=max(-float(duals[0]), 0.0),
         )
 
+    def prune(self, droppable: Flags | None = None) -> Indices:
+        """If the program is crowded, drop the columns that were furthest from use in the last solve.
+
+        Those are scenarios that have not been dropped before, and `droppable` flows. Returns the flows.
+        """
+        flows = np.zeros(0, dtype=int) if droppable is None else np.flatnonzero(droppable)
+        present = self._model.present
+        if present.sum() > _CROWDED * self._model.height + _SPARE:
+            columns = np.r_[self._flow_column[flows], self._scenario_column[~self._lasting]]
+            columns = columns[present[columns] & (columns < len(self._reduced))]
+            columns = columns[self._reduced[columns] > 100 * TOLERANCE]
+            order = np.argsort(-self._reduced[columns], kind="stable")
+            self._model.drop(columns[order[: present.sum() // 3]])
+        return flows[~present[self._flow_column[flows]]]
+
     def _cost_flows(self, first: int) -> None:
         costs = np.bincount(self._user, self.link_costs[self._link], len(self._coded)).astype(float)
         if self.goal.link_costs is not None:
-            costs += self._coded * _TIE_BREAK * self.goal.link_costs.min()
-        columns = self._flow_column[first:].astype(np.int32)
-        self._highs.changeColsCost(len(columns), columns, (costs * self._flow_unit)[first:])
+            costs += self._coded * self.goal.tie_break * self.goal.link_costs.min()
+        self._model.set_costs(self._flow_column[first:], (costs * self._flow_unit)[first:])
+
+    def _cost_scenarios(self, first: int) -> None:
+        costs = np.zeros(len(self._scenarios) - first)
+        if self.goal.by_airtime:
+            costs[:] = [self.waste(scenario) for scenario in self._scenarios[first:]]
+        self._model.set_costs(self._scenario_column[first:], costs)
 
     def _open_links(self, links: Indices) -> None:
         """Give these links capacity rows. Where the medium derives its links, each can also run alone."""
         new = np.unique(links[self._link_row[links] < 0])
         if len(new):
-            self._link_row[new] = self._add_rows(len(new), -np.inf, 0.0)
+            self._link_row[new] = self._model.add_rows(len(new), -np.inf, 0.0)
             if self.channel.derived:
                 self.add_scenarios([(alone, self.channel.air.peak[alone]) for alone in new[:, None]])
-
-    def _add_rows(self, count: int, lower: float, upper: float) -> Indices:
-        first = self._highs.getNumRow()
-        starts = np.zeros(count, dtype=np.int32)
-        self._highs.addRows(count, np.full(count, lower), np.full(count, upper), 0, starts, starts[:0], [])
-        return np.arange(first, first + count)
-
-    def _add_columns(
-        self, count: int, columns: Indices, rows: Indices, entries: Floats, upper: Floats | None = None
-    ) -> Indices:
-        first, height = self._highs.getNumCol(), self._highs.getNumRow()
-        cells, cell = np.unique(columns.astype(np.int64) * height + rows, return_inverse=True)
-        starts = np.searchsorted(cells // height, np.arange(count)).astype(np.int32)
-        matrix = (len(cells), starts, (cells % height).astype(np.int32), np.bincount(cell, entries))
-        zeros, upper = np.zeros(count), np.full(count, np.inf) if upper is None else upper
-        if self._highs.addCols(count, zeros, zeros, upper, *matrix) == highspy.HighsStatus.kError:
-            raise SolverError("HiGHS refused the program's numbers")
-        return np.arange(first, first + count)
-
-    def _set(self, **options: float) -> None:
-        for name, value in options.items():
-            self._highs.setOptionValue(name, value)

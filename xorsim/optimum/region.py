@@ -134,8 +134,12 @@ def _corners(start: Outcome, known: list[Point], budget: Budget) -> tuple[list[P
     directions = [np.array([1.0, 0.0]), np.array([0.0, 1.0])]
     while directions:
         each = directions.pop() * sizes
-        found = None if budget.spent else maximize(source, Goal(each=each / each.max()), budget.part(0.5))
-        if found is None:
+        found = (
+            None
+            if budget.spent
+            else maximize(source, Goal(each=each / each.max()), budget.part(0.5), 0.0, start)
+        )
+        if found is None or found.failure:
             return _outline(points), False
         proved = proved and found.proved
         points.append((found.code.rates[0], found.code.rates[1]))

@@ -5,13 +5,20 @@ import time
 import numpy as np
 
 from xorsim.kernels import Floats
-from xorsim.network.air import LISTED, PROTOCOL
-from xorsim.network.channel import TransmitScenario
+from xorsim.network.air import LISTED, PROTOCOL, SHANNON
+from xorsim.network.media import Explicit, Shannon
 from xorsim.optimum.budget import Budget
-from xorsim.optimum.program import TOLERANCE, Program, Rates, Solution
+from xorsim.optimum.frugal import thriftiest
+from xorsim.optimum.highs import TOLERANCE
+from xorsim.optimum.packing import best_packing
+from xorsim.optimum.program import Program, Rates, Solution
 
 # Sets of senders tried in a quick search, and the factor by which a thorough one grows at each attempt.
-_QUICK, _GROWTH = 1000, 6
+_QUICK, _GROWTH = 200, 6
+# Under the protocol model, the integer program takes over past this many sets.
+_MANY = 100_000
+# Under the Shannon model, the exact search is always quick among this many senders.
+_GROUP = 13
 # Each round takes this many scenarios for the present prices, and as many for their running average,
 # which swings less. The links of each lose weight for the next, so that the scenarios differ.
 _PER_ROUND, _MEMORY, _DAMPING = 5, 0.8, 0.7
@@ -23,13 +30,15 @@ class Schedules:
     def __init__(self, program: Program) -> None:
         self._program, self._channel, self._air = program, program.channel, program.channel.air
         self._average: Floats | None = None
-        self._work_per_set = len(self._air.rivals) * (1e-8 if self._air.rule == PROTOCOL else 1e-7)
+        self._work_per_set = len(self._air.rivals) * (1e-8 if self._air.rule == PROTOCOL else 2e-7)
+        varied = isinstance(program.channel.scenario.medium, Shannon | Explicit)
+        self._power_costs = program.goal.link_costs if varied and program.goal.by_airtime else None
         self.exhausted = False
 
     def raised(self, solution: Solution) -> Floats:
         """The prices, raised wherever no scenario earns more for it, so that fewer flows seem to gain."""
         air, prices = self._air, solution.prices
-        if not self._channel.derived:
+        if not self._channel.derived or self._power_costs is not None:
             return prices
         if air.rule == LISTED:
             return np.maximum(prices, solution.time_price / air.peak)
@@ -40,22 +49,30 @@ class Schedules:
     def income(self, prices: Floats, budget: Budget, thorough: bool) -> tuple[float, float]:
         """The least and the most that the best scenario can earn at these prices."""
         air = self._air
+        if self._power_costs is not None:
+            found = thriftiest(air, prices, self._power_costs, budget.part(1.0 if thorough else 0.01))
+            return found.score, found.score if found.proved else self._all_at_once(prices)
         if air.rule == LISTED:
             earned = np.append(prices[air.listed_link] * air.listed_rate, 0.0)
             best = float(np.add.reduceat(earned, air.listed_start[:-1]).max())
             return best, best
-        found = self._best(prices, budget, np.inf if thorough else -np.inf)
-        if found.proved:
-            return found.score, found.score
-        senders = np.unique(air.link_start[:-1])
-        return found.score, float(np.maximum.reduceat(np.append(prices * air.peak, 0.0), senders).sum())
+        # Links at next to no price would only lengthen the search.
+        slight = prices * air.peak < TOLERANCE * np.max(prices * air.peak)
+        (links, rates), most = self._best(prices * ~slight, budget, np.inf if thorough else -np.inf)
+        if thorough and air.rule == SHANNON and most > prices[links] @ rates * (1 + TOLERANCE):
+            most = min(most, self._by_groups(prices * ~slight))
+        return float(prices[links] @ rates), most + self._all_at_once(prices * slight)
 
     def extend(self, solution: Solution, budget: Budget, *, thorough: bool) -> bool:
         """Add scenarios, and say whether any of them earns more than time costs."""
-        self.exhausted = self._air.rule == LISTED  # Those have been in the program from the start.
-        if self.exhausted:
-            return False
         prices, enough = solution.prices, solution.time_price + TOLERANCE
+        if self._power_costs is not None:
+            best = thriftiest(self._air, prices, self._power_costs, budget)
+            self.exhausted = best.proved
+            return best.score > enough and self._program.add_scenarios([(best.links, best.rates)]) > 0
+        if self._air.rule == LISTED:
+            self.exhausted = True  # Those are in the program from the start.
+            return False
 
         def gains(scenario: Rates) -> bool:
             return bool(prices[scenario[0]] @ scenario[1] > enough)
@@ -72,29 +89,57 @@ class Schedules:
             self._program.add_scenarios([scenario for scenario in steady if not gains(scenario)])
         if self._program.add_scenarios(list(filter(gains, found))):
             return True
-        best = self._best(prices, budget, enough if thorough else -np.inf)
-        self.exhausted = best.proved
-        return best.score > enough and self._program.add_scenarios([(best.links, best.rates)]) > 0
+        scenario, most = self._best(prices, budget, enough if thorough else -np.inf)
+        self.exhausted = most <= max(enough, float(prices[scenario[0]] @ scenario[1])) * (1 + 10 * TOLERANCE)
+        return gains(scenario) and self._program.add_scenarios([scenario]) > 0
+
+    def _all_at_once(self, prices: Floats) -> float:
+        """What the senders would earn if none disturbed another."""
+        earned = np.append(prices * self._air.peak, 0.0)
+        if not self._channel.derived:
+            return float(earned.sum())
+        return float(np.maximum.reduceat(earned, np.unique(self._air.link_start[:-1])).sum())
+
+    def _by_groups(self, prices: Floats) -> float:
+        """What the senders would earn if each were disturbed only by its group of near neighbours."""
+        air = self._air
+        sender = np.repeat(np.arange(len(air.snr)), np.diff(air.link_start))
+        left, total = np.unique(sender[prices > 0]), 0.0
+        while len(left):
+            nearest = left[1:][np.argsort(-air.snr[left[0], left[1:]], kind="stable")]
+            group, left = np.r_[left[0], nearest[: _GROUP - 1]], nearest[_GROUP - 1 :]
+            total += self._channel.best_scenario(prices * np.isin(sender, group)).score
+        return total
 
     def _several(self, weights: Floats, budget: Budget) -> list[Rates]:
         found = []
         for _ in range(_PER_ROUND):
-            best = self._best(weights, budget, -np.inf)
-            found.append((best.links, best.rates))
-            weights[best.links] *= _DAMPING
+            found.append(self._best(weights, budget, -np.inf)[0])
+            weights[found[-1][0]] *= _DAMPING
             if budget.spent:
                 break
         return found
 
-    def _best(self, weights: Floats, budget: Budget, enough: float) -> TransmitScenario:
-        """Search ever longer, until the budget ends or a scenario is proved best or earns over `enough`."""
+    def _best(self, weights: Floats, budget: Budget, enough: float) -> tuple[Rates, float]:
+        """A good scenario, and a bound on what any earns.
+
+        The search grows until the budget ends, or the scenario is proved best or earns over `enough`.
+        """
         effort = _QUICK
         while True:
             started = time.monotonic()
             best = self._channel.best_scenario(weights, effort)
-            work = effort * self._work_per_set
-            budget.charge(2e-5 + 2e-8 * len(weights) + work / (_GROWTH if best.proved else 1))
+            work = (effort / (_GROWTH if best.proved else 1) + _QUICK) * self._work_per_set
+            budget.charge(2e-5 + 2e-8 * len(weights) + work)
+            found = best.links, best.rates
+            if best.proved:
+                return found, best.score
             too_long = _GROWTH * work > budget.work or _GROWTH * (time.monotonic() - started) > budget.seconds
-            if best.proved or best.score > enough or too_long:
-                return best
+            if best.score > enough or too_long:
+                return found, self._all_at_once(weights)
             effort *= _GROWTH
+            if self._air.rule == PROTOCOL and effort > _MANY:
+                links, most = best_packing(self._channel, weights, budget)
+                if weights[links] @ self._air.peak[links] > best.score:
+                    found = links, self._air.peak[links]
+                return found, min(most, self._all_at_once(weights))

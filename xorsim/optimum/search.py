@@ -10,11 +10,15 @@ from xorsim.kernels import Floats
 from xorsim.optimum.assembly import assembled
 from xorsim.optimum.budget import Budget
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.program import Program, Solution, SolverError
+from xorsim.optimum.highs import SolverError
+from xorsim.optimum.program import Program, Solution
 from xorsim.optimum.schedules import Schedules
 
 # A bound this close to the solution counts as meeting it.
 EXACT = 1e-7
+
+# Bounds are worked out once in this many rounds, from a running average that keeps this share each round.
+_BOUND_EVERY, _MEMORY = 4, 0.9
 
 
 class Offer(NamedTuple):
@@ -32,6 +36,9 @@ class Flows(Protocol):
 
     def extend(self, solution: Solution, budget: Budget) -> Offer:
         """Add columns that may improve on `solution`."""
+
+    def floor(self, prices: Floats) -> Floats:
+        """The least that a unit of each session can cost at these prices, or less."""
 
     def flows(self, solution: Solution) -> list[Flow]:
         """The operations that `solution` stands for."""
@@ -62,25 +69,30 @@ class Outcome:
         return assembled(channel, found.rates, self.source.flows(found), found.loads, found.schedule)
 
 
-def maximize(source: Flows, goal: Goal, budget: Budget, gap: float = 0.0) -> Outcome | None:
+def maximize(
+    source: Flows, goal: Goal, budget: Budget, gap: float = 0.0, start: Outcome | None = None
+) -> Outcome | None:
     """Search until the bound is within `gap` of the goal's value, or the budget is spent.
 
-    Returns None if not even the present columns are solved by then.
+    Returns None if not even the present columns are solved by then. If the solver fails, the outcome is the
+    best so far, which may be `start`; with neither, SolverError is raised.
     """
     program = source.program
     program.aim(goal)
-    schedules, bounds = Schedules(program), _Bounds(program)
-    searching, best = budget.part(0.93), None
+    schedules = Schedules(program)
+    bounds = _Bounds(source, schedules)
+    searching, best = budget.part(0.9), None
     try:
         while solution := program.solve(searching):
             best = Outcome(source, solution, bounds.proved)
             if best.within(gap) or searching.spent:
                 break
-            offer = source.extend(replace(solution, prices=schedules.raised(solution)), searching)
-            bounds.consider(offer, schedules, searching)
+            prices = schedules.raised(solution)
+            offer = source.extend(replace(solution, prices=prices), searching)
+            bounds.note(prices, offer, searching)
             best = replace(best, bound=bounds.proved)
             if replace(best, bound=bounds.hoped).within(gap):
-                best = replace(best, bound=bounds.settled(schedules, searching.part(0.1)))
+                best = replace(best, bound=bounds.settled(searching.part(0.1)))
             if best.within(gap) or searching.spent:
                 break
             if not schedules.extend(solution, searching, thorough=not offer.added) and not offer.added:
@@ -89,32 +101,58 @@ def maximize(source: Flows, goal: Goal, budget: Budget, gap: float = 0.0) -> Out
                 break
     except SolverError as error:
         if best is None:
-            raise
+            if start is None:
+                raise
+            return replace(start, failure=str(error))
         best = replace(best, failure=str(error))
     if best is None or best.within(gap):
         return best
-    return replace(best, bound=bounds.settled(schedules, budget))
+    return replace(best, bound=bounds.settled(budget))
 
 
 class _Bounds:
     """The least upper bound proved so far, and a lower one that awaits a long search of scenarios."""
 
-    def __init__(self, program: Program) -> None:
-        self._program = program
-        self.proved = self.hoped = program.goal.ceiling
-        self._pending: Offer | None = None
+    def __init__(self, source: Flows, schedules: Schedules) -> None:
+        self._source, self._schedules, self._goal = source, schedules, source.program.goal
+        self.proved = self.hoped = self._goal.ceiling
+        self._pending: tuple[Floats, Floats] | None = None
+        self._offered: tuple[Floats, Floats] | None = None
+        self._blend: tuple[Floats, Floats] | None = None
+        self._average: Floats | None = None
+        self._rounds = 0
 
-    def consider(self, offer: Offer, schedules: Schedules, budget: Budget, thorough: bool = False) -> None:
-        if offer.values is None:
-            return
-        worth, goal = offer.values * self._program.sizes, self._program.goal
-        least, most = schedules.income(offer.prices, budget, thorough)
-        self.proved = min(self.proved, goal.bound(worth, most))
-        if not thorough and goal.bound(worth, least) < min(self.hoped, self.proved):
-            self.hoped, self._pending = goal.bound(worth, least), offer
+    def note(self, prices: Floats, offer: Offer, budget: Budget) -> None:
+        """Take in a round's prices. Their averages swing less, and so prove more than any one round."""
+        self._average = prices if self._average is None else _MEMORY * self._average + (1 - _MEMORY) * prices
+        if offer.values is not None:
+            self._offered = offer.prices, offer.values
+            old = self._blend or self._offered
+            self._blend = 0.7 * old[0] + 0.3 * offer.prices, 0.7 * old[1] + 0.3 * offer.values
+        self._rounds += 1
+        if self._rounds % _BOUND_EVERY == 0:
+            self._consider_all(budget)
 
-    def settled(self, schedules: Schedules, budget: Budget) -> float:
+    def settled(self, budget: Budget) -> float:
+        """The bound, after a thorough search."""
+        self._consider_all(budget)
         if self._pending and self.hoped < self.proved:
-            self.consider(self._pending, schedules, budget, thorough=True)
+            self._consider(*self._pending, budget, thorough=True)
         self.hoped, self._pending = self.proved, None
         return self.proved
+
+    def _consider_all(self, budget: Budget) -> None:
+        if self._average is not None:
+            self._consider(self._average, self._source.floor(self._average), budget)
+        if self._offered and self._blend:
+            self._consider(*self._offered, budget)
+            self._consider(*self._blend, budget)
+        self._offered = None
+
+    def _consider(self, prices: Floats, values: Floats, budget: Budget, thorough: bool = False) -> None:
+        worth = values * self._source.program.sizes
+        hoped, proved = (self._goal.bound(worth, x) for x in self._schedules.income(prices, budget, thorough))
+        self.proved = min(self.proved, proved)
+        if not thorough and hoped < min(self.hoped, self.proved):
+            self.hoped, self._pending = hoped, (prices, values)
+        self.hoped = min(self.hoped, self.proved)

@@ -21,6 +21,8 @@ OBJECTIVES = ("scale", *MEASURES)
 
 # The work allowed when no time limit is given, in nominal seconds.
 DEFAULT_WORK = 120.0
+# The most of it that goes to the fewest transmissions, once the rates are found.
+_TIDY_WORK = 20.0
 
 _Pair = tuple[Outcome, Outcome]  # without and with coding
 
@@ -71,6 +73,7 @@ def find_optimum(
             notes.append(f"{which} these rates, so the code shown for it is that of the largest scale.")
     if tidy and objective in ("scale", "throughput"):
         sends = np.ones(len(problem.channel))
+        budget = budget.part(1.0 if time_limit else min(_TIDY_WORK / max(budget.work, 1.0), 1.0))
         tidied = cheapest(best[1], sends, budget.part(0.7), gap)[0]
         best = cheapest(best[0], sends, budget, gap)[0], tidied
         if not all(found.within(gap) for found in best):
@@ -132,7 +135,14 @@ def _least_cost(
         if scale < FEASIBLE:
             figures.append((None, None))
             continue
-        best[i], bound = cheapest(start, link_costs, budget.part((i + 1) / 2), gap, 1 / max(scale, 1.0))
+        best[i], bound = cheapest(
+            start,
+            link_costs,
+            budget.part((i + 1) / 2),
+            gap,
+            scale=1 / max(scale, 1.0),
+            by_airtime=objective == "energy",
+        )
         figures.append((cost(best[i].code), cost(best[i].code) if best[i].proved else bound or None))
     return (best[0], best[1]), Measure(figures[0][0], figures[1][0], figures[0][1], figures[1][1])
 

@@ -47,7 +47,7 @@ def trimmed_code(
     costs = np.full(len(channel), 1 / sizes.max())
     weight = 100.0 * len(table.scenario.nodes)
     each = np.full(len(rates), weight)
-    source.program.aim(Goal(common=100 * each.sum(), each=each, link_costs=costs))
+    source.program.aim(Goal(common=100 * each.sum(), each=each, link_costs=costs, tie_break=1e-3))
     kept = source.program.solve(budget.part(0.8))
     if kept is None or not kept.loads.any():
         return empty
@@ -67,7 +67,11 @@ class _Loads:
         self._links = links
 
     def extend(self, solution: Solution, budget: Budget) -> Offer:
+        self.program.prune()
         return Offer(0, solution.prices, solution.prices[self._links])
+
+    def floor(self, prices: Floats) -> Floats:
+        return prices[self._links]
 
     def flows(self, solution: Solution) -> list[Flow]:
         return []

@@ -12,7 +12,8 @@ from xorsim.coding.table import MoveTable
 from xorsim.kernels import Floats
 from xorsim.optimum.assembly import branches, joint_poison
 from xorsim.optimum.budget import Budget
-from xorsim.optimum.program import Columns, Indices, Program, Solution
+from xorsim.optimum.highs import Indices
+from xorsim.optimum.program import Columns, Program, Solution
 from xorsim.optimum.search import Offer
 
 
@@ -40,7 +41,12 @@ class WrittenFlows:
 
     def extend(self, solution: Solution, budget: Budget) -> Offer:
         """No column is missing, so the solution's own prices hold for every move."""
+        self.program.prune()
         return Offer(0, solution.prices, solution.values[: len(self.program.sizes)])
+
+    def floor(self, prices: Floats) -> Floats:
+        """Other prices would need another solve."""
+        return np.zeros(len(self.program.sizes))
 
     def flows(self, solution: Solution) -> list[Flow]:
         """The solution's moves with poison turned forwards."""
