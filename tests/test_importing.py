@@ -201,6 +201,8 @@ def test_random_sessions_follow_the_seed_and_have_a_path(read):
         ("<a>" * 10_000, {}, "Nesting"),
         ("graph [ " * 10_000, {}, "Nesting"),
         ('{"a":' * 100_000, {}, "nested too deeply"),
+        ("<a/>" * 200_001, {}, "200,000 elements"),
+        ({"nodes": [{}] * 20_001, "links": []}, {}, "20,000 nodes"),
         ('{"nodes": 3, "links": []}', {}, "list of objects"),
         ("format: 1\nnodes: [a, b]", {}, "scenario file already"),
     ],

@@ -38,7 +38,9 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
         content = parse(text)
     except InputError as error:
         raise (
-            in_file(path, error) if path.suffix.lower() not in _TOPOLOGY_SUFFIXES else _foreign(path)
+            in_file(path, error)
+            if "nodes:" in text or path.suffix.lower() not in _TOPOLOGY_SUFFIXES
+            else _foreign(path)
         ) from None
     if not content:
         raise InputError(f"{path}: The file is empty. 'xorsim new' writes one to start from.")

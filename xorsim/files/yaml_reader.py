@@ -41,6 +41,8 @@ class _Open:
 
 def parse(text: str) -> object:
     """The one document in `text`, or None if there is none."""
+    if text.count(",") + text.count("- ") > MAX_VALUES:
+        raise InputError(_too_many())
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise LineError(f"Remove the control character U+{ord(control[0]):04X}.", line)
@@ -48,6 +50,10 @@ def parse(text: str) -> object:
         return _build(_events(text))
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(text, error) from None
+
+
+def _too_many() -> str:
+    return f"The file is over the limit of {MAX_VALUES:,} values. Use a smaller network."
 
 
 def _events(text: str) -> Iterator[Any]:
@@ -103,7 +109,7 @@ def _build(events: Iterator[Any]) -> object:
         else:
             continue
         if values > MAX_VALUES:
-            raise _at(event, f"The file is over the limit of {MAX_VALUES:,} values. Use a smaller network.")
+            raise _at(event, _too_many())
         _add(stack[-1], value, event)
     return documents[0] if documents else None
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.files.topologies.topology import MAX_ROWS, finite
+from xorsim.files.topologies.topology import MAX_ROWS, check_count, finite
 
 # In order of preference. A space stands for any run of white space.
 _SEPARATORS = "\t;| ,"
@@ -36,8 +36,7 @@ class Row(NamedTuple):
 
 def rows_of(text: str) -> list[Row]:
     """The rows that hold anything. A comment is kept, and marked, because it may be the header."""
-    if text.count("\n") > MAX_ROWS:
-        raise InputError(f"The table is over the limit of {MAX_ROWS:,} rows. Use a smaller network.")
+    check_count(text.count("\n"), MAX_ROWS, "rows")
     lines = []
     for number, line in enumerate(text.split("\n"), 1):
         if len(line) > _LONGEST_LINE:

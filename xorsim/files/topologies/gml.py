@@ -7,7 +7,7 @@ from typing import Any
 
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.files.topologies.topology import MAX_DEPTH, Edge, Topology
+from xorsim.files.topologies.topology import MAX_DEPTH, MAX_ROWS, Edge, Topology, check_count
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]\n"]|[^\s\[\]"]+')
 # html.unescape alone would also rewrite names such as 'R&reg'.
@@ -42,6 +42,7 @@ class _Block:
 
 def read_gml(text: str) -> Topology:
     """The one graph of a GML file."""
+    check_count(text.count("["), MAX_ROWS, "blocks")
     graphs = _parsed(text).blocks("graph")
     if len(graphs) != 1:
         raise InputError(f"A GML file needs exactly one 'graph [ ... ]', and this has {len(graphs)}.")

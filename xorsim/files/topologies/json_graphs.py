@@ -5,11 +5,21 @@ from typing import Any
 
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.files.topologies.topology import Demand, Edge, Topology, counted, finite, lowered
+from xorsim.files.topologies.topology import (
+    MAX_ROWS,
+    Demand,
+    Edge,
+    Topology,
+    check_count,
+    counted,
+    finite,
+    lowered,
+)
 
 
 def read_json(text: str) -> Topology:
     """The graph in a JSON file of either kind."""
+    check_count(text.count("{") + text.count("["), MAX_ROWS, "objects and lists")
     try:
         content = json.loads(text)
     except json.JSONDecodeError as error:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from xorsim.files.text import LineError
-from xorsim.files.topologies.topology import Demand, Edge, Node, Topology, finite
+from xorsim.files.topologies.topology import MAX_ROWS, Demand, Edge, Node, Topology, check_count, finite
 from xorsim.files.topologies.xml_tree import line_of, needed
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
@@ -24,6 +24,7 @@ _SHAPES = {
 
 def read_sndlib_text(text: str) -> Topology:
     """A network in the native format. Admissible paths are passed over."""
+    check_count(text.count("\n"), MAX_ROWS, "rows")
     name = re.search(r"^# network (\S+)", text, re.MULTILINE)
     unit = re.search(r"^[ \t]*unit *= *(\S+)", text, re.MULTILINE)
     network = _Network(name[1] if name else "", unit[1] if unit else None)

@@ -10,7 +10,16 @@ from xorsim.errors import InputError
 from xorsim.files.text import LineError
 from xorsim.files.topologies.cells import Numbers, Row, is_number, rows_of
 from xorsim.files.topologies.header import Header, find_header, refuse_half_header
-from xorsim.files.topologies.topology import Edge, Node, Topology, counted, lowered, some
+from xorsim.files.topologies.topology import (
+    MAX_FILE_NODES,
+    Edge,
+    Node,
+    Topology,
+    check_count,
+    counted,
+    lowered,
+    some,
+)
 
 _CHOOSE = "Add a header, such as 'name x y' or 'source target capacity', or use --table positions or edges."
 
@@ -123,6 +132,9 @@ def _cell(row: Row, header: Header, role: str) -> str:
 
 
 def _add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed: bool) -> None:
+    names = dict.fromkeys(_cell(row, header, end) for row in rows for end in ("source", "target"))
+    check_count(len(names), MAX_FILE_NODES, "nodes")
+    topology.nodes = [Node(name) for name in names]
     others = {role: c for role, c in header.columns.items() if role not in ("source", "target", "attributes")}
     numbers = {role: Numbers(row.cell(column) for row in rows) for role, column in others.items()}
     for row in rows:
@@ -134,8 +146,6 @@ def _add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed
                 attributes[role] = numbers[role].read_if_clear(row.cell(column))
         ends = _cell(row, header, "source"), _cell(row, header, "target")
         topology.edges.append(Edge(*ends, directed, attributes, row.line))
-    names = dict.fromkeys(name for edge in topology.edges for name in (edge.source, edge.target))
-    topology.nodes = [Node(name) for name in names]
     if not directed:
         topology.notes.append("Links run both ways. Use --directed if each row is one direction.")
         topology.split_two_way_pairs()
@@ -154,6 +164,7 @@ def _attributes(row: Row) -> dict[str, Any]:
 def _add_positions(topology: Topology, header: Header, rows: Sequence[Row]) -> None:
     degrees = "latitude" in header.columns and "longitude" in header.columns
     axes = ["longitude", "latitude"] if degrees else [axis for axis in "xyz" if axis in header.columns]
+    check_count(len(rows), MAX_FILE_NODES, "nodes")
     numbers = Numbers(row.cell(header.columns[axis]) for row in rows for axis in axes)
     for count, row in enumerate(rows, 1):
         point = tuple(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from xorsim.errors import InputError
@@ -11,6 +12,8 @@ from xorsim.files.text import LineError
 MAX_BYTES = 16_000_000
 MAX_DEPTH = 50
 MAX_ROWS = 200_000
+# More than a scenario may have, since the largest component may still fit.
+MAX_FILE_NODES = 20_000
 
 LATITUDES = ("latitude", "lat")
 LONGITUDES = ("longitude", "lon", "lng", "long")
@@ -68,7 +71,8 @@ class Topology:
 
     def add_attributed_nodes(self, nodes: Iterable[tuple[str, Mapping[str, Any], int | None]]) -> None:
         """Add nodes given as id, attributes and line. Degrees are preferred to any other position."""
-        listed = [(id_, lowered(attributes), line) for id_, attributes, line in nodes]
+        listed = [(id_, lowered(facts), line) for id_, facts, line in islice(nodes, MAX_FILE_NODES + 1)]
+        check_count(len(listed), MAX_FILE_NODES, "nodes")
         if any(_degrees(attributes, line) for _, attributes, line in listed):
             self.coordinates, self.stated = "lonlat", True
         for id_, attributes, line in listed:
@@ -89,6 +93,12 @@ class Topology:
                 f"Read {counted(len(both) // 2, 'link')} listed from both ends as a row for each direction, "
                 "not as parallel links."
             )
+
+
+def check_count(count: int, limit: int, what: str) -> None:
+    """Refuse a file with too many of something, before they are read."""
+    if count > limit:
+        raise InputError(f"The file is over the limit of {limit:,} {what}. Use a smaller network.")
 
 
 def lowered(attributes: Mapping[str, Any]) -> dict[str, Any]:

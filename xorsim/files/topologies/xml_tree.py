@@ -7,7 +7,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
 from xorsim.files.text import LineError
-from xorsim.files.topologies.topology import MAX_DEPTH
+from xorsim.files.topologies.topology import MAX_DEPTH, MAX_ROWS, check_count
 
 _LINE = "#line"  # not a legal name, so no file can set it
 
@@ -33,6 +33,7 @@ class _Builder(TreeBuilder):
 
 def parse_xml(text: str) -> Element:
     """The root element."""
+    check_count(text.count("<") - text.count("</"), MAX_ROWS, "elements")
     builder = _Builder()
     parser: Any = DefusedXMLParser(target=builder)
     builder.expat = parser.parser
