@@ -210,6 +210,8 @@ def test_a_run_ends_with_its_payloads_or_says_what_is_missing():
     whole = send_packets(RELAY, load=0.9, payloads=payloads)
     assert (whole.settings.rounds, whole.transmissions, whole.notes) == (10, 6, ())
     assert "= 00 0c 4c 2d 03 49 21 0a" in whole.story(1) and "east#2" not in whole.story(1)
+    assert send_packets(RELAY, load=0.9, payloads=payloads, hold=1e12).settings.rounds == 10
+    assert send_packets(RELAY, payloads={"east": ""}).sessions[0].payload.intact
     cut = send_packets(RELAY, load=0.9, payloads=payloads, rounds=7)
     assert cut.received["east"] == b"Hello Bo" and "8 of the 9 bytes" in cut.notes[0]
     stuck = send_packets(replace(RELAY, failures=[Failure("relay", "bob")]), load=0.9, payloads=payloads)

@@ -21,16 +21,10 @@ def run_notes(result: PacketResult, offer: Offer) -> Iterator[str]:
     endless = [session.payload is None for session in result.sessions]
     excess = max(s.rate / most for s, most in zip(offer.scenario.sessions, offer.capacity, strict=True))
     if excess > 1 + 1e-6 and any(endless):
-        fitting = 0.9 * (result.settings.load or excess) / excess
         carrier = "the code" if result.settings.coding else "routing"
         yield (
             f"The sessions offer {excess:.3g} times what {carrier} carries, so packets pile up and delays "
-            "grow with the length of the run."
-            + (
-                f" Try --load {fitting:.2g}."
-                if result.settings.coding or result.settings.load
-                else " Set --load."
-            )
+            f"grow with the length of the run. Try --load {0.9 * offer.full_load:.2g}."
         )
     elif all(endless) and not failed and _growing(result):
         yield (

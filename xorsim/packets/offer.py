@@ -21,11 +21,13 @@ class Offer:
     """A code that packets can follow, the scenario at the rates offered, and what the user should know.
 
     `capacity` has the rate that the code carries for each of the scenario's sessions, in their order.
+    `full_load` is the load that offers just those rates.
     """
 
     code: Code
     scenario: Scenario
     capacity: tuple[float, ...]
+    full_load: float
     notes: tuple[str, ...]
 
 
@@ -35,10 +37,11 @@ def offer_for_scenario(scenario: Scenario, settings: Settings) -> Offer:
         scenario, radius=settings.radius, overhearing=settings.overhearing, seed=settings.seed
     )
     code = optimum.code if settings.coding else optimum.routing_code
+    full_load = 1.0 if settings.coding else optimum.routing / optimum.coded
     scenario = scenario.realized(settings.seed)
     if settings.load is not None:
         scenario = scenario.scaled(settings.load * optimum.coded)
-    return _offer(with_single_payloads(code), scenario, list(optimum.notes))
+    return _offer(with_single_payloads(code), scenario, full_load, list(optimum.notes))
 
 
 def offer_for_code(code: Code, scenario: Scenario | None, settings: Settings) -> Offer:
@@ -67,21 +70,21 @@ def offer_for_code(code: Code, scenario: Scenario | None, settings: Settings) ->
         notes.append(
             f"The load is {settings.load:g} times the rates that this code carries, not of an optimum."
         )
-    return _offer(with_single_payloads(code), scenario, notes)
+    return _offer(with_single_payloads(code), scenario, 1.0, notes)
 
 
 def _carried(code: Code) -> dict[str, float]:
     return {session.name: rate for session, rate in zip(code.scenario.sessions, code.rates, strict=True)}
 
 
-def _offer(code: Code, scenario: Scenario, notes: list[str]) -> Offer:
+def _offer(code: Code, scenario: Scenario, full_load: float, notes: list[str]) -> Offer:
     carried = _carried(code)
     capacity = tuple(carried[session.name] for session in scenario.sessions)
     if isinstance(scenario.medium, Shannon) and scenario.medium.fading != "none":
         notes.append("The packet run does not simulate fading: every link runs at its mean gain.")
     if scenario.defaults.message_loss:
         notes.append("The packet run ignores message_loss: every remedy request arrives.")
-    return Offer(code, scenario, capacity, tuple(notes))
+    return Offer(code, scenario, capacity, full_load, tuple(notes))
 
 
 def _difference(own: Scenario, other: Scenario) -> str | None:

@@ -56,6 +56,8 @@ class PacketRun:
         delivered: dict[int, int] = {}
         stride = math.ceil(limit / _BACKLOG_SAMPLES)
         while env.now < limit:
+            if progress is not None:
+                progress(round(env.now), limit)
             pause = min(round(env.now) + stride, limit)
             if received is not None:
                 env.run(received | env.timeout(pause - env.now))
@@ -64,8 +66,8 @@ class PacketRun:
             if pause > env.now:
                 env.run(pause)
             delivered[pause] = sum(end.delivered for end in self._ends)
-            if progress is not None:
-                progress(pause, limit)
+        if progress is not None:
+            progress(limit, limit)
         return self._result(delivered, time.perf_counter() - started)
 
     def _receive(self) -> Process:

@@ -75,7 +75,7 @@ def send_packets(
         rounds = sizing.payload_rounds(offer, packets, packet_size, hold)
     else:
         rounds = asked.rounds or sizing.default_rounds(offer, packet_size)
-    sizing.check_size(offer, rounds, packet_size)
+        sizing.check_size(offer, rounds, packet_size)
     settings = PacketSettings(
         load=None if asked.load is None else float(asked.load),
         rounds=int(rounds),

@@ -18,6 +18,8 @@ _PACKET_BYTES = 8
 _MAX_DEFAULT_PACKETS = 2_000_000
 # Two Poisson streams that wait n mean gaps for each other leave about 1 in 2n + 1 packets unpaired.
 _HOLD_GAPS = 20
+# XORs rarer than this share of the slowest session's packets save too little to be worth a longer wait.
+_RARE_XORS = 0.05
 
 
 def carried_rates(offer: Offer) -> list[float]:
@@ -45,7 +47,8 @@ def default_hold(offer: Offer, routes: Routes, packet_size: float) -> float:
     if not rates:
         return 0.0
     clump = max(packet_size, *map(_clump, sessions))
-    return float(f"{_HOLD_GAPS * clump * len(rates) / sum(rates):.2g}")
+    rate = max(sum(rates) / len(rates), _RARE_XORS * min(carried_rates(offer)))
+    return float(f"{_HOLD_GAPS * clump / rate:.2g}")
 
 
 def _clump(session: Session) -> float:
@@ -73,16 +76,16 @@ def default_rounds(offer: Offer, packet_size: float) -> int:
 
 def payload_rounds(offer: Offer, packets: Mapping[str, int], packet_size: float, hold: float) -> int:
     """A generous limit on the time that payloads of so many packets need, if no link stays down."""
-    scenario = offer.scenario
-    waits = hold * len(scenario.nodes) + max((f.stop or 0 for f in scenario.failures), default=0)
-    limit = max(
-        session.start
-        + waits
-        + (4 * packets[session.name] * packet_size + 100 * max(packet_size, _clump(session))) / rate
-        for session, rate in zip(scenario.sessions, carried_rates(offer), strict=True)
-        if session.name in packets
-    )
-    return math.ceil(min(limit, 2 * MAX_SESSION_ROUNDS))
+    scenario, rates = offer.scenario, carried_rates(offer)
+    needed = slack = 0.0
+    for session, rate in zip(scenario.sessions, rates, strict=True):
+        if session.name in packets:
+            needed = max(needed, session.start + packets[session.name] * packet_size / rate)
+            slack = max(slack, 100 * max(packet_size, _clump(session)) / rate)
+    check_size(offer, math.ceil(needed), packet_size)
+    slack += hold * len(scenario.nodes) + max((failure.stop or 0 for failure in scenario.failures), default=0)
+    most = min(MAX_SESSION_ROUNDS / len(rates), MAX_PACKETS * packet_size / sum(rates))
+    return math.ceil(min(4 * needed + slack, most))
 
 
 def check_size(offer: Offer, rounds: int, packet_size: float) -> None:

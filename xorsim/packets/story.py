@@ -14,7 +14,7 @@ def tell_story(events: Sequence[Event], exchanges: int) -> str:
     held: dict[tuple[str, str], bytes] = {}
     for event in events:
         if event.action != "pause" and followed.intersection(event.packets):
-            lines.append(f"{event.time:9.5g}  {_sentence(event, held)}")
+            lines.append(f"{event.time:#9.5g}  {_sentence(event, held)}")
         if event.kind in ("uncoded", "remedy") and event.data:
             held.update({(node, event.packets[0]): event.data for node in (event.node, *event.receivers)})
     return "\n".join(lines) if followed else "No packet was made."

@@ -1,8 +1,9 @@
 """xorsim packets"""
 
+import re
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -110,7 +111,7 @@ def command(
             if events is None
             else stack.enter_context(packet_log(stack.enter_context(_outside(events, out))))
         )
-        with console.progress("Rounds") as progress:
+        with _progress() as progress:
             result = send_packets(
                 source,
                 code=None if code is None else load_code(code),
@@ -144,12 +145,16 @@ def command(
 
 def _holds_code(file: str) -> bool:
     """Whether FILE names a result folder or a code file, and not a scenario."""
+    from xorsim.files.code_file import MAX_BYTES
     from xorsim.files.folder import SUMMARY
+    from xorsim.files.text import read_text
 
-    path = Path(file).expanduser()
+    path = Path(file)
     if path.is_dir():
         return (path / SUMMARY).is_file()
-    return path.suffix.lower() == ".json" and path.is_file() and b'"schedule":' in path.read_bytes()
+    if path.suffix.lower() != ".json" or not path.is_file():
+        return False
+    return bool(re.search(r'"kind"\s*:\s*"code"', read_text(path, MAX_BYTES)))
 
 
 def _assignment(entry: str, option: str, what: str, sessions: list[str]) -> tuple[str, str]:
@@ -178,6 +183,19 @@ def _outside(events: Path, out: Path | None) -> Iterator[Path]:
         yield Path(folder, "events.csv")
         events.parent.mkdir(parents=True, exist_ok=True)
         shutil.move(Path(folder, "events.csv"), events)
+
+
+@contextmanager
+def _progress() -> Iterator[Callable[[int, int], None]]:
+    """Yield a progress bar for the rounds, and explain a long wait before the first of them."""
+    with console.progress("Rounds") as bar, ExitStack() as preparing:
+        preparing.enter_context(console.waiting("Finding the code and its routes"))
+
+        def update(done: int, total: int) -> None:
+            preparing.close()
+            bar(done, total)
+
+        yield update
 
 
 def _say_result(result: "PacketResult") -> None:
