@@ -1,6 +1,7 @@
 """What a worker does. Each job depends on its arguments alone."""
 
 from collections.abc import Iterable
+from concurrent.futures import BrokenExecutor
 from dataclasses import asdict
 
 from xorsim.errors import InputError
@@ -48,6 +49,8 @@ def run_point(point: Point, seed: int, optimum: Yardstick | None) -> SweepRun:
 
 def failed_run(point: Point, seed: int, error: BaseException) -> SweepRun:
     """The record of a run that raised `error`."""
+    if isinstance(error, BrokenExecutor):
+        error = InputError("Its worker process died, perhaps for lack of memory. Try fewer --workers.")
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return SweepRun(values=point.values, seed=seed, error=cause)
 

@@ -24,7 +24,7 @@ class Estimate(NamedTuple):
         spread = self.high - self.mean if self.high is not None else 0.0
         if spread <= 1e-9 * abs(self.mean):
             return f"{self.mean:.5g}"
-        decimals = max(-math.floor(math.log10(spread / 2)), 0)
+        decimals = max(-math.floor(math.log10(spread / 3)), 0)
         if decimals > 6 or abs(self.mean) >= 1e9:
             return f"{self.mean:.4g} ± {spread:.1g}"
         return f"{self.mean:.{decimals}f} ± {spread:.{decimals}f}"

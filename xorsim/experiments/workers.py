@@ -8,9 +8,9 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol
 
 import loky  # type: ignore[import-untyped, unused-ignore]
@@ -43,13 +43,35 @@ class ThisProcess:
     def submit(self, job: Callable[..., Any], *arguments: Any) -> Future[Any]:
         future: Future[Any] = Future()
         try:
-            future.set_result(job(*arguments))
+            with _unmistakable_interrupt():
+                future.set_result(job(*arguments))
         except Exception as error:
             future.set_exception(error)
         return future
 
     def close(self) -> None:
         pass
+
+
+@contextmanager
+def _unmistakable_interrupt() -> Iterator[None]:
+    """End with KeyboardInterrupt after Ctrl-C, which compiled code may swallow or turn into another error."""
+    usual, pressed = signal.getsignal(signal.SIGINT), threading.Event()
+    if threading.current_thread() is not threading.main_thread() or usual is not signal.default_int_handler:
+        yield
+        return
+
+    def interrupt(_signal: int, _frame: object) -> None:
+        pressed.set()
+        raise KeyboardInterrupt
+
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+        if pressed.is_set():
+            raise KeyboardInterrupt
 
 
 class Processes:

@@ -1,7 +1,7 @@
 """A sweep's means, with their confidence intervals."""
 
-import textwrap
 from collections.abc import Sequence
+from dataclasses import asdict
 from itertools import cycle
 from pathlib import Path
 from statistics import fmean
@@ -15,12 +15,14 @@ from matplotlib.lines import Line2D
 from xorsim.errors import check_choice
 from xorsim.experiments.result import MEASURES, SweepPoint, SweepResult
 from xorsim.experiments.values import Value, described, spelt
-from xorsim.plots.style import GREY, LINE_STYLES, OTHER_COLOURS, axes_or_new, label, literal
+from xorsim.plots.style import GREY, LOOKS, axes_or_new, footnote, label, legend, literal
+from xorsim.settings import Settings
 
 DEFAULT_MEASURES = ("mean_backlog", "throughput")
 
 _MARKERS = "osD^v"
-_MOST_NAMED = 12
+_MOST_NAMED, _MOST_NOTES = 10, 3
+_SHOWN = ("load", "policy", "coding", "radius", "overhearing", "scheduler", "message_delay", "message_loss")
 _X_LABELS = {"load": "load (share of the coded optimum)", "message_delay": "message delay (rounds)"}
 
 
@@ -34,9 +36,10 @@ def plot_sweep(
     check_choice(y, MEASURES, "measure")
     if x is not None:
         check_choice(x, result.vary, "varied key")
-    ax = axes_or_new(ax)
-    _legend(ax, _draw(result, ax, x, y))
-    ax.set_title(_title(result, 60), loc="left", fontsize=10)
+    ax = axes_or_new(ax, (9, 4.6))
+    legend(ax, _draw(result, ax, x, y))
+    ax.set_title(literal(result.headline(), 75), loc="left", fontsize=11)
+    footnote(ax, _remarks(result))
     return ax
 
 
@@ -45,21 +48,21 @@ def save_sweep_plot(result: SweepResult, path: Path, measures: Sequence[str] = D
     figure = Figure(figsize=(9, 1 + 3.1 * len(measures)), layout="constrained")
     panels = figure.subplots(len(measures), squeeze=False)[:, 0]
     keys = [_draw(result, ax, None, measure) for ax, measure in zip(panels, measures, strict=True)]
-    _legend(panels[0], keys[0])
-    figure.suptitle(_title(result, 95), fontsize=11)
+    legend(panels[0], keys[0])
+    figure.suptitle(literal(result.headline(), 95), fontsize=11)
+    footnote(panels[-1], _remarks(result))
     figure.savefig(path, dpi=120)
 
 
-def _title(result: SweepResult, width: int) -> str:
-    lines = [result.headline(), described({k: v[0] for k, v in result.vary.items() if len(v) == 1})]
-    lines += ["Means with 95% confidence intervals"] * (len(result.seeds) > 1)
-    return "\n".join(literal(part, width) for line in lines for part in textwrap.wrap(line, width)[:2])
-
-
-def _legend(ax: Axes, key: Sequence[tuple[Artist, str]]) -> None:
-    if key:
-        handles, names = zip(*key, strict=True)
-        ax.legend(handles, names, loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
+def _remarks(result: SweepResult) -> list[str]:
+    fixed = described({key: values[0] for key, values in result.vary.items() if len(values) == 1})
+    settings = asdict(result.settings)
+    shown = [key for key in _SHOWN if key not in result.vary and settings[key] != getattr(Settings, key)]
+    common = ", ".join(filter(None, [described({key: settings[key] for key in shown}), fixed]))
+    remarks = ["Bars are 95% confidence intervals of the mean over the seeds."] * (len(result.seeds) > 1)
+    remarks += [f"In all runs, {common}."] * bool(common)
+    more = len(result.notes) - _MOST_NOTES
+    return [*remarks, *result.notes[:_MOST_NOTES], *[f"The result has {more:,} more notes."] * (more > 0)]
 
 
 def _draw(result: SweepResult, ax: Axes, x: str | None, y: str) -> list[tuple[Artist, str]]:
@@ -75,12 +78,12 @@ def _draw(result: SweepResult, ax: Axes, x: str | None, y: str) -> list[tuple[Ar
         series.setdefault(tuple(point.values[key] for key in others), []).append(point)
 
     key: list[tuple[Artist, str]] = []
-    looks = zip(cycle(OTHER_COLOURS), cycle(_MARKERS))
-    for i, ((shared, points), (colour, marker)) in enumerate(zip(series.items(), looks, strict=False)):
+    looks = zip(cycle(LOOKS), cycle(_MARKERS))
+    for i, ((shared, points), (look, marker)) in enumerate(zip(series.items(), looks, strict=False)):
         xs = np.array([at.get(point.values.get(x), 0) for point in points], dtype=float)
         if not numeric:  # side by side, and with no line, as nothing lies between two categories
             xs += 0.3 * (i - (len(series) - 1) / 2) / len(series)
-        style = LINE_STYLES[i // len(OTHER_COLOURS) % len(LINE_STYLES)] if numeric else "none"
+        colour, style = look["color"], look["linestyle"] if numeric else "none"
         _, mean, low, high = np.array([point[y] for point in points], dtype=float).T
         (line,) = ax.plot(xs, mean, color=colour, linestyle=style, marker=marker, markersize=4.5, lw=1.3)
         ax.errorbar(xs, mean, (mean - low, high - mean), fmt="none", ecolor=colour, capsize=3, elinewidth=1)
