@@ -16,7 +16,7 @@ from xorsim.network.channel import Channel
 from xorsim.network.media import Protocol, Tdma, Wired
 from xorsim.network.parts import Failure, Link, Session
 from xorsim.network.scenario import Scenario
-from xorsim.optimum import problem, schedules, solve
+from xorsim.optimum import reach, schedules, solve
 from xorsim.optimum.budget import Budget
 from xorsim.optimum.highs import Model, SolverError
 from xorsim.optimum.packing import best_packing
@@ -145,13 +145,20 @@ def test_a_radius_gives_a_labelled_lower_bound():
     assert find_optimum(case("butterfly"), radius=9).exact
 
 
-@pytest.mark.parametrize(("steps", "radius", "coded"), [(1, 1, 0.05), (2.5e4, 2, 1 / 14)])
+@pytest.mark.parametrize(("steps", "radius", "coded"), [(1, None, 0.05), (2.5e4, 2, 1 / 14)])
 def test_too_large_a_search_is_narrowed_and_says_so(monkeypatch, steps, radius, coded):
-    monkeypatch.setattr(problem, "_MAX_STEPS", steps)
+    monkeypatch.setattr(reach, "_MAX_STEPS", steps)
     optimum = find_optimum(case("grid-4x4"), tidy=False)
     assert (optimum.radius, optimum.exact, optimum.coded) == (radius, False, pytest.approx(coded))
     assert optimum.coded_bound >= 1 / 14 - 1e-9
     assert " too " in optimum.notes[0]
+
+
+def test_a_cost_is_not_called_exact_when_coding_was_not_searched(monkeypatch):
+    monkeypatch.setattr(reach, "_MAX_STEPS", 1)
+    optimum = find_optimum(chain([1] * 4, (0.01, 0.01)), objective="transmissions")
+    assert (optimum.measure.coded, optimum.measure.coded_bound) == (pytest.approx(0.08), None)
+    assert not optimum.exact
 
 
 def test_published_overhearing_overstates_and_warns():
@@ -170,7 +177,7 @@ def test_a_search_cut_short_brackets_the_optimum_and_repeats(monkeypatch, name, 
     optimum = find_optimum(case(name))
     for kind in "routing", "coded":
         assert 0 < getattr(optimum, kind) <= OPTIMA[name][kind] + 1e-6
-        assert (getattr(optimum, f"{kind}_bound") or np.inf) >= OPTIMA[name][kind] - 1e-6
+        assert getattr(optimum, f"{kind}_bound") >= OPTIMA[name][kind] - 1e-6
     assert optimum.exact or "not proved" in optimum.notes[0]
     assert_codes_pass(optimum)
     assert find_optimum(case(name)) == optimum
@@ -227,7 +234,7 @@ def test_infeasible_rates_name_their_bottleneck():
     assert (optimum.feasible, optimum.coded, optimum.measure.coded) == (False, pytest.approx(0.25), None)
     assert optimum.summary()["bottlenecks"] == [{"from": "n1", "to": ["n2"], "weight": 1.0}]
     assert optimum.bottleneck_nodes == {"n1": 1.0}
-    assert "Neither routing nor coding" in optimum.notes[0]
+    assert "with or without coding" in optimum.notes[0]
 
 
 def test_a_scenario_that_varies_gets_a_note_and_shadowing_follows_the_seed():

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +13,9 @@ from xorsim.network.channel import Channel
 from xorsim.network.media import Wired
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.program import Rates
+
+Schedule = list[tuple[float, Rates]]
+_Queues = tuple[Queue, ...]
 
 
 def joint_poison(scenario: Scenario, poison: Queue) -> Queue:
@@ -32,16 +34,16 @@ def branches(joint: Queue, first: str, second: str) -> tuple[Queue, Queue]:
 
 
 def assembled(
-    channel: Channel, rates: Floats, flows: Iterable[Flow], loads: Floats, schedule: list[tuple[float, Rates]]
+    channel: Channel, rates: Floats, flows: Iterable[Flow], loads: Floats, schedule: Schedule
 ) -> Code:
     """A code in which the schedule has room for every load. All rates shrink if that takes too long."""
-    schedule = _covering(channel, loads, schedule)
-    scale = 1 / max(sum(share for share, _ in schedule), 1.0)
-    merged: dict[Flow, float] = defaultdict(float)
+    schedule, scale = fitted(channel, loads, schedule)
+    merged: dict[tuple[str, str, tuple[str, ...], _Queues, _Queues], float] = defaultdict(float)
     for flow in flows:
-        merged[replace(flow, rate=0.0)] += flow.rate * scale
+        merged[flow.operation, flow.node, flow.receivers, flow.inputs, flow.outputs] += flow.rate * scale
     index = channel.scenario.index
-    ordered = sorted(merged, key=lambda flow: (index[flow.node], MOVE_KINDS.index(flow.operation)))
+    ordered = [Flow(*what, rate) for what, rate in merged.items()]
+    ordered.sort(key=lambda flow: (index[flow.node], MOVE_KINDS.index(flow.operation)))
     shares: dict[tuple[tuple[int, float], ...], float] = defaultdict(float)
     for share, (links, link_rates) in schedule:
         used = loads[links] > 0
@@ -52,7 +54,7 @@ def assembled(
     return Code(
         channel.scenario,
         tuple((rates * scale).tolist()),
-        tuple(replace(flow, rate=merged[flow]) for flow in ordered),
+        tuple(ordered),
         tuple(
             TimeShare(share, tuple(channel.link(e, rate) for e, rate in links))
             for links, share in sorted(shares.items(), key=lambda item: (-round(item[1], 9), item[0]))
@@ -60,9 +62,13 @@ def assembled(
     )
 
 
-def _covering(
-    channel: Channel, loads: Floats, schedule: list[tuple[float, Rates]]
-) -> list[tuple[float, Rates]]:
+def fitted(channel: Channel, loads: Floats, schedule: Schedule) -> tuple[Schedule, float]:
+    """A schedule with room for every load, and the factor, at most 1, that fits it into one round."""
+    schedule = _covering(channel, loads, schedule)
+    return schedule, 1 / max(sum(share for share, _ in schedule), 1.0)
+
+
+def _covering(channel: Channel, loads: Floats, schedule: Schedule) -> Schedule:
     """The schedule, with time added for whatever load it has no room for."""
     if isinstance(channel.scenario.medium, Wired):
         peak = channel.air.peak

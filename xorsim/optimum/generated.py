@@ -33,7 +33,8 @@ class GeneratedFlows:
 
     def __init__(self, program: Program, graph: UncodedGraph) -> None:
         self.program, self._graph, self._untagged = program, graph, graph
-        self._coders: list[Coder] = []
+        self._near: Flags | None = None
+        self._coders: list[Coder] = []  # made as they are first needed
         self._pieces: list[Piece] = []  # one for each column ever added
         self._present: dict[Piece, bool] = {}
         self._droppable = np.zeros(0, dtype=bool)
@@ -44,8 +45,7 @@ class GeneratedFlows:
 
     def allow_coding(self, near: Flags) -> None:
         """Let node i hold queues tagged v where `near[i, v]`. Later calls may only widen this."""
-        self._graph = graph = UncodedGraph(self.program.channel, near)
-        self._coders = [Coder(j, row, graph.hops, graph.forks) for j, row in enumerate(near)]
+        self._graph, self._near, self._coders = UncodedGraph(self.program.channel, near), near, []
 
     def used(self, solution: Solution) -> list[tuple[Piece, float]]:
         """The pieces with flow, and their rates."""
@@ -53,7 +53,7 @@ class GeneratedFlows:
 
     def flows(self, solution: Solution) -> list[Flow]:
         """The operations that `solution` stands for."""
-        return Operations(self.program.channel, bool(self._coders)).of(
+        return Operations(self.program.channel, self._near is not None).of(
             self.used(solution), solution.rates.tolist()
         )
 
@@ -107,7 +107,7 @@ class GeneratedFlows:
         for i in np.flatnonzero(gains > TOLERANCE).tolist():
             pieces += self._route(onward, has_row, held[0][i], int(session[i]), 1)
         values = onward.cost[graph.sources, np.arange(len(sizes))]
-        if not self._coders:
+        if self._near is None:
             return Offer(self.add(pieces), raised, values)
 
         inward = graph.arcs.inward(prices, np.where(has_row, -onward.cost, np.inf), graph.sinks)
@@ -118,7 +118,7 @@ class GeneratedFlows:
         trees, _ = self._trees(prices, least, most, budget)
         added = self.add(pieces + self._joined(trees, inward, onward, has_row))
         self._rounds += 1
-        if added and self._rounds % _BOUND_EVERY:
+        if budget.spent or (added and self._rounds % _BOUND_EVERY):
             return Offer(added, raised, None)
         between = (least + most) / 2
         trees, gain = self._trees(prices, between, between, budget)
@@ -131,7 +131,9 @@ class GeneratedFlows:
         """The price of each session's cheapest path or, since a transmission can serve two, half of it."""
         graph = self._untagged
         cost = graph.to_sinks(np.append(prices + self.program.link_costs, 0.0)).cost
-        return np.asarray(cost[graph.sources, np.arange(len(graph.sources))] / (2 if self._coders else 1))
+        return np.asarray(
+            cost[graph.sources, np.arange(len(graph.sources))] / (1 if self._near is None else 2)
+        )
 
     def _joined(self, trees: list[Tree], inward: Paths, onward: Paths, has_row: Flags) -> list[Piece]:
         """The trees, with routes to and from those of their queues that are new."""
@@ -159,9 +161,11 @@ class GeneratedFlows:
         graph, sizes = self._graph, self.program.sizes
         taken = np.where(graph.drains | np.isinf(taken), -np.inf, taken)
         found: list[Tree] = []
-        greatest = np.zeros(len(self._coders))
-        for coder in self._coders:
-            j, nodes = coder.node, coder.nodes
+        greatest = np.zeros(len(graph.state))
+        for j, near in enumerate(() if self._near is None or not len(self._pairs) else self._near):
+            if j == len(self._coders):
+                self._coders.append(Coder(j, near, graph.hops, graph.forks))
+            coder, nodes = self._coders[j], self._coders[j].nodes
             inputs, outputs = taken[graph.state[j, nodes]], left[graph.state[nodes, j]]
             inputs[coder.own], outputs[coder.own] = -np.inf, np.inf
             step = _BLOCK // len(nodes)

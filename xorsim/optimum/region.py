@@ -127,10 +127,9 @@ def two_sessions(scenario: Scenario, names: Sequence[str] | None) -> Scenario:
 def _corners(start: Outcome, known: list[Point], budget: Budget) -> tuple[list[Point], bool]:
     """Push each edge of the known polygon outwards, until none moves."""
     source, sizes = start.source, start.source.program.sizes
-    points = [*known, (start.code.rates[0], start.code.rates[1])]
+    points = [*known, _point(start)]
     pushed: set[tuple[Point, Point]] = set()
-    # An outcome with coding may be that of routing, if the budget ended. Its program then proves nothing.
-    proved = start.proved
+    proved = not start.confined
     directions = [np.array([1.0, 0.0]), np.array([0.0, 1.0])]
     while directions:
         each = directions.pop() * sizes
@@ -142,7 +141,7 @@ def _corners(start: Outcome, known: list[Point], budget: Budget) -> tuple[list[P
         if found is None or found.failure:
             return _outline(points), False
         proved = proved and found.proved
-        points.append((found.code.rates[0], found.code.rates[1]))
+        points.append(_point(found))
         corners = _outline(points)
         edges = [edge for edge in pairwise(corners) if edge not in pushed]
         if edges and not directions:
@@ -150,6 +149,11 @@ def _corners(start: Outcome, known: list[Point], budget: Budget) -> tuple[list[P
             pushed.add(edges[0])
             directions.append(np.maximum([top - bottom, right - left], 0.0))
     return _outline(points), proved
+
+
+def _point(found: Outcome) -> Point:
+    first, second = found.rates.tolist()
+    return first, second
 
 
 def _outline(points: list[Point]) -> list[Point]:

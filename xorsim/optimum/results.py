@@ -114,15 +114,13 @@ class Optimum:
     def table(self) -> list[tuple[str, str, str]]:
         """Rows of text for display: what, without coding, with coding."""
         scale = Measure(self.routing, self.coded, self.routing_bound, self.coded_bound)
-        rows = []
+        rows, lacking = [], "infeasible" if self.proved else "not found"
         for title, measure in (
             ("largest scale of the rates", scale),
             (MEASURES.get(self.objective), self.measure),
         ):
             if title and measure:
-                rows.append(
-                    (title, _figure(measure.routing, "infeasible"), _figure(measure.coded, "infeasible"))
-                )
+                rows.append((title, _figure(measure.routing, lacking), _figure(measure.coded, lacking)))
                 if not self.proved:
                     bounds = _figure(measure.routing_bound, "none"), _figure(measure.coded_bound, "none")
                     rows.append(("  proved bound", *bounds))

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 from xorsim.coding.code import Code, Flow
 from xorsim.kernels import Floats
-from xorsim.optimum.assembly import assembled
+from xorsim.optimum.assembly import assembled, fitted
 from xorsim.optimum.budget import Budget
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.highs import SolverError
@@ -46,12 +46,16 @@ class Flows(Protocol):
 
 @dataclass(frozen=True)
 class Outcome:
-    """The best solution found, an upper bound on the goal, and the solver's complaint if it had one."""
+    """The best solution found, an upper bound on the goal, and the solver's complaint if it had one.
+
+    If `confined`, the source lacks some moves of the problem, so a further search on it proves nothing.
+    """
 
     source: Flows
     solution: Solution
     bound: float = math.inf
     failure: str | None = None
+    confined: bool = False
 
     def within(self, gap: float) -> bool:
         """Whether the bound is within this share of the solution."""
@@ -61,6 +65,12 @@ class Outcome:
     def proved(self) -> bool:
         """Whether the solution is proved optimal."""
         return self.within(0.0)
+
+    @property
+    def rates(self) -> Floats:
+        """The rates of `code`."""
+        found = self.solution
+        return found.rates * fitted(self.source.program.channel, found.loads, found.schedule)[1]
 
     @cached_property
     def code(self) -> Code:

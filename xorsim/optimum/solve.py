@@ -13,9 +13,10 @@ from xorsim.network.scenario import Scenario
 from xorsim.optimum.budget import Budget
 from xorsim.optimum.energy import energy_of, link_powers
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.problem import Problem, cheapest
+from xorsim.optimum.problem import Problem
 from xorsim.optimum.results import FEASIBLE, MEASURES, Bottleneck, Measure, Optimum
 from xorsim.optimum.search import Outcome
+from xorsim.optimum.thrift import cheapest
 
 OBJECTIVES = ("scale", *MEASURES)
 
@@ -59,7 +60,7 @@ def find_optimum(
 
     share = 0.4 if objective != "scale" else 0.85 if tidy else 1.0
     scaled = best = _both(problem, rates * unit, Goal(common=1.0), budget.part(share), gap)
-    routing, coded = (float(np.min(found.code.rates / rates)) for found in scaled)
+    routing, coded = (float(np.min(found.rates / rates)) for found in scaled)
     coded = max(coded, routing)
     stages, measure, notes = [*scaled], None, []
     if objective == "throughput":
@@ -69,8 +70,8 @@ def find_optimum(
         best, measure = _least_cost(problem, objective, scaled, rates, unit, budget, gap)
         stages += best
         if measure.routing is None:
-            which = "Routing alone does not carry" if measure.coded else "Neither routing nor coding carries"
-            notes.append(f"{which} these rates, so the code shown for it is that of the largest scale.")
+            which = "without coding" if measure.coded else "with or without coding"
+            notes.append(f"No code was found for these rates {which}; that of the largest scale stands in.")
     if tidy and objective in ("scale", "throughput"):
         sends = np.ones(len(problem.channel))
         budget = budget.part(1.0 if time_limit else min(_TIDY_WORK / max(budget.work, 1.0), 1.0))
@@ -115,7 +116,7 @@ def _bound(found: Outcome, achieved: float, unit: float) -> float | None:
 def _throughput(problem: Problem, budget: Budget, gap: float) -> tuple[_Pair, Measure]:
     unit = float(problem.alone.max())
     best = _both(problem, problem.alone, Goal(each=problem.alone / unit), budget, gap)
-    routing, coded = (sum(found.code.rates) for found in best)
+    routing, coded = (float(found.rates.sum()) for found in best)
     return best, Measure(routing, coded, _bound(best[0], routing, unit), _bound(best[1], coded, unit))
 
 

@@ -8,7 +8,7 @@ from xorsim.coding.code import Code, Flow
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.table import MoveTable
 from xorsim.kernels import Floats
-from xorsim.optimum.assembly import assembled
+from xorsim.optimum.assembly import Schedule, assembled
 from xorsim.optimum.budget import Budget
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.program import Columns, Program, Rates, Solution
@@ -77,9 +77,7 @@ class _Loads:
         return []
 
 
-def _schedule(
-    table: MoveTable, loads: Floats, scenarios: list[Rates], budget: Budget
-) -> list[tuple[float, Rates]]:
+def _schedule(table: MoveTable, loads: Floats, scenarios: list[Rates], budget: Budget) -> Schedule:
     """Time shares with room for `loads`. They sum to more than 1 if no shorter schedule is found."""
     source = _Loads(table, loads)
     if table.channel.derived:
