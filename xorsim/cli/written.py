@@ -6,7 +6,10 @@ from pathlib import Path
 
 from xorsim.cli import console
 from xorsim.network.graphs import linked_pairs
+from xorsim.network.media import Protocol, Shannon
 from xorsim.network.scenario import Scenario
+
+_SMALL = 40  # nodes times sessions
 
 
 def say_written(path: Path, scenario: Scenario, notes: Sequence[str], json: bool, **facts: object) -> None:
@@ -25,5 +28,13 @@ def say_written(path: Path, scenario: Scenario, notes: Sequence[str], json: bool
     listed = ", ".join(f"{count:,} {what[:-1] if count == 1 else what}" for what, count in counts.items())
     console.say(f"Wrote {path}: {listed}, {scenario.medium.model} medium.")
     if scenario.sessions:
-        load = " --load 0.8" if scenario.defaults.load is None else ""
-        console.say(f"Run it with: xorsim run {shlex.quote(str(path))}{load}")
+        console.say(f"Run it with: xorsim run {shlex.quote(str(path))}{_advised_options(scenario)}")
+
+
+def _advised_options(scenario: Scenario) -> str:
+    """Options under which a first run ends soon."""
+    large = len(scenario.nodes) * len(scenario.sessions) > _SMALL
+    # --load needs the optimum, which is slow to find where many sets of senders compete.
+    slow_optimum = large and isinstance(scenario.medium, Protocol | Shannon)
+    load = " --load 0.8" if scenario.defaults.load is None and not slow_optimum else ""
+    return load + (" --radius 1 --policy linear --engine compiled" if large else "")
