@@ -172,12 +172,12 @@ class Families:
         ]
 
     def _tagged_overhearing(self) -> Family:
-        """U_a^(cv) -> U_b^(cb'), since b' hears the broadcast and keeps a copy."""
+        """U_a^(cv) -> U_b^(cb'), since b' overhears and keeps a copy. With v = b' it is a plain hop."""
         u, near = self._uncoded, self._near
         return Family(
             "overhearing",
             self._forks,
-            lambda a, b, other: [near[a] & near[b, other, None]],
+            lambda a, b, other: [near[a] & near[b, other, None] & (np.arange(len(near)) != other[:, None])],
             self._each,
             lambda a, b, other, v, c: ([u(a, c, v)], [u(b, c, other)]),
         )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.kernels import Flags, Floats, Ints, inline_kernel, inner_kernel, kernel
+from xorsim.kernels import Flags, Floats, Ints, inline_kernel, kernel
 
 LISTED, PROTOCOL, SHANNON = range(3)
 
@@ -48,6 +48,9 @@ class Search(NamedTuple):
     rate_to: Floats  # (N)
     kept: Ints  # (N + 1) a saved copy of `members`
     kept_value: Floats  # (N)
+    is_kept: Flags  # (N)
+    affected: Flags  # (N) the senders and candidates that the latest change may have touched
+    unsettled: Flags  # (N) the candidates that local search has yet to try
     candidates: Ints  # (depth, N) the senders still to try at each depth
     hopes: Floats  # (depth, N + 1) the most that the candidates from each position on can add
     cursor: Ints  # (depth, 2) the next candidate and their number
@@ -76,11 +79,20 @@ def new_search(air: Air) -> Search:
         rate_to=np.zeros(nodes),
         kept=ints(nodes + 1),
         kept_value=np.zeros(nodes),
+        is_kept=np.zeros(nodes, dtype=bool),
+        affected=np.zeros(nodes, dtype=bool),
+        unsettled=np.zeros(nodes, dtype=bool),
         candidates=ints(depth, nodes),
         hopes=np.zeros((depth, nodes + 1)),
         cursor=ints(depth, 2),
         score_at=np.zeros(depth),
     )
+
+
+@inline_kernel
+def has_one_scenario(air: Air) -> bool:
+    """Whether there is only one transmit scenario, as in a wired network."""
+    return len(air.listed_start) == 2
 
 
 @inline_kernel
@@ -174,16 +186,22 @@ def silence(air: Air, search: Search) -> None:
 @inline_kernel
 def keep(search: Search) -> None:
     """Save the current senders and their values."""
+    for i in range(search.kept[-1]):
+        search.is_kept[search.kept[i]] = False
     search.kept[-1] = search.members[-1]
     for i in range(search.members[-1]):
+        search.is_kept[search.members[i]] = True
         search.kept[i] = search.members[i]
         search.kept_value[i] = search.value[search.members[i]]
 
 
-@inner_kernel
+@inline_kernel
 def restore(air: Air, search: Search) -> None:
     """Return to the senders that `keep` saved."""
-    silence(air, search)
+    for place in range(search.members[-1] - 1, -1, -1):
+        if not search.is_kept[search.members[place]]:
+            leave(air, search, place)
     for i in range(search.kept[-1]):
-        join(air, search, search.kept[i])
+        if not search.sending[search.kept[i]]:
+            join(air, search, search.kept[i])
         search.value[search.kept[i]] = search.kept_value[i]

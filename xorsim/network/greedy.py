@@ -33,27 +33,35 @@ def _add_if_better(air: Air, search: Search, weights: Floats, node: int) -> floa
     return rise
 
 
-@inner_kernel
-def _fill(air: Air, search: Search, weights: Floats, count: int, without: int) -> float:
-    """Add each candidate but `without` that raises the score, best first, and return the rise."""
+@inline_kernel
+def _fill(air: Air, search: Search, weights: Floats, count: int) -> float:
+    """Add each affected candidate that raises the score, best first, and return the rise."""
     rise = 0.0
     for i in range(count):
         node = search.candidates[0, i]
-        if not search.sending[node] and node != without:
+        if search.affected[node] and not search.sending[node]:
             rise += _add_if_better(air, search, weights, node)
     return rise
 
 
-@inner_kernel
+@inline_kernel
+def _affect_rivals(air: Air, search: Search, node: int) -> None:
+    for other in range(len(search.affected)):
+        search.affected[other] |= air.rivals[node, other]
+
+
+@inline_kernel
 def _rescore(air: Air, search: Search, weights: Floats) -> float:
-    """Value every sender anew, silence those that are left with nothing to send, and return the score."""
+    """Value the affected senders anew, silence those left with nothing to send, and return the score."""
     score = 0.0
     for place in range(search.members[-1] - 1, -1, -1):
         node = search.members[place]
-        search.value[node] = best_link(air, search, weights, node)[0]
+        if search.affected[node]:
+            search.value[node] = best_link(air, search, weights, node)[0]
         score += search.value[node]
         if search.value[node] <= 0:
             leave(air, search, place)
+            _affect_rivals(air, search, node)
     return score
 
 
@@ -75,12 +83,16 @@ def _disturb(air: Air, search: Search, node: int) -> bool:
                 cost += search.value[search.members[place]]
         if cost >= _WORTH_TRYING * search.promise[first]:
             return False
+    for other in range(len(search.affected)):
+        search.affected[other] = air.rivals[node, other]
     for place in range(search.members[-1] - 1, -1, -1):
         other = search.members[place]
         if other == node if sends else _is_in_the_way(air, other, e):
             leave(air, search, place)
+            _affect_rivals(air, search, other)
     if not sends:
         join(air, search, node)
+    search.affected[node] = not sends
     return True
 
 
@@ -89,22 +101,27 @@ def greedy_senders(air: Air, search: Search, weights: Floats, count: int) -> flo
     """Choose among the first `count` candidates, keep the choice, and return its score.
 
     After the greedy choice each candidate in turn is switched on or off, the room that this makes is filled
-    greedily, and the outcome is kept if it scores higher.
+    greedily, and the outcome is kept if it scores higher. A later pass tries only those near a change.
     """
-    best = _fill(air, search, weights, count, -1)
-    keep(search)
-    for _ in range(_PASSES):
-        before = best
-        for i in range(count):
-            node = search.candidates[0, i]
-            if _disturb(air, search, node):
-                score = _rescore(air, search, weights)
-                score += _fill(air, search, weights, count, node)
-                if score > best * (1 + 1e-12):
-                    best = score
-                    keep(search)
-                else:
-                    restore(air, search)
-        if best == before:
-            break
+    for node in range(len(search.affected)):
+        search.affected[node] = search.unsettled[node] = True
+    best = 0.0
+    # Turn -1 disturbs nothing, and so makes the greedy choice.
+    for turn in range(-1, _PASSES * count):
+        if turn >= 0:
+            node = search.candidates[0, turn % count]
+            if not search.unsettled[node]:
+                continue
+            search.unsettled[node] = False
+            if not _disturb(air, search, node):
+                continue
+        score = _rescore(air, search, weights)
+        score += _fill(air, search, weights, count)
+        if score > best * (1 + 1e-12):
+            best = score
+            keep(search)
+            for other in range(len(search.affected)):
+                search.unsettled[other] |= search.affected[other]
+        else:
+            restore(air, search)
     return best
