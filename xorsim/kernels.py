@@ -3,6 +3,7 @@
 import hashlib
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -65,6 +66,16 @@ def inner_kernel(function: _Function) -> _Function:
 def inline_kernel(function: _Function) -> _Function:
     """Compile a small `inner_kernel` into its callers, which saves passing whole tuples of arrays."""
     return _compile(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def bound(function: Callable[..., Any], *fixed: object, rest: tuple[object, ...] = ()) -> Callable[..., Any]:
+    """A kernel with its first arguments fixed, compiled now for further ones of the same types as `rest`.
+
+    Calls then skip Numba's look at the argument types, which for tuples of arrays outlasts a node's work.
+    """
+    if not numba.config.DISABLE_JIT:
+        function = cast(Any, function).compile(tuple(map(numba.typeof, (*fixed, *rest))))
+    return partial(function, *fixed)
 
 
 def on_first_compile(notify: Callable[[], None]) -> None:

@@ -26,7 +26,7 @@ class Stock(NamedTuple):
     offered: Floats  # (K) so far
     delivered: Floats  # (K) so far
     flow: Floats  # (M) so far
-    backlog: Floats  # (1) the sum of all lengths and overflow
+    backlog: Floats  # (K) the sum of each session's lengths and overflow
 
 
 def new_stock(wiring: Wiring, policy: Policy) -> Stock:
@@ -44,7 +44,7 @@ def new_stock(wiring: Wiring, policy: Policy) -> Stock:
         offered=np.zeros(sessions),
         delivered=np.zeros(sessions),
         flow=np.zeros(len(wiring.moves)),
-        backlog=np.zeros(1),
+        backlog=np.zeros(sessions),
     )
 
 
@@ -77,7 +77,7 @@ def add_input(wiring: Wiring, policy: Policy, stock: Stock, session: int, arrive
     """Phase 1: put a session's input in its overflow queue, and fill its source queue from there."""
     arrived *= 1 + policy.epsilon
     stock.offered[session] += arrived
-    stock.backlog[0] += arrived
+    stock.backlog[session] += arrived
     s = wiring.subqueue_start[wiring.source[session]]
     waiting = stock.overflow[session] + arrived
     admitted = min(waiting, max(policy.source_cap[session] - stock.length[s], 0.0))
@@ -100,7 +100,7 @@ def push_flow(wiring: Wiring, policy: Policy, stock: Stock, orders: Orders, node
                 due = _is_due(wiring, policy, stock, s, amount)
                 change = -amount if side < 2 else amount
                 stock.length[s] += change
-                stock.backlog[0] += change
+                stock.backlog[wiring.session[s]] += change
                 stock.changed[wiring.queue[s]] = True
                 if due:
                     _approximate(wiring, policy, stock, s)
@@ -114,7 +114,7 @@ def zero_out(wiring: Wiring, stock: Stock, q: int) -> None:
     for s in range(wiring.subqueue_start[q], wiring.subqueue_start[q + 1]):
         if wiring.delivers[q]:
             stock.delivered[wiring.session[s]] += stock.length[s]
-        stock.backlog[0] -= stock.length[s]
+        stock.backlog[wiring.session[s]] -= stock.length[s]
         stock.length[s] = 0.0
 
 

@@ -7,7 +7,7 @@ from xorsim.backpressure.policies import LINEAR, Policy, price
 from xorsim.backpressure.weights import View, move_weight, read_messages, set_price, weigh_link, weigh_links
 from xorsim.backpressure.wiring import Wiring
 from xorsim.kernels import inline_kernel, inner_kernel, kernel
-from xorsim.network.air import Air, Search
+from xorsim.network.air import Air, Search, has_one_scenario
 from xorsim.network.choice import choose_scenario
 
 MAX_PICKS = 1024
@@ -83,7 +83,7 @@ def plan_round(
     for e in range(wiring.real, len(wiring.link_node)):
         if view.move[e] >= 0:
             _serve(wiring, policy, view, orders, e, wiring.capacity[e])
-    picks = 1 if policy.rule == LINEAR or len(air.listed_start) == 2 else MAX_PICKS
+    picks = 1 if policy.rule == LINEAR or has_one_scenario(air) else MAX_PICKS
     left = 1.0
     for pick in range(picks):
         weigh_links(wiring, policy, view, 0, wiring.real)

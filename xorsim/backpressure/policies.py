@@ -33,6 +33,7 @@ class Policy(NamedTuple):
     rule: int
     epsilon: float  # 0 unless published
     alpha: Floats
+    empty_price: Floats
     packet: Floats
     source_cap: Floats  # B * r_c
     ceiling: Floats  # a destination is eligible below this length
@@ -80,12 +81,14 @@ def make_policy(table: MoveTable, settings: Settings) -> Policy:
         # Otherwise a full poison queue and a nearly empty one can win round after round for a branch that
         # moves next to nothing.
         floor[table.queues.kind == POISON] += hop_length(table)
-        return Policy(LINEAR, 0.0, np.zeros(len(rates)), rates, cap, endless, bias, floor)
+        return Policy(
+            LINEAR, 0.0, np.zeros(len(rates)), np.zeros(len(rates)), rates, cap, endless, bias, floor
+        )
     alpha = STEEPNESS / rates
     path = longest_path(table.scenario)
     # The paper's cap for an epsilon of about 0.01, and room for two steps' fall in length at each hop.
     cap = math.log(100 * len(rates) * (path + 1)) / alpha + 4 * path * rates
-    return Policy(EXPONENTIAL, 0.0, alpha, rates, cap, endless, np.zeros(0), floor)
+    return Policy(EXPONENTIAL, 0.0, alpha, np.ones(len(rates)), rates, cap, endless, np.zeros(0), floor)
 
 
 def _published(table: MoveTable, settings: Settings, rates: Floats) -> Policy:
@@ -102,13 +105,14 @@ def _published(table: MoveTable, settings: Settings, rates: Floats) -> Policy:
     margin = len(rates) * (path + 1) * (1 + 2 * epsilon) / (epsilon * (1 - 2 * epsilon))
     cap = math.log(margin) / alpha + 3 * packet
     ceiling = cap + math.log((path + 1) * rates.max() / rates.min()) / alpha + 3 * packet
-    return Policy(PUBLISHED, epsilon, alpha, packet, cap, ceiling, np.zeros(0), np.zeros(len(table.drains)))
+    return Policy(
+        PUBLISHED, epsilon, alpha, alpha, packet, cap, ceiling, np.zeros(0), np.zeros(len(table.drains))
+    )
 
 
 @inline_kernel
 def price(policy: Policy, queue: int, session: int, length: float) -> float:
-    """The slope of the potential: alpha * exp(alpha * length), or under linear length + bias."""
+    """The slope of the potential: the empty price times exp(alpha * length), or length + bias."""
     if policy.rule == LINEAR:
         return float(length + policy.bias[queue])
-    alpha: float = policy.alpha[session]
-    return alpha * math.exp(min(alpha * length, MAX_EXPONENT))
+    return float(policy.empty_price[session] * math.exp(min(policy.alpha[session] * length, MAX_EXPONENT)))

@@ -79,7 +79,16 @@ def read_summary(path: str | Path, *kinds: str) -> dict[str, Any]:
 @contextmanager
 def reading(path: Path, *also: type[Exception]) -> Iterator[None]:
     """Report a damaged file of a result folder as bad input."""
-    faults = (OSError, ValueError, LookupError, TypeError, EOFError, RecursionError, csv.Error, *also)
+    faults: tuple[type[Exception], ...] = (
+        OSError,
+        ValueError,
+        LookupError,
+        TypeError,
+        EOFError,
+        RecursionError,
+        csv.Error,
+        *also,
+    )
     try:
         yield
     except InputError:

@@ -42,12 +42,12 @@ def run_rounds(state: State, stretch: Stretch) -> tuple[int, bool]:
             add_input(wiring, policy, stock, session, stretch.arrivals[r, session])
         _report(state)
         if policy.rule == PUBLISHED:
-            left = 1.0
-            while left > 0:
-                plan_step(air, search, wiring, policy, view, step, log, effort, left)
-                left -= time_step(wiring, policy, stock, step, orders, log, left)
+            steps = 0
+            while plan_step(air, search, wiring, policy, view, step, log, effort, steps == 0):
+                time_step(wiring, policy, stock, step, orders, log)
                 _obey(state)
                 _report(state)
+                steps += 1
         else:
             plan_round(air, search, wiring, policy, view, orders, log, effort)
             _obey(state)

@@ -6,6 +6,7 @@ import simpy
 
 from xorsim.backpressure.phases import add_input, push_flow, settle
 from xorsim.backpressure.policies import PUBLISHED
+from xorsim.kernels import bound
 from xorsim.simulation.messages import ControlNetwork, LengthMessage
 from xorsim.simulation.state import ORDER_MESSAGES, State
 
@@ -13,6 +14,16 @@ Process = Generator[simpy.Event, None, None]
 
 # A round's work happens at three instants: input at its start, and then these two.
 PUSH_TIME, SETTLE_TIME = 0.25, 0.5
+
+
+class Phases:
+    """The kernels of the four phases, tied to one run's arrays."""
+
+    def __init__(self, state: State) -> None:
+        shared = state.wiring, state.policy, state.stock
+        self.add_input = bound(add_input, *shared, rest=(0, 0.0))
+        self.push_flow = bound(push_flow, *shared, state.orders, rest=(0,))
+        self.settle = bound(settle, *shared, rest=(0, 0))
 
 
 class Node:
@@ -23,12 +34,13 @@ class Node:
         env: simpy.Environment,
         index: int,
         state: State,
+        phases: Phases,
         control: ControlNetwork,
         arrived: Callable[[int], float],
     ) -> None:
         wiring = state.wiring
         self.index = index
-        self._env, self._state, self._control = env, state, control
+        self._env, self._state, self._phases, self._control = env, state, phases, control
         self._first, end = wiring.subqueue_start[wiring.queue_start[index : index + 2]].tolist()
         self._reported = state.stock.reported[self._first : end]
         self._sessions = [c for c, queue in enumerate(wiring.source) if wiring.queue_node[queue] == index]
@@ -42,14 +54,14 @@ class Node:
         self._call.succeed()
 
     def _keep_rounds(self, arrived: Callable[[int], float]) -> Process:
-        wiring, policy, stock = self._state.wiring, self._state.policy, self._state.stock
+        policy, stock = self._state.policy, self._state.stock
         while True:
             for session in self._sessions:
-                add_input(wiring, policy, stock, session, arrived(session))
+                self._phases.add_input(session, arrived(session))
             if policy.rule != PUBLISHED or stock.news[self.index]:
                 self._report()
             yield self._env.timeout(SETTLE_TIME)
-            settle(wiring, policy, stock, self.index, self.index + 1)
+            self._phases.settle(self.index, self.index + 1)
             yield self._env.timeout(1 - SETTLE_TIME)
 
     def _answer_calls(self) -> Process:
@@ -59,7 +71,7 @@ class Node:
             self._call = self._env.event()
             if state.orders.first[self.index] >= 0:
                 state.totals[ORDER_MESSAGES] += 1
-                push_flow(state.wiring, state.policy, state.stock, state.orders, self.index)
+                self._phases.push_flow(self.index)
             elif state.stock.news[self.index]:
                 self._report()
 

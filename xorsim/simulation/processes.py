@@ -2,11 +2,12 @@
 
 import simpy
 
+from xorsim.kernels import bound
 from xorsim.network.air import set_snr
 from xorsim.settings import Settings
 from xorsim.simulation.conditions import Stretch
 from xorsim.simulation.messages import ControlNetwork
-from xorsim.simulation.node import Node
+from xorsim.simulation.node import Node, Phases
 from xorsim.simulation.scheduler import Scheduler
 from xorsim.simulation.state import State, close_round
 
@@ -18,8 +19,10 @@ class Processes:
         self._env, self._state = simpy.Environment(), state
         self._arrived: list[float] = []
         control = ControlNetwork(self._env, settings, len(state.known.told), state.totals)
+        phases = Phases(state)
+        self._close_round = bound(close_round, state.policy, state.stock, state.totals)
         nodes = [
-            Node(self._env, index, state, control, lambda session: self._arrived[session])
+            Node(self._env, index, state, phases, control, lambda session: self._arrived[session])
             for index in range(len(state.known.fresh))
         ]
         Scheduler(self._env, state, control, nodes)
@@ -33,6 +36,6 @@ class Processes:
                 set_snr(state.air, stretch.snr[block])
             self._arrived = stretch.arrivals[r].tolist()
             self._env.run(until=stretch.first + r + 1)
-            if close_round(state.policy, state.stock, state.totals):
+            if self._close_round():
                 return r + 1, True
         return len(stretch.block), False

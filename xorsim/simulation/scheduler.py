@@ -1,13 +1,14 @@
 """The scheduler as a SimPy process."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import count
 
 import simpy
 
 from xorsim.backpressure.planning import plan_round
 from xorsim.backpressure.policies import PUBLISHED
 from xorsim.backpressure.steps import plan_step, time_step
-from xorsim.kernels import Flags
+from xorsim.kernels import Flags, bound
 from xorsim.simulation.messages import ControlNetwork
 from xorsim.simulation.node import PUSH_TIME, Node, Process
 from xorsim.simulation.state import State
@@ -20,24 +21,36 @@ class Scheduler:
         self, env: simpy.Environment, state: State, control: ControlNetwork, nodes: Sequence[Node]
     ) -> None:
         self._env, self._state, self._control, self._nodes = env, state, control, nodes
-        env.process(self._keep_rounds())
+        air, search, wiring, policy, stock, view, orders, step, log, effort, _ = state
+        if policy.rule == PUBLISHED:
+            plan = bound(plan_step, air, search, wiring, policy, view, step, log, effort, rest=(True,))
+            env.process(self._plan_steps(plan, bound(time_step, wiring, policy, stock, step, orders, log)))
+        else:
+            env.process(
+                self._plan_rounds(bound(plan_round, air, search, wiring, policy, view, orders, log, effort))
+            )
 
-    def _keep_rounds(self) -> Process:
-        air, search, wiring, policy, stock, view, orders, step, log, effort, _ = self._state
+    def _plan_rounds(self, plan: Callable[[], None]) -> Process:
         yield self._env.timeout(PUSH_TIME)
         while True:
             self._open_inbox()
-            if policy.rule == PUBLISHED:
-                left = 1.0
-                while left > 0:
-                    plan_step(air, search, wiring, policy, view, step, log, effort, left)
-                    left -= time_step(wiring, policy, stock, step, orders, log, left)
-                    yield self._call(orders.first >= 0)
-                    yield self._call(stock.news)
-                    self._open_inbox()
-            else:
-                plan_round(air, search, wiring, policy, view, orders, log, effort)
-                yield self._call(orders.first >= 0)
+            plan()
+            self._call(self._state.orders.first >= 0)
+            yield self._env.timeout(1)
+
+    def _plan_steps(self, plan: Callable[[bool], bool], order: Callable[[], None]) -> Process:
+        """The events of an instant run in order, so the nodes that were called act during each timeout(0)."""
+        yield self._env.timeout(PUSH_TIME)
+        while True:
+            for step in count():
+                self._open_inbox()
+                if not plan(step == 0):
+                    break
+                order()
+                self._call(self._state.orders.first >= 0)
+                yield self._env.timeout(0)
+                self._call(self._state.stock.news)
+                yield self._env.timeout(0)
             yield self._env.timeout(1)
 
     def _open_inbox(self) -> None:
@@ -47,8 +60,6 @@ class Scheduler:
             view.fresh[node] = True
         self._control.inbox.clear()
 
-    def _call(self, which: Flags) -> simpy.Event:
-        """Wake these nodes. The events of an instant run in order, so they act before the one returned."""
+    def _call(self, which: Flags) -> None:
         for index in which.nonzero()[0].tolist():
             self._nodes[index].call()
-        return self._env.timeout(0)

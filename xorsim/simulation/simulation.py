@@ -9,6 +9,7 @@ from xorsim.backpressure.policies import paper_constants
 from xorsim.coding.queues import Queue
 from xorsim.coding.table import build_table, default_radius
 from xorsim.errors import InputError, check_number
+from xorsim.kernels import bound
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.trim import trimmed_code
 from xorsim.settings import Settings
@@ -81,10 +82,9 @@ class Simulation:
         self._flow_at_half = state.stock.flow.copy()
         self._seconds = 0.0
         if settings.engine == "compiled":
-            self._run_rounds = partial(compiled.run_rounds, state)
-            self._run_rounds(self._conditions.stretch(0, 0))  # compiles, outside the timed loop
+            self._run_rounds = bound(compiled.run_rounds, state, rest=(self._conditions.stretch(0, 0),))
         else:
-            self._run_rounds = partial(Processes(state, settings).run_rounds)
+            self._run_rounds = Processes(state, settings).run_rounds
 
     @property
     def planned_rounds(self) -> int:
@@ -201,11 +201,11 @@ class Simulation:
         if optimum is None or self.scenario.varies:
             return judge(self.scenario, trace, feasible=False, excess=None)
         offered = self._scale * (1 + self._state.policy.epsilon)
-        reached, bound = (
+        reached, most = (
             (optimum.coded, optimum.coded_bound) if coding else (optimum.routing, optimum.routing_bound)
         )
         return judge(
-            self.scenario, trace, feasible=offered < reached, excess=offered / bound if bound else None
+            self.scenario, trace, feasible=offered < reached, excess=offered / most if most else None
         )
 
     @cached_property

@@ -79,10 +79,9 @@ def scheduler_effort(table: MoveTable, scheduler: str) -> int:
 @kernel
 def close_round(policy: Policy, stock: Stock, totals: Floats) -> bool:
     """Count the round's backlog. Return whether the paper's stop rule is met: backlog <= epsilon * input."""
-    totals[BACKLOG_SUM] += stock.backlog[0]
-    if policy.rule != PUBLISHED:
-        return False
-    offered = 0.0
+    backlog, offered = 0.0, 0.0
     for session in range(len(stock.offered)):
+        backlog += stock.backlog[session]
         offered += stock.offered[session]
-    return offered > 0 and bool(stock.backlog[0] <= policy.epsilon * offered)
+    totals[BACKLOG_SUM] += backlog
+    return policy.rule == PUBLISHED and offered > 0 and backlog <= policy.epsilon * offered

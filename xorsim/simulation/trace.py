@@ -1,6 +1,5 @@
 """Queue lengths over time, thinned so that their memory does not grow with the number of rounds."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -9,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xorsim.backpressure.phases import Stock
-from xorsim.backpressure.policies import LINEAR, MAX_EXPONENT, Policy, price
+from xorsim.backpressure.policies import LINEAR, Policy, price
 from xorsim.backpressure.wiring import Wiring
 from xorsim.coding.queues import QUEUE_KINDS, Queue
 from xorsim.coding.table import MoveTable
-from xorsim.kernels import Floats, Ints, kernel
+from xorsim.kernels import Floats, Ints, bound, kernel
 from xorsim.simulation.state import BACKLOG_SUM, State
 
 TRACE_KINDS = ("uncoded", "poison", "remedy", "overflow")
@@ -86,7 +85,8 @@ def _tally(
             if policy.rule == LINEAR:
                 potential += level * (level / 2 + policy.bias[q])
             else:
-                potential += parts * math.expm1(min(policy.alpha[session] * level, MAX_EXPONENT))
+                rise = price(policy, q, session, level) - policy.empty_price[session]
+                potential += parts * rise / policy.alpha[session]
     for session in range(len(wiring.source)):
         q, waiting = wiring.source[session], stock.overflow[session]
         by_node[wiring.queue_node[q], _OVERFLOW] += waiting
@@ -109,6 +109,8 @@ class Recorder:
         self._queues = tuple(table.queue(q) for q in traced)
         # Starting no coarser than this leaves a useful trace of a long run that ends early.
         self._stride = min(1 << (max(planned - 1, 0) // MAX_SAMPLES).bit_length(), 32)
+        shared = state.wiring, state.policy, state.stock, self._kind, self._lengths
+        self._tally = bound(_tally, *shared, rest=(np.zeros((0, 0)),) * 2)
         self._samples = {0: self._sample()}
 
     def plan(self, rounds: int) -> None:
@@ -142,9 +144,9 @@ class Recorder:
         return Trace(*values)
 
     def _sample(self) -> tuple[Floats | float, ...]:
-        state, stock = self._state, self._state.stock
+        stock = self._state.stock
         by_node = np.zeros((len(stock.news), len(TRACE_KINDS)))
         by_session = np.zeros((len(stock.offered), len(TRACE_KINDS)))
-        potential = _tally(state.wiring, state.policy, stock, self._kind, self._lengths, by_node, by_session)
-        counters = stock.offered.copy(), stock.delivered.copy(), state.totals[BACKLOG_SUM]
+        potential = self._tally(by_node, by_session)
+        counters = stock.offered.copy(), stock.delivered.copy(), self._state.totals[BACKLOG_SUM]
         return by_node, by_session, *counters, potential, self._lengths[self._traced]
