@@ -1,0 +1,34 @@
+"""Whole commands, from start to result folder, once compiled code is cached."""
+
+import tempfile
+from pathlib import Path
+
+from tests.benchmarks.measure import command, mesh
+from tests.networks import CASES
+from xorsim import save_scenario
+
+
+def measure():
+    compiled = ("--engine", "compiled")
+    command("run", "star", *compiled)
+    seconds, megabytes = min(command("run", "star") for _ in range(3))
+    yield "`xorsim run star`", f"{seconds:.1f} s, {megabytes:.0f} MB"
+
+    for name in ("two-way-relay", "star", "butterfly"):
+        seconds, _ = command(
+            "run", CASES / f"{name}.yaml", "--policy", "published", "--load", 0.83, *compiled
+        )
+        yield (
+            f"`published` to its stop rule at load 0.83, compiled, `tests/cases/{name}.yaml`",
+            f"{seconds:.1f} s",
+        )
+
+    peaks = [command("run", "star", "--rounds", rounds, *compiled)[1] for rounds in (200_000, 2_000_000)]
+    yield "Peak memory for 2,000,000 rounds over that for 200,000", f"{peaks[1] / peaks[0]:.2f} times"
+
+    with tempfile.TemporaryDirectory() as folder:
+        save_scenario(mesh(100), file := Path(folder, "mesh.yaml"))
+        seconds, megabytes = command(
+            "run", file, "--policy", "linear", "--radius", 1, "--rounds", 500, *compiled
+        )
+    yield "100-node mesh with coding at radius 1, 500 rounds", f"{seconds:.0f} s, {megabytes / 1000:.1f} GB"

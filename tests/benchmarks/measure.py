@@ -1,0 +1,60 @@
+"""What the benchmarks share."""
+
+import importlib
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import simpy
+
+from xorsim import Settings, load_scenario, new_scenario
+
+MESH_SESSIONS = {20: 6, 50: 16, 100: 32}
+
+
+def report(topic):
+    print(f"\n## {topic}\n\n| what | figure |\n|---|---|", flush=True)
+    for what, figure in importlib.import_module(f"tests.benchmarks.{topic}").measure():
+        print(f"| {what} | {figure} |", flush=True)
+
+
+def bare_simpy():
+    """Timeouts a second in a SimPy process that does nothing else: the baseline for every rate."""
+
+    def once(count=200_000):
+        env = simpy.Environment()
+        env.process(env.timeout(1) for _ in range(count))
+        started = time.perf_counter()
+        env.run()
+        return count / (time.perf_counter() - started)
+
+    return max(once() for _ in range(3))
+
+
+def mesh(nodes):
+    """A mesh from the folder given with --meshes, or else a random one of the same size."""
+    if folder := os.environ.get("XORSIM_MESHES"):
+        return load_scenario(Path(folder, f"mesh-{nodes}.yaml"))
+    return random_mesh(nodes, MESH_SESSIONS[nodes])
+
+
+def random_mesh(nodes, sessions):
+    scenario = new_scenario("random", size=nodes, sessions=sessions, medium="protocol")
+    scenario = scenario.scaled(0.02 / scenario.sessions[0].rate)
+    return replace(scenario, defaults=Settings())
+
+
+def command(*arguments):
+    """The seconds and peak megabytes of a whole xorsim command."""
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.perf_counter()
+        line = [sys.executable, "-m", "xorsim", *map(str, arguments), "--out", folder]
+        process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            raise RuntimeError(f"{line} failed")
+        return time.perf_counter() - started, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

@@ -1,0 +1,44 @@
+"""The greedy scheduler's score over the exact maximum, on the weights of 300 rounds of a loaded run."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tests.benchmarks.measure import mesh
+from tests.networks import case, random_scenario
+from xorsim import simulate
+
+
+def ratios(scenario, coding):
+    simulation = simulate(
+        scenario,
+        load=0.8,
+        policy="linear",
+        radius=1,
+        coding=coding,
+        scheduler="greedy",
+        engine="compiled",
+        explain=True,
+    )
+    channel, weights = simulation._table.channel, simulation._state.log.weights[0]
+    simulation.advance(3000)
+    for _ in range(300):
+        simulation.advance(5)
+        if (best := channel.best_scenario(weights).score) > 0:
+            yield channel.best_scenario(weights, effort=0).score / best
+
+
+def measure():
+    shannon = random_scenario("shannon", 1, nodes=14, sessions=4)
+    networks = {
+        "20-node mesh, protocol": mesh(20),
+        "3 x 3 grid, protocol": case("grid-3x3"),
+        "14 random nodes, Shannon": replace(shannon, medium=replace(shannon.medium, min_snr_db=5)),
+    }
+    for name, scenario in networks.items():
+        for coding in (False, True):
+            found = np.array(list(ratios(scenario, coding)))
+            yield (
+                f"{name}, {'coding' if coding else 'routing'}",
+                f"mean {found.mean():.3f}, least {found.min():.2f}",
+            )
