@@ -1,0 +1,152 @@
+"""The media and the choice of transmit scenario, against brute force written from the definitions."""
+
+import math
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from tests.networks import MEDIA, case, random_scenario
+from xorsim import Explicit, Gain, InputError, Link, Scenario, Session, Shannon, Wired, simulate
+from xorsim.network.channel import Channel
+
+
+def rate_among(scenario, senders, a, b):
+    medium = scenario.medium
+    if b in senders:
+        return 0.0
+    if isinstance(medium, Shannon):
+
+        def received_mw(node):
+            distance = math.dist(*(scenario.positions[scenario.index[n]] for n in (node, b)))
+            return 10 ** (medium.power_dbm / 10) * max(distance, 1) ** -medium.path_loss_exponent
+
+        noise = 10 ** (medium.noise_dbm / 10) + sum(received_mw(node) for node in senders if node != a)
+        return math.log2(1 + received_mw(a) / noise)
+    heard = {link.sender: link.capacity for link in scenario.links if link.receivers == (b,)}
+    return heard[a] if heard.keys() & set(senders) == {a} else 0.0
+
+
+def greatest_score(scenario, weights):
+    """The maximum over every transmit scenario, for weights by (sender, receivers)."""
+    medium = scenario.medium
+    if isinstance(medium, Wired | Explicit):
+        groups = medium.scenarios if isinstance(medium, Explicit) else [scenario.links]
+        return max(
+            sum(max(weights.get((e.sender, e.receivers), 0), 0) * e.capacity for e in g) for g in groups
+        )
+
+    def worth(senders, a):
+        mine = [(w, group) for (sender, group), w in weights.items() if sender == a]
+        return max([0, *(w * min(rate_among(scenario, senders, a, b) for b in group) for w, group in mine)])
+
+    sizes = [1] if medium.model == "tdma" else range(1, len(scenario.nodes))
+    return max(sum(worth(s, a) for a in s) for size in sizes for s in combinations(scenario.nodes, size))
+
+
+def random_weights(channel, rng):
+    sizes = np.array([len(receivers) for _, receivers in channel.ends])
+    return rng.uniform(-0.5, 1, len(channel)) * sizes**0.7
+
+
+def by_name(channel, weights):
+    return {(channel.link(e).sender, channel.link(e).receivers): w for e, w in enumerate(weights)}
+
+
+@pytest.mark.parametrize("model", MEDIA)
+@pytest.mark.parametrize(("seed", "nodes"), [(0, 4), (1, 5), (2, 6), (3, 7)])
+def test_choice_is_the_brute_force_maximum(model, seed, nodes):
+    scenario = random_scenario(model, seed, nodes)
+    channel, rng = Channel(scenario), np.random.default_rng(seed)
+    for _ in range(3):
+        weights = random_weights(channel, rng)
+        chosen = channel.best_scenario(weights)
+        assert chosen.proved
+        assert chosen.score == pytest.approx(greatest_score(scenario, by_name(channel, weights)), rel=1e-9)
+
+
+@pytest.mark.parametrize("model", ["protocol", "shannon"])
+def test_choice_is_the_maximum_where_a_greedy_start_is_used(model):
+    scenario = random_scenario(model, 4, nodes=10)
+    channel = Channel(scenario, broadcasts=model == "protocol")
+    weights = np.abs(random_weights(channel, np.random.default_rng(4)))
+    best = greatest_score(scenario, by_name(channel, weights))
+    assert channel.best_scenario(weights).score == pytest.approx(best, rel=1e-9)
+
+
+@pytest.mark.parametrize("policy", ["exponential", "linear", "published"])
+@pytest.mark.parametrize("model", MEDIA)
+def test_every_pick_of_a_run_is_the_brute_force_maximum(model, policy):
+    scenario = random_scenario(model, 5)
+    simulation = simulate(scenario, load=0.8, policy=policy, explain=True)
+    simulation.advance(600)
+    picks = []
+    for _ in range(4):
+        simulation.advance()
+        picks += simulation.picks()[:4]
+    assert picks
+    for pick in picks:
+        weights = {(offer.link.sender, offer.link.receivers): offer.weight for offer in pick.offers}
+        assert pick.chosen.score == pytest.approx(greatest_score(scenario, weights), rel=1e-9)
+        scores = [candidate.score for candidate in (pick.chosen, *pick.runners_up)]
+        assert scores == pytest.approx(sorted(scores, reverse=True))
+
+
+@pytest.mark.parametrize(("model", "nodes"), [("protocol", 24), ("shannon", 14)])
+def test_greedy_choice_is_possible_and_near_the_maximum(model, nodes):
+    scenario = random_scenario(model, 1, nodes)
+    channel, rng = Channel(scenario), np.random.default_rng(0)
+    ratios = []
+    for _ in range(60):
+        weights = random_weights(channel, rng)
+        greedy = channel.best_scenario(weights, effort=0)
+        links = [channel.link(e, rate) for e, rate in zip(greedy.links, greedy.rates, strict=True)]
+        senders = [link.sender for link in links]
+        assert len(set(senders)) == len(senders)
+        for link in links:
+            possible = min(rate_among(scenario, senders, link.sender, b) for b in link.receivers)
+            assert link.capacity <= possible * (1 + 1e-9)
+        ratios.append(greedy.score / channel.best_scenario(weights).score)
+    assert max(ratios) <= 1 + 1e-9
+    assert np.mean(ratios) >= 0.97
+
+
+def test_a_lone_sender_does_not_interfere_with_itself():
+    channel = Channel(case("two-way-relay-shannon"))
+    assert channel.link(channel.index[0, (1,)]).capacity == pytest.approx(math.log2(1 + 100))
+
+
+def test_gain_table_power_per_node_and_bandwidth():
+    gains = [Gain("a", "b", -70), Gain("b", "a", -80)]
+    medium = Shannon(power_dbm={"a": 0, "b": 20}, noise_dbm=-90, bandwidth=2, gains=gains)
+    channel = Channel(Scenario(nodes=["a", "b"], medium=medium))
+    assert channel.air.peak == pytest.approx([2 * math.log2(101), 2 * math.log2(1001)])
+
+
+def test_gain_stops_rising_within_a_metre():
+    medium = Shannon(power_dbm=-60, noise_dbm=-90, path_loss_exponent=3, reference_loss_db=10)
+    channel = Channel(Scenario(nodes=["a", "b"], positions=[(0, 0), (0, 0, 0.1)], medium=medium))
+    assert channel.air.peak == pytest.approx([math.log2(101)] * 2)
+
+
+def test_parallel_wired_links_add_up():
+    channel = Channel(Scenario(nodes=["a", "b"], links=[Link("a", "b", 1), Link("a", "b", 2)]))
+    assert channel.air.peak.tolist() == [3]
+
+
+def test_too_many_links_are_refused():
+    positions = [(i, 0) for i in range(100)]
+    medium = Shannon(power_dbm=0, noise_dbm=-90, path_loss_exponent=2)
+    names = [str(i) for i in range(100)]
+    scenario = Scenario(nodes=names, positions=positions, medium=medium, sessions=[Session("s", "0", "9")])
+    with pytest.raises(InputError, match="min_snr_db"):
+        simulate(scenario)
+
+
+def test_too_many_sets_of_senders_are_refused_or_searched_greedily():
+    scenario = random_scenario("shannon", 0, nodes=40)
+    with pytest.raises(InputError, match="--scheduler greedy"):
+        simulate(scenario, coding=False, scheduler="exact")
+    result = simulate(scenario, coding=False).result()
+    assert not result.exact_scheduler
+    assert any("approximate" in note for note in result.notes)

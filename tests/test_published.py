@@ -1,0 +1,188 @@
+"""The published policy against the paper's formulas, and against a plain transcription of its rounds."""
+
+import math
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.networks import case, random_scenario
+from xorsim import Session, check_code, run, simulate
+from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.queues import NONE
+
+
+def test_constants():
+    simulation = simulate(
+        case("false-overhearing"), policy="published", epsilon=0.2, flow_links=7, path_links=3
+    )
+    policy, rates = simulation._state.policy, np.array([2.0, 1.0])
+    alpha = 0.2 / (24 * 7 * rates)
+    cap = math.log(2 * 4 * 1.4 / (0.2 * 0.6)) / alpha + 3 * 1.2 * rates
+    bound = 5 * 5 * 2 * 7 * (2 * 3 * 2 + math.log(2 * 3 * 2 / 0.2)) / 0.2**2
+    assert simulation.result().paper.round_bound == pytest.approx(bound)
+    assert policy.alpha == pytest.approx(alpha)
+    assert policy.packet == pytest.approx(1.2 * rates)
+    assert policy.source_cap == pytest.approx(cap)
+    assert policy.ceiling == pytest.approx(cap + math.log(4 * 2) / alpha + 3 * 1.2 * rates)
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "flow"), [("butterfly", 3, 16), ("two-way-relay", 2, 8), ("shared-link", 1, 2)]
+)
+def test_default_path_lengths(name, path, flow):
+    paper = simulate(case(name), policy="published").result().paper
+    assert (paper.path_links, paper.flow_links) == (path, flow)
+
+
+class Transcription:
+    """Section 3 with a dictionary of subqueues, each link's own loop, and no shortcuts."""
+
+    def __init__(self, simulation):
+        self.table, self.policy = simulation._table, simulation._state.policy
+        self.capacity = simulation._state.wiring.capacity
+        self.moves, self.parts, self.is_origin = defaultdict(list), defaultdict(set), {}
+        for link, *sides in zip(self.table.link, self.table.origins, self.table.destinations, strict=True):
+            origins, destinations = ([(q, link) for q in side if q != NONE] for side in sides)
+            self.moves[link].append((origins, destinations))
+            for sub in origins + destinations:
+                self.parts[sub[0]].add(sub)
+                self.is_origin[sub] = sub in origins
+        self.length, self.anchor, self.approximate = dict.fromkeys(self.is_origin, 0.0), {}, {}
+        for sub in self.length:
+            self.update(sub)
+
+    def of(self, constants, sub):
+        return constants[self.table.queues.session[sub[0]]]
+
+    def update(self, sub):
+        packet = self.of(self.policy.packet, sub)
+        count = self.length[sub] / packet
+        self.approximate[sub] = packet * (
+            math.floor(count) - 1 if self.is_origin[sub] else math.ceil(count) + 1
+        )
+        self.anchor[sub] = self.length[sub]
+
+    def room(self, sub):
+        return self.of(self.policy.packet, sub) - abs(self.length[sub] - self.anchor[sub])
+
+    def update_if_due(self, sub):
+        if self.room(sub) <= 1e-9 * self.of(self.policy.packet, sub):
+            self.update(sub)
+
+    def best(self, link):
+        def slopes(subs):
+            return sum(
+                self.of(self.policy.alpha, s) * math.exp(self.of(self.policy.alpha, s) * self.approximate[s])
+                for s in subs
+            )
+
+        eligible = [
+            (slopes(origins) - slopes(destinations), origins + destinations)
+            for origins, destinations in self.moves[link]
+            if all(self.approximate[s] > 0 for s in origins)
+            and all(self.approximate[s] < self.of(self.policy.ceiling, s) for s in destinations)
+        ]
+        return max([(0, []), *eligible], key=lambda move: move[0])
+
+    def push(self, subs, amount):
+        for sub in subs:
+            due = amount >= self.room(sub) - 1e-9 * self.of(self.policy.packet, sub)
+            self.length[sub] += -amount if self.is_origin[sub] else amount
+            if due:
+                self.update(sub)
+
+    def round(self, overflow):
+        channel = self.table.channel
+        for c, queue in enumerate(self.table.source_queues):
+            (sub,) = self.parts[queue]
+            self.length[sub] = min(
+                self.length[sub] + overflow[c] + self.policy.packet[c], self.policy.source_cap[c]
+            )
+            self.update_if_due(sub)
+        for link in list(self.moves):
+            if link >= len(channel) or channel.scenario.medium.model == "wired":
+                left = self.capacity[link] if link >= len(channel) else channel.air.peak[link]
+                while left > 0 and (subs := self.best(link)[1]):
+                    amount = min(left, *map(self.room, subs))
+                    self.push(subs, amount)
+                    left -= amount
+        left = float(channel.scenario.medium.model != "wired")
+        while left > 0:
+            weights, subs = zip(*map(self.best, range(len(channel))), strict=True)
+            chosen = channel.best_scenario(np.array(weights))
+            active = list(zip(chosen.links, chosen.rates, strict=True))
+            span = min([left, *(self.room(sub) / rate for e, rate in active for sub in subs[e])])
+            for e, rate in active:
+                self.push(subs[e], span * rate)
+            left -= span
+        for queue, subs in self.parts.items():
+            level = 0.0 if self.table.drains[queue] else sum(self.length[sub] for sub in subs) / len(subs)
+            for sub in subs:
+                self.length[sub] = level
+                self.update_if_due(sub)
+
+
+@pytest.mark.parametrize("model", ["wired", "tdma", "protocol"])
+def test_rounds_follow_the_transcription(model):
+    """Each round starts from the simulator's state, so that a tie broken the other way cannot snowball."""
+    scenario = random_scenario(model, 1, nodes=4)
+    scenario = replace(scenario, sessions=[Session("east", "n0", "n3", 1), Session("west", "n3", "n0", 0.7)])
+    simulation = simulate(
+        scenario, policy="published", load=1.3, flow_links=1, epsilon=0.1, engine="compiled"
+    )
+    plain, (_, _, wiring, _, stock, *_) = Transcription(simulation), simulation._state
+    subs = list(zip(wiring.queue[:-1], wiring.link, strict=True))
+    simulation.advance(60_000)
+    before = stock.flow.copy()
+    for _ in range(60):
+        states = (stock.length[:-1], stock.anchor, stock.reported)
+        plain.length, plain.anchor, plain.approximate = (
+            dict(zip(subs, values, strict=True)) for values in states
+        )
+        plain.round(stock.overflow)
+        simulation.advance()
+        assert stock.length[:-1] == pytest.approx([plain.length[sub] for sub in subs], abs=1e-7)
+    assert not simulation.finished
+    assert (stock.flow - before)[plain.table.kind == MOVE_KINDS.index("decoding")].any()
+
+
+def test_approximate_lengths_keep_the_papers_bounds():
+    # A rate far from 1, at which the printed floor((l - 1) / p) would be 30 packets off.
+    simulation = simulate(case("two-way-relay"), policy="published", load=0.09, engine="compiled")
+    _, _, wiring, policy, stock, *_ = simulation._state
+    packet = policy.packet[wiring.session[:-1]]
+    for _ in range(1000):
+        simulation.advance()
+        above = (stock.reported - stock.length[:-1]) / packet * np.where(wiring.is_origin, -1, 1)
+        assert (above >= -1e-6).all()
+        assert (above <= 3 + 1e-6).all()
+        assert np.allclose(stock.reported / packet, np.round(stock.reported / packet))
+
+
+def test_a_node_writes_only_when_an_approximate_length_changes():
+    simulation = simulate(case("butterfly"), policy="published", load=0.8)
+    simulation.advance(1)
+    assert simulation.result().messages.lengths == 6
+    simulation.advance(1)
+    assert simulation.result().messages.lengths <= 6 + 2 * 2  # only the two sources have data
+
+
+@pytest.mark.parametrize("name", ["two-way-relay", "star", pytest.param("butterfly", marks=pytest.mark.slow)])
+def test_the_stop_rule_is_met_and_leaves_a_code(name):
+    result = run(case(name), policy="published", load=0.83, engine="compiled")
+    rates = np.array([session.rate for session in result.scenario.sessions])
+    assert result.stop_rule_met
+    assert not result.partial
+    assert result.offered == pytest.approx(1.1 * rates)
+    assert result.backlog == pytest.approx(0.1 * result.trace.offered[-1].sum(), rel=1e-3)
+    assert check_code(result.code).problems == ()
+    assert (np.array(result.code.rates) >= 0.95 * rates).all()
+
+
+def test_rounds_are_an_upper_limit_and_overload_stays_finite():
+    result = run(case("shared-link"), policy="published", load=100, rounds=200_000, engine="compiled")
+    assert (result.rounds, result.stop_rule_met, result.stable) == (200_000, False, False)
+    assert np.isfinite(result.trace.potential).all()
+    assert result.trace.by_kind[-1, -1] > 0

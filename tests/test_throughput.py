@@ -1,0 +1,136 @@
+"""What the policies carry, against the optimum, and what the verdict says about it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.networks import MEDIA, OPTIMA, case, random_scenario
+from xorsim import Link, Scenario, Session, check_code, run
+
+LARGER = ("carpool-10", "grid-3x3", "grid-4x4", "intel-lab-8")
+SMALL = [name for name in OPTIMA if name not in LARGER]
+FAST = {"engine": "compiled", "rounds": 20_000}
+
+
+def carried(result):
+    return (result.throughput / result.offered).min()
+
+
+def rates(scenario):
+    return np.array([session.rate for session in scenario.sessions])
+
+
+@pytest.mark.parametrize("policy", ["exponential", "linear"])
+@pytest.mark.parametrize("name", SMALL)
+def test_near_full_load_is_carried(name, policy):
+    result = run(case(name), load=0.95, policy=policy, **FAST)
+    assert result.offered == pytest.approx(0.95 * OPTIMA[name]["coded"] * rates(case(name)), rel=1e-6)
+    assert carried(result) >= 0.99
+    assert result.stable is True
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_routing_alone_is_unstable_above_its_optimum(name):
+    result = run(case(name), load=0.95, coding=False, **FAST)
+    share = OPTIMA[name]["routing"] / (0.95 * OPTIMA[name]["coded"])
+    assert result.stable is (share > 1)
+    assert carried(result) <= min(share, 1) + 1e-3
+    assert result.coded_share == 0
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_light_load_is_carried(name):
+    result = run(case(name), load=0.1, engine="compiled")
+    assert carried(result) >= 0.99
+    assert result.stable is True
+
+
+@pytest.mark.parametrize(("load", "rounds"), [(0.1, 4000), (0.95, 20_000)])
+@pytest.mark.parametrize("name", SMALL)
+def test_tenfold_unequal_rates_are_carried(name, load, rounds):
+    first, *others = case(name).sessions
+    scenario = replace(case(name), sessions=[replace(first, rate=10 * others[0].rate), *others])
+    assert carried(run(scenario, load=load, rounds=rounds, engine="compiled")) >= 0.99
+
+
+@pytest.mark.parametrize("policy", ["exponential", "linear"])
+@pytest.mark.parametrize("name", SMALL)
+def test_overload_neither_collapses_nor_beats_the_optimum(name, policy):
+    result = run(case(name), load=2, policy=policy, **FAST)
+    optimum = OPTIMA[name]["coded"] * rates(case(name))
+    assert result.throughput.sum() >= 0.9 * optimum.sum()
+    assert (result.throughput / optimum).min() <= 1.001
+    assert result.stable is False
+
+
+@pytest.mark.parametrize("model", MEDIA)
+@pytest.mark.parametrize("seed", range(3))
+def test_random_networks_settle_by_default_and_give_a_valid_code(model, seed):
+    result = run(random_scenario(model, seed), load=0.85, engine="compiled")
+    assert result.stable is True
+    assert check_code(result.code).problems == ()
+    assert (np.array(result.code.rates) >= 0.95 * result.offered).all()
+
+
+@pytest.mark.parametrize("name", ["carpool-10", "grid-3x3", pytest.param("grid-4x4", marks=pytest.mark.slow)])
+def test_the_recommended_options_carry_the_larger_cases(name):
+    assert (
+        carried(run(case(name), load=0.9, policy="linear", radius=1, engine="compiled", rounds=100_000))
+        >= 0.99
+    )
+
+
+@pytest.mark.parametrize("policy", ["exponential", "linear"])
+@pytest.mark.parametrize("unit", [1e-3, 1e10])
+def test_the_unit_of_data_does_not_matter(unit, policy):
+    scenario = case("two-way-relay")
+    scenario = replace(scenario, links=[replace(link, capacity=unit) for link in scenario.links])
+    assert run(scenario, load=0.9, policy=policy, **FAST).throughput == pytest.approx(0.3 * unit, rel=0.005)
+
+
+def test_the_coded_share_is_at_least_what_the_load_needs():
+    # Coding a share x of rate r each way takes 4r - xr of the time, so r = 0.33 needs x >= 4 - 1 / r.
+    result = run(case("two-way-relay"), load=0.99, **FAST)
+    assert 4 - 1 / 0.33 - 0.005 <= result.coded_share <= 1
+
+
+def test_stale_messages_cost_backlog_but_the_traffic_is_carried():
+    fresh, stale = (
+        run(case("two-way-relay"), load=0.5, rounds=4000, message_delay=delay) for delay in (0, 2)
+    )
+    assert carried(stale) >= 0.99
+    assert stale.mean_backlog > fresh.mean_backlog
+    assert fresh.messages.lengths == 3 * 4000
+
+
+def chain(rate):
+    """Too large for a run to find the optimum, which is a rate of 1."""
+    nodes = ["a", "b", "c", *(f"idle{i}" for i in range(70))]
+    return Scenario(
+        nodes=nodes, links=[Link("a", "b", 2), Link("b", "c", 1)], sessions=[Session("s", "a", "c", rate)]
+    )
+
+
+@pytest.mark.parametrize("policy", ["exponential", "linear"])
+@pytest.mark.parametrize(("rate", "stable"), [(0.5, True), (0.99, True), (1.01, False), (50, False)])
+def test_the_verdict_rests_on_the_trace_where_the_optimum_is_skipped(rate, stable, policy):
+    result = run(chain(rate), policy=policy, engine="compiled")
+    assert result.optimum is None
+    assert any("skipped" in note for note in result.notes)
+    assert result.stable is stable
+
+
+@pytest.mark.parametrize("rounds", [1, 10, 300, 1000])
+def test_a_run_that_is_still_filling_gives_no_verdict(rounds):
+    assert run(case("carpool-5-tdma"), load=0.9, rounds=rounds).stable is None
+
+
+def test_a_slight_overload_is_never_called_stable():
+    assert run(case("two-way-relay"), load=1.0005, **FAST).stable is False
+
+
+def test_the_trace_stays_small_and_holds_the_exact_half():
+    result = run(case("shared-link"), load=0.5, engine="compiled", rounds=300_002)
+    assert 512 <= len(result.trace.rounds) <= 1030
+    assert result.trace.rounds[[0, result.trace.halfway, -1]].tolist() == [0, 150_001, 300_002]
