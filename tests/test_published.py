@@ -129,6 +129,8 @@ def test_rounds_follow_the_transcription(model):
     """Each round starts from the simulator's state, so that a tie broken the other way cannot snowball."""
     scenario = random_scenario(model, 1, nodes=4)
     scenario = replace(scenario, sessions=[Session("east", "n0", "n3", 1), Session("west", "n3", "n0", 0.7)])
+    if model == "wired":
+        scenario = case("butterfly")
     simulation = simulate(
         scenario, policy="published", load=1.3, flow_links=1, epsilon=0.1, engine="compiled"
     )

@@ -1,21 +1,28 @@
 """The calls that take a scenario by name or path, as the commands do."""
 
 import os
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
+from xorsim.coding.code import Code
 from xorsim.errors import InputError
-from xorsim.files import folder, run_folder
+from xorsim.experiments import sweep as sweeping
+from xorsim.files import inspection
 from xorsim.files.scenario_file import load_scenario
 from xorsim.network.scenario import Scenario
+from xorsim.optimum import region, solve
+from xorsim.packets import send
+from xorsim.plots.folder import save_run as save_run
 from xorsim.simulation import run as running
-from xorsim.simulation.result import RunResult
 from xorsim.simulation.simulation import Simulation
 
-Source = Scenario | str | os.PathLike[str]
+_Given = TypeVar("_Given")
+_Options = ParamSpec("_Options")
+_Result = TypeVar("_Result")
 
 
-def as_scenario(source: Source) -> Scenario:
+def as_scenario(source: Scenario | str | os.PathLike[str]) -> Scenario:
     """`source` itself, or the scenario file or bundled scenario that it names."""
     if isinstance(source, str | os.PathLike):
         return load_scenario(source)
@@ -27,20 +34,29 @@ def as_scenario(source: Source) -> Scenario:
     return source
 
 
-def run(scenario: Source, **options: Any) -> RunResult:
-    """Simulate to the end. Takes the fields of `Settings`, `watch`, `optimum` and `progress`."""
-    return running.run(as_scenario(scenario), **options)
+def _by_name(
+    function: Callable[Concatenate[_Given, _Options], _Result], *also: type
+) -> Callable[Concatenate[_Given | str | os.PathLike[str], _Options], _Result]:
+    """`function`, taking a path or a bundled name too in place of its scenario."""
+
+    @wraps(function)
+    def call(scenario: Any, *arguments: _Options.args, **options: _Options.kwargs) -> _Result:
+        given: Any = scenario if isinstance(scenario, also) else as_scenario(scenario)
+        return function(given, *arguments, **options)
+
+    call.__module__ = __name__  # so that it pickles by name
+    return call
 
 
-def simulate(scenario: Source, **options: Any) -> Simulation:
+run = _by_name(running.run)
+find_optimum = _by_name(solve.find_optimum)
+rate_region = _by_name(region.rate_region)
+send_packets = _by_name(send.send_packets, Code)
+check_scenario = _by_name(inspection.check_scenario)
+sweep = _by_name(sweeping.sweep)
+
+
+@_by_name
+def simulate(scenario: Scenario, **options: Any) -> Simulation:
     """A simulation at round 0, to advance by hand. Takes the fields of `Settings`, `watch` and `explain`."""
-    return Simulation(as_scenario(scenario), **options)
-
-
-def save_run(result: RunResult, out: str | os.PathLike[str] | None = None) -> Path:
-    """Write a result folder, under results/ unless `out` names a new or empty one, and return its path."""
-    from xorsim.plots.queues import save_queue_plot
-
-    path = folder.free_folder(None if out is None else Path(out), result.scenario.name)
-    run_folder.write_run(result, path, save_queue_plot)
-    return path
+    return Simulation(scenario, **options)

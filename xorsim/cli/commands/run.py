@@ -47,9 +47,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Simulate back-pressure, and write a result folder with a plot of the queues."""
-    from xorsim.api import save_run
     from xorsim.files.folder import free_folder
     from xorsim.files.scenario_file import load_scenario
+    from xorsim.plots.folder import save_run
     from xorsim.simulation.simulation import Simulation
 
     scenario = load_scenario(file)

@@ -1,0 +1,60 @@
+"""The manual's examples run, its links lead somewhere, and it lists the public API."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import xorsim
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+
+
+def as_script(page):
+    """One Python program that does what a reader of the page would, block by block."""
+    lines = ["import pathlib, subprocess", "_page = {'__name__': '__main__'}"]
+    for language, title, text in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if title:
+            lines.append(f"pathlib.Path({title!r}).write_text({text!r}, encoding='utf-8')")
+        elif language == "python":
+            lines.append(f"exec({text!r}, _page)")
+        elif language == "sh":
+            lines.append(f"subprocess.run(['bash', '-euxo', 'pipefail', '-c', {text!r}], check=True)")
+    return "\n".join(lines)
+
+
+@pytest.mark.manual
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_examples_run(page, tmp_path):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        [sys.executable, "-c", as_script(page)],
+        cwd=tmp_path,
+        env=os.environ | {"PATH": path, "MPLBACKEND": "agg"},
+        capture_output=True,
+        text=True,
+        timeout=900,
+    )
+    assert done.returncode == 0, done.stderr[-3000:]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for file, heading in re.findall(
+        r"\]\((?!http)([^)#]*)#?([^)]*)\)", BLOCK.sub("", page.read_text("utf-8"))
+    ):
+        target = page.parent / file if file else page
+        assert target.exists(), file
+        if heading:
+            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert heading in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+def test_the_manual_lists_every_public_name():
+    text = (ROOT / "docs" / "python-api.md").read_text("utf-8")
+    assert [name for name in xorsim.__all__ if not re.search(rf"`{name}[`(]", text)] == []

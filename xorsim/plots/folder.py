@@ -1,0 +1,16 @@
+"""A run's result folder, with its figure."""
+
+import os
+from pathlib import Path
+
+from xorsim.files.folder import free_folder
+from xorsim.files.run_folder import write_run
+from xorsim.plots.queues import save_queue_plot
+from xorsim.simulation.result import RunResult
+
+
+def save_run(result: RunResult, out: str | os.PathLike[str] | None = None) -> Path:
+    """Write a result folder, under results/ unless `out` names a new or empty one, and return its path."""
+    path = free_folder(None if out is None else Path(out), result.scenario.name)
+    write_run(result, path, save_queue_plot)
+    return path
