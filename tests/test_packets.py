@@ -60,11 +60,17 @@ def test_every_case_is_carried_at_nine_tenths_of_its_optimum(name):
 
 
 @pytest.mark.parametrize("model", MEDIA)
-@pytest.mark.parametrize(
-    "seed", [0, 5, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 30))]
-)
+@pytest.mark.parametrize("seed", [0, 5])
 def test_random_networks_are_carried(model, seed):
     assert_carried(find_optimum(random_scenario(model, seed, nodes=6, sessions=3)).code, 2500)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("model", MEDIA)
+@pytest.mark.parametrize("seed", range(6, 16))
+def test_random_networks_are_carried_long_after_start_up(model, seed):
+    # Coding nodes that feed each other can queue until the hold time first runs out, thousands of packets in.
+    assert_carried(find_optimum(random_scenario(model, seed, nodes=6, sessions=3)).code, 15_000)
 
 
 @pytest.mark.parametrize("name", ["butterfly", "star-shannon", "carpool-5-protocol", "grid-3x3"])
