@@ -20,12 +20,12 @@ from xorsim.simulation.result import VERDICTS
 MEASURES = {
     "mean_backlog": "mean backlog (data units)",
     "backlog": "backlog at the end (data units)",
-    "offered": "total input (data units a round)",
-    "throughput": "total throughput (data units a round)",
+    "offered": "input (data units a round)",
+    "throughput": "throughput (data units a round)",
     "coded_share": "share of the data that was XORed",
     "scale": "rates run, over the scenario's",
-    "routing_optimum": "routing optimum, over the scenario's rates",
-    "coded_optimum": "coded optimum, over the scenario's rates",
+    "routing_optimum": "routing optimum (times the rates)",
+    "coded_optimum": "coded optimum (times the rates)",
     "gain": "coding gain",
 }
 _TABLED = ("mean_backlog", "offered", "throughput")
@@ -163,13 +163,10 @@ class SweepResult:
         keys = self.changing
         rows = [(*keys, *(measure.replace("_", " ") for measure in _TABLED), "queues")]
         for point in self.points:
-            verdicts = [
-                word if count == len(self.seeds) else f"{count} {word}"
-                for word, count in point.verdicts.items()
-                if count
-            ]
+            word, count = next(((word, n) for word, n in point.verdicts.items() if n), ("-", 0))
+            share = f"{count}/{len(self.seeds)} " * (0 < count < len(self.seeds))
             cells = [spelt(point.values[key]) for key in keys] + [str(point[name]) for name in _TABLED]
-            rows.append((*cells, ", ".join(verdicts) or "-"))
+            rows.append((*cells, share + word))
         return rows
 
     def __repr__(self) -> str:
