@@ -237,6 +237,15 @@ def test_infeasible_rates_name_their_bottleneck():
     assert "with or without coding" in optimum.notes[0]
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_widening_all_but_the_bottlenecks_gains_nothing(seed):
+    scenario = random_scenario("wired", seed, nodes=7, sessions=3)
+    optimum = find_optimum(scenario, tidy=False)
+    tight = {(link.sender, link.receivers) for link in optimum.bottlenecks}
+    wider = [e if (e.sender, e.receivers) in tight else replace(e, capacity=100.0) for e in scenario.links]
+    assert find_optimum(replace(scenario, links=wider), tidy=False).coded == pytest.approx(optimum.coded)
+
+
 def test_a_scenario_that_varies_gets_a_note_and_shadowing_follows_the_seed():
     failing = replace(case("two-way-relay"), failures=[Failure("alice", "relay", 5)])
     assert "all links up" in find_optimum(failing).notes[0]

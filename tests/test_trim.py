@@ -1,8 +1,11 @@
 """Trimming average flows to a code."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from tests import whole_program
 from tests.networks import MEDIA, OPTIMA, case, random_scenario
 from xorsim.coding.checker import check_code
 from xorsim.coding.explanation import explain_code
@@ -13,6 +16,7 @@ from xorsim.optimum.program import Program
 from xorsim.optimum.search import maximize
 from xorsim.optimum.trim import trimmed_code
 from xorsim.optimum.written import WrittenFlows
+from xorsim.simulation.run import run
 
 
 def best_flows(table):
@@ -40,11 +44,13 @@ def test_a_remainder_in_the_queues_costs_little_rate(name):
 
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("coding", [True, False])
-def test_flows_beyond_the_medium_are_scaled_down(model, coding):
-    table = build_table(random_scenario(model, 3).scaled(100), coding=coding)
-    code = trimmed_code(table, np.random.default_rng(2).uniform(0, 50, len(table)))
+def test_flows_beyond_the_medium_are_cut_to_the_optimum(model, coding):
+    scenario = random_scenario(model, 3, nodes=4).scaled(100)
+    table = build_table(scenario, coding=coding)
+    code = trimmed_code(table, np.random.default_rng(2).uniform(40, 50, len(table)))
     assert check_code(code).problems == ()
-    assert min(code.rates) > 0
+    least = min(rate / session.rate for rate, session in zip(code.rates, scenario.sessions, strict=True))
+    assert least == pytest.approx(whole_program.best(scenario, "scale", coding=coding), rel=1e-6)
 
 
 def test_loops_and_idle_coding_go():
@@ -60,6 +66,18 @@ def test_a_starved_session_leaves_the_other_its_rate():
     code = trimmed_code(table, best_flows(table) * (table.queues.session[table.origins[:, 0]] == 0))
     assert code.rates == pytest.approx((table.scenario.sessions[0].rate, 0))
     assert check_code(code)
+
+
+@pytest.mark.parametrize("fading", ["none", "rayleigh"])
+def test_the_code_of_a_run_passes_the_checker(fading):
+    star = case("star-shannon")
+    star = replace(star, medium=replace(star.medium, fading=fading))
+    result = run(star, load=0.6, rounds=3000, engine="compiled")
+    assert check_code(result.code).problems == ()
+    # Under fading a run also uses links in their good moments, which a code at mean gains cannot.
+    if fading == "none":
+        assert result.code.rates == pytest.approx(result.throughput, rel=0.01)
+    assert 0 < min(result.code.rates) <= max(result.code.rates) <= result.offered.max() * (1 + 1e-9)
 
 
 def test_no_flows_give_an_empty_code():

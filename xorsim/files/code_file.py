@@ -62,6 +62,8 @@ def load_code(path: str | os.PathLike[str]) -> Code:
         content = json.loads(text)
         if not isinstance(content, dict) or content.get("kind") != "code":
             raise InputError(f"{file} is not a saved code. Name a {CODE}, or the result folder that has one.")
+        if not isinstance(content["format"], int):
+            raise ValueError("its format is not a whole number")
         if content["format"] > FORMAT:
             raise InputError(
                 f"{file} has format {content['format']}, from a newer xorsim. Upgrade to read it."

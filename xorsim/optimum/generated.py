@@ -17,7 +17,7 @@ from xorsim.optimum.highs import TOLERANCE
 from xorsim.optimum.paths import Paths
 from xorsim.optimum.pieces import ANY, Operations, Piece, Place, Route, Tree
 from xorsim.optimum.program import Columns, Program, Solution
-from xorsim.optimum.search import Offer
+from xorsim.optimum.search import Offer, Outcome
 from xorsim.optimum.trees import Coder
 from xorsim.optimum.uncoded import UncodedGraph
 
@@ -86,6 +86,12 @@ class GeneratedFlows:
             )
         )
         return len(new)
+
+    def adopt(self, other: Outcome) -> None:
+        """Add the pieces and transmit scenarios that another search ended with."""
+        self.program.add_scenarios([scenario for _, scenario in other.solution.schedule])
+        if isinstance(other.source, GeneratedFlows):
+            self.add(piece for piece, _ in other.source.used(other.solution))
 
     def extend(self, solution: Solution, budget: Budget) -> Offer:
         """Add the routes and trees that gain at the solution's prices."""

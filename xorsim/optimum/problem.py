@@ -58,7 +58,8 @@ class Problem:
         else:
             self.channel, self.radius, self._reaches, notes = choose_reach(scenario, radius)
             self.notes += notes
-        if self.radius is not None:
+        self.searchable = self._table is not None or bool(self._reaches)
+        if self.radius is not None and self.searchable:
             self.notes.append(f"Coding is held within radius {self.radius}; a wider code may do better.")
         if scenario.varies:
             self.notes.append(
@@ -95,14 +96,14 @@ class Problem:
         if budget.spent:
             return best
         program = Program(self.channel, sizes)
-        program.add_scenarios([scenario for _, scenario in routed.solution.schedule])
         found = None
         if self._table is not None:
+            program.add_scenarios([scenario for _, scenario in routed.solution.schedule])
             found = maximize(WrittenFlows(program, self._table), goal, budget, gap, best)
         elif self._reaches:
-            assert isinstance(routed.source, GeneratedFlows)
             source = GeneratedFlows(program, self._graph)
-            source.add([*self._routes, *(piece for piece, _ in routed.source.used(routed.solution))])
+            source.add(self._routes)
+            source.adopt(routed)
             for near in self._reaches[:-1]:
                 source.allow_coding(near)
                 if narrow := maximize(source, goal, budget.part(0.5), max(gap, 0.01), best):

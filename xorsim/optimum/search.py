@@ -56,6 +56,7 @@ class Outcome:
     bound: float = math.inf
     failure: str | None = None
     confined: bool = False
+    prices: Floats | None = None  # those that prove the bound, where they are not the solution's own
 
     def within(self, gap: float) -> bool:
         """Whether the bound is within this share of the solution."""
@@ -115,9 +116,11 @@ def maximize(
                 raise
             return replace(start, failure=str(error))
         best = replace(best, failure=str(error))
-    if best is None or best.within(gap):
-        return best
-    return replace(best, bound=bounds.settled(budget))
+    if best is None:
+        return None
+    if not best.within(gap):
+        best = replace(best, bound=bounds.settled(budget))
+    return replace(best, prices=bounds.prices if best.proved else None)
 
 
 class _Bounds:
@@ -131,6 +134,7 @@ class _Bounds:
         self._blend: tuple[Floats, Floats] | None = None
         self._average: Floats | None = None
         self._rounds = 0
+        self.prices: Floats | None = None
 
     def note(self, prices: Floats, offer: Offer, budget: Budget) -> None:
         """Take in a round's prices. Their averages swing less, and so prove more than any one round."""
@@ -162,7 +166,8 @@ class _Bounds:
     def _consider(self, prices: Floats, values: Floats, budget: Budget, thorough: bool = False) -> None:
         worth = values * self._source.program.sizes
         hoped, proved = (self._goal.bound(worth, x) for x in self._schedules.income(prices, budget, thorough))
-        self.proved = min(self.proved, proved)
+        if proved < self.proved:
+            self.proved, self.prices = proved, prices
         if not thorough and hoped < min(self.hoped, self.proved):
             self.hoped, self._pending = hoped, (prices, values)
         self.hoped = min(self.hoped, self.proved)

@@ -21,9 +21,9 @@ from xorsim.optimum.thrift import cheapest
 OBJECTIVES = ("scale", *MEASURES)
 
 # The work allowed when no time limit is given, in nominal seconds.
-DEFAULT_WORK = 120.0
+DEFAULT_WORK = 90.0
 # The most of it that goes to the fewest transmissions, once the rates are found.
-_TIDY_WORK = 20.0
+_TIDY_WORK = 15.0
 
 _Pair = tuple[Outcome, Outcome]  # without and with coding
 
@@ -75,8 +75,8 @@ def find_optimum(
     if tidy and objective in ("scale", "throughput"):
         sends = np.ones(len(problem.channel))
         budget = budget.part(1.0 if time_limit else min(_TIDY_WORK / max(budget.work, 1.0), 1.0))
-        tidied = cheapest(best[1], sends, budget.part(0.7), gap)[0]
-        best = cheapest(best[0], sends, budget, gap)[0], tidied
+        routed = cheapest(best[0], sends, budget.part(0.3), gap)[0]
+        best = routed, cheapest(best[1], sends, budget, gap, like=routed)[0]
         if not all(found.within(gap) for found in best):
             notes.append("A code of the same rates may need fewer transmissions: that search was cut short.")
 
@@ -98,12 +98,12 @@ def find_optimum(
         routing_code=best[0].code,
     )
     if not proved:
-        notes.insert(0, _unproved(optimum, stages, gap, time_limit))
+        notes.insert(0, _unproved(optimum, stages, _cause(problem, stages, gap, time_limit)))
     return replace(optimum, notes=(*problem.notes, *notes))
 
 
 def _both(problem: Problem, sizes: Floats, goal: Goal, budget: Budget, gap: float) -> _Pair:
-    routed = problem.routed(sizes, goal, budget.part(0.3), gap)
+    routed = problem.routed(sizes, goal, budget.part(0.45), gap)
     return routed, problem.coded(routed, goal, budget, gap)
 
 
@@ -143,6 +143,7 @@ def _least_cost(
             gap,
             scale=1 / max(scale, 1.0),
             by_airtime=objective == "energy",
+            like=best[0],
         )
         figures.append((cost(best[i].code), cost(best[i].code) if best[i].proved else bound or None))
     return (best[0], best[1]), Measure(figures[0][0], figures[1][0], figures[0][1], figures[1][1])
@@ -150,7 +151,7 @@ def _least_cost(
 
 def _bottlenecks(found: Outcome) -> tuple[Bottleneck, ...]:
     """By duality, price times load over all links adds up to the scale."""
-    weights = found.solution.prices * found.solution.loads
+    weights = (found.solution.prices if found.prices is None else found.prices) * found.solution.loads
     weights = weights / (weights.sum() or 1.0)
     order = [e for e in np.argsort(-weights.round(9), kind="stable").tolist() if weights[e] > 1e-6]
     links = map(found.source.program.channel.link, order)
@@ -159,16 +160,21 @@ def _bottlenecks(found: Outcome) -> tuple[Bottleneck, ...]:
     )
 
 
-def _unproved(optimum: Optimum, stages: list[Outcome], gap: float, time_limit: float | None) -> str:
-    failures = [found.failure for found in stages if found.failure]
-    if failures:
-        cause = f"early, because {failures[0]}"
-    elif all(found.within(gap) for found in stages):
-        cause = f"within the gap of {100 * gap:g}% that was asked for"
-    elif time_limit is None:
-        cause = "at its default limit on work (a longer --time-limit lifts that)"
-    else:
-        cause = f"at the time limit of {time_limit:g} s"
+def _cause(problem: Problem, stages: list[Outcome], gap: float, time_limit: float | None) -> str:
+    """Why the search stopped without a proof."""
+    for found in stages:
+        if found.failure:
+            return f"early, because {found.failure}"
+    if not problem.searchable:
+        return "at routing"
+    if all(found.within(gap) for found in stages):
+        return f"within the gap of {100 * gap:g}% that was asked for"
+    if time_limit is None:
+        return "at its default limit on work (a long --time-limit lifts that)"
+    return f"at the time limit of {time_limit:g} s"
+
+
+def _unproved(optimum: Optimum, stages: list[Outcome], cause: str) -> str:
     bound = optimum.coded_bound
     reach = f"at least {optimum.coded:.6g}" + (f" and at most {bound:.6g}" if bound else "")
     return (

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from xorsim.kernels import Floats
 from xorsim.optimum.budget import Budget
+from xorsim.optimum.generated import GeneratedFlows
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.highs import SolverError
 from xorsim.optimum.search import EXACT, Outcome, maximize
@@ -22,12 +23,16 @@ def cheapest(
     *,
     scale: float = 1.0,
     by_airtime: bool = False,
+    like: Outcome | None = None,
 ) -> tuple[Outcome, float]:
     """The code of least cost at `scale` <= 1 times the rates of `found`, and a lower bound on that cost.
 
-    If the budget allows no search, that is the code of `found`, scaled, and the bound is 0.
+    The search starts from the columns of `like` as well. If the budget allows no search, the result is the
+    code of `found`, scaled, and the bound is 0.
     """
     source, old = found.source, found.solution
+    if like and isinstance(source, GeneratedFlows):
+        source.adopt(like)
     start = replace(old, rates=old.rates * scale, flows=old.flows * scale, loads=old.loads * scale)
     unit = float(link_costs @ start.loads)
     # The rates may lie on the edge of what is feasible, where rounding can put them outside.

@@ -1,6 +1,7 @@
 """From the average flows of a back-pressure run to a code that conserves flow exactly."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,16 +9,18 @@ from xorsim.coding.code import Code, Flow
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.table import MoveTable
 from xorsim.kernels import Floats
-from xorsim.optimum.assembly import Schedule, assembled
+from xorsim.optimum.assembly import Schedule
 from xorsim.optimum.budget import Budget
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.program import Columns, Program, Rates, Solution
-from xorsim.optimum.search import Offer, maximize
+from xorsim.optimum.search import Offer, Outcome, maximize
 from xorsim.optimum.written import WrittenFlows
 
 _WORK = 60.0
 # A flow below this share of its session's rate is left out.
 _NEGLIGIBLE = 1e-8
+# A schedule that keeps this share of the rates is good enough.
+_NEARLY = 0.999
 
 
 def trimmed_code(
@@ -27,7 +30,7 @@ def trimmed_code(
 
     The least served session comes first, then the sum over sessions, then the fewest transmissions.
     `scenarios` are transmit scenarios, as (links, rates), from which the search for a schedule starts.
-    If no schedule with room for the flows is found, all rates shrink alike. If the time limit ends before
+    If no schedule has room for the flows, the rates shrink until one does. If the time limit ends before
     any flows are found, the code is empty.
     """
     budget = Budget.of(time_limit, _WORK)
@@ -47,12 +50,22 @@ def trimmed_code(
     costs = np.full(len(channel), 1 / sizes.max())
     weight = 100.0 * len(table.scenario.nodes)
     each = np.full(len(rates), weight)
-    source.program.aim(Goal(common=100 * each.sum(), each=each, link_costs=costs, tie_break=1e-3))
+    goal = Goal(common=100 * each.sum(), each=each, link_costs=costs, tie_break=1e-3)
+    source.program.aim(goal)
     kept = source.program.solve(budget.part(0.8))
     if kept is None or not kept.loads.any():
         return empty
-    schedule = _schedule(table, kept.loads, list(scenarios), budget)
-    return assembled(channel, np.minimum(kept.rates, rates), source.flows(kept), kept.loads, schedule)
+    schedule = _schedule(table, kept.loads, list(scenarios), budget.part(0.5))
+    best = Outcome(source, replace(kept, schedule=schedule))
+    if best.rates.sum() < _NEARLY * kept.rates.sum():
+        # The flows do not fit the medium. Giving up the dearest of them costs less than shrinking all.
+        source = WrittenFlows(Program(channel, sizes), table, limits)
+        source.program.add_scenarios([scenario for _, scenario in schedule])
+        chosen = maximize(source, goal, budget.part(0.2), start=best) or best
+        best = max(
+            best, chosen, key=lambda found: 100 * (found.rates / sizes).min() + (found.rates / sizes).mean()
+        )
+    return replace(best.code, rates=tuple(np.minimum(best.code.rates, rates).tolist()))
 
 
 class _Loads:

@@ -21,7 +21,7 @@ class WrittenFlows:
     """All the table's moves or, if `limits` are given, those with a positive limit, up to it."""
 
     def __init__(self, program: Program, table: MoveTable, limits: Floats | None = None) -> None:
-        self.program, self._table = program, table
+        self.program, self._table, self._limited = program, table, limits is not None
         self._moves: Indices = np.arange(len(table)) if limits is None else np.flatnonzero(limits > 0)
         origins, destinations = table.origins[self._moves], table.destinations[self._moves]
         queues = table.queues
@@ -40,9 +40,10 @@ class WrittenFlows:
         program.add_flows(Columns(row[origins], row[destinations], real, link[real], coded, upper))
 
     def extend(self, solution: Solution, budget: Budget) -> Offer:
-        """No column is missing, so the solution's own prices hold for every move."""
+        """No column is missing, so the solution's own prices hold for every move that has no limit."""
         self.program.prune()
-        return Offer(0, solution.prices, solution.values[: len(self.program.sizes)])
+        values = None if self._limited else solution.values[: len(self.program.sizes)]
+        return Offer(0, solution.prices, values)
 
     def floor(self, prices: Floats) -> Floats:
         """Other prices would need another solve."""

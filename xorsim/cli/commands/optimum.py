@@ -1,12 +1,14 @@
 """`xorsim optimum`."""
 
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from xorsim.cli import console, options
 
 if TYPE_CHECKING:
+    from xorsim.network.scenario import Scenario
     from xorsim.optimum.results import Optimum
 
 TimeLimit = Annotated[
@@ -14,9 +16,11 @@ TimeLimit = Annotated[
     typer.Option(
         "--time-limit",
         metavar="SECONDS",
-        help="Stop then, with the best so far. Default: a fixed amount of work, about two minutes at most.",
+        help="Stop then, with the best so far. Default: a fixed amount of work, of about two minutes.",
     ),
 ]
+
+SEARCHING = "Searching; percent of the limit used"
 
 # A longer code is shown only on request.
 _SHORT_CODE = 30
@@ -48,18 +52,12 @@ def command(
 ) -> None:
     """Find the best rates with routing alone and with coding, and the code that reaches them."""
     from xorsim.coding.explanation import explain_code
-    from xorsim.files.folder import free_folder
     from xorsim.files.optimum_folder import save_optimum
-    from xorsim.files.scenario_file import load_scenario
     from xorsim.optimum.region import rate_region
     from xorsim.optimum.solve import find_optimum
 
-    scenario = load_scenario(file)
-    chosen = scenario.defaults.updated(**options.given(radius=radius, overhearing=overhearing, seed=seed))
-    model = {name: getattr(chosen, name) for name in ("radius", "overhearing", "seed")}
-    folder = None if out is None else free_folder(out, scenario.name)
-    console.announce_compiling()
-    with console.progress("Search budget used") as progress:
+    scenario, model, folder = prepare(file, out, radius=radius, overhearing=overhearing, seed=seed)
+    with console.progress(SEARCHING) as progress:
         optimum = find_optimum(
             scenario, objective=objective, time_limit=time_limit, gap=gap, progress=progress, **model
         )
@@ -81,6 +79,18 @@ def command(
     console.warn(optimum.notes)
     if folder:
         console.tell(f"Saved in {folder}")
+
+
+def prepare(file: str, out: Path | None, **model: Any) -> tuple["Scenario", dict[str, Any], Path | None]:
+    """The scenario, the model's options with the file's defaults filled in, and the folder to write."""
+    from xorsim.files.folder import free_folder
+    from xorsim.files.scenario_file import load_scenario
+
+    scenario = load_scenario(file)
+    chosen = scenario.defaults.updated(**options.given(**model))
+    folder = None if out is None else free_folder(out, scenario.name)
+    console.announce_compiling()
+    return scenario, {name: getattr(chosen, name) for name in model}, folder
 
 
 def _show(optimum: "Optimum") -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from xorsim.cli import console, options
-from xorsim.cli.commands.optimum import TimeLimit
+from xorsim.cli.commands.optimum import SEARCHING, TimeLimit, prepare
 
 
 def command(
@@ -22,18 +22,12 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Find the corners of two sessions' rate region, with routing alone and with coding."""
-    from xorsim.files.folder import free_folder
     from xorsim.files.optimum_folder import save_optimum
-    from xorsim.files.scenario_file import load_scenario
     from xorsim.optimum.region import rate_region, two_sessions
     from xorsim.optimum.solve import find_optimum
 
-    scenario = load_scenario(file)
-    chosen = scenario.defaults.updated(**options.given(radius=radius, overhearing=overhearing, seed=seed))
-    model = {name: getattr(chosen, name) for name in ("radius", "overhearing", "seed")}
-    folder = None if out is None else free_folder(out, scenario.name)
-    console.announce_compiling()
-    with console.progress("Search budget used") as progress:
+    scenario, model, folder = prepare(file, out, radius=radius, overhearing=overhearing, seed=seed)
+    with console.progress(SEARCHING) as progress:
         region = rate_region(scenario, sessions=sessions, time_limit=time_limit, progress=progress, **model)
         if folder:
             pair = two_sessions(scenario, sessions)
