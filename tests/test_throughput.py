@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.networks import MEDIA, OPTIMA, case, random_scenario
-from xorsim import Link, Scenario, Session, check_code, run
+from xorsim import Link, Scenario, Session, Traffic, check_code, run
 
 LARGER = ("carpool-10", "grid-3x3", "grid-4x4", "intel-lab-8")
 SMALL = [name for name in OPTIMA if name not in LARGER]
@@ -124,6 +124,15 @@ def test_the_verdict_rests_on_the_trace_where_the_optimum_is_skipped(rate, stabl
 @pytest.mark.parametrize("rounds", [1, 10, 300, 1000])
 def test_a_run_that_is_still_filling_gives_no_verdict(rounds):
     assert run(case("carpool-5-tdma"), load=0.9, rounds=rounds).stable is None
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_light_random_traffic_is_called_stable(seed):
+    scenario = case("two-way-relay")
+    sessions = [replace(session, traffic=Traffic(model="poisson")) for session in scenario.sessions]
+    assert run(
+        replace(scenario, sessions=sessions), load=0.3, rounds=4000, seed=seed, engine="compiled"
+    ).stable
 
 
 def test_a_slight_overload_is_never_called_stable():

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec, TypeVar
+from typing import Any, TypeVar
 
 from xorsim.coding.code import Code
 from xorsim.errors import InputError
@@ -17,8 +17,6 @@ from xorsim.plots.folder import save_run as save_run
 from xorsim.simulation import run as running
 from xorsim.simulation.simulation import Simulation
 
-_Given = TypeVar("_Given")
-_Options = ParamSpec("_Options")
 _Result = TypeVar("_Result")
 
 
@@ -34,15 +32,14 @@ def as_scenario(source: Scenario | str | os.PathLike[str]) -> Scenario:
     return source
 
 
-def _by_name(
-    function: Callable[Concatenate[_Given, _Options], _Result], *also: type
-) -> Callable[Concatenate[_Given | str | os.PathLike[str], _Options], _Result]:
+def _by_name(function: Callable[..., _Result], *also: type) -> Callable[..., _Result]:
     """`function`, taking a path or a bundled name too in place of its scenario."""
 
     @wraps(function)
-    def call(scenario: Any, *arguments: _Options.args, **options: _Options.kwargs) -> _Result:
-        given: Any = scenario if isinstance(scenario, also) else as_scenario(scenario)
-        return function(given, *arguments, **options)
+    def call(scenario: Any, *arguments: Any, **options: Any) -> _Result:
+        return function(
+            scenario if isinstance(scenario, also) else as_scenario(scenario), *arguments, **options
+        )
 
     call.__module__ = __name__  # so that it pickles by name
     return call

@@ -21,6 +21,10 @@ VERDICTS = {True: "stable", False: "unstable", None: "undecided"}
 SESSION_COLUMNS = ("session", "offered", "carried", "share", "routing optimum", "coded optimum")
 
 
+def _figure(value: float) -> str:
+    return f"{value:,.0f}" if 1e3 <= value < 1e12 else f"{value:.4g}"
+
+
 class Messages(NamedTuple):
     """Control messages: lengths sent to the scheduler, how many of those were lost, and orders sent back."""
 
@@ -129,9 +133,9 @@ class RunResult:
             self.scenario.sessions, self.offered, self.throughput, strict=True
         ):
             factors = (self.optimum.routing, self.optimum.coded) if self.optimum else ()
-            optima = [f"{factor * session.rate / self.scale:.4g}" for factor in factors] or ["-", "-"]
+            optima = [_figure(factor * session.rate / self.scale) for factor in factors] or ["-", "-"]
             share = f"{carried / offered:.1%}" if offered else "-"
-            rows.append((session.name, f"{offered:.4g}", f"{carried:.4g}", share, *optima))
+            rows.append((session.name, _figure(offered), _figure(carried), share, *optima))
         return rows
 
     def findings(self) -> list[tuple[str, str]]:
@@ -143,7 +147,7 @@ class RunResult:
             )
         found += [
             ("Coded", f"{self.coded_share:.1%} of the delivered data was XORed on its way"),
-            ("Backlog", f"{self.backlog:.5g} data units"),
+            ("Backlog", f"{_figure(self.backlog)} data units"),
             ("Messages", "{:,} lengths ({:,} lost), {:,} orders".format(*self.messages)),
         ]
         if self.paper:

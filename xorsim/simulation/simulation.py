@@ -25,7 +25,7 @@ from xorsim.simulation.trace import Recorder, Trace
 from xorsim.simulation.verdict import Verdict, judge
 
 # With no rounds given, a run starts with these, and doubles them while its verdict is open, up to the most
-# rounds and the most rounds times moves. Under the published policy it goes on to the stop rule.
+# rounds and the most rounds times subqueues. Under the published policy it goes on to the stop rule.
 FIRST_ROUNDS, MOST_ROUNDS, MOST_WORK = 5_000, 160_000, 2e9
 PUBLISHED_ROUNDS = 100_000_000
 
@@ -191,7 +191,7 @@ class Simulation:
 
     def _extend_if_undecided(self) -> None:
         rounds = 2 * self.round
-        affordable = rounds <= MOST_ROUNDS and rounds * len(self._table) <= MOST_WORK
+        affordable = rounds <= MOST_ROUNDS and rounds * len(self._state.known.told) <= MOST_WORK
         if affordable and self._verdict(self._recorder.trace(self.round)).stable is None:
             self.settings = self.settings.updated(rounds=rounds)
             self._recorder.plan(rounds)

@@ -36,28 +36,34 @@ def judge(scenario: Scenario, trace: Trace, feasible: bool, excess: float | None
             None, f"The run is too short to tell. Use --rounds {2 * _shortest_half(scenario)} or more."
         )
 
-    marks = [trace.nearest(t) for t in np.linspace(start, end, 5)]
+    quarters = [trace.nearest(t) for t in np.linspace(start, end, 5)]
     offered = trace.offered[-1] - trace.offered[half]
-    rises = np.diff(trace.by_session[marks, :, trace.kinds.index("overflow")], axis=0)
-    overflowing = (rises > TOLERANCE * offered / 4).all(axis=0) & (
-        rises[2:].sum(axis=0) > 0.8 * rises[:2].sum(axis=0)
-    )
+    rises = np.diff(trace.by_session[quarters, :, trace.kinds.index("overflow")], axis=0)
+    steady = rises[2:].sum(axis=0) > 0.8 * rises[:2].sum(axis=0)
+    overflowing = steady & (rises > TOLERANCE * offered / 4).all(axis=0)
     if overflowing.any():
         inside = trace.backlog[-1] - trace.backlog[half] - rises.sum()
         if inside < 0.1 * rises.sum() and scenario.last_change <= start:
             name = scenario.sessions[int(overflowing.argmax())].name
             return Verdict(False, f"The network has filled up, and the overflow of '{name}' grows steadily.")
-    else:
-        tolerance = TOLERANCE_IF_FEASIBLE if feasible else TOLERANCE
-        carried = trace.delivered[-1] - trace.delivered[half]
-        growth = 2 * (trace.backlog[marks[2] :].mean() - trace.backlog[half : marks[2] + 1].mean())
-        if (
-            offered.any()
-            and (carried >= (1 - tolerance) * offered).all()
-            and growth <= 2 * tolerance * offered.sum()
-        ):
-            return Verdict(True, "Every session is carried, and the backlog has levelled off.")
+    elif offered.any() and _has_levelled(trace, quarters[2], feasible):
+        return Verdict(True, "Every session is carried, and the backlog has levelled off.")
     return Verdict(None, "The queues have not settled. Use more --rounds; --policy linear settles sooner.")
+
+
+def _has_levelled(trace: Trace, middle: int, feasible: bool) -> bool:
+    """Whether the second half, whose own middle is this sample, carries its input without growing."""
+    half, tolerance = trace.halfway, TOLERANCE_IF_FEASIBLE if feasible else TOLERANCE
+    offered, carried = (totals[-1] - totals[half] for totals in (trace.offered, trace.delivered))
+    earlier, later = (
+        trace.by_session[part].sum(axis=2) for part in (slice(half, middle + 1), slice(middle, None))
+    )
+    growth = 2 * (later.mean(axis=0) - earlier.mean(axis=0)).sum()
+    if (carried >= (1 - tolerance) * offered).all() and growth <= 2 * tolerance * offered.sum():
+        return True
+    # Random arrivals can swing a short queue by more than the tolerance, but it keeps coming back down.
+    usual = trace.by_session[half // 2 : half + 1].sum(axis=2).mean(axis=0)
+    return feasible and bool((later[len(later) // 2 :].min(axis=0) <= usual).all())
 
 
 def _shortest_half(scenario: Scenario) -> int:
