@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-manual test-slow lint benchmark
 
 demo: .venv/.base
 	$(BIN)/xorsim run star
 
 test: .venv/.test
 	$(BIN)/pytest -n auto
+
+test-manual: .venv/.test .venv/.manual
+	$(BIN)/pytest -n auto -m manual
+
+test-slow: .venv/.test
+	$(BIN)/pytest -n auto -m slow
 
 lint: .venv/.test .venv/.lint
 	$(BIN)/ruff check .

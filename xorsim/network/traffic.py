@@ -11,10 +11,15 @@ from xorsim.randomness import stream
 
 
 class Arrivals:
-    """The data that each session offers. The draws do not depend on how the rounds are split into calls."""
+    """The data that each session offers. The draws do not depend on how the rounds are split into calls.
 
-    def __init__(self, sessions: Sequence[Session], seed: int) -> None:
-        self._sources = [_Source(session, stream(seed, "arrivals", c)) for c, session in enumerate(sessions)]
+    They do depend on a session's place in its scenario, and `first` is the place of the first of `sessions`.
+    """
+
+    def __init__(self, sessions: Sequence[Session], seed: int, first: int = 0) -> None:
+        self._sources = [
+            _Source(session, stream(seed, "arrivals", c)) for c, session in enumerate(sessions, first)
+        ]
         self._round = 0
 
     def take(self, rounds: int) -> NDArray[np.float64]:

@@ -1,12 +1,11 @@
 """When each session's packets are made."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from xorsim.kernels import Floats
-from xorsim.network.parts import Session, Traffic
+from xorsim.network.parts import Session
 from xorsim.network.traffic import Arrivals
 
 _BLOCK = 2048
@@ -22,8 +21,7 @@ class Births:
     """
 
     def __init__(self, sessions: Sequence[Session], index: int, seed: int, size: float, rounds: int) -> None:
-        # A session's random stream depends on its position, so those before it stay, with nothing to draw.
-        self._sessions = [*(replace(s, traffic=Traffic()) for s in sessions[:index]), sessions[index]]
+        self._session, self._index = sessions[index], index
         self._seed, self._size = seed, size
         self._rounds = min(rounds, sessions[index].stop or rounds)
 
@@ -50,9 +48,9 @@ class Births:
 
     def _totals(self) -> Iterator[tuple[int, Floats]]:
         """Each block's first round, and the packets' worth that has arrived by then and after each round."""
-        arrivals, total = Arrivals(self._sessions, self._seed), 0.0
+        arrivals, total = Arrivals([self._session], self._seed, self._index), 0.0
         for first in range(0, self._rounds, _BLOCK):
-            amounts = arrivals.take(min(_BLOCK, self._rounds - first))[:, -1] / self._size
+            amounts = arrivals.take(min(_BLOCK, self._rounds - first))[:, 0] / self._size
             totals = np.concatenate([[total], total + np.cumsum(amounts)])
             total = totals[-1]
             yield first, totals
