@@ -6,6 +6,7 @@ that each label finds a free spot.
 
 import math
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ NAME_SIZE = 11.0
 
 _LONGEST_INSIDE = 36.0
 _MOST_LINKS_A_NODE = 5
+_MOST_MARKED_SESSIONS = 8
+_MOST_NAMED_NODES = 250
 _GRAIN = 3.0
 
 
@@ -45,11 +48,11 @@ def text_width(text: str, size: float) -> float:
 
 
 class Chart:
-    """A scenario's nodes and links on the page."""
+    """A scenario's nodes and links on the page, or closer together on a `slide`."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, *, slide: bool = False) -> None:
         self.scenario, self.small = scenario, len(scenario.nodes) <= SMALL
-        self.points, moved = lay_out(scenario)
+        self.points, moved = lay_out(scenario, slide)
         self.remarks = ["Nodes that lie close together are drawn further apart."] * moved
         self._names = [one_line(name, 18) for name in scenario.nodes]
         widest = max(text_width(name, NAME_SIZE) for name in self._names)
@@ -88,12 +91,25 @@ class Chart:
         )
         return np.asarray(curve[clear] if clear.sum() > 2 else curve)
 
+    def arc(self, sender: str, first: Floats, second: Floats) -> Floats:
+        """The shorter way around a sender from one of its routes to another."""
+        centre, radius = self.points[self.scenario.index[sender]], self.radius + (19 if self.small else 9)
+        knots = [
+            way[np.abs(np.linalg.norm(way - centre, axis=1) - radius).argmin()] for way in (first, second)
+        ]
+        start, end = (math.atan2(*(knot - centre)[::-1]) for knot in knots)
+        angles = start + np.linspace(0, (end - start + math.pi) % math.tau - math.pi, 41)
+        return np.asarray(centre + radius * np.column_stack([np.cos(angles), np.sin(angles)]))
+
     def occupy(self, line: Floats) -> None:
         """Keep later labels off this line where they can avoid it."""
         self._lines.append(line)
 
     def names(self) -> list[Label]:
         """The nodes' names: in their circles if all fit, or else beside them where there is room."""
+        if len(self.points) > _MOST_NAMED_NODES:
+            self.remarks.append(f"Over {_MOST_NAMED_NODES} nodes are too many to name.")
+            return []
         if self.names_inside:
             return [
                 Label(name, x, y, NAME_SIZE) for name, (x, y) in zip(self._names, self.points, strict=True)
@@ -103,6 +119,15 @@ class Chart:
             self.remarks.append(f"There is no room for {missing:,} of the nodes' names.")
         return [name for name in found if name]
 
+    def session_ends(self, only: str | None = None) -> list[Label]:
+        """Labels for the sources and sinks of all sessions or of one, unless they would crowd the drawing."""
+        sessions = [session for session in self.scenario.sessions if only in (None, session.name)]
+        roles: dict[int, list[str]] = defaultdict(list)
+        for session in sessions if len(sessions) <= _MOST_MARKED_SESSIONS else ():
+            roles[self.scenario.index[session.source]].append(f"source of {one_line(session.name, 12)}")
+            roles[self.scenario.index[session.sink]].append(f"sink of {one_line(session.name, 12)}")
+        return [label for node, lines in roles.items() if (label := self.beside(node, "\n".join(lines), 9))]
+
     def beside(self, node: int, text: str, size: float) -> Label | None:
         """A label next to a node, or None if every spot is taken."""
         lines = text.split("\n")
@@ -110,16 +135,22 @@ class Chart:
         spot = self.spot(node, width, height)
         return None if spot is None else Label(text, spot[0], spot[1], size)
 
-    def spot(self, node: int, width: float, height: float, *, force: bool = False) -> Floats | None:
-        """The centre of a free box next to a node, preferably above it. `force` accepts an overlap."""
+    def spot(self, node: int, width: float, height: float, *, upright: bool = False) -> Floats | None:
+        """The centre of a free box next to a node, preferably above it.
+
+        An `upright` box fills from its foot, so it never goes below the node. It always gets a spot.
+        """
+        if len(self.points) > _MOST_NAMED_NODES:
+            return np.asarray(self.points[node] + (0, self.radius + 4 + height / 2))
         angles = np.radians([90, 270, 0, 180, 45, 135, 315, 225, 68, 112, 22, 158, 292, 248, 338, 202])
+        angles = angles[np.sin(angles) > -0.5] if upright else angles
         half = np.array([width, height]) / 2
         spots = []
         for direction in np.column_stack([np.cos(angles), np.sin(angles)]):
             steps = np.arange(self.radius, self.radius + half.sum() + 12)[:, None] * direction
             clear = np.linalg.norm(np.maximum(np.abs(steps) - half, 0), axis=1) >= self.radius + 6.5
             spots.append((self.points[node] + steps[clear.argmax()], 0.0))
-        best = self._claim(spots, width, height, math.inf, force)
+        best = self._claim(spots, width, height, math.inf, upright)
         return None if best is None else best[0]
 
     def along(self, line: Floats, text: str, size: float, clearance: float, right: bool) -> Label | None:
@@ -139,8 +170,15 @@ class Chart:
     def bounds(self) -> tuple[float, float, float, float]:
         """The left, bottom, right and top of all that has been placed, with a margin."""
         everything = np.concatenate([*self._solid, *self._lines])
-        (left, bottom), (right, top) = everything.min(axis=0) - 14, everything.max(axis=0) + 14
+        (left, bottom), (right, top) = everything.min(axis=0) - 18, everything.max(axis=0) + 18
         return float(left), float(bottom), float(right), float(top)
+
+    def inches(self) -> tuple[float, float]:
+        """The width and height to draw at: a little over the natural size, or as much as fits a screen."""
+        left, bottom, right, top = self.bounds()
+        width, height = max(right - left, 330) / 72, (top - bottom) / 72
+        scale = min(1.15, 11 / width, 9 / height)
+        return scale * width, scale * height
 
     def _claim(
         self,

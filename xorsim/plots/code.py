@@ -12,13 +12,14 @@ from matplotlib.lines import Line2D
 from xorsim.coding.code import Code, Flow
 from xorsim.kernels import Floats
 from xorsim.network.scenario import Scenario
-from xorsim.plots.chart import Chart, Label
+from xorsim.plots.chart import Chart
 from xorsim.plots.pen import Pen
 from xorsim.plots.sources import HasCode, code_of, remarks, session_number
 from xorsim.plots.style import (
     FLOW_COLOURS,
     GREY,
     INK,
+    MUTED,
     PALE,
     axes_or_new,
     flow_key,
@@ -33,7 +34,6 @@ from xorsim.simulation.result import RunResult
 # Arrows thinner than this share of the thickest are left out, and the figure says so. A run has many.
 _FAINT, _FAINT_IN_A_RUN = 0.02, 0.05
 _MOST_LABELLED = 24
-_LEAST_WIDTH = 330
 
 _Leg = tuple[int, int, str]  # sender, receiver and kind
 
@@ -71,6 +71,9 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
 
     chart = Chart(scenario)
     arrows = dict(_lanes(chart, drawn, most))
+    arcs = [chart.arc(scenario.nodes[one[0]], arrows[one].route, arrows[other].route) for one, other in ties]
+    for arc in arcs:
+        chart.occupy(arc)
     names = chart.names()
     # Inner lanes go first, so that the labels stack in the order of their arrows.
     inside_out = sorted(arrows.items(), key=lambda item: abs(item[1].offset))
@@ -79,19 +82,23 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
         for leg, lane in inside_out
         if len(drawn) <= _MOST_LABELLED
     ]
-    ends = list(_session_ends(chart, session))
+    ends = chart.session_ends(session)
 
-    ax = axes_or_new(ax, _size(chart))
+    width, height = chart.inches()
+    ax = axes_or_new(ax, (width + 2.0, max(height + 1.0, 2.9)))
     pen = Pen(ax, chart)
     pen.links()
+    for a, b in chart.pairs if isinstance(source, Scenario) else ():
+        if scenario.hears[a, b] != scenario.hears[b, a]:
+            pen.arrow(chart.route(a, b) if scenario.hears[a, b] else chart.route(b, a), "link", 1.5)
     for (_, _, kind), lane in arrows.items():
         pen.arrow(lane.route, kind, lane.width)
-    for tie in ties:
-        pen.broadcast(tie[0][0], [arrows[leg].route for leg in tie])
+    for arc in arcs:
+        pen.broadcast(arc)
     pen.nodes(names, coding, decoding)
     for text, colour in [
         *((text, FLOW_COLOURS[kind]) for text, kind in rates),
-        *((end, "#555555") for end in ends),
+        *((end, MUTED) for end in ends),
     ]:
         if text:
             pen.text(text, colour)
@@ -171,24 +178,6 @@ def _lanes(chart: Chart, loads: dict[_Leg, _Load], most: float) -> Iterator[tupl
 
 def _text(load: _Load) -> str:
     return f"{min(load.contents)}: {load.rate:.3g}" if len(load.contents) == 1 else f"{load.rate:.3g}"
-
-
-def _session_ends(chart: Chart, only: str | None) -> Iterator[Label | None]:
-    """Labels for the sources and sinks, unless they would crowd the drawing."""
-    sessions = [session for session in chart.scenario.sessions if only in (None, session.name)]
-    roles: dict[str, list[str]] = defaultdict(list)
-    for session in sessions if len(sessions) <= 8 else ():
-        roles[session.source].append(f"source of {one_line(session.name, 12)}")
-        roles[session.sink].append(f"sink of {one_line(session.name, 12)}")
-    for node, lines in roles.items():
-        yield chart.beside(chart.scenario.index[node], "\n".join(lines), 9)
-
-
-def _size(chart: Chart) -> tuple[float, float]:
-    left, bottom, right, top = chart.bounds()
-    width, height = max(right - left, _LEAST_WIDTH) / 72, (top - bottom) / 72
-    scale = min(1.15, 11 / width, 9 / height)
-    return scale * width + 2.0, max(scale * height + 1.0, 2.9)
 
 
 def _key(kinds: set[str], ties: bool, coding: bool, decoding: bool, links: bool) -> list[tuple[Artist, str]]:

@@ -9,11 +9,13 @@ from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 
 from xorsim.kernels import Floats
+from xorsim.network.media import Shannon
 from xorsim.network.scenario import Scenario
 
 SMALL = 10  # nodes, up to which a drawing has room for details
 
 _MOST_STRESS_NODES = 200
+_SLIDE = 0.8
 
 
 class Layout(NamedTuple):
@@ -23,7 +25,7 @@ class Layout(NamedTuple):
     moved: bool
 
 
-def lay_out(scenario: Scenario) -> Layout:
+def lay_out(scenario: Scenario, slide: bool) -> Layout:
     """The nodes at their positions if all have one, or else by their links, and none too near another."""
     count = len(scenario.nodes)
     given = np.array([position[:2] for position in scenario.positions if position is not None], dtype=float)
@@ -36,12 +38,17 @@ def lay_out(scenario: Scenario) -> Layout:
         150 * math.sqrt(count), min(usual * (count - 1), 1100) if np.ptp(points, axis=0).min() < 0.2 else 0
     )
     points = points * min(usual / max(float(np.median(nearest)), 1e-9), max(longest, 420))
+    if slide:
+        # A tall network is widened to suit a screen, unless its distances set its rates.
+        width, height = np.ptp(points, axis=0)
+        widened = height > width and not isinstance(scenario.medium, Shannon)
+        points, least = points * _SLIDE * ((1.6, 0.85) if widened else 1.0), least * 0.95
     spread = _spread(points, least)
     return Layout(spread, placed and bool(np.abs(spread - points).max() > least / 10))
 
 
 def _by_links(scenario: Scenario) -> Floats:
-    """Points whose distances follow the hop counts, with the long side across the page."""
+    """Points whose distances follow the hop counts, turned to fit a wide page."""
     count = len(scenario.nodes)
     hops = shortest_path(scenario.hears, directed=False, unweighted=True)
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() / 2 + 2
@@ -53,7 +60,9 @@ def _by_links(scenario: Scenario) -> Floats:
         start = dict(enumerate(points + 0.05 * _spiral(count)))
         distances = {a: dict(enumerate(row)) for a, row in enumerate(hops.tolist())}
         points = np.array(list(nx.kamada_kawai_layout(nx.empty_graph(count), distances, start).values()))
-        points = points @ np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[2].T
+        turns = np.outer(np.exp(1j * np.radians(np.arange(180))), points @ (1, 1j))
+        best = turns[np.maximum(np.ptp(turns.real, axis=1) / 2, np.ptp(turns.imag, axis=1)).argmin()]
+        points = np.column_stack([best.real, best.imag])
     # The first node goes to the upper left, whichever signs the eigenvectors had.
     return np.asarray(points * np.where(points[0] > points.mean(axis=0), (-1, 1), (1, -1)))
 

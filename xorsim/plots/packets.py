@@ -75,23 +75,22 @@ def plot_delays(result: PacketResult, ax: Axes | None = None, *, session: str | 
 
 
 def plot_spacetime(
-    result: PacketResult, ax: Axes | None = None, *, session: str | None = None, packets: int = 6
+    result: PacketResult, ax: Axes | None = None, *, session: str | None = None, packets: int | None = None
 ) -> Axes:
-    """Draw every transmission, with a row for each node, until the first `packets` are delivered.
+    """Draw every transmission, with a row for each node, until six or so many `packets` are delivered.
 
-    `session` keeps its own packets and those that they are XORed with. With over four sessions, the default
-    is the first one to be XORed.
+    `session` follows only its own first packets, by default three, and those that they are XORed with. With
+    over four sessions, the default is the first one to be XORed.
     """
     require(result, PacketResult, "send_packets(...)")
-    check_number(packets, "packets", least=1, whole=True)
     scenario, events = result.scenario, list(result.events)
     if session is None and len(scenario.sessions) > _MOST_TOGETHER and events:
         session = _session(next((e for e in events if e.action == "xor"), events[0]).packets[0])
+    packets = (6 if session is None else 3) if packets is None else packets
+    check_number(packets, "packets", least=1, whole=True)
     if session is not None:
         session_number(scenario, session)
-        own = {name for event in events for name in event.packets if _session(name) == session}
-        own.update(*(e.packets for e in events if e.action == "xor" and own.intersection(e.packets)))
-        events = [event for event in events if own.intersection(event.packets)]
+        events = _followed(events, session, packets)
     arrivals = [e.time for e in events if e.action == "deliver" and session in (None, _session(e.packets[0]))]
     if len(arrivals) >= packets:
         events = [event for event in events if event.time <= arrivals[packets - 1]]
@@ -117,6 +116,16 @@ def plot_spacetime(
 
 def _session(packet: str) -> str:
     return packet.rpartition("#")[0]
+
+
+def _followed(events: Sequence[Event], session: str, packets: int) -> list[Event]:
+    """The events of a session's first packets, and of each partner until the two part."""
+    made = [e.packets[0] for e in events if e.action == "create" and _session(e.packets[0]) == session]
+    own = set(made[:packets])
+    until = {
+        name: event.time for event in events if own.intersection(event.packets) for name in event.packets
+    }
+    return [event for event in events if any(event.time <= until.get(name, -1) for name in event.packets)]
 
 
 def _rows(events: Sequence[Event]) -> dict[str, int]:

@@ -77,27 +77,29 @@ class Pen(Artist):
         return text
 
     def arrow(self, route: Floats, kind: str, width: float) -> list[Artist]:
-        """An arrow along `route`, in the colour and dashes of a kind of data."""
+        """An arrow along `route`, in the colour and dashes of a kind of data, or grey for a bare "link"."""
+        colour, dashes = (PALE, "-") if kind == "link" else (FLOW_COLOURS[kind], FLOW_DASHES[kind])
         length = 6 + 1.5 * width
         shaft = route[np.linalg.norm(route - route[-1], axis=1) >= length - 1.5]
         shaft = shaft if len(shaft) > 1 else route[:2]
         heading = (route[-1] - shaft[-1]) / max(math.dist(route[-1], shaft[-1]), 1e-9)
         base, wing = route[-1] - length * heading, (2.2 + 0.8 * width) * heading[::-1] * (1, -1)
-        head = Polygon([route[-1], base + wing, base - wing], color=FLOW_COLOURS[kind], linewidth=0, zorder=3)
-        return [self.line(shaft, FLOW_COLOURS[kind], width, FLOW_DASHES[kind]), self._ax.add_artist(head)]
+        head = Polygon([route[-1], base + wing, base - wing], color=colour, linewidth=0, zorder=3)
+        return [self.line(shaft, colour, width, dashes), self._ax.add_artist(head)]
 
-    def broadcast(self, sender: int, routes: list[Floats]) -> list[Artist]:
-        """An arc that ties together the arrows of one transmission."""
-        centre, radius = self._chart.points[sender], self._chart.radius + (19 if self._chart.small else 9)
-        knots = [route[np.abs(np.linalg.norm(route - centre, axis=1) - radius).argmin()] for route in routes]
-        first, second = (math.atan2(*(knot - centre)[::-1]) for knot in knots)
-        angles = first + np.linspace(0, (second - first + math.pi) % math.tau - math.pi, 40)
-        arc = centre + radius * np.column_stack([np.cos(angles), np.sin(angles)])
-        self._chart.occupy(arc)
+    def broadcast(self, arc: Floats) -> Line2D:
+        """The arc that ties together the arrows of one transmission."""
         line = self.line(arc, INK, 1.1)
         line.set(marker="o", markevery=[0, -1], markeredgewidth=0, zorder=4)
         self._sizes.append((line.set_markersize, 4.5))
-        return [line]
+        return line
+
+    def erase(self, artists: list[Artist]) -> None:
+        """Take back some of what was drawn."""
+        gone = set(artists)
+        self._sizes = [entry for entry in self._sizes if getattr(entry[0], "__self__", None) not in gone]
+        for artist in artists:
+            artist.remove()
 
     def line(self, points: Floats, colour: str, width: float, dashes: Any = "-") -> Line2D:
         """A line through these points."""

@@ -20,7 +20,7 @@ BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, YELLOW = (
     "#CC79A7",
     "#F0E442",
 )
-GREY, INK, PALE = "#777777", "#222222", "#CCCCCC"
+GREY, INK, MUTED, PALE = "#777777", "#222222", "#555555", "#CCCCCC"
 
 KIND_COLOURS = {"uncoded": BLUE, "poison": VERMILION, "remedy": GREEN, "overflow": GREY}
 
@@ -131,6 +131,6 @@ def footnote(ax: Axes, remarks: Iterable[str]) -> None:
         textcoords="offset points",
         va="top",
         fontsize=8,
-        color="#555555",
+        color=MUTED,
         annotation_clip=False,
     )

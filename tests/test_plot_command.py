@@ -1,0 +1,95 @@
+"""xorsim plot, and the GIF."""
+
+import json
+
+import numpy as np
+import pytest
+from matplotlib.colors import to_rgb
+from PIL import Image, ImageSequence
+
+from tests.commands import xorsim
+from tests.teaching import best, ran, scenario, sent
+from xorsim.api import save_run
+from xorsim.files.optimum_folder import save_optimum
+from xorsim.files.packet_folder import save_packets
+from xorsim.optimum.region import rate_region
+from xorsim.plots.replay import replay
+from xorsim.plots.style import KIND_COLOURS
+
+RELAY = "two-way-relay"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("results")
+    save_run(ran(RELAY), folder / "run")
+    save_optimum(best(RELAY), folder / "optimum", region=rate_region(scenario(RELAY)))
+    save_packets(sent(RELAY), folder / "packets")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def inside(folder, monkeypatch):
+    monkeypatch.chdir(folder)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "names", "start"),
+    [
+        ("run --format svg", "queues throughput potential code schedule", b"<?xml"),
+        ("optimum --format pdf", "code schedule region", b"%PDF"),
+        ("packets", "delays spacetime code schedule", b"\x89PNG"),
+        ("run run --figure queues", "queues", b"\x89PNG"),
+        ("run --node relay --out load-0.9", "queues", b"\x89PNG"),
+    ],
+)
+def test_each_kind_of_result_gets_its_figures(capsys, folder, arguments, names, start):
+    status, out, err = xorsim(capsys, "plot", *arguments.split(), "--json")
+    files = json.loads(out)["files"]
+    assert (status, list(files)) == (0, names.split()), err
+    assert all((folder / path).read_bytes().startswith(start) for path in files.values())
+
+
+def test_one_taken_name_stops_every_file(capsys, tmp_path):
+    (tmp_path / "schedule.png").write_text("mine")
+    status, _, err = xorsim(capsys, "plot", "optimum", "-o", tmp_path)
+    assert status == 2 and "already exists" in err
+    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("schedule.png", "mine")]
+    assert xorsim(capsys, "plot", "optimum", "-o", tmp_path, "--figure", "schedule", "--overwrite")[0] == 0
+    assert (tmp_path / "schedule.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("nowhere", "not a result folder"),
+        ("run packets", "not of 'run'"),
+        ("optimum optimum", "two runs"),
+        ("run --figure queus", "Did you mean 'queues'"),
+        ("run --figure region", "xorsim region"),
+        ("run -o a.png", "can hold one figure"),
+        ("run --figure code -o a.jpg", "must end in"),
+        ("run --figure code -o a.png --format svg", "does not match"),
+        ("run --figure code --node relay", "takes --node"),
+        ("run --session nobody", "Unknown session"),
+        ("run -o a.gif --start 2001", "at most 2000"),
+        ("run -o a.gif --frames 100000", "at most 500"),
+    ],
+)
+def test_bad_input_writes_nothing(capsys, folder, arguments, message):
+    before = set(folder.rglob("*"))
+    status, out, err = xorsim(capsys, "plot", *arguments.split())
+    assert (status, out) == (2, "") and message in err
+    assert set(folder.rglob("*")) == before
+
+
+def test_the_gif_shows_poison_in_the_frames_that_send_it(capsys, tmp_path):
+    assert xorsim(capsys, "plot", "run", "-o", tmp_path / "a.gif", "--start", 1500, "--frames", 8)[0] == 0
+    (stretch,) = replay(ran(RELAY), [1500], 8)
+    sends = [step.pick.chosen.moves[0].kind in ("branching", "poison") for step in stretch.steps]
+    poison = 255 * np.array(to_rgb(KIND_COLOURS["poison"]))
+    with Image.open(tmp_path / "a.gif") as gif:
+        frames = [np.asarray(frame.convert("RGB")) for frame in ImageSequence.Iterator(gif)]
+    pixels = np.array([(np.abs(frame - poison).max(axis=2) < 20).sum() for frame in frames])
+    assert any(sends) and not all(sends)
+    assert pixels[sends].min() > pixels[np.logical_not(sends)].max()

@@ -1,0 +1,100 @@
+"""xorsim report"""
+
+import os
+from itertools import count
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from xorsim.cli import console, options
+from xorsim.cli.commands.plot import Overwrite
+from xorsim.errors import InputError, check_number
+
+if TYPE_CHECKING:
+    from xorsim.simulation.result import RunResult
+
+
+def command(
+    source: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE|DIR", help="A scenario file, a bundled scenario, or a run's result folder."
+        ),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", metavar="FILE.html", help="Default: a new file named after the source."),
+    ] = None,
+    start: Annotated[
+        int | None,
+        typer.Option(metavar="ROUND", help="The first round that the player shows. Default: near the end."),
+    ] = None,
+    load: options.Load = None,
+    rounds: options.Rounds = None,
+    policy: options.Policy = None,
+    coding: options.Coding = None,
+    radius: options.Radius = None,
+    overhearing: options.Overhearing = None,
+    engine: options.Engine = None,
+    seed: options.Seed = None,
+    overwrite: Overwrite = False,
+    as_json: options.Json = False,
+) -> None:
+    """Write one HTML page with the verdict, a round-by-round player, the figures and the code in words."""
+    from xorsim.files.folder import SUMMARY
+    from xorsim.files.run_folder import load_run
+    from xorsim.files.scenario_file import bundled_scenarios
+    from xorsim.plots.report.page import save_report
+    from xorsim.plots.saving import check_target
+    from xorsim.simulation.result import VERDICTS
+
+    given = options.given(
+        load=load,
+        rounds=rounds,
+        policy=policy,
+        coding=coding,
+        radius=radius,
+        overhearing=overhearing,
+        engine=engine,
+        seed=seed,
+    )
+    path = Path(source)
+    saved = (path / SUMMARY).is_file() or (path.is_dir() and source not in bundled_scenarios())
+    if saved and given:
+        raise InputError(
+            f"{source} is a finished run, so --{next(iter(given))} cannot change it. "
+            f"Leave that out, or name {path / 'scenario.yaml'} to run it anew."
+        )
+    if start is not None:
+        check_number(start, "start", least=1, most=rounds)
+    file = check_target(out or _new_name(path, saved, overwrite), ("html", "htm"), overwrite)
+    console.announce_compiling()
+    result = load_run(path) if saved else _run(source, given)
+    console.warn(result.notes)
+    with console.progress("Report") as progress:
+        save_report(result, file, start=start, overwrite=overwrite, progress=progress)
+    if as_json:
+        console.say_json({**result.summary(), "out": str(file)})
+    else:
+        console.say(f"{result.headline()}. Queues are {VERDICTS[result.stable]}.", "bold")
+        console.say(f"Wrote {file} ({file.stat().st_size / 1e6:.1f} MB). Open it in a browser.")
+    if result.partial and not saved:
+        raise typer.Exit(130)
+
+
+def _new_name(source: Path, saved: bool, overwrite: bool) -> Path:
+    """report.html in a result folder, or else the scenario's name here, numbered if that is taken."""
+    folder, stem = (source, "report") if saved else (Path(), source.stem or "report")
+    names = (folder / (f"{stem}.html" if n == 1 else f"{stem}-{n}.html") for n in count(1))
+    return next(name for name in names if overwrite or not os.path.lexists(name))
+
+
+def _run(source: str, given: dict[str, Any]) -> "RunResult":
+    from xorsim.api import simulate
+    from xorsim.simulation.run import finish
+
+    with console.waiting("Setting up the moves and the optimum"):
+        simulation = simulate(source, **given)
+    with console.progress("Rounds") as progress:
+        return finish(simulation, progress)

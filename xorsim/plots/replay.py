@@ -1,0 +1,139 @@
+"""Running a finished run again: to watch the scheduler at work, or to see it with coding switched."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from xorsim.errors import InputError, check_number
+from xorsim.kernels import Floats
+from xorsim.plots.style import kind_of
+from xorsim.simulation.picks import BestMove, Pick
+from xorsim.simulation.result import RunResult
+from xorsim.simulation.run import finish
+from xorsim.simulation.simulation import Simulation
+from xorsim.simulation.trace import TRACE_KINDS
+
+# A run that took longer than this is repeated by the compiled engine, which is then worth compiling.
+_QUICK_SECONDS = 5
+_LATE_ROUNDS = 100
+
+Leg = tuple[str, str, str]  # sender, receiver and a key of FLOW_COLOURS
+
+
+class Step(NamedTuple):
+    """Choice `number` of the `choices` in a round, all counted from 1. An idle round has one with no pick."""
+
+    round: int
+    number: int
+    choices: int
+    pick: Pick | None
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Consecutive steps, and for each of their rounds the queues as it began, shape (N, TRACE_KINDS).
+
+    `faithful` is false if they differ from those that the run recorded.
+    """
+
+    steps: tuple[Step, ...]
+    queues: dict[int, Floats]
+    faithful: bool
+
+
+def late_start(result: RunResult) -> int:
+    """A round near the end of the run, when the queues have had most time to settle."""
+    return max(result.rounds - _LATE_ROUNDS, 0) + 1
+
+
+def check_start(result: RunResult, start: int) -> None:
+    """Refuse a round that the run does not have."""
+    if not result.rounds:
+        raise InputError("This run has no rounds to show. Run it for at least one.")
+    check_number(start, "start", least=1, most=result.rounds, whole=True)
+
+
+def replay(result: RunResult, starts: Sequence[int], steps: int, runners_up: int = 3) -> list[Stretch]:
+    """Repeat the run, and keep up to `steps` steps from each of the rounds `starts`, which must rise."""
+    simulation, stretches = _again(result, explain=True), []
+    recorded = dict(zip(result.trace.rounds.tolist(), result.trace.by_node, strict=True))
+    for start, stop in zip(starts, [*starts[1:], result.rounds + 1], strict=True):
+        check_start(result, start)
+        simulation.advance(start - 1 - simulation.round)
+        kept: list[Step] = []
+        queues = {}
+        for number in range(start, stop):
+            queues[number] = _by_node(simulation)
+            simulation.advance()
+            picks: Sequence[Pick | None] = simulation.picks(runners_up) or [None]
+            kept += [Step(number, i + 1, len(picks), pick) for i, pick in enumerate(picks)]
+            if len(kept) >= steps:
+                break
+        faithful = all(np.allclose(queues[n], recorded[n - 1], atol=0) for n in queues if n - 1 in recorded)
+        stretches.append(Stretch(tuple(kept[:steps]), queues, faithful))
+    return stretches
+
+
+def counterpart(result: RunResult) -> RunResult:
+    """The same traffic for the same rounds, without coding if the run had it, and with it if not."""
+    other = finish(_again(result, coding=not result.settings.coding))
+    if other.partial:
+        raise KeyboardInterrupt
+    settings = other.settings.updated(load=result.settings.load)
+    return replace(other, settings=settings, scale=result.scale, optimum=result.optimum)
+
+
+def legs(move: BestMove) -> list[Leg]:
+    """Who hears a move's transmission, and as what."""
+    kind, sender = kind_of(move.kind), move.link.sender
+    # The queues book poison from the receivers back to the sender.
+    ends = move.origins if kind == "poison" else move.destinations
+    found = [(sender, queue.node, kind_of(queue.kind)) for queue in ends]
+    if move.kind == "overhearing":
+        found.append((sender, str(ends[0].tag), "overheard"))
+    return list(dict.fromkeys(found))
+
+
+def in_words(move: BestMove) -> str:
+    """What a move sends, and to whom."""
+    first, last = move.origins[0], move.origins[-1]
+    to, *others = (receiver for _, receiver, _ in legs(move))
+    also = others[0] if others else to
+    xor = f"{first.session} ⊕ {first.partner}"
+    action = {
+        "uncoded": f"sends {first.session} to {to}",
+        "overhearing": f"sends {first.session} to {to}, and {also} overhears",
+        "published_overhearing": f"sends {first.session} to {to}, and a remedy for {last.session} to {also}",
+        "remedy": f"sends {to} the remedy for {first.session}",
+        "poison": f"sends {xor} to {to}",
+        "joint_poison": f"sends {xor} to {to}",
+        "branching": f"broadcasts {xor} to {to} and {also}" if others else f"sends {xor} to {to}",
+    }[move.kind]
+    return f"{move.link.sender} {action}"
+
+
+def _again(result: RunResult, **options: Any) -> Simulation:
+    """The run at round 0. Its scenario's rates are already scaled, so its optimum is scaled to match."""
+    settings, optimum = result.settings.updated(load=None, rounds=max(result.rounds, 1)), result.optimum
+    if result.loop_seconds > _QUICK_SECONDS and not (settings.message_delay or settings.message_loss):
+        settings = settings.updated(engine="compiled")
+    if optimum:
+        factors = {
+            name: getattr(optimum, name) for name in ("routing", "coded", "routing_bound", "coded_bound")
+        }
+        optimum = replace(
+            optimum, **{name: value and value / result.scale for name, value in factors.items()}
+        )
+    return Simulation(replace(result.scenario, defaults=settings), optimum=optimum, **options)
+
+
+def _by_node(simulation: Simulation) -> Floats:
+    scenario = simulation.scenario
+    totals = np.zeros((len(scenario.nodes), len(TRACE_KINDS)))
+    for queue, length in simulation.queues().items():
+        totals[scenario.index[queue.node], TRACE_KINDS.index(kind_of(queue.kind))] += length
+    for session, length in zip(scenario.sessions, simulation.overflow().values(), strict=True):
+        totals[scenario.index[session.source], TRACE_KINDS.index("overflow")] += length
+    return totals
