@@ -1,6 +1,8 @@
 """xorsim plot, and the GIF."""
 
+import csv
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,10 +10,10 @@ from matplotlib.colors import to_rgb
 from PIL import Image, ImageSequence
 
 from tests.commands import xorsim
-from tests.teaching import best, ran, scenario, sent
-from xorsim.api import save_run
+from tests.teaching import AWKWARD, best, ran, scenario, sent
+from xorsim.api import run, save_run, send_packets
 from xorsim.files.optimum_folder import save_optimum
-from xorsim.files.packet_folder import save_packets
+from xorsim.files.packet_folder import packet_log, save_packets
 from xorsim.optimum.region import rate_region
 from xorsim.plots.replay import replay
 from xorsim.plots.style import KIND_COLOURS
@@ -81,6 +83,20 @@ def test_bad_input_writes_nothing(capsys, folder, arguments, message):
     status, out, err = xorsim(capsys, "plot", *arguments.split())
     assert (status, out) == (2, "") and message in err
     assert set(folder.rglob("*")) == before
+
+
+def test_no_cell_of_a_results_tables_is_a_formula(tmp_path):
+    first, second = AWKWARD.sessions
+    network = replace(AWKWARD, sessions=(replace(first, name="=A1"), replace(second, name="@A1")))
+    save_run(run(network, rounds=20, engine="compiled"), tmp_path / "run")
+    with packet_log(tmp_path / "log.csv") as log:
+        save_packets(send_packets(network, load=0.9, rounds=20, on_event=log), tmp_path / "packets")
+    tables = [list(csv.reader(file.read_text().splitlines())) for file in tmp_path.rglob("*.csv")]
+    assert len(tables) == 3
+    for rows in tables:
+        cells = [cell for row in rows for cell in row]
+        assert any("=A1" in cell for cell in cells)
+        assert not any(cell.startswith(("=", "@")) for cell in cells)
 
 
 def test_the_gif_shows_poison_in_the_frames_that_send_it(capsys, tmp_path):

@@ -92,13 +92,17 @@ class Chart:
         return np.asarray(curve[clear] if clear.sum() > 2 else curve)
 
     def arc(self, sender: str, first: Floats, second: Floats) -> Floats:
-        """The shorter way around a sender from one of its routes to another."""
-        centre, radius = self.points[self.scenario.index[sender]], self.radius + (19 if self.small else 9)
+        """The shorter way around a sender from one route to another, or the lower if they are opposite."""
+        centre = self.points[self.scenario.index[sender]]
+        radius = self.radius + (6 if not self.names_inside else 19 if self.small else 9)
         knots = [
             way[np.abs(np.linalg.norm(way - centre, axis=1) - radius).argmin()] for way in (first, second)
         ]
         start, end = (math.atan2(*(knot - centre)[::-1]) for knot in knots)
-        angles = start + np.linspace(0, (end - start + math.pi) % math.tau - math.pi, 41)
+        turn = (end - start + math.pi) % math.tau - math.pi
+        if abs(turn) > 0.85 * math.pi and math.sin(start + turn / 2) > 0:
+            turn -= math.copysign(math.tau, turn)
+        angles = start + np.linspace(0, turn, 41)
         return np.asarray(centre + radius * np.column_stack([np.cos(angles), np.sin(angles)]))
 
     def occupy(self, line: Floats) -> None:
