@@ -36,7 +36,8 @@ def test_a_saved_run_replays_exactly(tmp_path, options):
     for number, queues in late.queues.items():
         assert queues == pytest.approx(result.trace.by_node[result.trace.nearest(number - 1)])
     starts = [step.pick.start for step in late.steps if step.pick]
-    assert starts == pytest.approx(sorted(set(result.timeline.start[result.timeline.start >= 180])))
+    logged = result.timeline
+    assert starts == pytest.approx(logged.start[(logged.start >= 180) & (logged.span > 1e-9)])
 
 
 def test_a_replay_that_differs_says_so():

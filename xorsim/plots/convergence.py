@@ -24,6 +24,7 @@ from xorsim.simulation.result import RunResult
 
 # A rate is averaged over the later half of the time so far, but over no more than this share of the run.
 _WINDOW = 0.05
+_POTENTIAL_UNITS = {"exponential": "data units", "linear": "data units²", "published": "dimensionless"}
 
 
 def plot_throughput(result: RunResult, ax: Axes | None = None, *, session: str | None = None) -> Axes:
@@ -70,7 +71,7 @@ def plot_potential(result: RunResult, ax: Axes | None = None) -> Axes:
     ax, trace = axes_or_new(ax), result.trace
     ax.plot(trace.rounds, trace.potential, color=INK, linewidth=1.5)
     ax.fill_between(trace.rounds, trace.potential, color=GREY, alpha=0.12, linewidth=0)
-    unit = "data units²" if result.settings.policy == "linear" else "dimensionless"
+    unit = _POTENTIAL_UNITS[result.settings.policy]
     label(ax, "Potential, above that of empty queues", TIME, f"potential ({unit})")
     ax.set_xlim(0, max(result.rounds, 1))
     ax.set_ylim(bottom=0)

@@ -18,6 +18,7 @@ from xorsim.simulation.trace import TRACE_KINDS
 # A run that took longer than this is repeated by the compiled engine, which is then worth compiling.
 _QUICK_SECONDS = 5
 _LATE_ROUNDS = 100
+_INSTANT = 1e-9  # a pick that runs for less than this share of a round sends only rounding error
 
 Leg = tuple[str, str, str]  # sender, receiver and a key of FLOW_COLOURS
 
@@ -67,7 +68,8 @@ def replay(result: RunResult, starts: Sequence[int], steps: int, runners_up: int
         for number in range(start, stop):
             queues[number] = _by_node(simulation)
             simulation.advance()
-            picks: Sequence[Pick | None] = simulation.picks(runners_up) or [None]
+            lasting = [pick for pick in simulation.picks(runners_up) if pick.span > _INSTANT]
+            picks: Sequence[Pick | None] = lasting or [None]
             kept += [Step(number, i + 1, len(picks), pick) for i, pick in enumerate(picks)]
             if len(kept) >= steps:
                 break

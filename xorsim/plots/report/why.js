@@ -34,7 +34,7 @@ class WhyPanel {
   }
 
   reason({ scenarios: [best, second], span }) {
-    if (!best) return "No link that can send has a move with a positive weight, so all stay silent.";
+    if (!best) return "No link that can send has data to move at a positive weight.";
     if (this.data.wired) return "Wires do not compete, so every link with a positive weight makes its best move.";
     const length = span > 0.9995 ? "the whole round" : `${figure(Number((100 * span).toPrecision(2)))}% of the round`;
     const scores = `This scenario scores ${figure(best.score)}`;
