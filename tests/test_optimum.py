@@ -137,6 +137,19 @@ def test_magnitudes_may_differ_within_a_network(capacities, rates):
     assert_codes_pass(optimum)
 
 
+def test_a_very_fast_link_does_not_hide_a_better_schedule():
+    ends = [("s", "m", 1), ("s", "a", 600), ("a", "b", 1.6), ("b", "m", 1.1)]
+    sessions = [Session("only", "s", "t")]
+
+    def optimum(fast):
+        links = [Link(*link) for link in (*ends, ("m", "t", fast))]
+        return find_optimum(Scenario(nodes=list("smabt"), links=links, medium=Protocol(), sessions=sessions))
+
+    assert optimum(1e14).exact
+    assert optimum(1e14).routing == pytest.approx(optimum(1e8).routing, rel=1e-7)
+    assert optimum(1e14).routing > 1.03
+
+
 def test_a_radius_gives_a_labelled_lower_bound():
     optimum = find_optimum(case("butterfly"), radius=1)
     assert (optimum.coded, optimum.radius, optimum.proved, optimum.exact) == (0.5, 1, True, False)

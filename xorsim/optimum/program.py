@@ -67,6 +67,8 @@ class Program:
         self._model = Model()
         self._reduced: Floats = np.zeros(0)
         self._link_unit = np.clip(channel.air.peak, sizes.min() / _FASTEST, sizes.max())
+        # A link whose rate is cut to _FASTEST has its price cut alike, or it would seem to earn too much.
+        self._price_unit = np.maximum(self._link_unit, channel.air.peak / _FASTEST)
         self._link_row = np.full(len(channel), -1)
         self._queue_row, self._queue_unit = np.zeros(0, dtype=int), np.zeros(0)
         self._flow_column, self._flow_unit = np.zeros(0, dtype=int), np.zeros(0)
@@ -182,17 +184,18 @@ class Program:
             return None
         cost, amounts, self._reduced, duals = self._model.solution()
         duals = np.append(duals, 0.0)
+        own = amounts[1 : 1 + len(self.sizes)]
         flows = amounts[self._flow_column]
         flows = np.where(flows > TOLERANCE / 100, flows, 0.0) * self._flow_unit
         shares = amounts[self._scenario_column].tolist()
         return Solution(
             value=-cost,
-            rates=self.sizes * (amounts[0] + amounts[1 : 1 + len(self.sizes)]),
+            rates=self.sizes * (amounts[0] + np.where(own > 10 * TOLERANCE, own, 0.0)),
             flows=flows,
             loads=np.bincount(self._link, flows[self._user], len(self.channel)).astype(float),
             schedule=[pair for pair in zip(shares, self._scenarios, strict=True) if pair[0] > 0],
             values=duals[self._queue_row] / self._queue_unit,
-            prices=np.maximum(-duals[self._link_row], 0.0) / self._link_unit,
+            prices=np.maximum(-duals[self._link_row], 0.0) / self._price_unit,
             time_price=max(-float(duals[0]), 0.0),
         )
 

@@ -9,7 +9,7 @@ from xorsim.network.air import LISTED, PROTOCOL, SHANNON
 from xorsim.network.media import Explicit, Shannon
 from xorsim.optimum.budget import Budget
 from xorsim.optimum.frugal import thriftiest
-from xorsim.optimum.highs import TOLERANCE
+from xorsim.optimum.highs import TOLERANCE, SolverError
 from xorsim.optimum.packing import best_packing
 from xorsim.optimum.program import Program, Rates, Solution
 
@@ -90,8 +90,13 @@ class Schedules:
         if self._program.add_scenarios(list(filter(gains, found))):
             return True
         scenario, most = self._best(prices, budget, enough if thorough else -np.inf)
-        self.exhausted = most <= max(enough, float(prices[scenario[0]] @ scenario[1])) * (1 + 10 * TOLERANCE)
-        return gains(scenario) and self._program.add_scenarios([scenario]) > 0
+        self.exhausted = most <= enough * (1 + 50 * TOLERANCE)
+        if not gains(scenario) or self.exhausted:
+            return False
+        added = self._program.add_scenarios([scenario]) > 0
+        if thorough and not added:
+            raise SolverError("rounding errors hid whether any better schedule is left")
+        return added
 
     def _all_at_once(self, prices: Floats) -> float:
         """What the senders would earn if none disturbed another."""
