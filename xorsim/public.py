@@ -22,11 +22,14 @@ from xorsim.network.scenario import Scenario
 from xorsim.optimum.region import RateRegion
 from xorsim.optimum.results import Optimum
 from xorsim.packets.result import PacketResult
+from xorsim.plots.animation import save_animation
 from xorsim.plots.code import plot_code
 from xorsim.plots.convergence import plot_potential, plot_throughput
 from xorsim.plots.packets import plot_delays, plot_spacetime
 from xorsim.plots.queues import compare_queues, plot_queues
 from xorsim.plots.region import plot_region
+from xorsim.plots.report.page import save_report
+from xorsim.plots.saving import save_figure
 from xorsim.plots.schedule import plot_schedule
 from xorsim.plots.sweep import plot_sweep
 from xorsim.settings import Settings
@@ -83,9 +86,12 @@ __all__ = [
     "plot_throughput",
     "rate_region",
     "run",
+    "save_animation",
     "save_code",
+    "save_figure",
     "save_optimum",
     "save_packets",
+    "save_report",
     "save_run",
     "save_scenario",
     "send_packets",

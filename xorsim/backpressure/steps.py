@@ -56,7 +56,7 @@ def plan_step(
             step.capacity[e] = 0.0 if e < wiring.real else wiring.capacity[e]
     changed = weigh_links(wiring, policy, view, 0, wiring.real)
     weigh_links(wiring, policy, view, wiring.real, len(step.capacity))
-    if step.time[0] <= 0:
+    if step.time[0] <= 1e-12:
         step.counts[0] = 0
     elif changed or opens_round:
         step.counts[0] = choose_scenario(air, search, view.weight, effort)[0]

@@ -119,7 +119,10 @@ class RunResult:
     def headline(self) -> str:
         """What was run, in one line."""
         settings = self.settings
-        parts = [f"{self.rounds:,} rounds" + " (partial)" * self.partial, f"{settings.policy} policy"]
+        parts = [
+            f"{self.rounds:,} round{'s' * (self.rounds != 1)}" + " (partial)" * self.partial,
+            f"{settings.policy} policy",
+        ]
         parts += [f"load {settings.load:g}"] if settings.load is not None else []
         parts += (
             ["no coding"] if not settings.coding else [f"radius {settings.radius}"] if settings.radius else []

@@ -30,6 +30,7 @@ FIRST_ROUNDS, MOST_ROUNDS, MOST_WORK = 5_000, 160_000, 2e9
 PUBLISHED_ROUNDS = 100_000_000
 
 EXPLAINED_PICKS = 64
+SLOW_TO_FILL = 8_000  # subqueues
 
 
 class Simulation:
@@ -187,6 +188,8 @@ class Simulation:
             notes.append(
                 "The scheduler is approximate (greedy with local search), and may fall short of the optimum."
             )
+        if self.settings.policy == "exponential" and len(self._state.known.told) > SLOW_TO_FILL:
+            notes.append("So many subqueues take long to fill. --policy linear settles much sooner.")
         return tuple(dict.fromkeys(notes))
 
     def _extend_if_undecided(self) -> None:

@@ -48,7 +48,7 @@ def judge(scenario: Scenario, trace: Trace, feasible: bool, excess: float | None
             return Verdict(False, f"The network has filled up, and the overflow of '{name}' grows steadily.")
     elif offered.any() and _has_levelled(trace, quarters[2], feasible):
         return Verdict(True, "Every session is carried, and the backlog has levelled off.")
-    return Verdict(None, "The queues have not settled. Use more --rounds; --policy linear settles sooner.")
+    return Verdict(None, "The queues have not settled. Use more --rounds.")
 
 
 def _has_levelled(trace: Trace, middle: int, feasible: bool) -> bool:
