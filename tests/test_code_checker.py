@@ -93,6 +93,15 @@ def test_links_that_cannot_run_together_are_caught(name):
     assert "ransmit scenario 1" in str(check_code(replace(code, schedule=(together, *code.schedule[1:]))))
 
 
+def test_a_small_xor_is_not_measured_against_a_large_partner():
+    star = case("star")
+    code = find_optimum(replace(star, sessions=(star.sessions[0], replace(star.sessions[1], rate=1e-4)))).code
+    assert check_code(code)
+    i = [flow.operation for flow in code.flows].index("branching")
+    short = replace(code.flows[i], rate=0.999 * code.flows[i].rate)
+    assert "joint poison" in str(check_code(replace(code, flows=swapped(code.flows, i, short))))
+
+
 def test_a_remedy_must_come_from_a_node_with_a_copy():
     code = best_code("star")
     unheard = tuple(

@@ -146,7 +146,7 @@ def _conservation_problems(code: Code, tolerance: float) -> Iterator[str]:
         surplus = arriving[queue] - leaving[queue]
         if queue.kind == "uncoded" and queue.node == sinks[queue.session] and surplus >= 0:
             delivered[queue.session] += surplus
-        elif abs(surplus) > max(slack[queue.session], slack[queue.partner or queue.session]):
+        elif abs(surplus) > min(slack[queue.session], slack[queue.partner or queue.session]):
             yield f"Not conserved: {queue} gains {arriving[queue]:.9g} and loses {leaving[queue]:.9g}."
     for name, rate in rates.items():
         if abs(delivered[name] - rate) > slack[name]:

@@ -31,7 +31,10 @@ class WrittenFlows:
         conserved[origins] = conserved[destinations] = True
         conserved = conserved[:-1] & ~table.drains & ~twin & (queues.kind != SOURCE)
         row = np.full(len(twin) + 1, -1)
-        row[np.flatnonzero(conserved)] = program.add_queues(queues.session[conserved])
+        # An XOR is no larger than the smaller of its sessions, so its rows are in that one's units.
+        smaller = (queues.partner >= 0) & (program.sizes[queues.partner] < program.sizes[queues.session])
+        session = np.where(smaller, queues.partner, queues.session)
+        row[np.flatnonzero(conserved)] = program.add_queues(session[conserved])
         row[table.source_queues] = np.arange(len(program.sizes))
         link = table.link[self._moves]
         real = np.flatnonzero(link < len(table.channel))
