@@ -129,7 +129,7 @@ def choose_scenario(air: Air, search: Search, weights: Floats, effort: int) -> t
     keep(search)
     score = 0.0
     if effort != UNLIMITED or candidates >= _GREEDY_START:
-        score = greedy_senders(air, search, weights, candidates)
+        score = greedy_senders(air, search, weights, candidates, effort == 0)
         silence(air, search)
     proved = _branch_and_bound(air, search, weights, candidates, score, effort)
     restore(air, search)

@@ -5,16 +5,16 @@ from xorsim.network.air import Air, Search, best_link, join, keep, leave, restor
 
 _PASSES = 2
 
-# A sender is forced in only if those in its way are worth less than this many times its own best.
-_WORTH_TRYING = 2.0
+# Local search tries each candidate's best link, and among this few candidates its best three.
+_FEW = 24
+
+# A link is forced in only if the senders in its way are worth less than this many times as much.
+_WORTH_TRYING = 4.0
 
 
 @inline_kernel
-def _add_if_better(air: Air, search: Search, weights: Floats, node: int) -> float:
-    """Make `node` a sender if that raises the score, and return the rise."""
-    own = best_link(air, search, weights, node)[0]
-    if own <= 0:
-        return 0.0
+def _add_if_better(air: Air, search: Search, weights: Floats, node: int, own: float) -> float:
+    """Make `node`, which would get `own`, a sender if that raises the score, and return the rise."""
     others = search.members[-1]
     join(air, search, node)
     rise = own
@@ -35,12 +35,37 @@ def _add_if_better(air: Air, search: Search, weights: Floats, node: int) -> floa
 
 @inline_kernel
 def _fill(air: Air, search: Search, weights: Floats, count: int) -> float:
-    """Add each affected candidate that raises the score, best first, and return the rise."""
-    rise = 0.0
+    """Add the affected candidates that raise the score, and return the rise.
+
+    The one that would get most beside the present senders goes first. That only falls as others join, so a
+    candidate is valued again only when its last value leads.
+    """
+    waiting = 0
     for i in range(count):
         node = search.candidates[0, i]
         if search.affected[node] and not search.sending[node]:
-            rise += _add_if_better(air, search, weights, node)
+            own = best_link(air, search, weights, node)[0]
+            if own > 0:
+                search.candidates[1, waiting], search.hopes[1, waiting] = node, own
+                waiting += 1
+    rise = 0.0
+    while waiting > 0:
+        top = 0
+        for i in range(1, waiting):
+            if search.hopes[1, i] > search.hopes[1, top]:
+                top = i
+        node = search.candidates[1, top]
+        own = best_link(air, search, weights, node)[0]
+        if 0 < own < search.hopes[1, top]:
+            search.hopes[1, top] = own
+            continue
+        if own > 0:
+            rise += _add_if_better(air, search, weights, node, own)
+        waiting -= 1
+        search.candidates[1, top], search.hopes[1, top] = (
+            search.candidates[1, waiting],
+            search.hopes[1, waiting],
+        )
     return rise
 
 
@@ -72,48 +97,56 @@ def _is_in_the_way(air: Air, other: int, e: int) -> bool:
 
 
 @inline_kernel
-def _disturb(air: Air, search: Search, node: int) -> bool:
-    """Silence `node` if it sends, or else let it send in place of those in the way of its best link."""
-    sends, first = search.sending[node], air.link_start[node]
-    e = search.ranked[first]
-    if not sends:
-        cost = 0.0
-        for place in range(search.members[-1]):
-            if _is_in_the_way(air, search.members[place], e):
-                cost += search.value[search.members[place]]
-        if cost >= _WORTH_TRYING * search.promise[first]:
-            return False
+def _disturb(air: Air, search: Search, node: int, rank: int) -> bool:
+    """Make way for the node's link of this rank, or silence the node if it sends on that link already.
+
+    Returns whether that was worth trying.
+    """
+    i = air.link_start[node] + rank
+    if i >= search.ranked_end[node]:
+        return False
+    own = search.value[node] if search.sending[node] else 0.0
+    if own > search.promise[i]:
+        return False
+    e, silenced = search.ranked[i], own == search.promise[i]
+    cost = own
+    for place in range(search.members[-1]):
+        other = search.members[place]
+        if other != node and _is_in_the_way(air, other, e):
+            cost += search.value[other]
+    if not silenced and cost >= _WORTH_TRYING * search.promise[i]:
+        return False
     for other in range(len(search.affected)):
         search.affected[other] = air.rivals[node, other]
     for place in range(search.members[-1] - 1, -1, -1):
         other = search.members[place]
-        if other == node if sends else _is_in_the_way(air, other, e):
+        if other == node if silenced else other != node and _is_in_the_way(air, other, e):
             leave(air, search, place)
             _affect_rivals(air, search, other)
-    if not sends:
+    if not silenced and not search.sending[node]:
         join(air, search, node)
-    search.affected[node] = not sends
+    search.affected[node] = not silenced
     return True
 
 
 @inner_kernel
-def greedy_senders(air: Air, search: Search, weights: Floats, count: int) -> float:
+def greedy_senders(air: Air, search: Search, weights: Floats, count: int, thorough: bool) -> float:
     """Choose among the first `count` candidates, keep the choice, and return its score.
 
-    After the greedy choice each candidate in turn is switched on or off, the room that this makes is filled
+    After the greedy choice each candidate in turn is forced in or out, the room that this makes is filled
     greedily, and the outcome is kept if it scores higher. A later pass tries only those near a change.
     """
     for node in range(len(search.affected)):
         search.affected[node] = search.unsettled[node] = True
-    best = 0.0
+    best, links = 0.0, 3 if thorough and count <= _FEW else 1
     # Turn -1 disturbs nothing, and so makes the greedy choice.
-    for turn in range(-1, _PASSES * count):
+    for turn in range(-1, _PASSES * count * links):
         if turn >= 0:
-            node = search.candidates[0, turn % count]
+            node, rank = search.candidates[0, turn // links % count], turn % links
             if not search.unsettled[node]:
                 continue
-            search.unsettled[node] = False
-            if not _disturb(air, search, node):
+            search.unsettled[node] = rank < links - 1
+            if not _disturb(air, search, node, rank):
                 continue
         score = _rescore(air, search, weights)
         score += _fill(air, search, weights, count)

@@ -18,7 +18,7 @@ from xorsim.network.choice import UNLIMITED
 from xorsim.settings import Settings
 
 # The most nodes that can send for which the scheduler is exact: by default, and on request.
-EXACT_SENDERS = 16
+EXACT_SENDERS = {"protocol": 24, "shannon": 16}
 MAX_EXACT_SENDERS = {"protocol": 50, "shannon": 24}
 
 LENGTH_MESSAGES, LOST_MESSAGES, ORDER_MESSAGES, BACKLOG_SUM = range(4)
@@ -67,13 +67,16 @@ def scheduler_effort(table: MoveTable, scheduler: str) -> int:
     if table.channel.air.rule == LISTED:
         return UNLIMITED
     senders = int(table.scenario.hears.any(axis=1).sum())
-    limit = MAX_EXACT_SENDERS[table.scenario.medium.model]
+    model = table.scenario.medium.model
+    limit = MAX_EXACT_SENDERS[model]
     if scheduler == "exact" and senders > limit:
         raise InputError(
             f"{senders} nodes can send, which makes too many sets of senders for the exact scheduler "
             f"(its limit is {limit} nodes). Use --scheduler greedy."
         )
-    return UNLIMITED if scheduler == "exact" or (scheduler == "auto" and senders <= EXACT_SENDERS) else 0
+    return (
+        UNLIMITED if scheduler == "exact" or (scheduler == "auto" and senders <= EXACT_SENDERS[model]) else 0
+    )
 
 
 @kernel

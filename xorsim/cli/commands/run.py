@@ -25,7 +25,7 @@ def command(
     engine: options.Engine = None,
     scheduler: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="auto (default: exact up to 16 senders), exact or greedy."),
+        typer.Option(metavar="NAME", help="auto (default: exact on small networks), exact or greedy."),
     ] = None,
     message_delay: Annotated[
         float | None, typer.Option(metavar="D", help="Rounds that a queue-length message takes.")
