@@ -115,13 +115,18 @@ def check_free(path: Path) -> None:
 
 def write_text(path: Path, text: str, *, overwrite: bool = False) -> None:
     """Write a file in UTF-8 that appears whole or not at all."""
+    write_file(path, text.encode("utf-8", "replace"), overwrite)
+
+
+def write_file(path: Path, content: bytes, overwrite: bool) -> None:
+    """Write a file that appears whole or not at all."""
     if not overwrite:
         check_free(path)
     draft = path.parent / f".draft-{uuid.uuid4().hex[:12]}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(text.encode("utf-8", "replace"))
+            draft.write_bytes(content)
             _publish(draft, path, overwrite)
         finally:
             draft.unlink(missing_ok=True)

@@ -17,11 +17,12 @@ from matplotlib.patches import Patch
 from PIL import Image
 
 from xorsim.errors import check_number
+from xorsim.files.text import write_file
 from xorsim.kernels import Floats
 from xorsim.plots.chart import Label
 from xorsim.plots.pen import Pen
 from xorsim.plots.replay import Step, Stretch, check_start, in_words, late_start, legs, replay
-from xorsim.plots.saving import MISSING_LETTERS, check_target, write_file
+from xorsim.plots.saving import MISSING_LETTERS, check_target
 from xorsim.plots.sources import remarks, require
 from xorsim.plots.stage import FIGURE_SIZE, Stage, brief, full_bar
 from xorsim.plots.style import GREY, KIND_COLOURS, MUTED, flow_key, footnote, legend, literal

@@ -2,7 +2,6 @@
 
 import io
 import os
-import uuid
 import warnings
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from xorsim.errors import InputError
-from xorsim.files.text import check_free
+from xorsim.files.text import check_free, write_file
 
 FORMATS = ("png", "svg", "pdf")
 MISSING_LETTERS = (
@@ -74,16 +73,3 @@ def check_target(path: str | os.PathLike[str], formats: tuple[str, ...], overwri
             f"{file} cannot be written, as {above} is not a writable folder. Choose another place."
         )
     return file
-
-
-def write_file(file: Path, content: bytes, overwrite: bool) -> None:
-    """Write a file that `check_target` has passed."""
-    file.parent.mkdir(parents=True, exist_ok=True)
-    draft = file.with_name(f".draft-{uuid.uuid4().hex[:12]}")
-    try:
-        draft.write_bytes(content)
-        if not overwrite:
-            check_free(file)
-        draft.replace(file)
-    finally:
-        draft.unlink(missing_ok=True)

@@ -59,8 +59,9 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Draw the figures of a saved run, optimum or packet run, or a run's animation."""
+    from xorsim.files.text import write_file
     from xorsim.plots.catalogue import ANIMATION, figure_file, figures_in
-    from xorsim.plots.saving import FORMATS, check_target, write_file
+    from xorsim.plots.saving import FORMATS, check_target
 
     given = options.given(
         by=by,

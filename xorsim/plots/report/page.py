@@ -16,6 +16,7 @@ from xorsim import __version__
 from xorsim.coding.code import Code
 from xorsim.coding.explanation import explain_code
 from xorsim.errors import InputError
+from xorsim.files.text import write_file
 from xorsim.network.parts import Traffic
 from xorsim.optimum.region import RateRegion, rate_region
 from xorsim.optimum.results import Optimum
@@ -25,7 +26,7 @@ from xorsim.packets.send import send_packets
 from xorsim.plots.catalogue import figure_file
 from xorsim.plots.replay import check_start, counterpart, late_start, replay
 from xorsim.plots.report.player import player_data
-from xorsim.plots.saving import check_target, write_file
+from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.plots.style import KIND_COLOURS
 from xorsim.simulation.load import SMALL
