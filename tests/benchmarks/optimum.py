@@ -28,10 +28,17 @@ def _timed(scenario, **options):
     return optimum, time.process_time() - started
 
 
+def _peak_megabytes() -> float:
+    if sys.platform == "darwin":
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+    # On Linux, getrusage would also count the peak of the process that started this one.
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
+
+
 def _mesh(path: Path, radius: int | None) -> str:
     _timed(case("carpool-5-protocol"))
     optimum, seconds = _timed(load_scenario(path), radius=radius)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    peak = _peak_megabytes()
     bound = f"bound {optimum.coded_bound:.5g}" if optimum.coded_bound else "no bound"
     proof = "proved" if optimum.proved else bound
     return (
