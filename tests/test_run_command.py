@@ -38,6 +38,7 @@ def test_json_is_all_that_is_printed_and_the_folder_agrees(capsys):
     printed = json.loads(out)
     assert (status, printed["rounds"], printed.pop("out")) == (0, 200, "here")
     assert [session["offered"] for session in printed["sessions"]] == pytest.approx([1 / 6, 1 / 6])
+    assert tuple(printed.pop("code_rates")) == api.load_code("here").rates
     assert api.load_run("here").summary() == printed
     with Path("here/queues.csv").open() as file:
         last = {key: float(value) for key, value in list(csv.DictReader(file))[-1].items()}

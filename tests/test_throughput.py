@@ -60,7 +60,7 @@ def test_overload_neither_collapses_nor_beats_the_optimum(name, policy):
     result = run(case(name), load=2, policy=policy, **FAST)
     optimum = OPTIMA[name]["coded"] * rates(case(name))
     assert result.throughput.sum() >= 0.9 * optimum.sum()
-    assert (result.throughput / optimum).min() <= 1.001
+    assert 0.6 <= (result.throughput / optimum).min() <= 1.001
     assert result.stable is False
 
 

@@ -80,7 +80,9 @@ def add_input(wiring: Wiring, policy: Policy, stock: Stock, session: int, arrive
     stock.backlog[session] += arrived
     s = wiring.subqueue_start[wiring.source[session]]
     waiting = stock.overflow[session] + arrived
-    admitted = min(waiting, max(policy.source_cap[session] - stock.length[s], 0.0))
+    unserved = stock.overflow[session] / stock.offered[session] if stock.overflow[session] > 0 else 0.0
+    cap = policy.source_cap[session] * (1 + policy.cap_growth * unserved)
+    admitted = min(waiting, max(cap - stock.length[s], 0.0))
     stock.overflow[session] = waiting - admitted
     stock.length[s] += admitted
     if _is_due(wiring, policy, stock, s, 0.0):

@@ -18,7 +18,10 @@ EXPONENTIAL, PUBLISHED, LINEAR = (POLICIES.index(name) for name in ("exponential
 STEEPNESS = 0.3
 
 # Under linear, a source queue holds this many times its bias plus its rate.
-LINEAR_CAP = 20
+LINEAR_CAP = 8
+
+# With fixed caps, overload can shut a session out for good, even among equals.
+EXPONENTIAL_GROWTH, LINEAR_GROWTH = 0.25, 1.0
 
 # Prices stop rising here, far above any source cap, so that they never overflow.
 MAX_EXPONENT = 300.0
@@ -36,6 +39,7 @@ class Policy(NamedTuple):
     empty_price: Floats
     packet: Floats
     source_cap: Floats  # B * r_c
+    cap_growth: float  # the share by which the cap rises for a session whose input all overflows
     ceiling: Floats  # a destination is eligible below this length
     bias: Floats  # (Q) only under linear
     floor: Floats  # (Q) an origin is eligible above this length
@@ -82,13 +86,33 @@ def make_policy(table: MoveTable, settings: Settings) -> Policy:
         # moves next to nothing.
         floor[table.queues.kind == POISON] += hop_length(table)
         return Policy(
-            LINEAR, 0.0, np.zeros(len(rates)), np.zeros(len(rates)), rates, cap, endless, bias, floor
+            LINEAR,
+            0.0,
+            np.zeros(len(rates)),
+            np.zeros(len(rates)),
+            rates,
+            cap,
+            LINEAR_GROWTH,
+            endless,
+            bias,
+            floor,
         )
     alpha = STEEPNESS / rates
     path = longest_path(table.scenario)
     # The paper's cap for an epsilon of about 0.01, and room for two steps' fall in length at each hop.
     cap = math.log(100 * len(rates) * (path + 1)) / alpha + 4 * path * rates
-    return Policy(EXPONENTIAL, 0.0, alpha, np.ones(len(rates)), rates, cap, endless, np.zeros(0), floor)
+    return Policy(
+        EXPONENTIAL,
+        0.0,
+        alpha,
+        np.ones(len(rates)),
+        rates,
+        cap,
+        EXPONENTIAL_GROWTH,
+        endless,
+        np.zeros(0),
+        floor,
+    )
 
 
 def _published(table: MoveTable, settings: Settings, rates: Floats) -> Policy:
@@ -106,7 +130,7 @@ def _published(table: MoveTable, settings: Settings, rates: Floats) -> Policy:
     cap = math.log(margin) / alpha + 3 * packet
     ceiling = cap + math.log((path + 1) * rates.max() / rates.min()) / alpha + 3 * packet
     return Policy(
-        PUBLISHED, epsilon, alpha, alpha, packet, cap, ceiling, np.zeros(0), np.zeros(len(table.drains))
+        PUBLISHED, epsilon, alpha, alpha, packet, cap, 0.0, ceiling, np.zeros(0), np.zeros(len(table.drains))
     )
 
 

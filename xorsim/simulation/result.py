@@ -146,7 +146,10 @@ class RunResult:
         found = []
         if self.optimum:
             found.append(
-                ("Coding gain", f"{self.optimum.gain:.4g}" + " (not proved)" * (not self.optimum.exact))
+                (
+                    "Coding gain",
+                    f"{self.optimum.gain:.4g}" + " (restricted or not proved)" * (not self.optimum.exact),
+                )
             )
         found += [
             ("Coded", f"{self.coded_share:.1%} of the delivered data was XORed on its way"),

@@ -184,6 +184,8 @@ class Simulation:
             )
         else:
             notes += self._optimum.notes
+            if self.settings.load is not None and not self._optimum.exact:
+                notes.append("The load is a share of a lower bound on the unrestricted optimum.")
         if self._state.effort == 0:
             notes.append(
                 "The scheduler is approximate (greedy with local search), and may fall short of the optimum."

@@ -78,7 +78,7 @@ def command(
     with console.waiting("Trimming the code and writing the result"):
         folder = save_run(result, out)
     if as_json:
-        console.say_json({**result.summary(), "out": str(folder)})
+        console.say_json({**result.summary(), "code_rates": result.code.rates, "out": str(folder)})
     else:
         _show(result)
         console.say(f"\nWrote {folder}. The plot is {folder / 'queues.png'}.")
@@ -93,11 +93,15 @@ def _with_progress(simulation: "Simulation") -> "RunResult":
     from xorsim.simulation.run import finish
 
     settings, started = simulation.settings, time.monotonic()
+    planned = simulation.planned_rounds
     could_compile = settings.engine == "simpy" and not settings.message_delay and not settings.message_loss
     with console.progress("Rounds") as draw:
 
         def progress(done: int, total: int) -> None:
-            nonlocal could_compile
+            nonlocal could_compile, planned
+            if total > planned:
+                planned = total
+                console.tell(f"No verdict yet, so going on to {total:,} rounds.")
             draw(done, total)
             spent = time.monotonic() - started
             if could_compile and spent > 1 and spent * total / done > _LONG_SECONDS:
@@ -114,5 +118,6 @@ def _show(result: "RunResult") -> None:
     console.say("Rates are in data units a round, over the second half of the run.\n")
     console.say_table(SESSION_COLUMNS, result.session_rows())
     console.say()
-    for label, text in result.findings():
+    kept = ", ".join(f"{rate:.4g}" for rate in result.code.rates)
+    for label, text in [("Saved code", f"keeps the rates {kept}"), *result.findings()]:
         console.say(f"{label + ':':<13}{text}")
