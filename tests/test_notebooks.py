@@ -47,17 +47,15 @@ def test_it_runs_and_draws_what_was_saved(path, tmp_path, monkeypatch):
     monkeypatch.delenv("MPLBACKEND", raising=False)
     notebook = nbformat.read(path, as_version=4)
     # The limit leaves time to compile the simulator.
-    nbclient.NotebookClient(notebook, timeout=900, resources={"metadata": {"path": tmp_path}}).execute()
+    client = nbclient.NotebookClient(notebook, timeout=600, resources={"metadata": {"path": tmp_path}})
+    # nbclient's stand-in for an output widget messages the kernel in mid-cell, which can stall the run.
+    # Without it, what a widget shows goes to its cell, and so do the errors that the widget catches.
+    client.widget_registry = {}
+    client.execute()
 
-    assert figures(outputs(notebook)) == figures(outputs(saved(path)))
+    assert [output for output in outputs(notebook) if output["output_type"] == "error"] == []
+    assert figures(outputs(notebook)) >= figures(outputs(saved(path)))
     assert list(tmp_path.iterdir()) == []
-    # A widget catches the errors of its function, so they do not fail the cell.
-    for state in notebook.metadata.get("widgets", {}).values():
-        for widget in state["state"].values():
-            if widget["model_name"] == "OutputModel":
-                shown = widget["state"]["outputs"]
-                assert figures(shown) == 1
-                assert complaints(shown) == []
 
 
 @each_notebook
