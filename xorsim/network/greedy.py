@@ -5,11 +5,9 @@ from xorsim.network.air import Air, Search, best_link, join, keep, leave, restor
 
 _PASSES = 2
 
-# Local search tries each candidate's best link, and among this few candidates its best three.
-_FEW = 24
-
-# A link is forced in only if the senders in its way are worth less than this many times as much.
-_WORTH_TRYING = 4.0
+# How many of a candidate's links local search tries to force in, and how many times a link's worth the
+# senders in its way may have. The wide search is for few candidates, where it costs little.
+_WIDE, _NARROW, _FEW = (3, 4.0), (1, 1.5), 24
 
 
 @inline_kernel
@@ -97,7 +95,7 @@ def _is_in_the_way(air: Air, other: int, e: int) -> bool:
 
 
 @inline_kernel
-def _disturb(air: Air, search: Search, node: int, rank: int) -> bool:
+def _disturb(air: Air, search: Search, node: int, rank: int, daring: float) -> bool:
     """Make way for the node's link of this rank, or silence the node if it sends on that link already.
 
     Returns whether that was worth trying.
@@ -114,7 +112,7 @@ def _disturb(air: Air, search: Search, node: int, rank: int) -> bool:
         other = search.members[place]
         if other != node and _is_in_the_way(air, other, e):
             cost += search.value[other]
-    if not silenced and cost >= _WORTH_TRYING * search.promise[i]:
+    if not silenced and cost >= daring * search.promise[i]:
         return False
     for other in range(len(search.affected)):
         search.affected[other] = air.rivals[node, other]
@@ -138,7 +136,8 @@ def greedy_senders(air: Air, search: Search, weights: Floats, count: int, thorou
     """
     for node in range(len(search.affected)):
         search.affected[node] = search.unsettled[node] = True
-    best, links = 0.0, 3 if thorough and count <= _FEW else 1
+    best = 0.0
+    links, daring = _WIDE if thorough and count <= _FEW else _NARROW
     # Turn -1 disturbs nothing, and so makes the greedy choice.
     for turn in range(-1, _PASSES * count * links):
         if turn >= 0:
@@ -146,7 +145,7 @@ def greedy_senders(air: Air, search: Search, weights: Floats, count: int, thorou
             if not search.unsettled[node]:
                 continue
             search.unsettled[node] = rank < links - 1
-            if not _disturb(air, search, node, rank):
+            if not _disturb(air, search, node, rank, daring):
                 continue
         score = _rescore(air, search, weights)
         score += _fill(air, search, weights, count)
