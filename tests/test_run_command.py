@@ -176,6 +176,16 @@ def test_a_graph_runs_to_arrays_and_a_plot():
     assert any(np.allclose(values, result.trace.by_kind[:, 0]) for values in drawn)
 
 
+def test_a_result_stands_for_its_code_and_a_name_for_its_queue():
+    simulation = api.simulate("two-way-relay")
+    simulation.advance(1000)
+    assert all(simulation.length(str(queue)) == length for queue, length in simulation.queues().items())
+    assert api.check_code(simulation.result()).valid
+    assert [xor.node for xor in api.explain_code(simulation.result()).xors] == ["relay"]
+    with pytest.raises(api.InputError, match="Expected a Code"):
+        api.explain_code("star")
+
+
 def test_a_large_network_traces_only_the_watched_queues():
     queue = api.Queue("uncoded", "n0", "f0", tag="n0")
     scenario = replace(case("grid-4x4"), defaults=api.Settings(rounds=20, radius=2, policy="linear"))

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
+from xorsim.coding import checker, explanation
 from xorsim.coding.code import Code
 from xorsim.errors import InputError
 from xorsim.experiments import sweep as sweeping
@@ -45,6 +46,22 @@ def _by_name(function: Callable[..., _Result], *also: type) -> Callable[..., _Re
     return call
 
 
+def _of_result(function: Callable[..., _Result]) -> Callable[..., _Result]:
+    """`function`, taking a result too in place of its code."""
+
+    @wraps(function)
+    def call(code: Any, **options: Any) -> _Result:
+        found = getattr(code, "code", code)
+        if not isinstance(found, Code):
+            raise InputError(f"Expected a Code, or a result that has one, not {type(code).__name__}.")
+        return function(found, **options)
+
+    call.__module__ = __name__
+    return call
+
+
+check_code = _of_result(checker.check_code)
+explain_code = _of_result(explanation.explain_code)
 run = _by_name(running.run)
 find_optimum = _by_name(solve.find_optimum)
 rate_region = _by_name(region.rate_region)

@@ -1,9 +1,18 @@
 """The public API, which the package re-exports."""
 
-from xorsim.api import check_scenario, find_optimum, rate_region, run, save_run, send_packets, simulate, sweep
-from xorsim.coding.checker import check_code
+from xorsim.api import (
+    check_code,
+    check_scenario,
+    explain_code,
+    find_optimum,
+    rate_region,
+    run,
+    save_run,
+    send_packets,
+    simulate,
+    sweep,
+)
 from xorsim.coding.code import Code
-from xorsim.coding.explanation import explain_code
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError
 from xorsim.experiments.folder import load_sweep

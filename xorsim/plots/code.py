@@ -177,7 +177,8 @@ def _lanes(chart: Chart, loads: dict[_Leg, _Load], most: float) -> Iterator[tupl
 
 
 def _text(load: _Load) -> str:
-    return f"{min(load.contents)}: {load.rate:.3g}" if len(load.contents) == 1 else f"{load.rate:.3g}"
+    what = min(load.contents) if len(load.contents) == 1 else f"{len(load.contents)} flows"
+    return f"{what}: {load.rate:.3g}"
 
 
 def _key(kinds: set[str], ties: bool, coding: bool, decoding: bool, links: bool) -> list[tuple[Artist, str]]:

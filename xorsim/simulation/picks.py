@@ -1,7 +1,7 @@
 """The scheduler's log, by name: what it picked, and why."""
 
 import heapq
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -39,6 +39,10 @@ class BestMove:
     destinations: tuple[Queue, ...]
     weight: float
 
+    def __repr__(self) -> str:
+        ends = f"{self.link.sender} -> {' & '.join(self.link.receivers)}"
+        return f"<{ends} at {self.link.capacity:.4g}: {self.kind}, weight {self.weight:.4g}>"
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -58,8 +62,8 @@ class Pick:
     start: float
     span: float
     chosen: Candidate
-    runners_up: tuple[Candidate, ...]
-    offers: tuple[BestMove, ...]
+    runners_up: tuple[Candidate, ...] = field(repr=False)
+    offers: tuple[BestMove, ...] = field(repr=False)
 
 
 def _logged(log: Log) -> dict[str, Floats]:

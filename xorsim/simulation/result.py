@@ -123,6 +123,7 @@ class RunResult:
             f"{self.rounds:,} round{'s' * (self.rounds != 1)}" + " (partial)" * self.partial,
             f"{settings.policy} policy",
         ]
+        parts += [f"epsilon {settings.epsilon:g}"] if self.paper else []
         parts += [f"load {settings.load:g}"] if settings.load is not None else []
         parts += (
             ["no coding"] if not settings.coding else [f"radius {settings.radius}"] if settings.radius else []

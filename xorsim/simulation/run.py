@@ -19,7 +19,7 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 def run(scenario: Scenario, *, progress: Progress | None = None, **options: Any) -> RunResult:
     """Run `scenario` to the end, with the options of `Simulation`.
 
-    `progress` is called with the rounds done and planned. After Ctrl-C the result is marked `partial`.
+    `progress` is called with the rounds done and expected. After Ctrl-C the result is marked `partial`.
     """
     return finish(Simulation(scenario, **options), progress)
 
@@ -35,7 +35,7 @@ def finish(simulation: Simulation, progress: Progress | None = None) -> RunResul
                 2 * rounds if time.perf_counter() - started < _SECONDS_BETWEEN_LOOKS else max(rounds // 2, 1)
             )
             if progress:
-                progress(simulation.round, simulation.planned_rounds)
+                progress(simulation.round, simulation.expected_rounds)
     return simulation.result()
 
 

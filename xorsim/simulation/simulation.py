@@ -87,11 +87,23 @@ class Simulation:
         else:
             self._run_rounds = Processes(state, settings).run_rounds
 
+    def __repr__(self) -> str:
+        return f"<Simulation of {self.scenario.name}, {self.settings.policy} policy, at round {self.round:,}>"
+
     @property
     def planned_rounds(self) -> int:
         """The rounds that a whole run takes, unless the published policy's stop rule ends it sooner."""
         assert self.settings.rounds is not None
         return self.settings.rounds
+
+    @property
+    def expected_rounds(self) -> int:
+        """The planned rounds or, if sooner, those at which the stop rule would accept the present backlog."""
+        stock, epsilon = self._state.stock, self._state.policy.epsilon
+        if not epsilon or not stock.offered.any():
+            return self.planned_rounds
+        needed = self.round * stock.backlog.sum() / (epsilon * stock.offered.sum())
+        return int(min(max(needed, self.round), self.planned_rounds))
 
     @property
     def finished(self) -> bool:
@@ -125,8 +137,8 @@ class Simulation:
         lengths = self._recorder.lengths()
         return {self._table.queue(q): float(lengths[q]) for q in lengths.nonzero()[0].tolist()}
 
-    def length(self, queue: Queue) -> float:
-        """The length of one queue."""
+    def length(self, queue: Queue | str) -> float:
+        """The length of one queue, which may be given by its name as `str` prints it."""
         return float(self._recorder.lengths()[self._number(queue)])
 
     def overflow(self) -> dict[str, float]:
@@ -214,10 +226,11 @@ class Simulation:
         )
 
     @cached_property
-    def _numbers(self) -> dict[Queue, int]:
-        return {self._table.queue(q): q for q in range(len(self._table.drains))}
+    def _numbers(self) -> dict[Queue | str, int]:
+        queues = map(self._table.queue, range(len(self._table.drains)))
+        return {key: q for q, queue in enumerate(queues) for key in (queue, str(queue))}
 
-    def _number(self, queue: Queue) -> int:
+    def _number(self, queue: Queue | str) -> int:
         if queue not in self._numbers:
             raise InputError(f"This network has no queue {queue!r}. queues() lists those that hold data.")
         return self._numbers[queue]

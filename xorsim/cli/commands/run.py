@@ -119,5 +119,6 @@ def _show(result: "RunResult") -> None:
     console.say_table(SESSION_COLUMNS, result.session_rows())
     console.say()
     kept = ", ".join(f"{rate:.4g}" for rate in result.code.rates)
-    for label, text in [("Saved code", f"keeps the rates {kept}"), *result.findings()]:
+    *findings, verdict = result.findings()
+    for label, text in [*findings, ("Saved code", f"keeps the rates {kept}"), verdict]:
         console.say(f"{label + ':':<13}{text}")
