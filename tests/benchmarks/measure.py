@@ -13,7 +13,8 @@ import simpy
 
 from xorsim import Settings, load_scenario, new_scenario
 
-MESH_SESSIONS = {20: 6, 50: 16, 100: 32}
+# The random meshes are denser than the published ones, and 32 sessions on 100 nodes would be too many moves.
+MESH_SESSIONS = {20: 6, 50: 16, 100: 24}
 
 
 def report(topic):
