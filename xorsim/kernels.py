@@ -58,6 +58,11 @@ def kernel(function: _Function) -> _Function:
     return _compile(function, _nrt=False)
 
 
+def hot_kernel(function: _Function) -> _Function:
+    """Compile a `kernel` that is also written into the kernels that call it many times a round."""
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def inner_kernel(function: _Function) -> _Function:
     """Compile a `kernel` that only other kernels may call, which spares compiling a way in from Python."""
     return _compile(function, _nrt=False, no_cpython_wrapper=True)

@@ -8,7 +8,7 @@ import numpy as np
 from xorsim.backpressure.orders import Orders
 from xorsim.backpressure.policies import PUBLISHED, Policy
 from xorsim.backpressure.wiring import Wiring
-from xorsim.kernels import Flags, Floats, inline_kernel, kernel
+from xorsim.kernels import Flags, Floats, hot_kernel, inline_kernel, kernel
 
 # A change within this share of a whole packet counts as one, so that rounding cannot stall a step.
 _WHOLE = 1 - 1e-9
@@ -72,7 +72,7 @@ def _approximate(wiring: Wiring, policy: Policy, stock: Stock, s: int) -> None:
         stock.news[wiring.queue_node[wiring.queue[s]]] = True
 
 
-@kernel
+@hot_kernel
 def add_input(wiring: Wiring, policy: Policy, stock: Stock, session: int, arrived: float) -> None:
     """Phase 1: put a session's input in its overflow queue, and fill its source queue from there."""
     arrived *= 1 + policy.epsilon
@@ -89,7 +89,7 @@ def add_input(wiring: Wiring, policy: Policy, stock: Stock, session: int, arrive
         _approximate(wiring, policy, stock, s)
 
 
-@kernel
+@hot_kernel
 def push_flow(wiring: Wiring, policy: Policy, stock: Stock, orders: Orders, node: int) -> None:
     """Phase 2: make the moves ordered from `node`, as far as their origins really hold the data."""
     m, orders.first[node] = orders.first[node], -1

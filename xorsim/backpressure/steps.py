@@ -13,7 +13,7 @@ from xorsim.backpressure.phases import Stock, headroom
 from xorsim.backpressure.policies import Policy
 from xorsim.backpressure.weights import View, read_messages, weigh_links
 from xorsim.backpressure.wiring import Wiring
-from xorsim.kernels import Floats, Ints, inline_kernel, kernel
+from xorsim.kernels import Floats, Ints, hot_kernel, inline_kernel
 from xorsim.network.air import Air, Search, has_one_scenario
 from xorsim.network.choice import choose_scenario
 
@@ -36,7 +36,7 @@ def new_step(wiring: Wiring) -> Step:
     return Step(np.zeros(1), np.zeros(links), numbers, np.zeros(links), numbers.copy(), np.zeros(2, np.int32))
 
 
-@kernel
+@hot_kernel
 def plan_step(
     air: Air,
     search: Search,
@@ -91,7 +91,7 @@ def _room(wiring: Wiring, policy: Policy, stock: Stock, m: int) -> float:
     return room
 
 
-@kernel
+@hot_kernel
 def time_step(wiring: Wiring, policy: Policy, stock: Stock, step: Step, orders: Orders, log: Log) -> None:
     """Order the step's moves for T' or C': until one of their subqueues is due for an update.
 

@@ -53,7 +53,7 @@ def set_price(wiring: Wiring, policy: Policy, view: View, s: int, slope: float) 
     view.takes[s] = slope if view.length[s] < policy.ceiling[session] else np.inf
 
 
-@inner_kernel
+@inline_kernel
 def read_messages(wiring: Wiring, policy: Policy, view: View) -> None:
     """Take in the lengths that have been delivered, and price those that differ from the view."""
     for node in range(len(view.fresh)):

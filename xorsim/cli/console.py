@@ -57,7 +57,7 @@ def announce_compiling() -> None:
     """Say so if this run has to compile."""
     from xorsim.kernels import on_first_compile
 
-    on_first_compile(lambda: tell("Compiling for this machine. This takes up to a minute, once."))
+    on_first_compile(lambda: tell("Compiling for this machine. This takes about a minute, once."))
 
 
 @contextmanager
