@@ -45,11 +45,6 @@ def _compile(function: _Function, **options: bool) -> _Function:
         numba.config.CACHE_DIR = chosen
 
 
-def allocating_kernel(function: _Function) -> _Function:
-    """Compile a function that creates arrays."""
-    return _compile(function)
-
-
 def kernel(function: _Function) -> _Function:
     """Compile a function that only reads and writes the arrays it is given.
 

@@ -30,12 +30,15 @@ def free_folder(out: str | Path | None, label: str) -> Path:
         raise InputError(
             f"{path} already exists and would be overwritten. Remove it, or choose another --out."
         )
-    above = next(folder for folder in (path.absolute(), *path.absolute().parents) if folder.exists())
-    if not above.is_dir() or not os.access(above, os.W_OK):
-        raise InputError(
-            f"{path} cannot be written, as {above} is not a writable folder. Choose another --out."
-        )
+    check_writable(path, path, "Choose another --out.")
     return path
+
+
+def check_writable(path: Path, folder: Path, fix: str) -> None:
+    """Refuse `path` unless the folder that takes its content is writable, or can be made."""
+    above = next(place for place in (folder.absolute(), *folder.absolute().parents) if place.exists())
+    if not above.is_dir() or not os.access(above, os.W_OK):
+        raise InputError(f"{path} cannot be written, as {above} is not a writable folder. {fix}")
 
 
 @contextmanager

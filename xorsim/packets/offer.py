@@ -80,7 +80,7 @@ def _carried(code: Code) -> dict[str, float]:
 def _offer(code: Code, scenario: Scenario, full_load: float, notes: list[str]) -> Offer:
     carried = _carried(code)
     capacity = tuple(carried[session.name] for session in scenario.sessions)
-    if isinstance(scenario.medium, Shannon) and scenario.medium.fading != "none":
+    if scenario.fading_rounds:
         notes.append("The packet run does not simulate fading: every link runs at its mean gain.")
     if scenario.defaults.message_loss:
         notes.append("The packet run ignores message_loss: every remedy request arrives.")

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from xorsim.errors import InputError
+from xorsim.files.folder import check_writable
 from xorsim.files.text import check_free, write_file
 
 FORMATS = ("png", "svg", "pdf")
@@ -67,9 +68,5 @@ def check_target(path: str | os.PathLike[str], formats: tuple[str, ...], overwri
         raise InputError(f"{file} is a folder. Choose another name.")
     if not overwrite:
         check_free(file)
-    above = next(folder for folder in file.absolute().parents if folder.exists())
-    if not above.is_dir() or not os.access(above, os.W_OK):
-        raise InputError(
-            f"{file} cannot be written, as {above} is not a writable folder. Choose another place."
-        )
+    check_writable(file, file.parent, "Choose another place.")
     return file
