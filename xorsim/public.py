@@ -37,13 +37,13 @@ from xorsim.plots.convergence import plot_potential, plot_throughput
 from xorsim.plots.packets import plot_delays, plot_spacetime
 from xorsim.plots.queues import compare_queues, plot_queues
 from xorsim.plots.region import plot_region
-from xorsim.plots.report.page import save_report
 from xorsim.plots.saving import save_figure
 from xorsim.plots.schedule import plot_schedule
 from xorsim.plots.sweep import plot_sweep
 from xorsim.settings import Settings
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.simulation import Simulation
+from xorsim.web.report.page import save_report
 
 __all__ = [
     "Code",

@@ -9,7 +9,7 @@ from xorsim.experiments.jobs import failed_run, run_point, solve_point
 from xorsim.experiments.plan import Plan, Point
 from xorsim.experiments.result import Place, SweepRun, place_of
 from xorsim.experiments.workers import Workers
-from xorsim.simulation.load import Yardstick
+from xorsim.simulation.load import OptimumBounds
 
 _SECONDS_BETWEEN_LOOKS = 1.0
 
@@ -19,7 +19,7 @@ class _Job(NamedTuple):
 
     point: Point
     seed: int
-    optimum: Yardstick | None = None
+    optimum: OptimumBounds | None = None
     waiting: tuple["_Job", ...] = ()
 
 
@@ -45,7 +45,7 @@ def remaining_runs(plan: Plan, done: Mapping[Place, SweepRun], workers: Workers)
 
 def _jobs(plan: Plan, done: Mapping[Place, SweepRun]) -> deque[_Job]:
     """The runs to do, grouped by their optimum, and within a group seed by seed."""
-    known: dict[object, Yardstick | None] = {None: None}
+    known: dict[object, OptimumBounds | None] = {None: None}
     groups: dict[object, list[_Job]] = defaultdict(list)
     for seed in plan.seeds:
         for point in plan.points:

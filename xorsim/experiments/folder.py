@@ -31,7 +31,7 @@ from xorsim.files.folder import (
 from xorsim.files.scenario_file import load_scenario, save_scenario, scenario_to_dict
 from xorsim.files.text import MAX_BYTES, read_text
 from xorsim.settings import Settings
-from xorsim.simulation.load import Yardstick
+from xorsim.simulation.load import OptimumBounds
 
 JOURNAL = "journal.jsonl"
 KIND = "sweep"
@@ -199,6 +199,6 @@ def _run(saved: dict[str, Any], keys: Iterable[str]) -> SweepRun:
         values={key: saved["values"][key] for key in keys},
         **{key: saved[key] for key in ("seed", "error", "rounds", "stable", "measures")},
         sessions=tuple((name, offered, throughput) for name, offered, throughput in saved["sessions"]),
-        optimum=optimum and Yardstick(**{**optimum, "notes": tuple(optimum["notes"])}),
+        optimum=optimum and OptimumBounds(**{**optimum, "notes": tuple(optimum["notes"])}),
         notes=tuple(saved["notes"]),
     )

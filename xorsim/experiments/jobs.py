@@ -10,16 +10,16 @@ from xorsim.experiments.result import SweepRun
 from xorsim.network.media import Tdma
 from xorsim.network.parts import Link, Session
 from xorsim.network.scenario import Scenario
-from xorsim.simulation.load import Yardstick
+from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.simulation import Simulation
 
 
-def solve_point(point: Point, seed: int) -> Yardstick | None:
+def solve_point(point: Point, seed: int) -> OptimumBounds | None:
     """The optimum that a run of this point would find for itself."""
     return _simulation(point, seed, None).result().optimum
 
 
-def run_point(point: Point, seed: int, optimum: Yardstick | None) -> SweepRun:
+def run_point(point: Point, seed: int, optimum: OptimumBounds | None) -> SweepRun:
     """Run to the end. Ctrl-C is not deferred, so a run is either whole or not there."""
     simulation = _simulation(point, seed, optimum)
     simulation.advance(simulation.planned_rounds)
@@ -64,5 +64,5 @@ def warm_up(points: Iterable[Point]) -> None:
         Simulation(relay, engine=engine, policy=policy, rounds=4).advance(4)
 
 
-def _simulation(point: Point, seed: int, optimum: Yardstick | None) -> Simulation:
+def _simulation(point: Point, seed: int, optimum: OptimumBounds | None) -> Simulation:
     return Simulation(point.scenario, optimum=optimum, **asdict(point.settings.updated(seed=seed)))

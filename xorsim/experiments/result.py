@@ -13,7 +13,7 @@ from xorsim.experiments.statistics import Estimate, estimate
 from xorsim.experiments.values import Value, spelt
 from xorsim.network.scenario import Scenario
 from xorsim.settings import Settings
-from xorsim.simulation.load import Yardstick
+from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.result import VERDICTS
 
 # Each measure, and the label of its axis.
@@ -42,7 +42,7 @@ class SweepRun:
     stable: bool | None = None
     measures: Mapping[str, float] = field(default_factory=dict)
     sessions: tuple[tuple[str, float, float], ...] = ()  # name, offered, throughput
-    optimum: Yardstick | None = None
+    optimum: OptimumBounds | None = None
     notes: tuple[str, ...] = ()
 
 

@@ -24,7 +24,7 @@ from xorsim.files.folder import (
 from xorsim.files.scenario_file import load_scenario, save_scenario
 from xorsim.network.parts import Link
 from xorsim.settings import Settings
-from xorsim.simulation.load import Yardstick
+from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.picks import Timeline
 from xorsim.simulation.result import Messages, RunResult
 from xorsim.simulation.trace import Trace
@@ -77,7 +77,7 @@ def load_run(path: str | Path) -> RunResult:
             **{key: summary[key] for key in _AS_SAVED},
             scenario=load_scenario(folder / "scenario.yaml"),
             settings=Settings(**summary["settings"]),
-            optimum=optimum and _yardstick(optimum),
+            optimum=optimum and _bounds(optimum),
             paper=paper and PaperConstants(**paper),
             messages=Messages(**summary["messages"]),
             notes=tuple(summary["notes"]),
@@ -87,8 +87,10 @@ def load_run(path: str | Path) -> RunResult:
         )
 
 
-def _yardstick(saved: dict[str, Any]) -> Yardstick:
-    return Yardstick(**{f.name: saved[f.name] for f in fields(Yardstick)[:-1]}, notes=tuple(saved["notes"]))
+def _bounds(saved: dict[str, Any]) -> OptimumBounds:
+    return OptimumBounds(
+        **{f.name: saved[f.name] for f in fields(OptimumBounds)[:-1]}, notes=tuple(saved["notes"])
+    )
 
 
 def _arrays(record: Trace | Timeline) -> dict[str, Any]:

@@ -52,7 +52,7 @@ class Search(NamedTuple):
     affected: Flags  # (N) the senders and candidates that the latest change may have touched
     unsettled: Flags  # (N) the candidates that local search has yet to try
     candidates: Ints  # (depth, N) the senders still to try at each depth
-    hopes: Floats  # (depth, N + 1) the most that the candidates from each position on can add
+    upper_bounds: Floats  # (depth, N + 1) the most that the candidates from each position on can add
     cursor: Ints  # (depth, 2) the next candidate and their number
     score_at: Floats  # (depth)
 
@@ -83,7 +83,7 @@ def new_search(air: Air) -> Search:
         affected=np.zeros(nodes, dtype=bool),
         unsettled=np.zeros(nodes, dtype=bool),
         candidates=ints(depth, nodes),
-        hopes=np.zeros((depth, nodes + 1)),
+        upper_bounds=np.zeros((depth, nodes + 1)),
         cursor=ints(depth, 2),
         score_at=np.zeros(depth),
     )

@@ -49,13 +49,13 @@ def _rank(air: Air, search: Search, weights: Floats) -> int:
         search.ranked_end[node] = end
         if end > first:
             i = count
-            while i > 0 and search.hopes[0, i - 1] < search.promise[first]:
-                search.candidates[0, i], search.hopes[0, i] = (
+            while i > 0 and search.upper_bounds[0, i - 1] < search.promise[first]:
+                search.candidates[0, i], search.upper_bounds[0, i] = (
                     search.candidates[0, i - 1],
-                    search.hopes[0, i - 1],
+                    search.upper_bounds[0, i - 1],
                 )
                 i -= 1
-            search.candidates[0, i], search.hopes[0, i] = node, search.promise[first]
+            search.candidates[0, i], search.upper_bounds[0, i] = node, search.promise[first]
             count += 1
     return count
 
@@ -63,9 +63,9 @@ def _rank(air: Air, search: Search, weights: Floats) -> int:
 @inline_kernel
 def _open_level(search: Search, depth: int, count: int, score: float) -> None:
     """Turn the candidates' own values at this depth into sums from each position on."""
-    search.hopes[depth, count] = 0.0
+    search.upper_bounds[depth, count] = 0.0
     for i in range(count - 1, -1, -1):
-        search.hopes[depth, i] += search.hopes[depth, i + 1]
+        search.upper_bounds[depth, i] += search.upper_bounds[depth, i + 1]
     search.cursor[depth, 0], search.cursor[depth, 1] = 0, count
     search.score_at[depth] = score
 
@@ -83,7 +83,7 @@ def _branch_and_bound(
     _open_level(search, 0, count, 0.0)
     while True:
         at, end = search.cursor[depth, 0], search.cursor[depth, 1]
-        if at == end or search.score_at[depth] + search.hopes[depth, at] <= best:
+        if at == end or search.score_at[depth] + search.upper_bounds[depth, at] <= best:
             if depth == 0:
                 return True
             depth -= 1
@@ -99,7 +99,7 @@ def _branch_and_bound(
             value = best_link(air, search, weights, search.members[i])[0]
             score += value
             idle = idle or value <= 0
-        if idle or score + search.hopes[depth, at + 1] <= best:
+        if idle or score + search.upper_bounds[depth, at + 1] <= best:
             leave(air, search, depth)
             continue
         if score > best:
@@ -110,7 +110,7 @@ def _branch_and_bound(
             node = search.candidates[depth, i]
             value = best_link(air, search, weights, node)[0]
             if value > 0:
-                search.candidates[depth + 1, left], search.hopes[depth + 1, left] = node, value
+                search.candidates[depth + 1, left], search.upper_bounds[depth + 1, left] = node, value
                 left += 1
         depth += 1
         _open_level(search, depth, left, score)

@@ -44,25 +44,25 @@ def _fill(air: Air, search: Search, weights: Floats, count: int) -> float:
         if search.affected[node] and not search.sending[node]:
             own = best_link(air, search, weights, node)[0]
             if own > 0:
-                search.candidates[1, waiting], search.hopes[1, waiting] = node, own
+                search.candidates[1, waiting], search.upper_bounds[1, waiting] = node, own
                 waiting += 1
     rise = 0.0
     while waiting > 0:
         top = 0
         for i in range(1, waiting):
-            if search.hopes[1, i] > search.hopes[1, top]:
+            if search.upper_bounds[1, i] > search.upper_bounds[1, top]:
                 top = i
         node = search.candidates[1, top]
         own = best_link(air, search, weights, node)[0]
-        if 0 < own < search.hopes[1, top]:
-            search.hopes[1, top] = own
+        if 0 < own < search.upper_bounds[1, top]:
+            search.upper_bounds[1, top] = own
             continue
         if own > 0:
             rise += _add_if_better(air, search, weights, node, own)
         waiting -= 1
-        search.candidates[1, top], search.hopes[1, top] = (
+        search.candidates[1, top], search.upper_bounds[1, top] = (
             search.candidates[1, waiting],
-            search.hopes[1, waiting],
+            search.upper_bounds[1, waiting],
         )
     return rise
 

@@ -11,17 +11,17 @@ from xorsim.kernels import Flags, Floats
 from xorsim.network.air import LISTED
 from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.budget import Budget
-from xorsim.optimum.generated import GeneratedFlows
+from xorsim.optimum.arc_flow import ArcFlows
+from xorsim.optimum.column_generation import GeneratedFlows
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.program import Program
-from xorsim.optimum.reach import choose_reach
+from xorsim.optimum.radius import choose_radius
 from xorsim.optimum.schedules import Schedules
 from xorsim.optimum.search import Outcome, maximize
 from xorsim.optimum.trees import Coder
 from xorsim.optimum.uncoded import UncodedGraph
-from xorsim.optimum.written import WrittenFlows
 from xorsim.settings import Settings
+from xorsim.solver.budget import Budget
 
 METHODS = ("generated", "written")
 
@@ -45,7 +45,7 @@ class Problem:
         self.scenario = scenario = scenario.realized(seed)
         self.notes: list[str] = []
         self._table: MoveTable | None = None
-        self._reaches: list[Flags] = []
+        self._neighbourhoods: list[Flags] = []
         # The paper's overhearing ties a remedy to another session's hop, so trees cannot be priced alone.
         if method == "written" or overhearing == "published":
             try:
@@ -56,9 +56,9 @@ class Problem:
             self.channel, self.radius = self._table.channel, self._table.radius
             self.notes += self._table.notes
         else:
-            self.channel, self.radius, self._reaches, notes = choose_reach(scenario, radius)
+            self.channel, self.radius, self._neighbourhoods, notes = choose_radius(scenario, radius)
             self.notes += notes
-        self.searchable = self._table is not None or bool(self._reaches)
+        self.searchable = self._table is not None or bool(self._neighbourhoods)
         if self.radius is not None and self.searchable:
             self.notes.append(f"Coding is held within radius {self.radius}; a wider code may do better.")
         if scenario.varies:
@@ -99,17 +99,17 @@ class Problem:
         found = None
         if self._table is not None:
             program.add_scenarios([scenario for _, scenario in routed.solution.schedule])
-            found = maximize(WrittenFlows(program, self._table), goal, budget, gap, best)
-        elif self._reaches:
+            found = maximize(ArcFlows(program, self._table), goal, budget, gap, best)
+        elif self._neighbourhoods:
             source = GeneratedFlows(program, self._graph)
             source.add(self._routes)
             source.adopt(routed)
-            for near in self._reaches[:-1]:
+            for near in self._neighbourhoods[:-1]:
                 source.allow_coding(near)
                 if narrow := maximize(source, goal, budget.part(0.5), max(gap, 0.01), best):
                     best = replace(narrow, bound=best.bound, confined=True)
             if not budget.spent:
-                source.allow_coding(self._reaches[-1])
+                source.allow_coding(self._neighbourhoods[-1])
                 found = maximize(source, goal, budget, gap, best)
         if found is None:
             return best

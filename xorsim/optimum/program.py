@@ -16,19 +16,19 @@ import numpy as np
 
 from xorsim.kernels import Flags, Floats, Ints
 from xorsim.network.channel import Channel
-from xorsim.optimum.budget import Budget
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.highs import TOLERANCE, Indices, Model
+from xorsim.solver.budget import Budget
+from xorsim.solver.highs import TOLERANCE, Indices, Model
 
 # A link this many times faster than the largest session counts as no faster.
 _FASTEST = 1e9
-# Columns are dropped once there are this many for each row, and this many more.
+# ColumnBlock are dropped once there are this many for each row, and this many more.
 _CROWDED, _SPARE = 2.5, 300
 
 Rates = tuple[Ints, Floats]  # a transmit scenario: links and their rates
 
 
-class Columns(NamedTuple):
+class ColumnBlock(NamedTuple):
     """n ways to move data, each from one or two queues to at most two. -1 pads the queues."""
 
     origins: Indices  # (n, 2)
@@ -118,7 +118,7 @@ class Program:
         self._queue_unit = np.r_[self._queue_unit, self.sizes[sessions]]
         return np.arange(first, len(self._queue_row))
 
-    def add_flows(self, new: Columns) -> None:
+    def add_flows(self, new: ColumnBlock) -> None:
         """Add columns, which take the next places in `Solution.flows`."""
         queues = np.hstack([new.origins, new.destinations])
         unit = np.append(self._queue_unit, np.inf)[queues].min(axis=1)

@@ -9,12 +9,12 @@ import numpy as np
 
 from xorsim.errors import InputError, check_choice
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.budget import Budget
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.problem import Problem
 from xorsim.optimum.results import html_table
 from xorsim.optimum.search import Outcome, maximize
 from xorsim.optimum.solve import DEFAULT_WORK
+from xorsim.solver.budget import Budget
 
 Point = tuple[float, float]
 

@@ -7,11 +7,11 @@ import numpy as np
 from xorsim.kernels import Floats
 from xorsim.network.air import LISTED, PROTOCOL, SHANNON
 from xorsim.network.media import Explicit, Shannon
-from xorsim.optimum.budget import Budget
-from xorsim.optimum.frugal import thriftiest
-from xorsim.optimum.highs import TOLERANCE, SolverError
-from xorsim.optimum.packing import best_packing
+from xorsim.optimum.energy_pricing import best_net_of_energy
 from xorsim.optimum.program import Program, Rates, Solution
+from xorsim.scheduling.integer_program import best_packing
+from xorsim.solver.budget import Budget
+from xorsim.solver.highs import TOLERANCE, SolverError
 
 # Sets of senders tried in a quick search, and the factor by which a thorough one grows at each attempt.
 _QUICK, _GROWTH = 200, 6
@@ -50,7 +50,7 @@ class Schedules:
         """The least and the most that the best scenario can earn at these prices."""
         air = self._air
         if self._power_costs is not None:
-            found = thriftiest(air, prices, self._power_costs, budget.part(1.0 if thorough else 0.01))
+            found = best_net_of_energy(air, prices, self._power_costs, budget.part(1.0 if thorough else 0.01))
             return found.score, found.score if found.proved else self._all_at_once(prices)
         if air.rule == LISTED:
             earned = np.append(prices[air.listed_link] * air.listed_rate, 0.0)
@@ -67,7 +67,7 @@ class Schedules:
         """Add scenarios, and say whether any of them earns more than time costs."""
         prices, enough = solution.prices, solution.time_price + TOLERANCE
         if self._power_costs is not None:
-            best = thriftiest(self._air, prices, self._power_costs, budget)
+            best = best_net_of_energy(self._air, prices, self._power_costs, budget)
             self.exhausted = best.proved
             return best.score > enough and self._program.add_scenarios([(best.links, best.rates)]) > 0
         if self._air.rule == LISTED:

@@ -8,11 +8,11 @@ from typing import NamedTuple, Protocol
 from xorsim.coding.code import Code, Flow
 from xorsim.kernels import Floats
 from xorsim.optimum.assembly import assembled, fitted
-from xorsim.optimum.budget import Budget
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.highs import SolverError
 from xorsim.optimum.program import Program, Solution
 from xorsim.optimum.schedules import Schedules
+from xorsim.solver.budget import Budget
+from xorsim.solver.highs import SolverError
 
 # A bound this close to the solution counts as meeting it.
 EXACT = 1e-7
@@ -21,7 +21,7 @@ EXACT = 1e-7
 _BOUND_EVERY, _MEMORY = 4, 0.9
 
 
-class Offer(NamedTuple):
+class PricingResult(NamedTuple):
     """How many columns were added, and link prices at which session c costs at least `values[c]` a unit."""
 
     added: int
@@ -34,7 +34,7 @@ class Flows(Protocol):
 
     program: Program
 
-    def extend(self, solution: Solution, budget: Budget) -> Offer:
+    def extend(self, solution: Solution, budget: Budget) -> PricingResult:
         """Add columns that may improve on `solution`."""
 
     def floor(self, prices: Floats) -> Floats:
@@ -99,14 +99,14 @@ def maximize(
             if best.within(gap) or searching.spent:
                 break
             prices = schedules.raised(solution)
-            offer = source.extend(replace(solution, prices=prices), searching)
-            bounds.note(prices, offer, searching)
+            priced = source.extend(replace(solution, prices=prices), searching)
+            bounds.note(prices, priced, searching)
             best = replace(best, bound=bounds.proved)
-            if replace(best, bound=bounds.hoped).within(gap):
+            if replace(best, bound=bounds.tentative).within(gap):
                 best = replace(best, bound=bounds.settled(searching.part(0.1)))
             if best.within(gap) or searching.spent:
                 break
-            if not schedules.extend(solution, searching, thorough=not offer.added) and not offer.added:
+            if not schedules.extend(solution, searching, thorough=not priced.added) and not priced.added:
                 if schedules.exhausted:
                     return replace(best, bound=solution.value)
                 break
@@ -128,7 +128,7 @@ class _Bounds:
 
     def __init__(self, source: Flows, schedules: Schedules) -> None:
         self._source, self._schedules, self._goal = source, schedules, source.program.goal
-        self.proved = self.hoped = self._goal.ceiling
+        self.proved = self.tentative = self._goal.ceiling
         self._pending: tuple[Floats, Floats] | None = None
         self._offered: tuple[Floats, Floats] | None = None
         self._blend: tuple[Floats, Floats] | None = None
@@ -136,13 +136,13 @@ class _Bounds:
         self._rounds = 0
         self.prices: Floats | None = None
 
-    def note(self, prices: Floats, offer: Offer, budget: Budget) -> None:
+    def note(self, prices: Floats, priced: PricingResult, budget: Budget) -> None:
         """Take in a round's prices. Their averages swing less, and so prove more than any one round."""
         self._average = prices if self._average is None else _MEMORY * self._average + (1 - _MEMORY) * prices
-        if offer.values is not None:
-            self._offered = offer.prices, offer.values
+        if priced.values is not None:
+            self._offered = priced.prices, priced.values
             old = self._blend or self._offered
-            self._blend = 0.7 * old[0] + 0.3 * offer.prices, 0.7 * old[1] + 0.3 * offer.values
+            self._blend = 0.7 * old[0] + 0.3 * priced.prices, 0.7 * old[1] + 0.3 * priced.values
         self._rounds += 1
         if self._rounds % _BOUND_EVERY == 0:
             self._consider_all(budget)
@@ -150,9 +150,9 @@ class _Bounds:
     def settled(self, budget: Budget) -> float:
         """The bound, after a thorough search."""
         self._consider_all(budget)
-        if self._pending and self.hoped < self.proved:
+        if self._pending and self.tentative < self.proved:
             self._consider(*self._pending, budget, thorough=True)
-        self.hoped, self._pending = self.proved, None
+        self.tentative, self._pending = self.proved, None
         return self.proved
 
     def _consider_all(self, budget: Budget) -> None:
@@ -165,9 +165,11 @@ class _Bounds:
 
     def _consider(self, prices: Floats, values: Floats, budget: Budget, thorough: bool = False) -> None:
         worth = values * self._source.program.sizes
-        hoped, proved = (self._goal.bound(worth, x) for x in self._schedules.income(prices, budget, thorough))
+        tentative, proved = (
+            self._goal.bound(worth, x) for x in self._schedules.income(prices, budget, thorough)
+        )
         if proved < self.proved:
             self.proved, self.prices = proved, prices
-        if not thorough and hoped < min(self.hoped, self.proved):
-            self.hoped, self._pending = hoped, (prices, values)
-        self.hoped = min(self.hoped, self.proved)
+        if not thorough and tentative < min(self.tentative, self.proved):
+            self.tentative, self._pending = tentative, (prices, values)
+        self.tentative = min(self.tentative, self.proved)

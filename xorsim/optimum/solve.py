@@ -10,13 +10,13 @@ from xorsim.coding.code import Code
 from xorsim.errors import check_choice, check_number
 from xorsim.kernels import Floats
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.budget import Budget
 from xorsim.optimum.energy import energy_of, link_powers
 from xorsim.optimum.goals import Goal
+from xorsim.optimum.min_cost import cheapest
 from xorsim.optimum.problem import Problem
 from xorsim.optimum.results import FEASIBLE, MEASURES, Bottleneck, Measure, Optimum
 from xorsim.optimum.search import Outcome
-from xorsim.optimum.thrift import cheapest
+from xorsim.solver.budget import Budget
 
 OBJECTIVES = ("scale", *MEASURES)
 

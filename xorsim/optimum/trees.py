@@ -15,8 +15,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xorsim.kernels import Flags, Floats, Ints, kernel
+from xorsim.optimum.columns import NO_LINK, Hop, Place, Tree
 from xorsim.optimum.paths import Arcs, Paths
-from xorsim.optimum.pieces import NO_LINK, Hop, Place, Tree
 
 
 @kernel

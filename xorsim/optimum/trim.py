@@ -9,12 +9,12 @@ from xorsim.coding.code import Code, Flow
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.table import MoveTable
 from xorsim.kernels import Floats
+from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.assembly import Schedule
-from xorsim.optimum.budget import Budget
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.program import Columns, Program, Rates, Solution
-from xorsim.optimum.search import Offer, Outcome, maximize
-from xorsim.optimum.written import WrittenFlows
+from xorsim.optimum.program import ColumnBlock, Program, Rates, Solution
+from xorsim.optimum.search import Outcome, PricingResult, maximize
+from xorsim.solver.budget import Budget
 
 _WORK = 60.0
 # A flow below this share of its session's rate is left out.
@@ -46,7 +46,7 @@ def trimmed_code(
     # An overloaded run carries far less than its rates, and the sizes should be near what it carries.
     sizes = rates * min(float(np.max((limits / rates[session])[~entry])), 1.0)
 
-    source = WrittenFlows(Program(channel, sizes, scheduled=False), table, limits)
+    source = ArcFlows(Program(channel, sizes, scheduled=False), table, limits)
     costs = np.full(len(channel), 1 / sizes.max())
     weight = 100.0 * len(table.scenario.nodes)
     each = np.full(len(rates), weight)
@@ -59,7 +59,7 @@ def trimmed_code(
     best = Outcome(source, replace(kept, schedule=schedule))
     if best.rates.sum() < _NEARLY * kept.rates.sum():
         # The flows do not fit the medium. Giving up the dearest of them costs less than shrinking all.
-        source = WrittenFlows(Program(channel, sizes), table, limits)
+        source = ArcFlows(Program(channel, sizes), table, limits)
         source.program.add_scenarios([scenario for _, scenario in schedule])
         chosen = maximize(source, goal, budget.part(0.2), start=best) or best
         best = max(
@@ -76,12 +76,12 @@ class _Loads:
         self.program = Program(table.channel, loads[links])
         each, nowhere = np.arange(len(links)), np.full((len(links), 2), -1)
         origins = np.column_stack([each, nowhere[:, 0]])
-        self.program.add_flows(Columns(origins, nowhere, each, links, np.zeros(len(links), dtype=bool)))
+        self.program.add_flows(ColumnBlock(origins, nowhere, each, links, np.zeros(len(links), dtype=bool)))
         self._links = links
 
-    def extend(self, solution: Solution, budget: Budget) -> Offer:
+    def extend(self, solution: Solution, budget: Budget) -> PricingResult:
         self.program.prune()
-        return Offer(0, solution.prices, solution.prices[self._links])
+        return PricingResult(0, solution.prices, solution.prices[self._links])
 
     def floor(self, prices: Floats) -> Floats:
         return prices[self._links]

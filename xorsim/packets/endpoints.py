@@ -9,9 +9,9 @@ import numpy as np
 import simpy
 
 from xorsim.network.parts import Session
-from xorsim.packets.air import Process
-from xorsim.packets.births import Births
+from xorsim.packets.arrivals import PacketArrivals
 from xorsim.packets.frames import Header
+from xorsim.packets.link_scheduler import Process
 from xorsim.packets.result import DelayHistogram, Payload, SessionPackets
 
 # A source holds back while this many of its packets are on the move, so that overload fills no memory.
@@ -27,13 +27,13 @@ class Endpoints:
         self,
         env: simpy.Environment,
         session: Session,
-        births: Births,
+        arrivals: PacketArrivals,
         content: bytes | np.random.Generator,
         packet_bytes: int,
     ) -> None:
         self.session = session
         self.delivered = self.coded_transmissions = self.plain_transmissions = self.gave_up = 0
-        self._env, self._births, self._content, self._bytes = env, births, content, packet_bytes
+        self._env, self._arrivals, self._content, self._bytes = env, arrivals, content, packet_bytes
         self._total = -(-len(content) // packet_bytes) if isinstance(content, bytes) else None
         self._assembled = bytearray((self._total or 0) * packet_bytes)
         self._sent: dict[int, int] = {}
@@ -47,7 +47,7 @@ class Endpoints:
 
     def source(self, on_packet: Callable[[int, float, int], None]) -> Process:
         """Hand each packet's number, birth and bytes to `on_packet`."""
-        packets = zip(islice(self._births.times(), self._total), self._pieces(), strict=False)
+        packets = zip(islice(self._arrivals.times(), self._total), self._pieces(), strict=False)
         for number, (born, data) in enumerate(packets, 1):
             if born > self._env.now:
                 yield self._env.timeout(born - self._env.now)
@@ -91,7 +91,7 @@ class Endpoints:
 
     def made(self, rounds: list[int]) -> list[int]:
         """How many packets have been made by the end of each of these rounds."""
-        counts = self._births.counts(rounds)
+        counts = self._arrivals.counts(rounds)
         return counts if self._total is None else [min(count, self._total) for count in counts]
 
     def outcome(self, sent: int) -> SessionPackets:

@@ -8,10 +8,10 @@ from itertools import count
 import simpy
 
 from xorsim.coding.code import Code
-from xorsim.packets.air import Air
 from xorsim.packets.endpoints import Endpoints
 from xorsim.packets.events import SHOWN_BYTES, Event, EventLog
 from xorsim.packets.frames import Frame, Header
+from xorsim.packets.link_scheduler import LinkScheduler
 from xorsim.packets.pairing import Pairing
 from xorsim.packets.result import PacketSettings
 from xorsim.packets.routes import Plan, Routes, Side, without_loops
@@ -19,7 +19,7 @@ from xorsim.packets.turns import in_turn
 
 
 class Nodes:
-    """All nodes of a run. Bytes pass from one to another only in a frame that `Air` has carried.
+    """All nodes of a run. Bytes pass from one to another only in a frame that `LinkScheduler` has carried.
 
     Each node has a store of its own, from which a copy is taken when it is used or no longer needed.
     """
@@ -42,7 +42,9 @@ class Nodes:
         self._copies = 0
         self._routes = {q: in_turn(ways, [way.rate for way in ways]) for q, ways in routes.onward.items()}
         self._entries = [self._routes[routes.entries[end.session.name]] for end in ends]
-        self._air = Air(env, code.schedule, code.scenario.failures, settings.packet_size, self._sent)
+        self._scheduler = LinkScheduler(
+            env, code.schedule, code.scenario.failures, settings.packet_size, self._sent
+        )
         self._pairing = Pairing(env, routes, settings.hold, self._xor, self._give_up)
         for session, end in enumerate(ends):
             env.process(end.source(partial(self._create, session)))
@@ -62,7 +64,7 @@ class Nodes:
         if kind == "uncoded" and frame.node == self._ends[packet.session].session.sink:
             self._deliver(frame)
         elif frame.step < len(frame.hops):
-            self._air.send(frame)
+            self._scheduler.send(frame)
         elif kind == "uncoded":
             assert packet.route.end is not None
             self._ends[packet.session].rest()

@@ -12,7 +12,7 @@ DUST = 1e-9
 
 
 @dataclass(eq=False)
-class Step:
+class ResidualFlow:
     """The part of a flow that no path has used yet. `target` is None where the flow ends a path."""
 
     flow: Flow
@@ -26,7 +26,7 @@ class Step:
             self.left = 0.0
 
 
-class Unused:
+class ResidualGraph:
     """The flows out of each queue, from which paths are taken one by one.
 
     A path ends with coding, branching or decoding, or in a queue for which `drains` is true. Flow that runs
@@ -35,16 +35,16 @@ class Unused:
 
     def __init__(self, flows: Iterable[Flow], drains: Callable[[Queue], bool]) -> None:
         self._drains = drains
-        self._steps: dict[Queue, list[Step]] = defaultdict(list)
+        self._steps: dict[Queue, list[ResidualFlow]] = defaultdict(list)
         for flow in flows:
             ends = flow.operation in ("coding", "branching", "decoding")
             for queue in flow.inputs:
-                self._steps[queue].append(Step(flow, None if ends else flow.outputs[0], flow.rate))
+                self._steps[queue].append(ResidualFlow(flow, None if ends else flow.outputs[0], flow.rate))
 
-    def path(self, start: Queue) -> list[Step] | None:
+    def path(self, start: Queue) -> list[ResidualFlow] | None:
         """A path from `start` along the widest flows, or None if none is left."""
         queues: list[Queue] = [start]
-        path: list[Step] = []
+        path: list[ResidualFlow] = []
         while not self._drains(queues[-1]):
             step = max(self._steps[queues[-1]], key=lambda step: step.left, default=None)
             if step is None or not step.left:
@@ -73,7 +73,7 @@ class Unused:
             yield [step.flow for step in path], taken
 
 
-def take(steps: list[Step], most: float) -> float:
+def take(steps: list[ResidualFlow], most: float) -> float:
     """Use as much as all the steps have left, up to `most`, and return that rate."""
     rate = min([most, *(step.left for step in steps)])
     for step in steps:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xorsim.coding.code import Code, Flow
 from xorsim.coding.queues import Queue
-from xorsim.packets.paths import DUST, Unused, take
+from xorsim.packets.paths import DUST, ResidualGraph, take
 
 Ends = tuple[str, tuple[str, ...]]  # a link's sender and its receivers, sorted by name
 
@@ -81,7 +81,9 @@ def split_code(code: Code) -> Routes:
         link_ends(link.sender, link.receivers) for u in code.schedule for link in u.links if link.capacity
     }
     flows = [f for f in code.flows if f.rate > 0 and (not f.receivers or _link(f) in on_air)]
-    unused = Unused(flows, lambda queue: queue.kind == "uncoded" and queue.node == sinks[queue.session])
+    unused = ResidualGraph(
+        flows, lambda queue: queue.kind == "uncoded" and queue.node == sinks[queue.session]
+    )
 
     tagged = any(queue.tag is not None for flow in flows for queue in flow.inputs)
     entries = {s.name: Queue("uncoded", s.source, s.name, tag=s.source if tagged else None) for s in sessions}
@@ -140,7 +142,7 @@ def _route(start: Queue, path: list[Flow], rate: float) -> Route:
     )
 
 
-def _poison_trees(unused: Unused, start: Queue, rate: float) -> Iterator[tuple[Plan, list[Queue]]]:
+def _poison_trees(unused: ResidualGraph, start: Queue, rate: float) -> Iterator[tuple[Plan, list[Queue]]]:
     """Plans that still lack their remedies, each with the queues in which its decoders expect them."""
     left = rate
     while left > DUST * rate and (trunk := unused.path(start)):
@@ -170,7 +172,7 @@ class _RemedyPath:
     left: float
 
 
-def _remedy_paths(unused: Unused, supply: dict[Queue, float]) -> dict[Queue, deque[_RemedyPath]]:
+def _remedy_paths(unused: ResidualGraph, supply: dict[Queue, float]) -> dict[Queue, deque[_RemedyPath]]:
     """The paths of remedies, by the queue in which they end."""
     paths: dict[Queue, deque[_RemedyPath]] = defaultdict(deque)
     for start, rate in supply.items():

@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 import simpy
 
-from xorsim.packets.air import Process
-from xorsim.packets.births import Births
+from xorsim.packets.arrivals import PacketArrivals
 from xorsim.packets.endpoints import Endpoints
 from xorsim.packets.events import Event, EventLog
+from xorsim.packets.link_scheduler import Process
 from xorsim.packets.nodes import Nodes
 from xorsim.packets.notes import run_notes
 from xorsim.packets.offer import Offer
@@ -40,7 +40,7 @@ class PacketRun:
             Endpoints(
                 self._env,
                 session,
-                Births(sessions, c, settings.seed, settings.packet_size, settings.rounds),
+                PacketArrivals(sessions, c, settings.seed, settings.packet_size, settings.rounds),
                 contents.get(session.name, stream(settings.seed, "payloads", c)),
                 settings.packet_bytes,
             )

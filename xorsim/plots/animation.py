@@ -20,8 +20,8 @@ from xorsim.errors import check_number
 from xorsim.files.text import write_file
 from xorsim.kernels import Floats
 from xorsim.plots.chart import Label
-from xorsim.plots.pen import Pen
-from xorsim.plots.replay import Step, Stretch, check_start, in_words, late_start, legs, replay
+from xorsim.plots.network_artist import NetworkArtist
+from xorsim.plots.replay import ReplayStep, Stretch, check_start, in_words, late_start, legs, replay
 from xorsim.plots.saving import MISSING_LETTERS, check_target
 from xorsim.plots.sources import remarks, require
 from xorsim.plots.stage import FIGURE_SIZE, Stage, brief, full_bar
@@ -73,8 +73,8 @@ def _frames(result: RunResult, stretch: Stretch) -> Iterator[Image.Image]:
     figure.set_layout_engine("constrained", w_pad=0.15, h_pad=0.12)
     canvas: Any = FigureCanvasAgg(figure)  # its methods have no annotations
     ax = figure.add_subplot()
-    pen = Pen(ax, stage.chart)
-    _draw_still_parts(pen, ax, stage, stretch)
+    network = NetworkArtist(ax, stage.chart)
+    _draw_still_parts(network, ax, stage, stretch)
     backwards = " Poison queues drain against the arrows." * result.settings.coding
     footnote(ax, [*remarks(result), f"A full bar is {full:.3g} data units.{backwards}", *stage.remarks])
     title = ax.set_title("Round\n(g", loc="left", fontsize=13, color="none")
@@ -83,29 +83,32 @@ def _frames(result: RunResult, stretch: Stretch) -> Iterator[Image.Image]:
     title.set_color("black")
     for step in stretch.steps:
         title.set_text(_caption(step))
-        moving = [*_arrows(pen, stage, step), *_bars(pen, ax, stage, stretch.queues[step.round], full)]
+        moving = [
+            *_arrows(network, stage, step),
+            *_bars(network, ax, stage, stretch.queues[step.round], full),
+        ]
         canvas.restore_region(background)
-        for artist in (pen, *moving, title):
+        for artist in (network, *moving, title):
             ax.draw_artist(artist)
         pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
         yield pixels.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
-        pen.erase(moving)
+        network.erase(moving)
 
 
-def _draw_still_parts(pen: Pen, ax: Axes, stage: Stage, stretch: Stretch) -> None:
-    pen.links()
-    pen.nodes(stage.names)
+def _draw_still_parts(network: NetworkArtist, ax: Axes, stage: Stage, stretch: Stretch) -> None:
+    network.links()
+    network.nodes(stage.names)
     for label in stage.ends:
-        pen.text(label, MUTED)
+        network.text(label, MUTED)
     for foot in stage.feet:
-        pen.line(np.array([foot, foot + np.array([len(stage.kinds) * stage.bar_width, 0])]), GREY, 0.8)
+        network.line(np.array([foot, foot + np.array([len(stage.kinds) * stage.bar_width, 0])]), GREY, 0.8)
     moves = [move for step in stretch.steps if step.pick for move in step.pick.chosen.moves]
     kinds = [TRACE_KINDS[k] for k in stage.kinds]
     bars = [(Patch(color=KIND_COLOURS[kind]), f"{kind} queues") for kind in kinds]
     legend(ax, [*bars, *flow_key({leg[2] for move in moves for leg in legs(move)})])
 
 
-def _caption(step: Step) -> str:
+def _caption(step: ReplayStep) -> str:
     moves = step.pick.chosen.moves if step.pick else ()
     when = f"Round {step.round:,}" + f", choice {step.number} of {step.choices}" * (step.choices > 1)
     said = "; ".join(map(in_words, moves)) or "Nothing is sent"
@@ -114,18 +117,18 @@ def _caption(step: Step) -> str:
     )
 
 
-def _arrows(pen: Pen, stage: Stage, step: Step) -> Iterator[Artist]:
+def _arrows(network: NetworkArtist, stage: Stage, step: ReplayStep) -> Iterator[Artist]:
     for x, y in stage.cuts(step.round):
-        yield pen.text(Label("✗ down", x, y, 11))
+        yield network.text(Label("✗ down", x, y, 11))
     for move in step.pick.chosen.moves if step.pick else ():
         routes = [(stage.route(sender, receiver), kind) for sender, receiver, kind in legs(move)]
         for route, kind in routes:
-            yield from pen.arrow(route, kind, stage.arrow_width)
+            yield from network.arrow(route, kind, stage.arrow_width)
         if len(routes) == 2:
-            yield pen.broadcast(stage.chart.arc(move.link.sender, routes[0][0], routes[1][0]))
+            yield network.broadcast(stage.chart.arc(move.link.sender, routes[0][0], routes[1][0]))
 
 
-def _bars(pen: Pen, ax: Axes, stage: Stage, queues: Floats, full: float) -> Iterator[Artist]:
+def _bars(network: NetworkArtist, ax: Axes, stage: Stage, queues: Floats, full: float) -> Iterator[Artist]:
     shapes, colours = [], []
     for (x, y), lengths in zip(stage.feet, queues, strict=True):
         for i, k in enumerate(stage.kinds):
@@ -135,5 +138,5 @@ def _bars(pen: Pen, ax: Axes, stage: Stage, queues: Floats, full: float) -> Iter
             colours.append(KIND_COLOURS[TRACE_KINDS[k]])
             if stage.chart.small and lengths[k] >= full / 200:
                 number = Label(brief(lengths[k]), (left + right) / 2, top + 0.65 * FIGURE_SIZE, FIGURE_SIZE)
-                yield pen.text(number, halo=False)
+                yield network.text(number, halo=False)
     yield ax.add_collection(PolyCollection(shapes, facecolors=colours, linewidths=0), autolim=False)

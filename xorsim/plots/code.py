@@ -13,7 +13,7 @@ from xorsim.coding.code import Code, Flow
 from xorsim.kernels import Floats
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
-from xorsim.plots.pen import Pen
+from xorsim.plots.network_artist import NetworkArtist
 from xorsim.plots.sources import HasCode, code_of, remarks, session_number
 from xorsim.plots.style import (
     FLOW_COLOURS,
@@ -86,22 +86,22 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
 
     width, height = chart.inches()
     ax = axes_or_new(ax, (width + 2.0, max(height + 1.0, 2.9)))
-    pen = Pen(ax, chart)
-    pen.links()
+    network = NetworkArtist(ax, chart)
+    network.links()
     for a, b in chart.pairs if isinstance(source, Scenario) else ():
         if scenario.hears[a, b] != scenario.hears[b, a]:
-            pen.arrow(chart.route(a, b) if scenario.hears[a, b] else chart.route(b, a), "link", 1.5)
+            network.arrow(chart.route(a, b) if scenario.hears[a, b] else chart.route(b, a), "link", 1.5)
     for (_, _, kind), lane in arrows.items():
-        pen.arrow(lane.route, kind, lane.width)
+        network.arrow(lane.route, kind, lane.width)
     for arc in arcs:
-        pen.broadcast(arc)
-    pen.nodes(names, coding, decoding)
+        network.broadcast(arc)
+    network.nodes(names, coding, decoding)
     for text, colour in [
         *((text, FLOW_COLOURS[kind]) for text, kind in rates),
         *((end, MUTED) for end in ends),
     ]:
         if text:
-            pen.text(text, colour)
+            network.text(text, colour)
 
     title = "The network" if isinstance(source, Scenario) else "The code" if coding else "The routes"
     title += "" if session is None else f" for {literal(session, 20)}"

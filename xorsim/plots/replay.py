@@ -23,7 +23,7 @@ _INSTANT = 1e-9  # a pick that runs for less than this share of a round sends on
 Leg = tuple[str, str, str]  # sender, receiver and a key of FLOW_COLOURS
 
 
-class Step(NamedTuple):
+class ReplayStep(NamedTuple):
     """Choice `number` of the `choices` in a round, all counted from 1. An idle round has one with no pick."""
 
     round: int
@@ -39,7 +39,7 @@ class Stretch:
     `faithful` is false if they differ from those that the run recorded.
     """
 
-    steps: tuple[Step, ...]
+    steps: tuple[ReplayStep, ...]
     queues: dict[int, Floats]
     faithful: bool
 
@@ -63,14 +63,14 @@ def replay(result: RunResult, starts: Sequence[int], steps: int, runners_up: int
     for start, stop in zip(starts, [*starts[1:], result.rounds + 1], strict=True):
         check_start(result, start)
         simulation.advance(start - 1 - simulation.round)
-        kept: list[Step] = []
+        kept: list[ReplayStep] = []
         queues = {}
         for number in range(start, stop):
             queues[number] = _by_node(simulation)
             simulation.advance()
             lasting = [pick for pick in simulation.picks(runners_up) if pick.span > _INSTANT]
             picks: Sequence[Pick | None] = lasting or [None]
-            kept += [Step(number, i + 1, len(picks), pick) for i, pick in enumerate(picks)]
+            kept += [ReplayStep(number, i + 1, len(picks), pick) for i, pick in enumerate(picks)]
             if len(kept) >= steps:
                 break
         faithful = all(np.allclose(queues[n], recorded[n - 1], atol=0) for n in queues if n - 1 in recorded)

@@ -11,7 +11,7 @@ SMALL = 64
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class OptimumBounds:
     """Factors on the scenario's own rates: those known to be carried, and proved upper bounds if any."""
 
     routing: float
@@ -32,9 +32,9 @@ def is_wanted(scenario: Scenario, settings: Settings) -> bool:
     return settings.load is not None or len(scenario.nodes) * len(scenario.sessions) <= SMALL
 
 
-def find_yardstick(scenario: Scenario, radius: int | None, overhearing: str) -> Yardstick:
+def find_bounds(scenario: Scenario, radius: int | None, overhearing: str) -> OptimumBounds:
     """Both optima at this radius."""
     found = find_optimum(scenario, radius=radius, overhearing=overhearing, tidy=False)
-    return Yardstick(
+    return OptimumBounds(
         found.routing, found.coded, found.routing_bound, found.coded_bound, found.exact, found.notes
     )

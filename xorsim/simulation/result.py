@@ -13,7 +13,7 @@ from xorsim.coding.code import Code
 from xorsim.kernels import Floats
 from xorsim.network.scenario import Scenario
 from xorsim.settings import Settings
-from xorsim.simulation.load import Yardstick
+from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.picks import Timeline
 from xorsim.simulation.trace import Trace
 
@@ -40,7 +40,7 @@ class RunResult:
     scenario: Scenario  # with the rates that were run, and any shadowing drawn
     settings: Settings  # with the rounds and radius that were chosen
     scale: float  # the rates that were run, over the scenario's own
-    optimum: Yardstick | None
+    optimum: OptimumBounds | None
     stable: bool | None
     reason: str
     coded_share: float  # of the delivered data, the part that was XORed on its way

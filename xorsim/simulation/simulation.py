@@ -15,7 +15,7 @@ from xorsim.optimum.trim import trimmed_code
 from xorsim.settings import Settings
 from xorsim.simulation import compiled
 from xorsim.simulation.conditions import Conditions
-from xorsim.simulation.load import SMALL, Yardstick, find_yardstick, is_wanted
+from xorsim.simulation.load import SMALL, OptimumBounds, find_bounds, is_wanted
 from xorsim.simulation.picks import Pick, last_picks, recent_scenarios, timeline
 from xorsim.simulation.processes import Processes
 from xorsim.simulation.result import Messages, RunResult
@@ -47,7 +47,7 @@ class Simulation:
         *,
         watch: Iterable[Queue] = (),
         explain: bool = False,
-        optimum: Yardstick | None = None,
+        optimum: OptimumBounds | None = None,
         **options: Any,
     ) -> None:
         settings = scenario.defaults.updated(**options)
@@ -69,7 +69,7 @@ class Simulation:
                 if settings.coding
                 else settings.radius or default_radius(scenario, settings.overhearing)
             )
-            optimum = find_yardstick(scenario, radius, settings.overhearing)
+            optimum = find_bounds(scenario, radius, settings.overhearing)
         self._optimum = optimum
         self._scale = settings.load * optimum.coded if optimum and settings.load is not None else 1.0
         self._table = table = table.scaled(self._scale)

@@ -61,7 +61,7 @@ def command(
 
     Reads GML, GraphML, SNDlib text and XML, NetJSON, node-link JSON, edge lists and tables of positions.
     """
-    from xorsim.cli.written import say_written
+    from xorsim.cli.new_file import say_written
     from xorsim.files.topologies.importer import import_topology
 
     imported = import_topology(

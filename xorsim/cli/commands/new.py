@@ -25,7 +25,7 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Write a commented scenario file to start from."""
-    from xorsim.cli.written import say_written
+    from xorsim.cli.new_file import say_written
     from xorsim.files.starter import WIRED_NOTE, new_scenario
 
     out = out or Path(f"{shape}.yaml")

@@ -45,9 +45,9 @@ def command(
     from xorsim.files.folder import SUMMARY
     from xorsim.files.run_folder import load_run
     from xorsim.files.scenario_file import bundled_scenarios
-    from xorsim.plots.report.page import save_report
     from xorsim.plots.saving import check_target
     from xorsim.simulation.result import VERDICTS
+    from xorsim.web.report.page import save_report
 
     given = options.given(
         load=load,

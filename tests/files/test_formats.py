@@ -1,0 +1,49 @@
+"""Files saved in format 1 keep opening. The samples stand for users' files, so they are never made again."""
+
+from pathlib import Path
+
+import pytest
+
+import xorsim
+
+SAVED = Path(__file__).parents[1] / "formats" / "1"
+
+
+def test_scenario():
+    scenario = xorsim.load_scenario(SAVED / "scenario.yaml")
+    assert (scenario.medium.shadowing_db, scenario.fading_rounds) == (2, 5)
+    assert scenario.sessions[0].traffic == xorsim.Traffic(model="bursts", on_rounds=5)
+    assert scenario.failures == (xorsim.Failure("n0", "n1", 100, 200),)
+    assert scenario.defaults == xorsim.Settings(load=0.5, policy="linear", seed=3)
+
+
+def test_run():
+    result = xorsim.load_run(SAVED / "run")
+    assert (result.rounds, result.settings.policy, result.optimum.gain) == (
+        40,
+        "linear",
+        pytest.approx(4 / 3),
+    )
+    assert result.offered == pytest.approx([0.3, 0.3])
+    assert result.trace.queue_lengths.sum(axis=1) == pytest.approx(result.trace.backlog)
+    assert {link.sender for link in result.timeline.links} == {"alice", "relay", "bob"}
+    assert xorsim.check_code(result).valid
+
+
+def test_optimum():
+    optimum = xorsim.load_optimum(SAVED / "optimum")
+    assert optimum.code.rates == pytest.approx([1 / 3, 1 / 3])
+    assert optimum.routing_code.rates == pytest.approx([1 / 4, 1 / 4])
+    assert xorsim.check_code(optimum).valid
+    assert xorsim.load_region(SAVED / "optimum").coded[1] == pytest.approx((1 / 3, 1 / 3))
+
+
+def test_packets():
+    result = xorsim.load_packets(SAVED / "packets")
+    assert result.received["east"] == b"Hello"
+    assert result.sent == result.delivered + result.in_flight > 0
+
+
+def test_sweep():
+    points = xorsim.load_sweep(SAVED / "sweep").points
+    assert [point["offered"].mean for point in points] == pytest.approx([1 / 3, 1])

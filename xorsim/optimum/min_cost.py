@@ -1,0 +1,66 @@
+"""The code of least cost at given rates."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+from xorsim.kernels import Floats
+from xorsim.optimum.column_generation import GeneratedFlows
+from xorsim.optimum.goals import Goal
+from xorsim.optimum.search import EXACT, Outcome, maximize
+from xorsim.solver.budget import Budget
+from xorsim.solver.highs import SolverError
+
+# Among codes of equal cost, an XOR or a broadcast is charged this share of a link, for so many rounds.
+_TIE_BREAK, _PLAIN_ROUNDS = 1e-4, 5
+
+
+def cheapest(
+    found: Outcome,
+    link_costs: Floats,
+    budget: Budget,
+    gap: float,
+    *,
+    scale: float = 1.0,
+    by_airtime: bool = False,
+    like: Outcome | None = None,
+) -> tuple[Outcome, float]:
+    """The code of least cost at `scale` <= 1 times the rates of `found`, and a lower bound on that cost.
+
+    The search starts from the columns of `like` as well. If the budget allows no search, the result is the
+    code of `found`, scaled, and the bound is 0.
+    """
+    source, old = found.source, found.solution
+    if like and isinstance(source, GeneratedFlows):
+        source.adopt(like)
+    start = replace(old, rates=old.rates * scale, flows=old.flows * scale, loads=old.loads * scale)
+    unit = float(link_costs @ start.loads)
+    # The rates may lie on the edge of what is feasible, where rounding can put them outside.
+    for margin in (0.0, 1e-8):
+        fixed = start.rates / source.program.sizes * (1 - margin)
+        goal = Goal(fixed=fixed, link_costs=link_costs / unit, by_airtime=by_airtime)
+        try:
+            least = None if budget.spent else maximize(source, goal, budget.part(0.9), gap)
+        except SolverError:
+            continue
+        if least:
+            least = replace(least, bound=math.inf) if found.confined else least
+            return _plainest(least, goal, budget), max(-least.bound * unit, 0.0)
+        break
+    return Outcome(source, start), 0.0
+
+
+def _plainest(least: Outcome, goal: Goal, budget: Budget) -> Outcome:
+    """A solution of the same cost without the XORs and broadcasts that save nothing, if one is soon found."""
+    source, program = least.source, least.source.program
+    program.aim(replace(goal, tie_break=_TIE_BREAK))
+    plain = least
+    with suppress(SolverError):
+        for _ in range(_PLAIN_ROUNDS):
+            if budget.spent or not (solution := program.solve(budget)):
+                break
+            if program.cost(solution) <= -least.solution.value * (1 + EXACT / 10):
+                plain = replace(least, solution=replace(solution, value=least.solution.value))
+            if not source.extend(solution, budget).added:
+                break
+    return plain

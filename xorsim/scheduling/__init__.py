@@ -1,0 +1,1 @@
+"""The choice of the transmit scenario of greatest weight."""

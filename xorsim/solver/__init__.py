@@ -1,0 +1,1 @@
+"""HiGHS, and the limits on time and work that a search runs under."""

@@ -1,0 +1,118 @@
+"""A sparse program on HiGHS that grows and shrinks between solves."""
+
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from xorsim.kernels import Flags, Floats
+from xorsim.solver.budget import Budget
+
+TOLERANCE = 1e-9
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_STATUS = highspy.HighsModelStatus
+_MOST_STEPS = 2**31 - 1
+
+Indices = NDArray[np.integer[Any]]
+
+
+class SolverError(RuntimeError):
+    """HiGHS could not solve a program that has a solution."""
+
+
+class Model:
+    """Minimizes over columns that are at least 0. A column keeps its number when others are dropped."""
+
+    def __init__(self) -> None:
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._set(output_flag=False, threads=1, small_matrix_value=1e-12, large_matrix_value=1e100)
+        self._set(primal_feasibility_tolerance=TOLERANCE, dual_feasibility_tolerance=TOLERANCE)
+        self._warm = False
+        self.present: Flags = np.zeros(0, dtype=bool)
+
+    @property
+    def height(self) -> int:
+        """The number of rows."""
+        return int(self._highs.getNumRow())
+
+    def add_rows(self, count: int, lower: float, upper: float) -> Indices:
+        """Add empty rows, and return their numbers."""
+        first, starts = self.height, np.zeros(count, dtype=np.int32)
+        self._highs.addRows(count, np.full(count, lower), np.full(count, upper), 0, starts, starts[:0], [])
+        return np.arange(first, first + count)
+
+    def add_columns(
+        self, count: int, columns: Indices, rows: Indices, entries: Floats, upper: Floats | None = None
+    ) -> Indices:
+        """Add columns at no cost, and return their numbers. Entries in the same place add up."""
+        first, height = len(self.present), self.height
+        cells, cell = np.unique(columns.astype(np.int64) * height + rows, return_inverse=True)
+        starts = np.searchsorted(cells // height, np.arange(count)).astype(np.int32)
+        matrix = (len(cells), starts, (cells % height).astype(np.int32), np.bincount(cell, entries))
+        zeros, upper = np.zeros(count), np.full(count, np.inf) if upper is None else upper
+        if self._highs.addCols(count, zeros, zeros, upper, *matrix) == highspy.HighsStatus.kError:
+            raise SolverError("HiGHS refused the program's numbers")
+        self.present = np.r_[self.present, np.ones(count, dtype=bool)]
+        return np.arange(first, first + count)
+
+    def drop(self, columns: Indices) -> None:
+        """Remove these columns."""
+        self._highs.deleteCols(len(columns), np.sort(self._places(columns)))
+        self.present[columns] = False
+
+    def set_costs(self, columns: Indices, costs: Floats) -> None:
+        """Give these columns their costs."""
+        present = self.present[columns]
+        self._highs.changeColsCost(int(present.sum()), self._places(columns[present]), costs[present])
+
+    def set_bounds(self, columns: Indices, lower: Floats, upper: Floats) -> None:
+        """Hold these columns between bounds."""
+        self._highs.changeColsBounds(len(columns), self._places(columns), lower, upper)
+
+    def solve(self, budget: Budget) -> bool:
+        """Solve, starting from the last solution. False means that the budget ended first."""
+        highs = self._highs
+        step = 4e-6 + 2.5e-8 * self.height + 3e-9 * highs.getNumNz()
+        for strategy in (_PRIMAL_SIMPLEX if self._warm else _DUAL_SIMPLEX, _DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
+            self._set(simplex_strategy=strategy, time_limit=highs.getRunTime() + budget.seconds)
+            self._set(simplex_iteration_limit=int(np.clip(budget.work / step, 0, _MOST_STEPS)))
+            highs.run()
+            budget.charge(step * (50 + max(highs.getInfo().simplex_iteration_count, 0)))
+            status = highs.getModelStatus()
+            if status in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kIterationLimit):
+                self._warm = True
+                return bool(status == _STATUS.kOptimal)
+            highs.clearSolver()
+        raise SolverError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
+
+    def solution(self) -> tuple[float, Floats, Floats, Floats]:
+        """The least cost, each column's amount and reduced cost, and each row's dual value."""
+        found = self._highs.getSolution()
+        amounts, reduced = np.zeros((2, len(self.present)))
+        amounts[self.present], reduced[self.present] = np.maximum(found.col_value, 0.0), found.col_dual
+        return self._highs.getObjectiveValue(), amounts, reduced, np.array(found.row_dual)
+
+    def solve_whole(self, budget: Budget) -> tuple[Flags, float]:
+        """Solve with each column at 0 or 1. Returns the best choice found, and a lower bound on its cost."""
+        highs, count = self._highs, len(self.present)
+        whole = np.full(count, highspy.HighsVarType.kInteger.value, dtype=np.uint8)
+        highs.changeColsIntegrality(count, np.arange(count, dtype=np.int32), whole)
+        step = 1e-4 + 2e-8 * highs.getNumNz()
+        self._set(mip_rel_gap=0.0, mip_abs_gap=TOLERANCE, time_limit=budget.seconds)
+        self._set(mip_max_nodes=int(np.clip(budget.work / (50 * step), 1, _MOST_STEPS)))
+        highs.run()
+        info = highs.getInfo()
+        budget.charge(step * (100 + max(info.simplex_iteration_count, 0)))
+        found = highs.getSolution()
+        chosen = np.array(found.col_value) > 0.5 if found.value_valid else np.zeros(count, dtype=bool)
+        ended = highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit)
+        return chosen, info.mip_dual_bound if ended and info.valid and found.value_valid else -np.inf
+
+    def _places(self, columns: Indices) -> Indices:
+        return np.asarray(np.cumsum(self.present)[columns] - 1, dtype=np.int32)
+
+    def _set(self, **options: float) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)

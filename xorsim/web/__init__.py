@@ -1,0 +1,1 @@
+"""The report and the animation, which replay a run to show it."""

@@ -1,0 +1,188 @@
+"""Putting the report together."""
+
+import base64
+import hashlib
+import os
+import re
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, replace
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from xorsim import __version__
+from xorsim.coding.code import Code
+from xorsim.coding.explanation import explain_code
+from xorsim.errors import InputError
+from xorsim.files.text import write_file
+from xorsim.network.parts import Traffic
+from xorsim.optimum.region import RateRegion, rate_region
+from xorsim.optimum.results import Optimum
+from xorsim.optimum.solve import find_optimum
+from xorsim.packets.result import PacketResult
+from xorsim.packets.send import send_packets
+from xorsim.plots.catalogue import figure_file
+from xorsim.plots.replay import check_start, counterpart, late_start, replay
+from xorsim.plots.saving import check_target
+from xorsim.plots.sources import require
+from xorsim.plots.style import KIND_COLOURS
+from xorsim.simulation.load import SMALL
+from xorsim.simulation.result import SESSION_COLUMNS, VERDICTS, RunResult
+from xorsim.web.report.player import player_data
+
+# A run that took longer is not repeated to its end unless asked.
+LONG_SECONDS = 120
+
+_PACKETS = 2_000
+_STEPS, _STEPS_IF_LARGE = 300, 100
+_STAGES = 4
+_COLUMN_POINTS = 650  # a wider figure gets a row to itself
+
+
+@dataclass
+class _Extras:
+    """What the report works out beyond the run, and why any of it is missing."""
+
+    other: RunResult | None = None
+    best: Optimum | None = None
+    region: RateRegion | None = None
+    packets: PacketResult | None = None
+    random_packets: PacketResult | None = None
+    missing: list[str] = field(default_factory=list)
+
+
+def save_report(
+    result: RunResult,
+    path: str | os.PathLike[str],
+    *,
+    start: int | None = None,
+    overwrite: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> Path:
+    """Write a run's report, as one HTML file that needs no network.
+
+    The player shows the first rounds, and those from round `start`, which by default is near the end.
+    `progress` is called with the stages done and their number.
+    """
+    require(result, RunResult, "run(...)")
+    file = check_target(path, ("html", "htm"), overwrite)
+    long = result.loop_seconds > LONG_SECONDS
+    later = (1 if long else late_start(result)) if start is None else start
+    check_start(result, later)
+    done = progress or (lambda *_: None)
+
+    done(0, _STAGES)
+    small = len(result.scenario.nodes) * len(result.scenario.sessions) <= SMALL
+    stretches = replay(result, sorted({1, later}), _STEPS if small else _STEPS_IF_LARGE)
+    player = player_data(result, stretches)
+    done(1, _STAGES)
+    extras = _extras(result, small, long)
+    done(2, _STAGES)
+    sections = _figures(result, extras)
+    done(3, _STAGES)
+    write_file(file, _page(result, extras, player, sections).encode("utf-8", "replace"), overwrite)
+    done(4, _STAGES)
+    return file
+
+
+def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
+    extras, scenario, settings = _Extras(), result.scenario, result.settings
+    if long:
+        extras.missing.append(
+            f"The run took over {LONG_SECONDS} s, so it was not repeated with coding switched, and the "
+            "player shows its later rounds only if --start asks for them."
+        )
+    elif small or settings.coding:
+        extras.other = counterpart(result)
+    if not small:
+        extras.missing.append(
+            f"Nodes times sessions is over {SMALL}, so the best code, the rate region and real packets are "
+            "left out. The commands optimum, region and packets make them, and plot draws them."
+        )
+        return extras
+    coded = result if settings.coding or extras.other is None else extras.other
+    model: dict[str, Any] = {"radius": coded.settings.radius, "overhearing": settings.overhearing}
+    extras.best = best = find_optimum(scenario, **model)
+    if len(scenario.sessions) == 2:
+        extras.region = rate_region(scenario, **model)
+    try:
+        rounds = max(round(_PACKETS / sum(best.code.rates)), 1)
+        extras.packets = send_packets(best.code, rounds=rounds, seed=settings.seed)
+        extras.random_packets = send_packets(_at_random(best.code), rounds=rounds, seed=settings.seed)
+    except InputError as error:
+        extras.missing.append(f"No packets were sent. {error}")
+    return extras
+
+
+def _at_random(code: Code) -> Code:
+    """The code with Poisson arrivals in place of constant ones, under which delays hardly vary."""
+    sessions = tuple(
+        replace(session, traffic=Traffic(model="poisson")) if session.traffic.model == "constant" else session
+        for session in code.scenario.sessions
+    )
+    return replace(code, scenario=replace(code.scenario, sessions=sessions))
+
+
+def _figures(result: RunResult, extras: _Extras) -> dict[str, list[dict[str, Any]]]:
+    """The figures of each section. The template has their captions."""
+
+    def figure(key: str, name: str, *results: object, **options: object) -> list[dict[str, Any]]:
+        if None in results:
+            return []
+        svg = figure_file(name, results, "svg", **options)
+        wide = float(re.findall(rb'width="([\d.]+)pt"', svg[:1000])[0]) > _COLUMN_POINTS
+        return [
+            {
+                "key": key,
+                "wide": wide,
+                "address": f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}",
+            }
+        ]
+
+    pair = (extras.other, result) if result.settings.coding else (result, extras.other)
+    return {
+        "gain": [
+            *figure("compared", "queues", *pair),
+            *figure("best_code", "code", extras.best),
+            *figure("region", "region", extras.region),
+            *figure("best_schedule", "schedule", extras.best),
+        ],
+        "run": [
+            *figure("throughput", "throughput", result),
+            *figure("potential", "potential", result),
+            *figure("nodes", "queues", result, by="node"),
+            *figure("sessions", "queues", result, by="session"),
+            *([] if extras.other else figure("kinds", "queues", result)),
+            *figure("code", "code", result),
+            *figure("schedule", "schedule", result),
+        ],
+        "packets": [
+            *figure("spacetime", "spacetime", extras.packets),
+            *figure("delays", "delays", extras.random_packets),
+        ],
+    }
+
+
+def _page(result: RunResult, extras: _Extras, player: dict[str, Any], figures: dict[str, Any]) -> str:
+    def source(name: str) -> str:
+        return files("xorsim.web.report").joinpath(name).read_text(encoding="utf-8")
+
+    script = source("stage.js") + source("why.js") + source("player.js")
+    colours = "".join(f"--{kind}: {colour};" for kind, colour in KIND_COLOURS.items())
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
+    return environment.from_string(source("report.html")).render(
+        result=result,
+        extras=extras,
+        figures=figures,
+        player=player,
+        verdicts=VERDICTS,
+        columns=SESSION_COLUMNS,
+        explain=lambda code: [part.splitlines() for part in str(explain_code(code)).split("\n\n")],
+        settings={name: value for name, value in asdict(result.settings).items() if value is not None},
+        version=__version__,
+        style=f":root {{{colours}}}\n{source('report.css')}",
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
