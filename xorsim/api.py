@@ -5,7 +5,8 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
-from xorsim.coding import checker, explanation
+from xorsim.coding import checker
+from xorsim.coding import code as codes
 from xorsim.coding.code import Code
 from xorsim.errors import InputError
 from xorsim.experiments import sweep as sweeping
@@ -61,7 +62,7 @@ def _of_result(function: Callable[..., _Result]) -> Callable[..., _Result]:
 
 
 check_code = _of_result(checker.check_code)
-explain_code = _of_result(explanation.explain_code)
+explain_code = _of_result(codes.explain_code)
 run = _by_name(running.run)
 find_optimum = _by_name(solve.find_optimum)
 rate_region = _by_name(region.rate_region)

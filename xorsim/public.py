@@ -28,10 +28,8 @@ from xorsim.network.graphs import from_networkx
 from xorsim.network.media import Explicit, Gain, Protocol, Shannon, Tdma, Wired
 from xorsim.network.parts import Failure, Link, Session, Traffic
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.region import RateRegion
-from xorsim.optimum.results import Optimum
+from xorsim.optimum.results import Optimum, RateRegion
 from xorsim.packets.result import PacketResult
-from xorsim.plots.animation import save_animation
 from xorsim.plots.code import plot_code
 from xorsim.plots.convergence import plot_potential, plot_throughput
 from xorsim.plots.packets import plot_delays, plot_spacetime
@@ -43,6 +41,7 @@ from xorsim.plots.sweep import plot_sweep
 from xorsim.settings import Settings
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.simulation import Simulation
+from xorsim.web.animation import save_animation
 from xorsim.web.report.page import save_report
 
 __all__ = [

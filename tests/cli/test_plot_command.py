@@ -15,8 +15,8 @@ from xorsim.api import run, save_run, send_packets
 from xorsim.files.optimum_folder import save_optimum
 from xorsim.files.packet_folder import packet_log, save_packets
 from xorsim.optimum.region import rate_region
-from xorsim.plots.replay import replay
 from xorsim.plots.style import KIND_COLOURS
+from xorsim.simulation.replay import replay
 
 RELAY = "two-way-relay"
 

@@ -7,8 +7,9 @@ import pytest
 
 from tests.networks import case
 from xorsim.coding.checker import check_code
-from xorsim.coding.code import TimeShare
-from xorsim.coding.explanation import Step, explain_code
+from xorsim.coding.code import explain_code
+from xorsim.coding.explanation import Step
+from xorsim.coding.flows import TimeShare
 from xorsim.network.parts import Link, Session
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.region import rate_region

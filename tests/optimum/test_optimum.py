@@ -10,7 +10,7 @@ import pytest
 from tests.networks import MEDIA, OPTIMA, case, random_scenario
 from tests.optimum import whole_program
 from xorsim.coding.checker import check_code
-from xorsim.coding.explanation import explain_code
+from xorsim.coding.code import explain_code
 from xorsim.errors import InputError
 from xorsim.network.channel import Channel
 from xorsim.network.media import Protocol, Tdma, Wired

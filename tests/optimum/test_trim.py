@@ -8,7 +8,7 @@ import pytest
 from tests.networks import MEDIA, OPTIMA, case, random_scenario
 from tests.optimum import whole_program
 from xorsim.coding.checker import check_code
-from xorsim.coding.explanation import explain_code
+from xorsim.coding.code import explain_code
 from xorsim.coding.table import build_table
 from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.goals import Goal

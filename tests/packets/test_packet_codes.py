@@ -8,7 +8,8 @@ import pytest
 from tests.networks import case, random_scenario
 from tests.packets.audit import audited
 from xorsim.coding.checker import check_code
-from xorsim.coding.code import Code, Flow, TimeShare
+from xorsim.coding.code import Code
+from xorsim.coding.flows import Flow, TimeShare
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError
 from xorsim.network.media import Protocol

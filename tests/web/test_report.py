@@ -14,8 +14,9 @@ from xorsim.api import run, save_run
 from xorsim.files.run_folder import load_run
 from xorsim.files.scenario_file import bundled_scenarios
 from xorsim.network.parts import Failure, Traffic
-from xorsim.plots.replay import counterpart, legs, replay
 from xorsim.plots.stage import UNFAITHFUL, brief
+from xorsim.plots.transmissions import legs
+from xorsim.simulation.replay import counterpart, replay
 from xorsim.web.report.player import player_data
 
 RELAY = "two-way-relay"

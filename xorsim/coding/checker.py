@@ -9,7 +9,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from xorsim.coding.code import Code, Flow
+from xorsim.coding.code import Code
+from xorsim.coding.flows import Flow
 from xorsim.coding.queues import Queue
 from xorsim.coding.schedule_check import schedule_problems
 

@@ -2,47 +2,9 @@
 
 from dataclasses import dataclass
 
-from xorsim.coding.queues import Queue
-from xorsim.network.parts import Link
+from xorsim.coding.explanation import Explanation, explain_flows
+from xorsim.coding.flows import Flow, TimeShare, count_transmissions
 from xorsim.network.scenario import Scenario
-
-
-@dataclass(frozen=True)
-class Flow:
-    """One operation at `node`, done `rate` times a round, that turns `inputs` into `outputs`.
-
-    `receivers` are those of the real link that it uses, and are empty if it uses none.
-
-    operation              symbol  inputs            outputs
-    uncoded                nu      U_a^(cv)          U_b^(cv) or U_b^(ca)
-    overhearing            nu      U_a^(cv)          U_b^(cb'), where b' is another receiver
-    published_overhearing          U_a, R_a          U_b^(ca), R_b'
-    coding                 gamma   U_j^(cv), U_j^(c'v')   P_j^({c,c'}j), R_v'^(cc'j), R_v^(c'cj)
-    joint_poison           pi      P_a^({c,c'}j)     P_b^({c,c'}j)
-    branching              sigma   P_a^({c,c'}j)     P_b^(cc'j), P_b'^(c'cj); with no link, b = b' = a
-    poison                 pi      P_a^(cc'j)        P_b^(cc'j)
-    remedy                 rho     R_a^(cc'j)        R_b^(cc'j)
-    decoding               eta     P_a^(cc'j), R_a^(cc'j)   U_a^(cj)
-
-    Joint poison is one queue here, whose `session` is the earlier of the two in the scenario. Data enters
-    in the uncoded queue at its source, tagged with the source, and leaves from any uncoded queue at its
-    sink. In a code found with coding off, every tag is None.
-    """
-
-    operation: str
-    node: str
-    receivers: tuple[str, ...]
-    inputs: tuple[Queue, ...]
-    outputs: tuple[Queue, ...]
-    rate: float
-
-
-@dataclass(frozen=True)
-class TimeShare:
-    """A transmit scenario, as links at their rates in it, and the share of time that it gets."""
-
-    share: float
-    links: tuple[Link, ...]
 
 
 @dataclass(frozen=True)
@@ -60,9 +22,12 @@ class Code:
     @property
     def transmissions(self) -> float:
         """The data units sent over real links in a round. A broadcast counts once."""
-        return sum((flow.rate for flow in self.flows if flow.receivers), 0.0)
+        return count_transmissions(self.flows)
 
     def _repr_html_(self) -> str:
-        from xorsim.coding.explanation import explain_code
-
         return explain_code(self)._repr_html_()
+
+
+def explain_code(code: Code) -> Explanation:
+    """Who XORs what, where the poison branches, who sends the remedies, who decodes, and the schedule."""
+    return explain_flows(code.scenario, code.rates, code.flows, code.schedule)

@@ -1,12 +1,13 @@
 """What a code does, as data and in words."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
-from html import escape
 from typing import Any
 
-from xorsim.coding.code import Code, Flow, TimeShare
+from xorsim.coding.flows import Flow, TimeShare, count_transmissions
+from xorsim.network.scenario import Scenario
+from xorsim.notebook import html_block
 
 
 @dataclass(frozen=True)
@@ -58,10 +59,7 @@ class Explanation:
         return "\n\n".join("\n  ".join([title, *lines]) for title, lines in self._sections())
 
     def _repr_html_(self) -> str:
-        return "".join(
-            f"<p><b>{escape(title)}</b></p><ul>{''.join(f'<li>{escape(line)}</li>' for line in lines)}</ul>"
-            for title, lines in self._sections()
-        ).replace("$", "<span>$</span>")
+        return "".join(html_block(title, remarks=lines) for title, lines in self._sections())
 
     def _sections(self) -> Iterator[tuple[str, list[str]]]:
         rates = ", ".join(f"{name} at {rate:.4g}" for name, rate in self.rates.items())
@@ -76,14 +74,16 @@ class Explanation:
             yield "Schedule (share of time: links at their rates):", [_slot(part) for part in self.schedule]
 
 
-def explain_code(code: Code) -> Explanation:
-    """Who XORs what, where the poison branches, who sends the remedies, who decodes, and the schedule."""
-    names = [session.name for session in code.scenario.sessions]
+def explain_flows(
+    scenario: Scenario, rates: Sequence[float], flows: Sequence[Flow], schedule: tuple[TimeShare, ...]
+) -> Explanation:
+    """The explanation of the code with these parts."""
+    names = [session.name for session in scenario.sessions]
     order = {name: c for c, name in enumerate(names)}
     made: dict[tuple[str, str, str], float] = defaultdict(float)
     steps: dict[tuple[str, str, str], list[Step]] = defaultdict(list)
     uncoded = []
-    for flow in code.flows:
+    for flow in flows:
         coded = [queue for queue in (*flow.inputs, *flow.outputs) if queue.partner is not None]
         if flow.inputs[0].kind == "uncoded" and flow.receivers:
             uncoded.append(_uncoded_step(flow))
@@ -94,11 +94,11 @@ def explain_code(code: Code) -> Explanation:
                 made[key] += flow.rate
             else:
                 steps[key].append(_coded_step(flow))
-    sources = {session.name: session.source for session in code.scenario.sessions}
+    sources = {session.name: session.source for session in scenario.sessions}
     hops = _summed(uncoded)
     return Explanation(
-        rates=dict(zip(names, code.rates, strict=True)),
-        transmissions=code.transmissions,
+        rates=dict(zip(names, rates, strict=True)),
+        transmissions=count_transmissions(flows),
         xors=tuple(
             Xor(key[0], key[1:], rate, _in_story_order(_summed(steps[key]), key[0]))
             for key, rate in sorted(made.items(), key=lambda item: -float(f"{item[1]:.6g}"))
@@ -108,7 +108,7 @@ def explain_code(code: Code) -> Explanation:
             for name in names
             for step in _downstream([hop for hop in hops if hop.session == name], sources[name])
         ),
-        schedule=code.schedule,
+        schedule=schedule,
     )
 
 

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
-from xorsim.coding.code import TimeShare
+from xorsim.coding.flows import TimeShare
 from xorsim.network.media import Explicit, Protocol, Shannon, Tdma, Wired
 from xorsim.network.parts import Link
 from xorsim.network.scenario import Scenario

@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from html import escape
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ from typing import Any
 from xorsim.experiments.statistics import Estimate, estimate
 from xorsim.experiments.values import Value, spelt
 from xorsim.network.scenario import Scenario
+from xorsim.notebook import html_block
 from xorsim.settings import Settings
 from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.result import VERDICTS
@@ -173,16 +173,8 @@ class SweepResult:
         return f"<SweepResult of {self.headline()}>"
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-            for i, cells in enumerate(self.table())
-            for tag in ["td" if i else "th"]
-        )
-        lines = [*self.notes, *dict.fromkeys(f"Failed: {run.error}" for run in self.failed)]
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{escape(self.headline())}</b></p>'
-            f"<table>{rows}</table><p>{'<br>'.join(map(escape, lines))}</p></div>"
-        )
+        failures = dict.fromkeys(f"Failed: {run.error}" for run in self.failed)
+        return html_block(self.headline(), self.table(), remarks=[*self.notes, *failures])
 
 
 Place = tuple[tuple[Value, ...], int]

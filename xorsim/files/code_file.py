@@ -6,7 +6,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from xorsim.coding.code import Code, Flow, TimeShare
+from xorsim.coding.code import Code
+from xorsim.coding.flows import Flow, TimeShare
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import QUEUE_KINDS, Queue
 from xorsim.errors import InputError, check_choice, check_number

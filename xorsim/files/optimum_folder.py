@@ -5,13 +5,12 @@ import os
 from pathlib import Path
 from typing import Any
 
-from xorsim.coding.explanation import explain_code
+from xorsim.coding.code import explain_code
 from xorsim.errors import InputError, check_number
 from xorsim.files.code_file import CODE, load_code, save_code
 from xorsim.files.folder import SUMMARY, read_summary, reading, write_json, writing_folder
 from xorsim.files.text import read_text
-from xorsim.optimum.region import Point, RateRegion
-from xorsim.optimum.results import Bottleneck, Measure, Optimum
+from xorsim.optimum.results import Bottleneck, Measure, Optimum, Point, RateRegion
 
 KIND = "optimum"
 ROUTING_CODE, EXPLANATION, REGION = "routing-code.json", "code.txt", "region.json"

@@ -16,8 +16,9 @@ from xorsim.files.code_file import load_code, save_code
 from xorsim.files.folder import SUMMARY, inert, read_summary, reading, write_csv, write_json, writing_folder
 from xorsim.files.scenario_file import load_scenario, save_scenario
 from xorsim.files.text import check_free
+from xorsim.packets.counts import DelayHistogram, PacketSettings, Payload, SessionPackets
 from xorsim.packets.events import Event
-from xorsim.packets.result import DelayHistogram, PacketResult, PacketSettings, Payload, SessionPackets
+from xorsim.packets.result import PacketResult
 
 KIND = "packets"
 EVENT_COLUMNS = (

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from xorsim.coding.code import Flow
+from xorsim.coding.flows import Flow
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import JOINT_POISON, SOURCE, Queue
 from xorsim.coding.table import MoveTable

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from xorsim.coding.code import Code, Flow, TimeShare
+from xorsim.coding.code import Code
+from xorsim.coding.flows import Flow, TimeShare
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import Queue
 from xorsim.kernels import Floats

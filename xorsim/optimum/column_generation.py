@@ -10,7 +10,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from xorsim.coding.code import Flow
+from xorsim.coding.flows import Flow
 from xorsim.kernels import Flags, Floats
 from xorsim.optimum.columns import ANY, Column, Operations, Place, Route, Tree
 from xorsim.optimum.paths import Paths

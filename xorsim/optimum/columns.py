@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
-from xorsim.coding.code import Flow
+from xorsim.coding.flows import Flow
 from xorsim.coding.queues import Queue
 from xorsim.network.channel import Channel
 from xorsim.optimum.assembly import branches

@@ -1,9 +1,8 @@
 """The rate region of two sessions."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -11,58 +10,13 @@ from xorsim.errors import InputError, check_choice
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.problem import Problem
-from xorsim.optimum.results import html_table
+from xorsim.optimum.results import Point, RateRegion
 from xorsim.optimum.search import Outcome, maximize
 from xorsim.optimum.solve import DEFAULT_WORK
 from xorsim.solver.budget import Budget
 
-Point = tuple[float, float]
-
 # A point is a corner if it lies this far beyond its neighbours' edge, as a share of the region's extent.
 _FLAT = 3e-7
-
-
-@dataclass(frozen=True, kw_only=True)
-class RateRegion:
-    """The pairs of rates that two sessions can have together, without and with coding.
-
-    Each region is the polygon of the origin and its corners, which run from the second session's axis to
-    the first's. Every corner is achieved. If `proved` is false, the true region may be larger.
-    """
-
-    name: str
-    sessions: tuple[str, str]
-    routing: tuple[Point, ...]
-    coded: tuple[Point, ...]
-    proved: bool
-    radius: int | None
-    overhearing: str
-    seed: int
-    notes: tuple[str, ...]
-
-    @property
-    def exact(self) -> bool:
-        """Whether the regions are proved complete with no limit on the radius."""
-        return self.proved and self.radius is None
-
-    def summary(self) -> dict[str, Any]:
-        """The regions as plain data, for JSON."""
-        return {
-            "name": self.name,
-            "sessions": list(self.sessions),
-            "routing": list(map(list, self.routing)),
-            "coded": list(map(list, self.coded)),
-            **{name: getattr(self, name) for name in ("exact", "proved", "radius", "overhearing", "seed")},
-            "notes": list(self.notes),
-        }
-
-    def table(self) -> list[tuple[str, str, str]]:
-        """Rows of text for display: the region, and the two rates at one of its corners."""
-        regions = ("routing", self.routing), ("coded", self.coded)
-        return [(title, f"{x:.6g}", f"{y:.6g}") for title, corners in regions for x, y in corners]
-
-    def _repr_html_(self) -> str:
-        return html_table(("corners", *self.sessions), self.table(), self.notes)
 
 
 def rate_region(

@@ -1,13 +1,14 @@
-"""What `find_optimum` returns."""
+"""What `find_optimum` and `rate_region` return."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, field
-from html import escape
 from typing import Any
 
 from xorsim.coding.code import Code
 from xorsim.network.scenario import Scenario
+from xorsim.notebook import html_block
+
+Point = tuple[float, float]
 
 MEASURES = {
     "throughput": "total throughput",
@@ -136,9 +137,8 @@ class Optimum:
         return f"Coding gain {self.gain:.4g} ({'exact' if self.exact else proof})."
 
     def _repr_html_(self) -> str:
-        table = html_table(
-            (self.scenario.name, "routing", "coded"), self.table(), (self.verdict, *self.notes)
-        )
+        rows = [("", "routing", "coded"), *self.table()]
+        table = html_block(self.scenario.name, rows, remarks=(self.verdict, *self.notes))
         return f"{table}<details><summary>The code</summary>{self.code._repr_html_()}</details>"
 
 
@@ -146,11 +146,44 @@ def _figure(number: float | None, absent: str) -> str:
     return absent if number is None else f"{number:.6g}"
 
 
-def html_table(header: Sequence[str], rows: Iterable[Sequence[str]], remarks: Iterable[str]) -> str:
-    """A table of text with a paragraph below it for each remark."""
-    lines = ["".join(f"<th>{escape(cell)}</th>" for cell in header)]
-    lines += ["".join(f"<td>{escape(cell)}</td>" for cell in row) for row in rows]
-    html = f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"
-    html += "".join(f"<p>{escape(remark)}</p>" for remark in remarks)
-    # A notebook would set the text between two bare dollar signs as a formula.
-    return html.replace("$", "<span>$</span>")
+@dataclass(frozen=True, kw_only=True)
+class RateRegion:
+    """The pairs of rates that two sessions can have together, without and with coding.
+
+    Each region is the polygon of the origin and its corners, which run from the second session's axis to
+    the first's. Every corner is achieved. If `proved` is false, the true region may be larger.
+    """
+
+    name: str
+    sessions: tuple[str, str]
+    routing: tuple[Point, ...]
+    coded: tuple[Point, ...]
+    proved: bool
+    radius: int | None
+    overhearing: str
+    seed: int
+    notes: tuple[str, ...]
+
+    @property
+    def exact(self) -> bool:
+        """Whether the regions are proved complete with no limit on the radius."""
+        return self.proved and self.radius is None
+
+    def summary(self) -> dict[str, Any]:
+        """The regions as plain data, for JSON."""
+        return {
+            "name": self.name,
+            "sessions": list(self.sessions),
+            "routing": list(map(list, self.routing)),
+            "coded": list(map(list, self.coded)),
+            **{name: getattr(self, name) for name in ("exact", "proved", "radius", "overhearing", "seed")},
+            "notes": list(self.notes),
+        }
+
+    def table(self) -> list[tuple[str, str, str]]:
+        """Rows of text for display: the region, and the two rates at one of its corners."""
+        regions = ("routing", self.routing), ("coded", self.coded)
+        return [(title, f"{x:.6g}", f"{y:.6g}") for title, corners in regions for x, y in corners]
+
+    def _repr_html_(self) -> str:
+        return html_block(self.name, [("corners", *self.sessions), *self.table()], remarks=self.notes)

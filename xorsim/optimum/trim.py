@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from xorsim.coding.code import Code, Flow
+from xorsim.coding.code import Code
+from xorsim.coding.flows import Flow
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.table import MoveTable
 from xorsim.kernels import Floats

@@ -10,9 +10,9 @@ import simpy
 
 from xorsim.network.parts import Session
 from xorsim.packets.arrivals import PacketArrivals
+from xorsim.packets.counts import DelayHistogram, Payload, SessionPackets
 from xorsim.packets.frames import Header
 from xorsim.packets.link_scheduler import Process
-from xorsim.packets.result import DelayHistogram, Payload, SessionPackets
 
 # A source holds back while this many of its packets are on the move, so that overload fills no memory.
 WINDOW = 1_000

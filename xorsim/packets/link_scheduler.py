@@ -12,7 +12,7 @@ import numpy as np
 import simpy
 from scipy.sparse import csr_array
 
-from xorsim.coding.code import TimeShare
+from xorsim.coding.flows import TimeShare
 from xorsim.network.parts import Failure
 from xorsim.packets.frames import Frame
 from xorsim.packets.routes import Ends, link_ends

@@ -8,12 +8,12 @@ from itertools import count
 import simpy
 
 from xorsim.coding.code import Code
+from xorsim.packets.counts import PacketSettings
 from xorsim.packets.endpoints import Endpoints
 from xorsim.packets.events import SHOWN_BYTES, Event, EventLog
 from xorsim.packets.frames import Frame, Header
 from xorsim.packets.link_scheduler import LinkScheduler
 from xorsim.packets.pairing import Pairing
-from xorsim.packets.result import PacketSettings
 from xorsim.packets.routes import Plan, Routes, Side, without_loops
 from xorsim.packets.turns import in_turn
 

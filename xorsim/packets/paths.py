@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from xorsim.coding.code import Flow
+from xorsim.coding.flows import Flow
 from xorsim.coding.queues import Queue
 
 # What is left of a flow, as a share of its rate, is rounding error below this.

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from xorsim.coding.code import Code, Flow
+from xorsim.coding.code import Code
+from xorsim.coding.flows import Flow
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError
 from xorsim.packets.paths import DUST

@@ -1,111 +1,19 @@
 """What a packet run reports."""
 
-from bisect import bisect_left
-from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field
-from itertools import accumulate
 from typing import Any
 
 from xorsim.coding.code import Code
 from xorsim.errors import check_number
 from xorsim.network.scenario import Scenario
-from xorsim.packets import display
+from xorsim.notebook import html_block
+from xorsim.packets.counts import PacketCounts, PacketSettings, SessionPackets
 from xorsim.packets.events import Event
 from xorsim.packets.story import tell_story
 
 
-@dataclass(frozen=True, kw_only=True)
-class PacketSettings:
-    """The settings of a packet run, with every choice that was left to xorsim filled in."""
-
-    load: float | None
-    rounds: int
-    coding: bool
-    seed: int
-    hold: float
-    packet_size: float
-    packet_bytes: int
-    message_delay: float
-
-
-@dataclass(frozen=True)
-class DelayHistogram:
-    """`counts[i]` packets took about `delays[i]` rounds: the mean of a bin 0.5% wide. Delays rise."""
-
-    delays: tuple[float, ...]
-    counts: tuple[int, ...]
-
-    @classmethod
-    def merged(cls, parts: Iterable["DelayHistogram"]) -> "DelayHistogram":
-        """The packets of all the parts together."""
-        bins = sorted(pair for part in parts for pair in zip(part.delays, part.counts, strict=True))
-        return cls(tuple(delay for delay, _ in bins), tuple(count for _, count in bins))
-
-    @property
-    def mean(self) -> float | None:
-        """The exact mean delay, or None if there are no packets."""
-        total = sum(delay * count for delay, count in zip(self.delays, self.counts, strict=True))
-        return total / sum(self.counts) if self.counts else None
-
-    def quantile(self, share: float) -> float | None:
-        """The delay within which this share of the packets arrived, or None if there are none."""
-        check_number(share, "share", least=0, most=1)
-        totals = list(accumulate(self.counts))
-        return self.delays[bisect_left(totals, share * totals[-1])] if totals else None
-
-
-@dataclass(frozen=True)
-class Payload:
-    """A user's payload of `size` bytes as the sink has it: up to the first packet that is still missing."""
-
-    size: int
-    received: bytes = field(repr=False)
-    intact: bool
-
-
-@dataclass(frozen=True, kw_only=True)
-class _Counts:
-    sent: int
-    delivered: int
-    corrupted: int
-    reordered: int
-    gave_up: int
-    coded_transmissions: int
-    plain_transmissions: int
-    delays: DelayHistogram = field(repr=False)
-
-    @property
-    def in_flight(self) -> int:
-        """The packets made but not delivered, with those that wait at the source."""
-        return self.sent - self.delivered
-
-    @property
-    def transmissions(self) -> int:
-        """Coded and plain transmissions together."""
-        return self.coded_transmissions + self.plain_transmissions
-
-    @property
-    def mean_delay(self) -> float | None:
-        """Rounds from a packet's making to its delivery, or None if none was delivered."""
-        return self.delays.mean
-
-    def _figures(self) -> dict[str, Any]:
-        packets = ("sent", "delivered", "in_flight", "corrupted", "reordered", "gave_up")
-        costs = ("transmissions", "coded_transmissions", "plain_transmissions", "mean_delay")
-        figures = {name: getattr(self, name) for name in (*packets, *costs)}
-        return figures | {"median_delay": self.delays.quantile(0.5), "p99_delay": self.delays.quantile(0.99)}
-
-
-@dataclass(frozen=True, kw_only=True)
-class SessionPackets(_Counts):
-    """One session's packets. An XOR that travels for two sessions counts as a transmission of each."""
-
-    name: str
-    payload: Payload | None = None
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
-class PacketResult(_Counts):
+class PacketResult(PacketCounts):
     """The totals of a packet run, and a record for each session.
 
     `scenario` has the rates that were offered, and `code` is the one followed. `backlog` has (round, packets
@@ -165,7 +73,45 @@ class PacketResult(_Counts):
         return tell_story(self.events, exchanges)
 
     def __repr__(self) -> str:
-        return f"<PacketResult {self.scenario.name!r}: {display.headline(self)}>"
+        return f"<PacketResult {self.scenario.name!r}: {headline(self)}>"
 
     def _repr_html_(self) -> str:
-        return display.html(self)
+        title = f"{self.scenario.name}: {headline(self)}"
+        return html_block(title, *tables(self), remarks=[*details(self), *self.notes])
+
+
+def headline(result: PacketResult) -> str:
+    """The outcome in one line."""
+    cost = result.transmissions_per_packet
+    return (
+        f"{result.delivered:,} of {result.sent:,} packets delivered in {result.settings.rounds:,} rounds, "
+        f"{result.corrupted:,} corrupted" + ("" if cost is None else f", {cost:.2f} transmissions a packet")
+    )
+
+
+def tables(result: PacketResult) -> list[list[list[str]]]:
+    """The packets, and then their costs. Each table has a header, a row for each session and one for all."""
+    packets = [["session", "sent", "delivered", "in flight", "corrupted", "reordered"]]
+    costs = [["session", "coded sends", "plain sends", "mean delay", "median", "99th percentile"]]
+    rows: list[tuple[str, SessionPackets | PacketResult]] = [(s.name, s) for s in result.sessions]
+    for name, row in (*rows, ("all", result)):
+        counts = row.sent, row.delivered, row.in_flight, row.corrupted, row.reordered
+        packets.append([name, *(f"{count:,}" for count in counts)])
+        delays = map(_rounds, (row.mean_delay, row.delays.quantile(0.5), row.delays.quantile(0.99)))
+        costs.append([name, f"{row.coded_transmissions:,}", f"{row.plain_transmissions:,}", *delays])
+    return [packets, costs]
+
+
+def _rounds(delay: float | None) -> str:
+    return "-" if delay is None else f"{delay:,.0f}" if delay >= 100 else f"{delay:#.3g}"
+
+
+def details(result: PacketResult) -> list[str]:
+    """Sentences on what the tables leave out."""
+    if not result.xors and not result.gave_up:
+        return ["Delays are in rounds. No packet was XORed."]
+    return [
+        f"Delays are in rounds. A packet waits at most {result.settings.hold:g} for a partner.",
+        f"XORs: {result.xors:,}. Went on uncoded: {result.gave_up:,}. "
+        f"Remedy requests: {result.remedy_requests:,}. Most copies kept: {result.peak_copies:,}.",
+    ]

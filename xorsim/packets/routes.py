@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from xorsim.coding.code import Code, Flow
+from xorsim.coding.code import Code
+from xorsim.coding.flows import Flow
 from xorsim.coding.queues import Queue
 from xorsim.packets.paths import DUST, ResidualGraph, take
 

@@ -9,13 +9,14 @@ import numpy as np
 import simpy
 
 from xorsim.packets.arrivals import PacketArrivals
+from xorsim.packets.counts import DelayHistogram, PacketSettings
 from xorsim.packets.endpoints import Endpoints
 from xorsim.packets.events import Event, EventLog
 from xorsim.packets.link_scheduler import Process
 from xorsim.packets.nodes import Nodes
 from xorsim.packets.notes import run_notes
 from xorsim.packets.offer import Offer
-from xorsim.packets.result import DelayHistogram, PacketResult, PacketSettings
+from xorsim.packets.result import PacketResult
 from xorsim.packets.routes import Routes
 from xorsim.randomness import stream
 

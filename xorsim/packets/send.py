@@ -9,9 +9,10 @@ from xorsim.coding.code import Code
 from xorsim.errors import InputError, check_choice, check_number
 from xorsim.network.scenario import Scenario
 from xorsim.packets import sizing
+from xorsim.packets.counts import PacketSettings
 from xorsim.packets.events import Event
 from xorsim.packets.offer import CODE_LOAD, offer_for_code, offer_for_scenario
-from xorsim.packets.result import PacketResult, PacketSettings
+from xorsim.packets.result import PacketResult
 from xorsim.packets.routes import split_code
 from xorsim.packets.run import PacketRun
 from xorsim.settings import Settings

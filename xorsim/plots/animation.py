@@ -1,10 +1,8 @@
 """A run as a GIF: the queue bars and the transmissions, a frame for each choice of the scheduler."""
 
 import io
-import os
 import warnings
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,46 +14,24 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from PIL import Image
 
-from xorsim.errors import check_number
-from xorsim.files.text import write_file
 from xorsim.kernels import Floats
 from xorsim.plots.chart import Label
 from xorsim.plots.network_artist import NetworkArtist
-from xorsim.plots.replay import ReplayStep, Stretch, check_start, in_words, late_start, legs, replay
-from xorsim.plots.saving import MISSING_LETTERS, check_target
-from xorsim.plots.sources import remarks, require
+from xorsim.plots.saving import MISSING_LETTERS
+from xorsim.plots.sources import remarks
 from xorsim.plots.stage import FIGURE_SIZE, Stage, brief, full_bar
 from xorsim.plots.style import GREY, KIND_COLOURS, MUTED, flow_key, footnote, legend, literal
+from xorsim.plots.transmissions import in_words, legs
+from xorsim.simulation.picks import ReplayStep, Stretch
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.trace import TRACE_KINDS
-
-MOST_FRAMES = 500
 
 _FRAME_MS = 700
 _COLOURS = 128
 
 
-def save_animation(
-    result: RunResult,
-    path: str | os.PathLike[str],
-    *,
-    start: int | None = None,
-    frames: int = 40,
-    overwrite: bool = False,
-) -> Path:
-    """Write a looping GIF of up to `frames` choices from round `start`, which by default is a late one."""
-    require(result, RunResult, "run(...)")
-    file = check_target(path, ("gif",), overwrite)
-    write_file(file, animation(result, start=start, frames=frames), overwrite)
-    return file
-
-
-def animation(result: RunResult, *, start: int | None = None, frames: int = 40) -> bytes:
+def draw_animation(result: RunResult, stretch: Stretch) -> bytes:
     """The GIF's bytes."""
-    check_number(frames, "frames", least=1, most=MOST_FRAMES, whole=True)
-    start = late_start(result) if start is None else start
-    check_start(result, start)
-    (stretch,) = replay(result, [start], frames, runners_up=0)
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", "Glyph")
         first, *others = _frames(result, stretch)

@@ -11,8 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from xorsim.errors import check_number
+from xorsim.packets.counts import DelayHistogram
 from xorsim.packets.events import FIRST_EVENTS, Event
-from xorsim.packets.result import DelayHistogram, PacketResult
+from xorsim.packets.result import PacketResult
 from xorsim.plots.sources import remarks, require, session_number
 from xorsim.plots.style import (
     FLOW_COLOURS,

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.patches import Polygon
 
-from xorsim.optimum.region import RateRegion
+from xorsim.optimum.results import RateRegion
 from xorsim.plots.sources import require
 from xorsim.plots.style import INK, ORANGE, PURPLE, axes_or_new, footnote, label, legend, literal, one_line
 

@@ -7,7 +7,8 @@ import numpy as np
 from xorsim.kernels import Floats
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
-from xorsim.plots.replay import Stretch, legs
+from xorsim.plots.transmissions import legs
+from xorsim.simulation.picks import Stretch
 from xorsim.simulation.trace import TRACE_KINDS
 
 UNFAITHFUL = (

@@ -2,6 +2,7 @@
 
 import heapq
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -172,3 +173,24 @@ def _runners_up(
         if len(found) > count:
             break
     return found[1:]
+
+
+class ReplayStep(NamedTuple):
+    """Choice `number` of the `choices` in a round, all counted from 1. An idle round has one with no pick."""
+
+    round: int
+    number: int
+    choices: int
+    pick: Pick | None
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Consecutive steps, and for each of their rounds the queues as it began, shape (N, TRACE_KINDS).
+
+    `faithful` is false if they differ from those that the run recorded.
+    """
+
+    steps: tuple[ReplayStep, ...]
+    queues: dict[int, Floats]
+    faithful: bool

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,6 +11,7 @@ from xorsim.backpressure.policies import PaperConstants
 from xorsim.coding.code import Code
 from xorsim.kernels import Floats
 from xorsim.network.scenario import Scenario
+from xorsim.notebook import html_block
 from xorsim.settings import Settings
 from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.picks import Timeline
@@ -167,14 +167,10 @@ class RunResult:
         return f"<RunResult of {self.headline()}; {VERDICTS[self.stable]}>"
 
     def _repr_html_(self) -> str:
-        def row(cells: tuple[str, ...], tag: str) -> str:
-            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-        table = row(SESSION_COLUMNS, "th") + "".join(row(cells, "td") for cells in self.session_rows())
         lines = [*self.findings(), *(("Note", note) for note in self.notes)]
-        text = "<br>".join(f"<b>{label}:</b> {escape(line)}" for label, line in lines)
-        title = f"<p><b>{escape(self.headline())}</b></p>"
-        return f'<div class="tex2jax_ignore mathjax_ignore">{title}<table>{table}</table><p>{text}</p></div>'
+        return html_block(
+            self.headline(), [SESSION_COLUMNS, *self.session_rows()], remarks=map(": ".join, lines)
+        )
 
     def _per_round(self, totals: Floats) -> Floats:
         half = self.trace.halfway

@@ -23,6 +23,11 @@ MAX_SAMPLES = 1024
 MAX_TRACED_QUEUES = 2048
 
 
+def trace_column(kind: str) -> int:
+    """The place in TRACE_KINDS at which a kind of queue is counted."""
+    return TRACE_KINDS.index(_SHOWN_AS.get(kind, kind))
+
+
 @dataclass(frozen=True, eq=False)
 class Trace:
     """T samples, each taken after `rounds[t]` rounds, of N nodes and K sessions. Amounts are in data units.
@@ -101,7 +106,7 @@ class Recorder:
     def __init__(self, table: MoveTable, state: State, watched: Sequence[int], planned: int) -> None:
         self._state = state
         self.plan(planned)
-        kinds = [TRACE_KINDS.index(_SHOWN_AS.get(kind, kind)) for kind in QUEUE_KINDS]
+        kinds = [trace_column(kind) for kind in QUEUE_KINDS]
         self._kind = np.array(kinds, dtype=np.int32)[table.queues.kind]
         self._lengths = np.zeros(len(self._kind))
         traced = range(len(self._kind)) if len(self._kind) <= MAX_TRACED_QUEUES else watched

@@ -51,7 +51,7 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Find the best rates with routing alone and with coding, and the code that reaches them."""
-    from xorsim.coding.explanation import explain_code
+    from xorsim.coding.code import explain_code
     from xorsim.files.optimum_folder import save_optimum
     from xorsim.optimum.region import rate_region
     from xorsim.optimum.solve import find_optimum

@@ -199,7 +199,7 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
 
 
 def _say_result(result: "PacketResult") -> None:
-    from xorsim.packets.display import details, headline, tables
+    from xorsim.packets.result import details, headline, tables
 
     console.say(f"{result.scenario.name}: {headline(result)}", "bold red" if result.corrupted else "bold")
     console.say()

@@ -59,8 +59,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Draw the figures of a saved run, optimum or packet run, or a run's animation."""
+    from xorsim.cli.figures import ANIMATION, figure_file, figures_in
     from xorsim.files.text import write_file
-    from xorsim.plots.catalogue import ANIMATION, figure_file, figures_in
     from xorsim.plots.saving import FORMATS, check_target
 
     given = options.given(
@@ -113,7 +113,7 @@ def _is_file_name(out: Path) -> bool:
 
 def _chosen(asked: list[str], available: Collection[str], given: dict[str, Any]) -> list[str]:
     """The figures asked for, or else those that the options apply to. Every option must apply to one."""
-    from xorsim.plots.catalogue import ANIMATION, FIGURES
+    from xorsim.cli.figures import ANIMATION, FIGURES
 
     for name in asked:
         check_choice(name, FIGURES, "figure")
@@ -133,7 +133,7 @@ def _chosen(asked: list[str], available: Collection[str], given: dict[str, Any])
 
 
 def _taken_by(name: str, given: dict[str, Any]) -> dict[str, Any]:
-    from xorsim.plots.catalogue import options_of
+    from xorsim.cli.figures import options_of
 
     return {key: value for key, value in given.items() if key in options_of(name)}
 

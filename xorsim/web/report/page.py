@@ -13,22 +13,21 @@ from typing import Any
 import jinja2
 
 from xorsim import __version__
-from xorsim.coding.code import Code
-from xorsim.coding.explanation import explain_code
+from xorsim.coding.code import Code, explain_code
 from xorsim.errors import InputError
 from xorsim.files.text import write_file
 from xorsim.network.parts import Traffic
-from xorsim.optimum.region import RateRegion, rate_region
-from xorsim.optimum.results import Optimum
+from xorsim.optimum.region import rate_region
+from xorsim.optimum.results import Optimum, RateRegion
 from xorsim.optimum.solve import find_optimum
 from xorsim.packets.result import PacketResult
 from xorsim.packets.send import send_packets
 from xorsim.plots.catalogue import figure_file
-from xorsim.plots.replay import check_start, counterpart, late_start, replay
 from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.plots.style import KIND_COLOURS
 from xorsim.simulation.load import SMALL
+from xorsim.simulation.replay import check_start, counterpart, late_start, replay
 from xorsim.simulation.result import SESSION_COLUMNS, VERDICTS, RunResult
 from xorsim.web.report.player import player_data
 

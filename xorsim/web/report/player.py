@@ -8,10 +8,10 @@ import numpy as np
 from xorsim.kernels import Floats
 from xorsim.network.media import Wired
 from xorsim.plots.chart import Label
-from xorsim.plots.replay import ReplayStep, Stretch, in_words, legs
 from xorsim.plots.stage import FIGURE_SIZE, Stage, full_bar
 from xorsim.plots.style import kind_of, one_line
-from xorsim.simulation.picks import BestMove, Candidate
+from xorsim.plots.transmissions import in_words, legs
+from xorsim.simulation.picks import BestMove, Candidate, ReplayStep, Stretch
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.trace import TRACE_KINDS
 

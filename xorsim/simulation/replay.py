@@ -1,47 +1,23 @@
 """Running a finished run again: to watch the scheduler at work, or to see it with coding switched."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from xorsim.errors import InputError, check_number
 from xorsim.kernels import Floats
-from xorsim.plots.style import kind_of
-from xorsim.simulation.picks import BestMove, Pick
+from xorsim.simulation.picks import Pick, ReplayStep, Stretch
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.run import finish
 from xorsim.simulation.simulation import Simulation
-from xorsim.simulation.trace import TRACE_KINDS
+from xorsim.simulation.trace import TRACE_KINDS, trace_column
 
 # A run that took longer than this is repeated by the compiled engine, which is then worth compiling.
 _QUICK_SECONDS = 5
 _LATE_ROUNDS = 100
 _INSTANT = 1e-9  # a pick that runs for less than this share of a round sends only rounding error
-
-Leg = tuple[str, str, str]  # sender, receiver and a key of FLOW_COLOURS
-
-
-class ReplayStep(NamedTuple):
-    """Choice `number` of the `choices` in a round, all counted from 1. An idle round has one with no pick."""
-
-    round: int
-    number: int
-    choices: int
-    pick: Pick | None
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """Consecutive steps, and for each of their rounds the queues as it began, shape (N, TRACE_KINDS).
-
-    `faithful` is false if they differ from those that the run recorded.
-    """
-
-    steps: tuple[ReplayStep, ...]
-    queues: dict[int, Floats]
-    faithful: bool
 
 
 def late_start(result: RunResult) -> int:
@@ -87,35 +63,6 @@ def counterpart(result: RunResult) -> RunResult:
     return replace(other, settings=settings, scale=result.scale, optimum=result.optimum)
 
 
-def legs(move: BestMove) -> list[Leg]:
-    """Who hears a move's transmission, and as what."""
-    kind, sender = kind_of(move.kind), move.link.sender
-    # The queues book poison from the receivers back to the sender.
-    ends = move.origins if kind == "poison" else move.destinations
-    found = [(sender, queue.node, kind_of(queue.kind)) for queue in ends]
-    if move.kind == "overhearing":
-        found.append((sender, str(ends[0].tag), "overheard"))
-    return list(dict.fromkeys(found))
-
-
-def in_words(move: BestMove) -> str:
-    """What a move sends, and to whom."""
-    first, last = move.origins[0], move.origins[-1]
-    to, *others = (receiver for _, receiver, _ in legs(move))
-    also = others[0] if others else to
-    xor = f"{first.session} ⊕ {first.partner}"
-    action = {
-        "uncoded": f"sends {first.session} to {to}",
-        "overhearing": f"sends {first.session} to {to}, and {also} overhears",
-        "published_overhearing": f"sends {first.session} to {to}, and a remedy for {last.session} to {also}",
-        "remedy": f"sends {to} the remedy for {first.session}",
-        "poison": f"sends {xor} to {to}",
-        "joint_poison": f"sends {xor} to {to}",
-        "branching": f"broadcasts {xor} to {to} and {also}" if others else f"sends {xor} to {to}",
-    }[move.kind]
-    return f"{move.link.sender} {action}"
-
-
 def _again(result: RunResult, **options: Any) -> Simulation:
     """The run at round 0. Its scenario's rates are already scaled, so its optimum is scaled to match."""
     settings, optimum = result.settings.updated(load=None, rounds=max(result.rounds, 1)), result.optimum
@@ -135,7 +82,7 @@ def _by_node(simulation: Simulation) -> Floats:
     scenario = simulation.scenario
     totals = np.zeros((len(scenario.nodes), len(TRACE_KINDS)))
     for queue, length in simulation.queues().items():
-        totals[scenario.index[queue.node], TRACE_KINDS.index(kind_of(queue.kind))] += length
+        totals[scenario.index[queue.node], trace_column(queue.kind)] += length
     for session, length in zip(scenario.sessions, simulation.overflow().values(), strict=True):
         totals[scenario.index[session.source], TRACE_KINDS.index("overflow")] += length
     return totals
