@@ -11,6 +11,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_OPTION = re.compile(r"`([a-z_]{3,})(?:=([^`]+))?`")
 
 
 def _console(stderr: bool = False) -> Console:
@@ -22,6 +23,18 @@ def _plain(text: str) -> str:
     return _CONTROL.sub("?", text)
 
 
+def with_flags(text: str) -> str:
+    """The text with each option that it spells for Python, as in `radius=2`, spelt as a flag."""
+
+    def flag(option: re.Match[str]) -> str:
+        name, value = option[1].replace("_", "-"), option[2]
+        if value == "False":
+            return f"--no-{name}"
+        return f"--{name}" if value is None else f"--{name} " + value.strip('"')
+
+    return _OPTION.sub(flag, text)
+
+
 def say(text: str = "", style: str | None = None) -> None:
     """Print part of the result."""
     _console().print(_plain(text), style=style, soft_wrap=True)
@@ -29,7 +42,7 @@ def say(text: str = "", style: str | None = None) -> None:
 
 def tell(text: str, style: str | None = None) -> None:
     """Print a remark that is not part of the result."""
-    _console(stderr=True).print(_plain(text), style=style, soft_wrap=True)
+    _console(stderr=True).print(_plain(with_flags(text)), style=style, soft_wrap=True)
 
 
 def warn(notes: Iterable[str]) -> None:

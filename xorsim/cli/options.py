@@ -1,5 +1,8 @@
 """Arguments and options that several commands share. An option left out is None."""
 
+from collections.abc import Callable
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -31,12 +34,55 @@ Overhearing = Annotated[
 Seed = Annotated[
     int | None, typer.Option("--seed", metavar="S", help="The seed of all randomness. Default: 0.")
 ]
-Policy = Annotated[
-    str | None, typer.Option("--policy", metavar="NAME", help="exponential (default), linear or published.")
-]
-Engine = Annotated[
-    str | None, typer.Option("--engine", metavar="NAME", help="simpy (default), or compiled for long runs.")
-]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are already there.")]
+
+
+def optional(kind: type, metavar: str, meaning: str) -> Any:
+    """The annotation of an option that is named after its parameter."""
+    return Annotated[kind | None, typer.Option(metavar=metavar, help=meaning)]
+
+
+# An option for each field of Settings.
+_SETTINGS = {
+    "load": Load,
+    "rounds": Rounds,
+    "policy": optional(str, "NAME", "exponential (default), linear or published."),
+    "coding": Coding,
+    "radius": Radius,
+    "overhearing": Overhearing,
+    "engine": optional(str, "NAME", "simpy (default), or compiled for long runs."),
+    "scheduler": optional(str, "NAME", "auto (default: exact on small networks), exact or greedy."),
+    "message_delay": optional(float, "D", "Rounds that a queue-length message takes."),
+    "message_loss": optional(float, "P", "The chance that a queue-length message is lost."),
+    "epsilon": optional(float, "E", "The published policy's epsilon. Default: 0.1."),
+    "flow_links": optional(int, "F", "The published policy's F. Default: from the topology."),
+    "path_links": optional(int, "L", "The published policy's L. Default: from the topology."),
+    "seed": Seed,
+}
+
+Command = Callable[..., None]
+
+
+def with_settings(**reworded: Any) -> Callable[[Command], Command]:
+    """Put the options of a run in place of a command's parameter `settings`, which gets those given."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def call(**arguments: Any) -> None:
+            command(settings=given(**{name: arguments.pop(name) for name in _SETTINGS}), **arguments)
+
+        own = list(signature(command).parameters.values())
+        place = [parameter.name for parameter in own].index("settings")
+        own[place : place + 1] = (
+            Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=option)
+            for name, option in (_SETTINGS | reworded).items()
+        )
+        # Typer reads the options from these two.
+        call.__signature__ = Signature(own)  # type: ignore[attr-defined]
+        call.__annotations__ = {parameter.name: parameter.annotation for parameter in own}
+        return call
+
+    return decorate
 
 
 def given(**options: Any) -> dict[str, Any]:

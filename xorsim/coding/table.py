@@ -115,11 +115,15 @@ def build_table(
         if radius < sizes.diameter:
             notes.append(
                 f"The full table has over {ROOMY_MOVES:,} moves, so coding is restricted to radius {radius}. "
-                "Set another with --radius."
+                "Set another with `radius`."
             )
     numbering, families = sizes.at(radius)
     fits = sizes.largest_radius(MAX_MOVES) if sizes.count(radius) > MAX_MOVES else radius
-    fix = f"Use --radius {fits}." if sizes.count(fits) <= MAX_MOVES else "Use --no-coding, or fewer sessions."
+    fix = (
+        f"Use `radius={fits}`."
+        if sizes.count(fits) <= MAX_MOVES
+        else "Use `coding=False`, or fewer sessions."
+    )
     _check_size(families, fix)
     restricted = radius if radius < sizes.diameter else None
     return _written_out(channel, numbering, families, True, overhearing, restricted, notes)

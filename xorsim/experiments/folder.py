@@ -18,14 +18,14 @@ from xorsim import __version__
 from xorsim.errors import InputError, check_number
 from xorsim.experiments.result import MEASURES, SweepResult, SweepRun, in_order, place_of, with_notes_of
 from xorsim.experiments.values import Value, spelt
+from xorsim.files.atomic import drafting, write_file
 from xorsim.files.folder import (
-    FORMAT,
     SUMMARY,
     free_folder,
     read_summary,
     reading,
     write_csv,
-    write_json,
+    write_summary,
     writing_folder,
 )
 from xorsim.files.scenario_file import load_scenario, save_scenario, scenario_to_dict
@@ -80,7 +80,7 @@ def opened(folder: Path, empty: SweepResult) -> Iterator[tuple[list[SweepRun], C
             (draft / JOURNAL).touch()
     elif difference := _difference(folder, empty):
         raise InputError(
-            f"{folder} holds another sweep: {difference}. Repeat that to resume it, or choose another --out."
+            f"{folder} holds another sweep: {difference}. Repeat that to resume it, or choose another `out`."
         )
     try:
         lock = FileLock(folder / ".lock").acquire(blocking=False)
@@ -90,8 +90,7 @@ def opened(folder: Path, empty: SweepResult) -> Iterator[tuple[list[SweepRun], C
         finished = [run for run in load_sweep(folder).runs if run.error is None]
         # A kill can leave half a line, to which nothing may be appended.
         if (clean := "".join(map(_line, finished))).encode() != (folder / JOURNAL).read_bytes():
-            with _replacing(folder / JOURNAL) as draft:
-                draft.write_bytes(clean.encode())
+            write_file(folder / JOURNAL, clean, overwrite=True)
         with (folder / JOURNAL).open("ab") as journal:
 
             def add(run: SweepRun) -> None:
@@ -110,7 +109,7 @@ def write_results(result: SweepResult, folder: Path) -> None:
             [*(_cell(of.values[key], "none") for key in result.vary), *(_cell(cell, "") for cell in row)]
             for of, row in rows
         )
-        with _replacing(folder / name) as draft:
+        with drafting(folder / name, overwrite=True) as draft:
             write_csv(draft, [*result.vary, *header], cells)
 
     table(
@@ -126,22 +125,12 @@ def write_results(result: SweepResult, folder: Path) -> None:
     columns = ["seed", "rounds_done", "verdict", *MEASURES, "optimum_exact", "error"]
     rows = ([row[column] for column in columns] for row in result.rows())
     table("runs.csv", columns, zip(result.runs, rows, strict=True))
-    with _replacing(folder / SUMMARY) as draft:
-        write_json(draft, {"format": FORMAT, "kind": KIND, "xorsim": __version__, **result.summary()})
+    with drafting(folder / SUMMARY, overwrite=True) as draft:
+        write_summary(draft, KIND, result.summary())
 
 
 def _cell(value: Value, nothing: str) -> Value:
     return nothing if value is None else spelt(value) if isinstance(value, bool) else value
-
-
-@contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
-    """Yield a file to write, which then takes the place of `path` in one step."""
-    draft = path.with_name(f".draft-{path.name}")
-    yield draft
-    with draft.open("ab") as file:
-        os.fsync(file.fileno())
-    draft.replace(path)
 
 
 def _difference(folder: Path, wanted: SweepResult) -> str | None:

@@ -50,7 +50,7 @@ def run_point(point: Point, seed: int, optimum: OptimumBounds | None) -> SweepRu
 def failed_run(point: Point, seed: int, error: BaseException) -> SweepRun:
     """The record of a run that raised `error`."""
     if isinstance(error, BrokenExecutor):
-        error = InputError("Its worker process died, perhaps for lack of memory. Try fewer --workers.")
+        error = InputError("Its worker process died, perhaps for lack of memory. Try fewer `workers`.")
     cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
     return SweepRun(values=point.values, seed=seed, error=cause)
 

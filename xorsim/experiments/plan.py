@@ -89,7 +89,7 @@ def make_plan(
 
 def _check_key(key: object, options: Mapping[str, object]) -> None:
     if key in ("seed", "seeds"):
-        raise InputError("Every point is run over all the seeds. Give their number with --seeds.")
+        raise InputError("Every point is run over all the seeds. Give their number with `seeds`.")
     if key in options:
         raise InputError(f"{key} is both set and varied. Keep one of the two.")
     if not isinstance(key, str) or (key not in SETTINGS and key.partition(".")[0] not in SECTIONS):
@@ -117,7 +117,7 @@ def _points(
             if choose_engine:
                 settings = settings.updated(engine="simpy" if needs_simpy else "compiled")
             elif needs_simpy and settings.engine == "compiled":
-                raise InputError("The compiled engine has no message delay or loss. Leave out --engine.")
+                raise InputError("The compiled engine has no message delay or loss. Leave out `engine`.")
         except InputError as error:
             raise InputError(f"With {described(values)}: {error}" if values else str(error)) from None
         points.append(Point(values, variants[variant], settings))
@@ -150,7 +150,8 @@ def _notes(grid: Mapping[str, Sequence[Value]], points: Sequence[Point], seeds: 
     if moving and any(point.settings.load is not None for point in points):
         notes.append(
             f"The load is a share of each point's own coded optimum, so the rates are scaled afresh for each "
-            f"value of {' and '.join(moving)}. To run the scenario's rates as they are, use --vary load=none."
+            f"value of {' and '.join(moving)}. "
+            "To run the scenario's rates as they are, vary load over the one value none."
         )
     if any(point.settings.policy == "published" for point in points):
         notes.append(
@@ -159,10 +160,10 @@ def _notes(grid: Mapping[str, Sequence[Value]], points: Sequence[Point], seeds: 
         )
     random = any(point.is_random for point in points)
     if random and seeds == 1:
-        notes.append("One seed gives no confidence interval. Use --seeds 5 or more.")
+        notes.append("One seed gives no confidence interval. Use `seeds=5` or more.")
     if not random and seeds > 1:
         notes.append(
             "Nothing in these runs is random, so all seeds agree and the intervals have no width. "
-            "For random arrivals, add --vary 'sessions.*.traffic=poisson'."
+            "For random arrivals, vary 'sessions.*.traffic' over the one value poisson."
         )
     return tuple(notes)

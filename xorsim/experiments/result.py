@@ -131,7 +131,7 @@ class SweepResult:
         ]
 
     def summary(self) -> dict[str, Any]:
-        """The result as the JSON object that `xorsim sweep --json` prints."""
+        """The result as the JSON object that `xorsim sweep` prints."""
         return {
             "scenario": self.scenario.name,
             "vary": {key: list(values) for key, values in self.vary.items()},

@@ -52,7 +52,7 @@ def carry_out(
     if workers is not None:
         check_number(workers, "workers", least=1, most=MAX_WORKERS, whole=True)
         if cluster is not None:
-            raise InputError("A cluster has its own workers. Give either --workers or --cluster.")
+            raise InputError("A cluster has its own workers. Give either `workers` or `cluster`.")
     empty = result_of(plan, {})
     with ExitStack() as stack:
         # Connecting comes first, so that a wrong address leaves no folder behind.

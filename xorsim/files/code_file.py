@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -11,9 +12,10 @@ from xorsim.coding.flows import Flow, TimeShare
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import QUEUE_KINDS, Queue
 from xorsim.errors import InputError, check_choice, check_number
+from xorsim.files.atomic import write_file
 from xorsim.files.folder import reading
 from xorsim.files.schema import scenario_from_dict
-from xorsim.files.text import read_text, write_text
+from xorsim.files.text import read_text
 from xorsim.files.writer import scenario_to_dict
 from xorsim.network.parts import Link
 
@@ -52,7 +54,7 @@ def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = Fal
         "scenario": _json(scenario_to_dict(code.scenario)),
     }
     text = ",\n".join(f' "{key}": {value}' for key, value in entries.items())
-    write_text(_file(path), f"{{\n{text}\n}}\n", overwrite=overwrite)
+    write_file(_file(path), f"{{\n{text}\n}}\n", overwrite)
 
 
 def load_code(path: str | os.PathLike[str]) -> Code:
@@ -73,6 +75,14 @@ def load_code(path: str | os.PathLike[str]) -> Code:
             return _code(content)
         except InputError as error:
             raise ValueError(str(error).rstrip(".")) from None
+
+
+def holds_code(path: str | os.PathLike[str]) -> bool:
+    """Whether this is a saved code, or a folder with one, and so not a scenario."""
+    file = _file(path)
+    if not file.is_file() or file.suffix.lower() in (".yaml", ".yml"):
+        return False
+    return file.name == CODE or bool(re.search(r'"kind"\s*:\s*"code"', read_text(file, MAX_BYTES)))
 
 
 def _file(path: str | os.PathLike[str]) -> Path:

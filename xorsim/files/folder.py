@@ -2,10 +2,7 @@
 
 import csv
 import json
-import os
 import re
-import shutil
-import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
@@ -14,6 +11,7 @@ from typing import Any
 
 from xorsim import __version__
 from xorsim.errors import InputError
+from xorsim.files.atomic import check_writable, drafting
 
 FORMAT = 1
 SUMMARY = "summary.json"
@@ -28,37 +26,24 @@ def free_folder(out: str | Path | None, label: str) -> Path:
     path = Path(out)
     if path.exists() and (not path.is_dir() or any(path.iterdir())):
         raise InputError(
-            f"{path} already exists and would be overwritten. Remove it, or choose another --out."
+            f"{path} already exists and would be overwritten. Remove it, or choose another `out`."
         )
-    check_writable(path, path, "Choose another --out.")
+    check_writable(path, path, "Choose another `out`.")
     return path
-
-
-def check_writable(path: Path, folder: Path, fix: str) -> None:
-    """Refuse `path` unless the folder that takes its content is writable, or can be made."""
-    above = next(place for place in (folder.absolute(), *folder.absolute().parents) if place.exists())
-    if not above.is_dir() or not os.access(above, os.W_OK):
-        raise InputError(f"{path} cannot be written, as {above} is not a writable folder. {fix}")
 
 
 @contextmanager
 def writing_folder(path: str | Path, kind: str, summary: Mapping[str, object]) -> Iterator[Path]:
     """Yield a hidden folder to fill. With the summary added, it becomes `path` if nothing went wrong."""
-    path = free_folder(path, kind)
-    # An empty folder that is already there may be someone's working directory, so it is filled, not replaced.
-    existed = path.is_dir()
-    draft = (path if existed else path.parent) / f".draft-{uuid.uuid4().hex[:12]}"
-    draft.mkdir(parents=True)
-    try:
+    with drafting(free_folder(path, kind), last=SUMMARY) as draft:
+        draft.mkdir()
         yield draft
-        write_json(draft / SUMMARY, {"format": FORMAT, "kind": kind, "xorsim": __version__, **summary})
-        if existed:
-            for entry in sorted(draft.iterdir(), key=lambda entry: entry.name == SUMMARY):
-                entry.rename(path / entry.name)
-        else:
-            draft.rename(path)
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+        write_summary(draft / SUMMARY, kind, summary)
+
+
+def write_summary(path: Path, kind: str, summary: Mapping[str, object]) -> None:
+    """Write a result's summary, with what tells a later release how to read the folder."""
+    write_json(path, {"format": FORMAT, "kind": kind, "xorsim": __version__, **summary})
 
 
 def read_summary(path: str | Path, *kinds: str) -> dict[str, Any]:
@@ -66,7 +51,7 @@ def read_summary(path: str | Path, *kinds: str) -> dict[str, Any]:
     file = Path(path) / SUMMARY
     if not file.is_file():
         raise InputError(
-            f"{path} is not a result folder: it has no {SUMMARY}. Name a folder that --out made."
+            f"{path} is not a result folder: it has no {SUMMARY}. Name a folder in which a result was saved."
         )
     with reading(file):
         summary = read_json(file)

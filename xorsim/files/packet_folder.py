@@ -4,18 +4,16 @@ import csv
 import json
 import os
 import re
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from xorsim.errors import InputError
+from xorsim.files.atomic import drafting
 from xorsim.files.code_file import load_code, save_code
 from xorsim.files.folder import SUMMARY, inert, read_summary, reading, write_csv, write_json, writing_folder
 from xorsim.files.scenario_file import load_scenario, save_scenario
-from xorsim.files.text import check_free
 from xorsim.packets.counts import DelayHistogram, PacketSettings, Payload, SessionPackets
 from xorsim.packets.events import Event
 from xorsim.packets.result import PacketResult
@@ -67,7 +65,7 @@ def received_file(folder: Path, place: int, session: str) -> Path:
 
 
 def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
-    """The packet run that `save_packets` or `xorsim packets --out` wrote."""
+    """The packet run that `save_packets` wrote."""
     path = Path(folder)
     summary = read_summary(path, KIND)
     with reading(path / _RECORD):
@@ -121,23 +119,10 @@ def _payload(folder: Path, place: int, session: dict[str, Any]) -> Payload | Non
 @contextmanager
 def packet_log(path: str | os.PathLike[str]) -> Iterator[Callable[[Event], None]]:
     """Yield an `on_event` for `send_packets` that streams to a new CSV file. It appears once whole."""
-    path = Path(path)
-    check_free(path)
-    draft = path.parent / f".draft-{uuid.uuid4().hex[:12]}"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        file = draft.open("w", newline="", encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
-    try:
-        with file:
-            writer = csv.writer(file)
-            writer.writerow(EVENT_COLUMNS)
-            yield lambda event: writer.writerow(_row(event))
-        check_free(path)
-        draft.rename(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with drafting(Path(path)) as draft, draft.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(EVENT_COLUMNS)
+        yield lambda event: writer.writerow(_row(event))
 
 
 def _row(event: Event) -> list[object]:

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from xorsim.errors import InputError, suggestion
+from xorsim.files.atomic import write_file
 from xorsim.files.schema import scenario_from_dict
-from xorsim.files.text import MAX_BYTES, in_file, read_text, write_text
+from xorsim.files.text import MAX_BYTES, in_file, read_text
 from xorsim.files.writer import scenario_to_dict, yaml_text
 from xorsim.files.yaml_reader import MAX_VALUES, line_of, parse
 from xorsim.network.scenario import Scenario
@@ -91,7 +92,7 @@ def save_with_comments(
             f"{path} would be over the limit of {MAX_BYTES / 1e6:g} MB or {MAX_VALUES:,} values, and could "
             "not be opened again. Use fewer links, or positions in place of a table of gains."
         )
-    write_text(path, text, overwrite=overwrite)
+    write_file(path, text, overwrite)
 
 
 def _count(value: Any) -> int:

@@ -1,11 +1,12 @@
 """A commented scenario file to start from."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from xorsim.files.scenario_file import save_with_comments
 from xorsim.network.scenario import Scenario
-from xorsim.network.shapes import RANGE_M, shaped_scenario
+from xorsim.network.shapes import RANGE_M, SHAPES, shaped_scenario
 
 WIRED_NOTE = "Opposite sessions gain nothing from coding on wired links, since no link broadcasts."
 
@@ -42,6 +43,9 @@ def new_scenario(
     side of a grid or a hexagon. `seed` places the nodes of a random network.
     """
     scenario = shaped_scenario(shape, size, medium, sessions, seed)
+    options = f"--size {size or SHAPES[shape].usual} --medium {medium} --sessions {sessions}"
+    options += f" --seed {seed}" if shape == "random" else ""
+    scenario = replace(scenario, description=f"Made by: xorsim new {shape} {options}")
     if out is not None:
         sender, receiver = (scenario.nodes[ends[0]] for ends in scenario.hears.nonzero())
         failure = f"{{from: {sender}, to: {receiver}, start: 2000, stop: 4000, both_ways: true}}"

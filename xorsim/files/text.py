@@ -1,10 +1,9 @@
-"""Users' text files: read however they were saved, and written whole without replacing anything."""
+"""Users' text files: read however they were saved."""
 
 import codecs
 import os
 import re
 import unicodedata
-import uuid
 from contextlib import suppress
 from pathlib import Path
 
@@ -103,43 +102,3 @@ def _refuse_mixed(data: bytes) -> None:
     if len(sound) - len(sound.encode("ascii", "ignore")) >= len(marked) - len(sound):
         line = marked.count("\n", 0, marked.index("\ufffd")) + 1
         raise LineError("The file is UTF-8 but for a character here. Type it again, and save as UTF-8.", line)
-
-
-def check_free(path: Path) -> None:
-    """Refuse a path that is taken."""
-    if os.path.lexists(path):
-        raise InputError(
-            f"{path} already exists and would be overwritten. Remove it, or choose another name."
-        )
-
-
-def write_text(path: Path, text: str, *, overwrite: bool = False) -> None:
-    """Write a file in UTF-8 that appears whole or not at all."""
-    write_file(path, text.encode("utf-8", "replace"), overwrite)
-
-
-def write_file(path: Path, content: bytes, overwrite: bool) -> None:
-    """Write a file that appears whole or not at all."""
-    if not overwrite:
-        check_free(path)
-    draft = path.parent / f".draft-{uuid.uuid4().hex[:12]}"
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.write_bytes(content)
-            _publish(draft, path, overwrite)
-        finally:
-            draft.unlink(missing_ok=True)
-    except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
-
-
-def _publish(draft: Path, path: Path, overwrite: bool) -> None:
-    if not overwrite:
-        try:
-            # Unlike a rename, a link fails if the name was taken in the meantime.
-            return os.link(draft, path)
-        except OSError:
-            check_free(path)
-    draft.replace(path)
-    return None

@@ -149,7 +149,7 @@ def _neighbour_links(hears: Flags, broadcasts: bool) -> list[Ends]:
     if count > MAX_LINKS:
         raise InputError(
             f"The network has {count:,} links to one or two receivers; the limit is {MAX_LINKS:,}. "
-            "Drop weak links (min_snr_db under shannon)" + (", or use --no-coding." if broadcasts else ".")
+            "Drop weak links (min_snr_db under shannon)" + (", or use `coding=False`." if broadcasts else ".")
         )
     links: list[Ends] = []
     for sender, row in enumerate(hears):

@@ -87,8 +87,6 @@ def shaped_scenario(shape: str, size: int | None, medium: str, sessions: int, se
     radio = medium == Shannon.model
     network = Scenario(
         name=title.format(size),
-        description=f"Made by: xorsim new {shape} --size {size} --medium {medium} --sessions {sessions}"
-        + (f" --seed {seed}" if shape == "random" else ""),
         nodes=names,
         positions=positions,
         links=() if radio else tuple(links_within(names, distances(positions), RANGE_M, 1.0)),

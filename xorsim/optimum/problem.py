@@ -52,7 +52,7 @@ class Problem:
                 self._table = build_table(scenario, radius=radius, overhearing=overhearing)
             except InputError as error:
                 fix = "tagged overhearing" if overhearing == "published" else "the generated method"
-                raise InputError(str(error).replace("--no-coding", fix), error.where) from None
+                raise InputError(str(error).replace("`coding=False`", fix), error.where) from None
             self.channel, self.radius = self._table.channel, self._table.radius
             self.notes += self._table.notes
         else:

@@ -46,7 +46,7 @@ def rate_region(
         notes.append("The scenario's other sessions are silent in this region.")
     if not (routing_proved and coded_proved):
         notes.append(
-            "The search was cut short, so the true regions may be larger. Try a longer --time-limit."
+            "The search was cut short, so the true regions may be larger. Try a longer `time_limit`."
         )
     return RateRegion(
         name=scenario.name,
@@ -73,7 +73,7 @@ def two_sessions(scenario: Scenario, names: Sequence[str] | None) -> Scenario:
     if len(chosen) != 2 or chosen[0] == chosen[1]:
         first, second, *_ = known
         raise InputError(
-            f"A rate region needs two different sessions. Name them: --session {first} --session {second}."
+            f"A rate region needs two different sessions. Name two, such as '{first}' and '{second}'."
         )
     return replace(scenario, sessions=tuple(known[name] for name in chosen))
 

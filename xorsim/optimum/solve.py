@@ -170,7 +170,7 @@ def _cause(problem: Problem, stages: list[Outcome], gap: float, time_limit: floa
     if all(found.within(gap) for found in stages):
         return f"within the gap of {100 * gap:g}% that was asked for"
     if time_limit is None:
-        return "at its default limit on work (a long --time-limit lifts that)"
+        return "at its default limit on work (a long `time_limit` lifts that)"
     return f"at the time limit of {time_limit:g} s"
 
 

@@ -24,12 +24,12 @@ def run_notes(result: PacketResult, offer: Offer) -> Iterator[str]:
         carrier = "the code" if result.settings.coding else "routing"
         yield (
             f"The sessions offer {excess:.3g} times what {carrier} carries, so packets pile up and delays "
-            f"grow with the length of the run. Try --load {0.9 * offer.full_load:.2g}."
+            f"grow with the length of the run. Try `load={0.9 * offer.full_load:.2g}`."
         )
     elif all(endless) and not failed and _growing(result):
         yield (
             "The number of packets in flight was still growing, so delays may depend on the run's length. "
-            f"Raise --rounds{' or --hold' if result.gave_up else ''}, or lower --load."
+            f"Raise `rounds`{' or `hold`' if result.gave_up else ''}, or lower `load`."
         )
     for session in result.sessions:
         if session.payload and len(session.payload.received) < session.payload.size:
@@ -38,7 +38,7 @@ def run_notes(result: PacketResult, offer: Offer) -> Iterator[str]:
                 f"'{session.name}' had arrived in order when the run ended."
             )
     if not result.delivered and all(endless):
-        yield "No packet was delivered. Raise --rounds, or lower --packet-size."
+        yield "No packet was delivered. Raise `rounds`, or lower `packet_size`."
 
 
 def _growing(result: PacketResult) -> bool:

@@ -57,7 +57,7 @@ def offer_for_code(code: Code, scenario: Scenario | None, settings: Settings) ->
         )
     if not settings.coding and any(flow.operation == "coding" for flow in code.flows):
         raise InputError(
-            "This code XORs packets, so it cannot run with --no-coding. Name a scenario instead."
+            "This code XORs packets, so it cannot run with `coding=False`. Name a scenario instead."
         )
     carried = _carried(code)
     for name, rate in carried.items():
@@ -103,7 +103,7 @@ def _difference(own: Scenario, other: Scenario) -> str | None:
         places = [dict(zip(s.nodes, s.positions, strict=False)) for s in (own, other)]
         media = [replace(medium, fading="none", fading_rounds=1) for medium in (own.medium, other.medium)]
         if media[0] != media[1] or (not own.medium.gains and places[0] != places[1]):
-            return "the positions, powers or gains differ (shadowing needs the code's --seed)"
+            return "the positions, powers or gains differ (shadowing needs the code's `seed`)"
     elif own.medium != other.medium:
         return "the transmit scenarios differ"
     return None

@@ -98,5 +98,5 @@ def _check_room(code: Code, separate: list[Flow]) -> None:
                 f"from '{flow.node}' to {' and '.join(map(repr, flow.receivers))} to carry two different "
                 f"payloads: data of '{flow.inputs[0].session}' and a remedy. Sent apart they need "
                 f"{needed[ends]:.4g} data units a round, and the link has {room[ends]:.4g}. "
-                "Make the code with --overhearing tagged."
+                'Make the code with `overhearing="tagged"`.'
             )

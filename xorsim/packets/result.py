@@ -45,7 +45,7 @@ class PacketResult(PacketCounts):
         return {session.name: session.payload.received for session in self.sessions if session.payload}
 
     def summary(self) -> dict[str, Any]:
-        """The figures as plain values, as `xorsim packets --json` prints them."""
+        """The figures as plain values, as `xorsim packets` prints them in JSON."""
         names = ("xors", "remedy_transmissions", "remedy_requests", "releases", "peak_copies", "loop_seconds")
         sessions = []
         for session, offered in zip(self.sessions, self.scenario.sessions, strict=True):

@@ -69,7 +69,7 @@ def default_rounds(offer: Offer, packet_size: float) -> int:
     if rounds * rate > _MAX_DEFAULT_PACKETS:
         raise InputError(
             f"The run would send {rounds * rate:.2g} packets, at {rate:.2g} a round. {_size_hint(offer)} "
-            "Or set --rounds."
+            "Or set `rounds`."
         )
     return rounds
 
@@ -96,19 +96,19 @@ def check_size(offer: Offer, rounds: int, packet_size: float) -> None:
     if packets > MAX_PACKETS:
         raise InputError(
             f"{rounds:,} rounds would carry {packets:.2g} packets; the limit is {MAX_PACKETS:,}. "
-            f"Lower --rounds. {_size_hint(offer)}"
+            f"Lower `rounds`. {_size_hint(offer)}"
         )
     if rounds * len(sessions) > MAX_SESSION_ROUNDS:
         raise InputError(
             f"The run would take {rounds:,} rounds; the limit for {len(sessions)} sessions is "
-            f"{MAX_SESSION_ROUNDS // len(sessions):,}. Lower --rounds. {_size_hint(offer)}"
+            f"{MAX_SESSION_ROUNDS // len(sessions):,}. Lower `rounds`. {_size_hint(offer)}"
         )
     if max(session.rate for session in sessions) * rounds / packet_size > 1e15:
         raise InputError(
-            "The sessions offer over 1e15 packets, far more than the network carries. Set --load."
+            "The sessions offer over 1e15 packets, far more than the network carries. Set `load`."
         )
 
 
 def _size_hint(offer: Offer) -> str:
     size = 10.0 ** round(math.log10(sum(carried_rates(offer))))
-    return f"With --packet-size {size:g}, in data units, about one packet is sent a round."
+    return f"With `packet_size={size:g}`, in data units, about one packet is sent a round."

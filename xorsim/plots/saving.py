@@ -10,8 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from xorsim.errors import InputError
-from xorsim.files.folder import check_writable
-from xorsim.files.text import check_free, write_file
+from xorsim.files.atomic import check_free, check_writable, write_file
 
 FORMATS = ("png", "svg", "pdf")
 MISSING_LETTERS = (

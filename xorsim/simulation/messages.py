@@ -30,7 +30,7 @@ class ControlNetwork:
         if self._delay * subqueues > MAX_LENGTHS_IN_FLIGHT:
             raise InputError(
                 f"That delay would keep over {MAX_LENGTHS_IN_FLIGHT:,} queue lengths in flight. "
-                f"Use a --message-delay of at most {MAX_LENGTHS_IN_FLIGHT // subqueues}."
+                f"Use a `message_delay` of at most {MAX_LENGTHS_IN_FLIGHT // subqueues}."
             )
         self.inbox: list[LengthMessage] = []
         self._env, self._totals = env, totals

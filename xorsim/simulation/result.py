@@ -86,7 +86,7 @@ class RunResult:
         return max(float(self._per_round(self.trace.backlog_sum)), 0.0)
 
     def summary(self) -> dict[str, Any]:
-        """The result as the JSON object that `xorsim run --json` prints."""
+        """The result as the JSON object that `xorsim run` prints."""
         sessions = zip(self.scenario.sessions, self.offered.tolist(), self.throughput.tolist(), strict=True)
         optimum = self.optimum and {
             **asdict(self.optimum),

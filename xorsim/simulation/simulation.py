@@ -52,7 +52,7 @@ class Simulation:
     ) -> None:
         settings = scenario.defaults.updated(**options)
         if settings.engine == "compiled" and (settings.message_delay or settings.message_loss):
-            raise InputError("The compiled engine has no message delay or loss. Use --engine simpy.")
+            raise InputError('The compiled engine has no message delay or loss. Use `engine="simpy"`.')
         self._open_ended = settings.rounds is None and settings.policy != "published"
         settings = settings.updated(rounds=settings.rounds or _first_rounds(scenario, settings))
         scenario = scenario.realized(settings.seed)
@@ -192,7 +192,7 @@ class Simulation:
         notes = list(self._table.notes)
         if self._optimum is None:
             notes.append(
-                f"The optimum was skipped, as nodes times sessions is over {SMALL}. --load finds it."
+                f"The optimum was skipped, as nodes times sessions is over {SMALL}. `load` finds it."
             )
         else:
             notes += self._optimum.notes

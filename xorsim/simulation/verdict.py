@@ -33,7 +33,7 @@ def judge(scenario: Scenario, trace: Trace, feasible: bool, excess: float | None
     start = int(trace.rounds[half])
     if end - start < _shortest_half(scenario):
         return Verdict(
-            None, f"The run is too short to tell. Use --rounds {2 * _shortest_half(scenario)} or more."
+            None, f"The run is too short to tell. Use `rounds={2 * _shortest_half(scenario)}` or more."
         )
 
     quarters = [trace.nearest(t) for t in np.linspace(start, end, 5)]
@@ -48,7 +48,7 @@ def judge(scenario: Scenario, trace: Trace, feasible: bool, excess: float | None
             return Verdict(False, f"The network has filled up, and the overflow of '{name}' grows steadily.")
     elif offered.any() and _has_levelled(trace, quarters[2], feasible):
         return Verdict(True, "Every session is carried, and the backlog has levelled off.")
-    return Verdict(None, "The queues have not settled. Use more --rounds.")
+    return Verdict(None, "The queues have not settled. Use more `rounds`.")
 
 
 def _has_levelled(trace: Trace, middle: int, feasible: bool) -> bool:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from xorsim.errors import check_number
-from xorsim.files.text import write_file
+from xorsim.files.atomic import write_file
 from xorsim.plots.animation import draw_animation
 from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require

@@ -1,8 +1,6 @@
 """xorsim check"""
 
-import re
 from dataclasses import asdict
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -27,7 +25,9 @@ def command(
     json: options.Json = False,
 ) -> None:
     """Check a scenario file and show how large a model it makes, or check a saved code."""
-    if not _holds_code(Path(file)):
+    from xorsim.files.code_file import holds_code
+
+    if not holds_code(file):
         _check_scenario(file, options.given(radius=radius, coding=coding, overhearing=overhearing), json)
     elif radius is None and coding is None:
         _check_code(file, overhearing or "tagged", json)
@@ -35,17 +35,6 @@ def command(
         raise InputError(
             f"{file} is a saved code, and --radius and --no-coding are for scenarios. Omit them."
         )
-
-
-def _holds_code(path: Path) -> bool:
-    from xorsim.files.code_file import CODE, MAX_BYTES
-    from xorsim.files.text import read_text
-
-    if not path.is_file():
-        return (path / CODE).is_file()
-    if path.suffix.lower() in (".yaml", ".yml"):
-        return False
-    return path.name == CODE or bool(re.search(r'"kind"\s*:\s*"code"', read_text(path, MAX_BYTES)))
 
 
 def _check_scenario(file: str, given: dict[str, Any], json: bool) -> None:

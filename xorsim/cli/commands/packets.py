@@ -1,6 +1,5 @@
 """xorsim packets"""
 
-import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -86,7 +85,7 @@ def command(
 ) -> None:
     """Send real bytes under a code: XOR them, decode them, check them and measure their delay."""
     from xorsim.coding.code import Code
-    from xorsim.files.code_file import load_code
+    from xorsim.files.code_file import holds_code, load_code
     from xorsim.files.folder import free_folder
     from xorsim.files.packet_folder import packet_log, save_packets
     from xorsim.files.scenario_file import load_scenario
@@ -94,7 +93,7 @@ def command(
 
     if out is not None:
         free_folder(out, "packets")
-    source = load_code(file) if code is None and _holds_code(file) else load_scenario(file)
+    source = load_code(file) if code is None and holds_code(file) else load_scenario(file)
     sessions = [
         session.name for session in (source.scenario if isinstance(source, Code) else source).sessions
     ]
@@ -141,20 +140,6 @@ def command(
     console.warn(result.notes)
     for path in filter(None, (out, events)):
         console.tell(f"Saved {path}")
-
-
-def _holds_code(file: str) -> bool:
-    """Whether FILE names a result folder or a code file, and not a scenario."""
-    from xorsim.files.code_file import MAX_BYTES
-    from xorsim.files.folder import SUMMARY
-    from xorsim.files.text import read_text
-
-    path = Path(file)
-    if path.is_dir():
-        return (path / SUMMARY).is_file()
-    if path.suffix.lower() != ".json" or not path.is_file():
-        return False
-    return bool(re.search(r'"kind"\s*:\s*"code"', read_text(path, MAX_BYTES)))
 
 
 def _assignment(entry: str, option: str, what: str, sessions: list[str]) -> tuple[str, str]:

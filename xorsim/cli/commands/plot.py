@@ -11,8 +11,6 @@ import typer
 from xorsim.cli import console, options
 from xorsim.errors import InputError, check_choice
 
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are already there.")]
-
 _FIGURES = (
     "Of a run: queues, throughput, potential, code, schedule or animation. Of an optimum: code, schedule or "
     "region. Of packets: delays, spacetime, code or schedule. Repeatable. Default: all but the animation."
@@ -55,12 +53,12 @@ def command(
     frames: Annotated[
         int | None, typer.Option(metavar="N", help="Animation: its length. Default: 40.")
     ] = None,
-    overwrite: Overwrite = False,
+    overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
     """Draw the figures of a saved run, optimum or packet run, or a run's animation."""
     from xorsim.cli.figures import ANIMATION, figure_file, figures_in
-    from xorsim.files.text import write_file
+    from xorsim.files.atomic import write_file
     from xorsim.plots.saving import FORMATS, check_target
 
     given = options.given(

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from xorsim.cli import console, options
-from xorsim.cli.commands.plot import Overwrite
 from xorsim.errors import InputError, check_number
 
 if TYPE_CHECKING:
     from xorsim.simulation.result import RunResult
 
 
+@options.with_settings()
 def command(
     source: Annotated[
         str,
@@ -22,6 +22,7 @@ def command(
             metavar="FILE|DIR", help="A scenario file, a bundled scenario, or a run's result folder."
         ),
     ],
+    settings: dict[str, Any],
     out: Annotated[
         Path | None,
         typer.Option("--out", "-o", metavar="FILE.html", help="Default: a new file named after the source."),
@@ -30,15 +31,7 @@ def command(
         int | None,
         typer.Option(metavar="ROUND", help="The first round that the player shows. Default: near the end."),
     ] = None,
-    load: options.Load = None,
-    rounds: options.Rounds = None,
-    policy: options.Policy = None,
-    coding: options.Coding = None,
-    radius: options.Radius = None,
-    overhearing: options.Overhearing = None,
-    engine: options.Engine = None,
-    seed: options.Seed = None,
-    overwrite: Overwrite = False,
+    overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
     """Write one HTML page with the verdict, a round-by-round player, the figures and the code in words."""
@@ -49,28 +42,18 @@ def command(
     from xorsim.simulation.result import VERDICTS
     from xorsim.web.report.page import save_report
 
-    given = options.given(
-        load=load,
-        rounds=rounds,
-        policy=policy,
-        coding=coding,
-        radius=radius,
-        overhearing=overhearing,
-        engine=engine,
-        seed=seed,
-    )
     path = Path(source)
     saved = (path / SUMMARY).is_file() or (path.is_dir() and source not in bundled_scenarios())
-    if saved and given:
+    if saved and settings:
         raise InputError(
-            f"{source} is a finished run, so --{next(iter(given))} cannot change it. "
+            f"{source} is a finished run, so `{next(iter(settings))}` cannot change it. "
             f"Leave that out, or name {path / 'scenario.yaml'} to run it anew."
         )
     if start is not None:
-        check_number(start, "start", least=1, most=rounds)
+        check_number(start, "start", least=1, most=settings.get("rounds"))
     file = check_target(out or _new_name(path, saved, overwrite), ("html", "htm"), overwrite)
     console.announce_compiling()
-    result = load_run(path) if saved else _run(source, given)
+    result = load_run(path) if saved else _run(source, settings)
     console.warn(result.notes)
     with console.progress("Report") as progress:
         save_report(result, file, start=start, overwrite=overwrite, progress=progress)
@@ -90,11 +73,11 @@ def _new_name(source: Path, saved: bool, overwrite: bool) -> Path:
     return next(name for name in names if overwrite or not os.path.lexists(name))
 
 
-def _run(source: str, given: dict[str, Any]) -> "RunResult":
+def _run(source: str, settings: dict[str, Any]) -> "RunResult":
     from xorsim.api import simulate
     from xorsim.simulation.run import finish
 
     with console.waiting("Setting up the moves and the optimum"):
-        simulation = simulate(source, **given)
+        simulation = simulate(source, **settings)
     with console.progress("Rounds") as progress:
         return finish(simulation, progress)

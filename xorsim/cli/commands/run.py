@@ -1,7 +1,7 @@
 """xorsim run"""
 
 import time
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
 import typer
 
@@ -14,35 +14,10 @@ if TYPE_CHECKING:
 _LONG_SECONDS = 10
 
 
+@options.with_settings()
 def command(
     file: options.File,
-    load: options.Load = None,
-    rounds: options.Rounds = None,
-    policy: options.Policy = None,
-    coding: options.Coding = None,
-    radius: options.Radius = None,
-    overhearing: options.Overhearing = None,
-    engine: options.Engine = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="NAME", help="auto (default: exact on small networks), exact or greedy."),
-    ] = None,
-    message_delay: Annotated[
-        float | None, typer.Option(metavar="D", help="Rounds that a queue-length message takes.")
-    ] = None,
-    message_loss: Annotated[
-        float | None, typer.Option(metavar="P", help="The chance that a queue-length message is lost.")
-    ] = None,
-    epsilon: Annotated[
-        float | None, typer.Option(metavar="E", help="The published policy's epsilon. Default: 0.1.")
-    ] = None,
-    flow_links: Annotated[
-        int | None, typer.Option(metavar="F", help="The published policy's F. Default: from the topology.")
-    ] = None,
-    path_links: Annotated[
-        int | None, typer.Option(metavar="L", help="The published policy's L. Default: from the topology.")
-    ] = None,
-    seed: options.Seed = None,
+    settings: dict[str, Any],
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
@@ -55,24 +30,8 @@ def command(
     scenario = load_scenario(file)
     free_folder(out, scenario.name)
     console.announce_compiling()
-    given = options.given(
-        load=load,
-        rounds=rounds,
-        policy=policy,
-        coding=coding,
-        radius=radius,
-        overhearing=overhearing,
-        engine=engine,
-        scheduler=scheduler,
-        message_delay=message_delay,
-        message_loss=message_loss,
-        epsilon=epsilon,
-        flow_links=flow_links,
-        path_links=path_links,
-        seed=seed,
-    )
     with console.waiting("Setting up the moves and the optimum"):
-        simulation = Simulation(scenario, **given)
+        simulation = Simulation(scenario, **settings)
     console.warn(simulation.notes())
     result = _with_progress(simulation)
     with console.waiting("Trimming the code and writing the result"):
@@ -121,4 +80,4 @@ def _show(result: "RunResult") -> None:
     kept = ", ".join(f"{rate:.4g}" for rate in result.code.rates)
     *findings, verdict = result.findings()
     for label, text in [*findings, ("Saved code", f"keeps the rates {kept}"), verdict]:
-        console.say(f"{label + ':':<13}{text}")
+        console.say(f"{label + ':':<13}{console.with_flags(text)}")

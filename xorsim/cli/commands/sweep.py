@@ -1,7 +1,7 @@
 """xorsim sweep"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,8 +14,14 @@ if TYPE_CHECKING:
 _MOST_ROWS, _MOST_FAILURES = 60, 10
 
 
+@options.with_settings(
+    rounds=options.optional(int, "N", "The rounds of each run. Default: the file's, or 20,000."),
+    engine=options.optional(str, "NAME", "simpy or compiled. Default: compiled for all but short sweeps."),
+    seed=options.optional(int, "S", "The first seed. Default: 0."),
+)
 def command(
     file: options.File,
+    settings: dict[str, Any],
     vary: Annotated[
         list[str] | None,
         typer.Option(
@@ -28,18 +34,6 @@ def command(
     seeds: Annotated[
         int | None,
         typer.Option(metavar="N", help="Runs at each point. Default: 5, or 1 if nothing is random."),
-    ] = None,
-    seed: Annotated[int | None, typer.Option(metavar="S", help="The first seed. Default: 0.")] = None,
-    load: options.Load = None,
-    rounds: Annotated[
-        int | None, typer.Option(metavar="N", help="The rounds of each run. Default: the file's, or 20,000.")
-    ] = None,
-    policy: options.Policy = None,
-    coding: options.Coding = None,
-    radius: options.Radius = None,
-    overhearing: options.Overhearing = None,
-    engine: Annotated[
-        str | None, typer.Option(metavar="NAME", help="simpy or compiled. Default: compiled where it can be.")
     ] = None,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="How many processes. Default: one for each core.")
@@ -66,17 +60,7 @@ def command(
 
     for measure in plot or ():
         check_choice(measure, MEASURES, "measure")
-    given = options.given(
-        load=load,
-        rounds=rounds,
-        policy=policy,
-        coding=coding,
-        radius=radius,
-        overhearing=overhearing,
-        engine=engine,
-        seed=seed,
-    )
-    plan = make_plan(load_scenario(file), _keys(vary or []), seeds, **given)
+    plan = make_plan(load_scenario(file), _keys(vary or []), seeds, **settings)
     folder = out or default_folder(result_of(plan, {}))
     console.warn(plan.notes)
     console.announce_compiling()

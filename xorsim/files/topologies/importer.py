@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from xorsim.errors import InputError, check_choice, check_number
+from xorsim.files.atomic import check_free
 from xorsim.files.scenario_file import save_with_comments
-from xorsim.files.text import check_free, in_file, read_text
+from xorsim.files.text import in_file, read_text
 from xorsim.files.topologies import sessions as session_choice
 from xorsim.files.topologies.formats import TABLES, read_topology
 from xorsim.files.topologies.links import links_of, names_by_id

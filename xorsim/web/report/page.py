@@ -15,7 +15,7 @@ import jinja2
 from xorsim import __version__
 from xorsim.coding.code import Code, explain_code
 from xorsim.errors import InputError
-from xorsim.files.text import write_file
+from xorsim.files.atomic import write_file
 from xorsim.network.parts import Traffic
 from xorsim.optimum.region import rate_region
 from xorsim.optimum.results import Optimum, RateRegion
@@ -81,7 +81,7 @@ def save_report(
     done(2, _STAGES)
     sections = _figures(result, extras)
     done(3, _STAGES)
-    write_file(file, _page(result, extras, player, sections).encode("utf-8", "replace"), overwrite)
+    write_file(file, _page(result, extras, player, sections), overwrite)
     done(4, _STAGES)
     return file
 
@@ -91,7 +91,7 @@ def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
     if long:
         extras.missing.append(
             f"The run took over {LONG_SECONDS} s, so it was not repeated with coding switched, and the "
-            "player shows its later rounds only if --start asks for them."
+            "player shows its later rounds only if `start` asks for them."
         )
     elif small or settings.coding:
         extras.other = counterpart(result)
