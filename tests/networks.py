@@ -6,7 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from xorsim.network.media import Explicit, Protocol, Shannon, Tdma, Wired
+from xorsim.network.media.explicit import Explicit
+from xorsim.network.media.protocol import Protocol
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.media.tdma import Tdma
+from xorsim.network.media.wired import Wired
 from xorsim.network.parts import Link, Session
 from xorsim.network.scenario import Scenario
 

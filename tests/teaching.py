@@ -3,7 +3,7 @@
 from functools import cache
 
 from xorsim.api import as_scenario, run
-from xorsim.network.media import Tdma
+from xorsim.network.media.tdma import Tdma
 from xorsim.network.parts import Link, Session
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.solve import find_optimum

@@ -12,6 +12,7 @@ from xorsim.api import (
     simulate,
     sweep,
 )
+from xorsim.backpressure.policies.base import Policy
 from xorsim.coding.code import Code
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError
@@ -25,9 +26,18 @@ from xorsim.files.scenario_file import bundled_scenarios, load_scenario, save_sc
 from xorsim.files.starter import new_scenario
 from xorsim.files.topologies.importer import import_topology
 from xorsim.network.graphs import from_networkx
-from xorsim.network.media import Explicit, Gain, Protocol, Shannon, Tdma, Wired
-from xorsim.network.parts import Failure, Link, Session, Traffic
+from xorsim.network.media.base import Medium
+from xorsim.network.media.explicit import Explicit
+from xorsim.network.media.protocol import Protocol
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.media.tdma import Tdma
+from xorsim.network.media.wired import Wired
+from xorsim.network.parts import Failure, Link, Session
+from xorsim.network.propagation.base import Propagation
+from xorsim.network.propagation.gain_table import Gain
 from xorsim.network.scenario import Scenario
+from xorsim.network.traffic.base import TrafficModel
+from xorsim.network.traffic.named import Traffic
 from xorsim.optimum.results import Optimum, RateRegion
 from xorsim.packets.result import PacketResult
 from xorsim.plots.code import plot_code
@@ -38,6 +48,7 @@ from xorsim.plots.region import plot_region
 from xorsim.plots.saving import save_figure
 from xorsim.plots.schedule import plot_schedule
 from xorsim.plots.sweep import plot_sweep
+from xorsim.scheduling.scheduler import Scheduler
 from xorsim.settings import Settings
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.simulation import Simulation
@@ -51,13 +62,17 @@ __all__ = [
     "Gain",
     "InputError",
     "Link",
+    "Medium",
     "Optimum",
     "PacketResult",
+    "Policy",
+    "Propagation",
     "Protocol",
     "Queue",
     "RateRegion",
     "RunResult",
     "Scenario",
+    "Scheduler",
     "Session",
     "Settings",
     "Shannon",
@@ -65,6 +80,7 @@ __all__ = [
     "SweepResult",
     "Tdma",
     "Traffic",
+    "TrafficModel",
     "Wired",
     "bundled_scenarios",
     "check_code",

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from xorsim.custom import Part, check_part, label
 from xorsim.errors import InputError, check_choice, check_number
 
 POLICIES = ("exponential", "published", "linear")
@@ -17,12 +18,12 @@ class Settings:
 
     load: float | None = None
     rounds: int | None = None
-    policy: str = "exponential"
+    policy: str | Part = "exponential"
     coding: bool = True
     radius: int | None = None
     overhearing: str = "tagged"
     engine: str = "simpy"
-    scheduler: str = "auto"
+    scheduler: str | Part = "auto"
     message_delay: float = 0.0
     message_loss: float = 0.0
     seed: int = 0
@@ -31,10 +32,10 @@ class Settings:
     path_links: int | None = None
 
     def __post_init__(self) -> None:
-        check_choice(self.policy, POLICIES, "policy", ("policy",))
+        check_part(self.policy, "policy", "Policy", POLICIES, ("policy",))
         check_choice(self.engine, ENGINES, "engine", ("engine",))
         check_choice(self.overhearing, OVERHEARING, "overhearing", ("overhearing",))
-        check_choice(self.scheduler, SCHEDULERS, "scheduler", ("scheduler",))
+        check_part(self.scheduler, "scheduler", "Scheduler", SCHEDULERS, ("scheduler",))
         if not isinstance(self.coding, bool):
             raise InputError(f"coding must be true or false, not {self.coding!r}.", ("coding",))
         if self.load is not None:
@@ -52,3 +53,7 @@ class Settings:
         for name in options:
             check_choice(name, [field.name for field in fields(self)], "setting", (name,))
         return replace(self, **options)
+
+    def labelled(self) -> "Settings":
+        """A copy that a file can hold, with the names of custom parts in their place."""
+        return replace(self, policy=label(self.policy), scheduler=label(self.scheduler))

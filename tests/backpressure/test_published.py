@@ -103,7 +103,7 @@ class Transcription:
             self.update_if_due(sub)
         for link in list(self.moves):
             if link >= len(channel) or channel.scenario.medium.model == "wired":
-                left = self.capacity[link] if link >= len(channel) else channel.air.peak[link]
+                left = self.capacity[link] if link >= len(channel) else channel.peak[link]
                 while left > 0 and (subs := self.best(link)[1]):
                     amount = min(left, *map(self.room, subs))
                     self.push(subs, amount)

@@ -21,7 +21,7 @@ from xorsim.experiments.statistics import estimate
 from xorsim.experiments.sweep import sweep
 from xorsim.experiments.values import values_of
 from xorsim.files.scenario_file import load_scenario, save_scenario
-from xorsim.network.parts import Traffic
+from xorsim.network.traffic.named import Traffic
 from xorsim.plots.sweep import plot_sweep
 from xorsim.simulation import simulation
 from xorsim.simulation.run import run

@@ -22,9 +22,12 @@ from xorsim.files.scenario_file import (
     scenario_to_dict,
 )
 from xorsim.files.text import MAX_BYTES
-from xorsim.network.media import Gain, Shannon, Tdma
-from xorsim.network.parts import Failure, Link, Session, Traffic
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.media.tdma import Tdma
+from xorsim.network.parts import Failure, Link, Session
+from xorsim.network.propagation.gain_table import Gain
 from xorsim.network.scenario import Scenario
+from xorsim.network.traffic.named import Traffic
 from xorsim.settings import Settings
 
 RELAY = """\

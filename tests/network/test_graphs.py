@@ -6,7 +6,8 @@ import pytest
 
 from xorsim.errors import InputError
 from xorsim.network.graphs import distinct_names, from_networkx
-from xorsim.network.media import Shannon, Tdma
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.media.tdma import Tdma
 from xorsim.network.parts import Link, Session
 
 

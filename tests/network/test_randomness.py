@@ -7,15 +7,17 @@ from itertools import groupby
 import numpy as np
 import pytest
 from scipy import special, stats
+from xorsim.network.shannon import gains_db
 
 from tests.networks import case
 from xorsim.experiments.sweep import sweep
 from xorsim.files.scenario_file import load_scenario
-from xorsim.network.media import Gain, Shannon
-from xorsim.network.parts import Failure, Link, Session, Traffic
+from xorsim.network.arrivals import Arrivals
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.parts import Failure, Link, Session
+from xorsim.network.propagation.gain_table import Gain
 from xorsim.network.scenario import Scenario
-from xorsim.network.shannon import gains_db
-from xorsim.network.traffic import Arrivals
+from xorsim.network.traffic.named import Traffic
 from xorsim.randomness import stream
 from xorsim.simulation.run import run
 from xorsim.simulation.simulation import Simulation

@@ -13,7 +13,9 @@ from xorsim.coding.checker import check_code
 from xorsim.coding.code import explain_code
 from xorsim.errors import InputError
 from xorsim.network.channel import Channel
-from xorsim.network.media import Protocol, Tdma, Wired
+from xorsim.network.media.protocol import Protocol
+from xorsim.network.media.tdma import Tdma
+from xorsim.network.media.wired import Wired
 from xorsim.network.parts import Failure, Link, Session
 from xorsim.network.scenario import Scenario
 from xorsim.optimum import radius as radius_choice
@@ -231,7 +233,7 @@ def test_the_integer_program_finds_the_schedulers_choice(seed):
     channel = Channel(random_scenario("protocol", seed, nodes=14))
     prices = np.random.default_rng(seed).uniform(-0.5, 1, len(channel)).clip(0)
     links, bound = best_packing(channel, prices, Budget.of(None, 10))
-    assert prices[links] @ channel.air.peak[links] == pytest.approx(bound)
+    assert prices[links] @ channel.peak[links] == pytest.approx(bound)
     assert bound == pytest.approx(channel.best_scenario(prices).score)
 
 

@@ -11,7 +11,7 @@ from xorsim.coding.table import build_table
 
 def transmit_scenarios(channel):
     """Every transmit scenario, and every part of a listed one, as a row of link rates."""
-    scenario, air = channel.scenario, channel.air
+    scenario, air = channel.scenario, channel.arrays
     model, eye = scenario.medium.model, np.eye(len(channel))
     if model == "tdma":
         return eye * air.peak
@@ -72,7 +72,7 @@ def best(scenario, objective, *, coding=True, weights=None):
         if objective == "transmissions":
             cost[real] = 1
         elif scenario.medium.model == "wired":
-            cost[real] = 1 / channel.air.peak[table.link[real]]
+            cost[real] = 1 / channel.peak[table.link[real]]
         else:
             power = 10 ** (getattr(scenario.medium, "power_dbm", 0) / 10)
             cost[shares] = power * (scenarios > 0).sum(axis=1)

@@ -4,8 +4,8 @@ import math
 from collections import Counter, defaultdict
 
 import pytest
-
 from xorsim.network.shannon import snr_db
+
 from xorsim.packets.send import send_packets
 
 

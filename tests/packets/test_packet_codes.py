@@ -12,7 +12,7 @@ from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow, TimeShare
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError
-from xorsim.network.media import Protocol
+from xorsim.network.media.protocol import Protocol
 from xorsim.network.parts import Link, Session
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.solve import find_optimum

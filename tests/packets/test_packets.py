@@ -10,9 +10,10 @@ import pytest
 from tests.networks import MEDIA, OPTIMA, case, random_scenario
 from tests.packets.audit import audited
 from xorsim.errors import InputError
-from xorsim.network.parts import Failure, Link, Session, Traffic
+from xorsim.network.arrivals import Arrivals
+from xorsim.network.parts import Failure, Link, Session
 from xorsim.network.scenario import Scenario
-from xorsim.network.traffic import Arrivals
+from xorsim.network.traffic.named import Traffic
 from xorsim.optimum.solve import find_optimum
 from xorsim.packets.endpoints import WINDOW
 from xorsim.packets.events import FIRST_EVENTS

@@ -120,18 +120,18 @@ def test_gain_table_power_per_node_and_bandwidth():
     gains = [Gain("a", "b", -70), Gain("b", "a", -80)]
     medium = Shannon(power_dbm={"a": 0, "b": 20}, noise_dbm=-90, bandwidth=2, gains=gains)
     channel = Channel(Scenario(nodes=["a", "b"], medium=medium))
-    assert channel.air.peak == pytest.approx([2 * math.log2(101), 2 * math.log2(1001)])
+    assert channel.peak == pytest.approx([2 * math.log2(101), 2 * math.log2(1001)])
 
 
 def test_gain_stops_rising_within_a_metre():
     medium = Shannon(power_dbm=-60, noise_dbm=-90, path_loss_exponent=3, reference_loss_db=10)
     channel = Channel(Scenario(nodes=["a", "b"], positions=[(0, 0), (0, 0, 0.1)], medium=medium))
-    assert channel.air.peak == pytest.approx([math.log2(101)] * 2)
+    assert channel.peak == pytest.approx([math.log2(101)] * 2)
 
 
 def test_parallel_wired_links_add_up():
     channel = Channel(Scenario(nodes=["a", "b"], links=[Link("a", "b", 1), Link("a", "b", 2)]))
-    assert channel.air.peak.tolist() == [3]
+    assert channel.peak.tolist() == [3]
 
 
 def test_too_many_links_are_refused():

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from xorsim.backpressure.weights import read_messages, weigh_links
 
 from tests.networks import MEDIA, case, random_scenario
 from xorsim import Failure, Traffic, simulate
-from xorsim.backpressure.weights import read_messages, weigh_links
+from xorsim.acceleration.kernels import kernel
 from xorsim.coding.queues import JOINT_POISON, POISON
-from xorsim.kernels import kernel
 from xorsim.settings import POLICIES
 
 STALE = {"message_delay": 3, "message_loss": 0.3}
@@ -54,7 +54,7 @@ def test_conservation_and_capacities(model, policy, messages):
         assert sum(dict(rows[:, [1, 3]].tolist()).values()) <= 1 + 1e-9
         room = np.bincount(rows[:, 4].astype(int), rows[:, 3] * rows[:, 5], wiring.real)
         assert (sent[: wiring.real] <= room + 1e-9).all()
-        assert (room <= table.channel.air.peak + 1e-9).all()
+        assert (room <= table.channel.peak + 1e-9).all()
     assert stock.flow[table.link < wiring.real].any()
 
 

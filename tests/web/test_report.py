@@ -13,7 +13,8 @@ from tests.teaching import ran, scenario
 from xorsim.api import run, save_run
 from xorsim.files.run_folder import load_run
 from xorsim.files.scenario_file import bundled_scenarios
-from xorsim.network.parts import Failure, Traffic
+from xorsim.network.parts import Failure
+from xorsim.network.traffic.named import Traffic
 from xorsim.plots.stage import UNFAITHFUL, brief
 from xorsim.plots.transmissions import legs
 from xorsim.simulation.replay import counterpart, replay

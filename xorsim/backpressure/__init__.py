@@ -1,1 +1,1 @@
-"""Policies, weights, plans and the four phases of a round, as pure functions over arrays."""
+"""The policies, and what else of the algorithm the two engines share."""

@@ -1,12 +1,17 @@
 """Path lengths that the policies take their constants from."""
 
+from weakref import WeakKeyDictionary
+
 import networkx as nx
 import numpy as np
 
+from xorsim.acceleration.kernels import EntryKernel
+from xorsim.arrays import Flags, Floats, Ints
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.table import MoveTable
-from xorsim.kernels import Flags, Floats, Ints, kernel
 from xorsim.network.scenario import Scenario
+
+_biases: WeakKeyDictionary[MoveTable, Floats] = WeakKeyDictionary()
 
 
 def longest_path(scenario: Scenario) -> int:
@@ -21,12 +26,12 @@ def longest_path(scenario: Scenario) -> int:
 
 def hop_length(table: MoveTable) -> float:
     """A typical link's capacity: the mean, over the nodes that can send, of their fastest link."""
-    air = table.channel.air
-    firsts = np.unique(air.link_start[air.link_start < len(air.peak)])
-    return float(np.maximum.reduceat(air.peak, firsts).mean())
+    medium = table.channel.arrays
+    firsts = np.unique(medium.link_start[medium.link_start < len(medium.peak)])
+    return float(np.maximum.reduceat(medium.peak, firsts).mean())
 
 
-@kernel
+@EntryKernel
 def _relax(bias: Floats, origins: Ints, destinations: Ints, link: Ints, joint: Flags, cost: Floats) -> None:
     falling = True
     while falling:
@@ -46,11 +51,13 @@ def hop_bias(table: MoveTable) -> Floats:
     A link at half the typical capacity counts as two hops. A remedy also counts the hops of the poison and
     of the uncoded data that decoding it will set off.
     """
+    if table in _biases:
+        return _biases[table]
     typical, real = hop_length(table), len(table.channel)
     cost = np.zeros(len(table.link_node))
-    cost[:real] = typical * (typical / table.channel.air.peak)
+    cost[:real] = typical * (typical / table.channel.peak)
     cost[-len(table.scenario.sessions) :] = typical
     bias = np.append(np.where(table.drains, 0.0, np.inf), 0.0)
     joint = table.kind == MOVE_KINDS.index("joint_poison")
-    _relax(bias, table.origins, table.destinations, table.link, joint, cost)
-    return bias[:-1]
+    _relax(bias, table.origins, table.destinations, table.link, joint, cost, steps=10 * len(table))
+    return _biases.setdefault(table, bias[:-1])

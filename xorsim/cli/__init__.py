@@ -1,6 +1,7 @@
 """The `xorsim` command. Each module in `commands` has one function, `command`, named after the module."""
 
 import importlib
+import logging
 import pkgutil
 import sys
 from typing import Annotated
@@ -39,6 +40,9 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main(arguments: list[str] | None = None) -> None:
     """Run one command and exit: with 2 for bad input, and with 130 after Ctrl-C."""
+    log = logging.getLogger("xorsim")
+    log.handlers = [console.LogHandler()]
+    log.setLevel(logging.INFO)
     try:
         app(args=arguments, prog_name="xorsim")
     except InputError as error:

@@ -1,6 +1,7 @@
 """What the commands print. Results go to standard output, and all else to standard error."""
 
 import json
+import logging
 import re
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -66,11 +67,11 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_colu
     _console().print(table)
 
 
-def announce_compiling() -> None:
-    """Say so if this run has to compile."""
-    from xorsim.kernels import on_first_compile
+class LogHandler(logging.Handler):
+    """Prints what the package logs, such as that it has to compile."""
 
-    on_first_compile(lambda: tell("Compiling for this machine. This takes about a minute, once."))
+    def emit(self, record: logging.LogRecord) -> None:
+        tell(record.getMessage())
 
 
 @contextmanager

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from xorsim.cli import console
 from xorsim.network.graphs import linked_pairs
-from xorsim.network.media import Protocol, Shannon
 from xorsim.network.scenario import Scenario
 
 _SMALL = 40  # nodes times sessions
@@ -35,6 +34,6 @@ def _advised_options(scenario: Scenario) -> str:
     """Options under which a first run ends soon."""
     large = len(scenario.nodes) * len(scenario.sessions) > _SMALL
     # --load needs the optimum, which is slow to find where many sets of senders compete.
-    slow_optimum = large and isinstance(scenario.medium, Protocol | Shannon)
+    slow_optimum = large and scenario.medium.model in ("protocol", "shannon")
     load = " --load 0.8" if scenario.defaults.load is None and not slow_optimum else ""
     return load + (" --radius 1 --policy linear --engine compiled" if large else "")

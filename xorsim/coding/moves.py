@@ -11,10 +11,9 @@ from itertools import permutations
 
 import numpy as np
 
+from xorsim.arrays import Flags, Ints
 from xorsim.coding.queues import JOINT_POISON, POISON, REMEDY, Numbering
-from xorsim.kernels import Flags, Ints
 from xorsim.network.channel import Channel
-from xorsim.network.media import Wired
 
 MOVE_KINDS = (
     "entry",
@@ -226,7 +225,7 @@ class Families:
         (a = b = b') in a wired network, and on the real link that leads to it (b = b') in a wireless one.
         """
         p, near = self._paired, self._near
-        wired = isinstance(self._channel.scenario.medium, Wired)
+        wired = self._channel.scenario.medium.is_wired
         together = self._at_nodes("branching")[:, [0, 1, 1, 1]] if wired else self._hops[:, [0, 1, 2, 2]]
         return [
             Family(

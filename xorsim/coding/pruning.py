@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from xorsim.kernels import Flags, Ints, kernel
+from xorsim.acceleration.kernels import EntryKernel
+from xorsim.arrays import Flags, Ints
 
 
-@kernel
+@EntryKernel
 def _spread(marked: Flags, given: Ints, gained: Ints, alive: Flags) -> None:
     """Mark the `gained` queues of each living move whose `given` queues are marked; kill the other moves.
 
@@ -29,6 +30,6 @@ def useful_moves(origins: Ints, destinations: Ints, sources: Flags, drains: Flag
     alive: Flags = ~(drained[origins[:, 0]] | drained[origins[:, 1]])
     count = -1
     while count != (count := int(alive.sum())):
-        _spread(np.append(sources, True), origins, destinations, alive)
-        _spread(np.append(drains, True), destinations, origins, alive)
+        _spread(np.append(sources, True), origins, destinations, alive, steps=4 * len(alive))
+        _spread(np.append(drains, True), destinations, origins, alive, steps=4 * len(alive))
     return alive

@@ -1,11 +1,12 @@
 """The kinds of queue, and how a network's queues are named and numbered."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.kernels import Flags, Ints
+from xorsim.arrays import Flags, Ints
 
 SOURCE, UNCODED, REMEDY, POISON, JOINT_POISON = range(5)
 QUEUE_KINDS = ("source", "uncoded", "remedy", "poison", "joint_poison")
@@ -51,6 +52,17 @@ class Queues(NamedTuple):
     session: Ints
     partner: Ints
     tag: Ints
+
+    def named(self, q: int, nodes: Sequence[str], sessions: Sequence[str]) -> Queue:
+        """Queue `q`, given the names of the nodes and of the sessions."""
+        kind, node, session, partner, tag = (int(column[q]) for column in self)
+        return Queue(
+            QUEUE_KINDS[kind],
+            nodes[node],
+            sessions[session],
+            None if partner == NONE else sessions[partner],
+            None if tag == NONE else nodes[tag],
+        )
 
 
 class Numbering:

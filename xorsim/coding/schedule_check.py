@@ -5,7 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from xorsim.coding.flows import TimeShare
-from xorsim.network.media import Explicit, Protocol, Shannon, Tdma, Wired
+from xorsim.network.media.explicit import Explicit
+from xorsim.network.media.protocol import Protocol
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.media.tdma import Tdma
+from xorsim.network.media.wired import Wired
 from xorsim.network.parts import Link
 from xorsim.network.scenario import Scenario
 
@@ -18,6 +22,7 @@ def schedule_problems(scenario: Scenario, schedule: Sequence[TimeShare], toleran
     total = sum(part.share for part in schedule)
     if total > 1 + tolerance:
         yield f"The time shares add up to {total:.9g}, which is more than 1."
+    scenario = scenario.written_out
     medium = scenario.medium
     if isinstance(medium, Wired | Explicit):
         groups = medium.scenarios if isinstance(medium, Explicit) else [scenario.links]

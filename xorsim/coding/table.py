@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from xorsim.arrays import Flags, Ints
 from xorsim.coding.moves import MOVE_KINDS, VIRTUAL_LINKS, Families, Family
 from xorsim.coding.pruning import useful_moves
 from xorsim.coding.queues import (
     JOINT_POISON,
     NONE,
     POISON,
-    QUEUE_KINDS,
     SOURCE,
     UNCODED,
     Numbering,
@@ -20,7 +20,6 @@ from xorsim.coding.queues import (
     Queues,
 )
 from xorsim.errors import InputError
-from xorsim.kernels import Flags, Ints
 from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
 
@@ -84,15 +83,11 @@ class MoveTable:
 
     def queue(self, q: int) -> Queue:
         """Queue `q` by name."""
-        nodes, sessions = self.scenario.nodes, self.scenario.sessions
-        kind, node, session, partner, tag = (int(column[q]) for column in self.queues)
-        return Queue(
-            QUEUE_KINDS[kind],
-            nodes[node],
-            sessions[session].name,
-            None if partner == NONE else sessions[partner].name,
-            None if tag == NONE else nodes[tag],
-        )
+        return self.queues.named(q, self.scenario.nodes, self._session_names)
+
+    @cached_property
+    def _session_names(self) -> list[str]:
+        return [session.name for session in self.scenario.sessions]
 
 
 def build_table(

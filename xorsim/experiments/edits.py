@@ -1,11 +1,17 @@
 """Scenario values by a dotted path of scenario-file keys, such as `sessions.east.rate`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+from xorsim.custom import is_custom, label
 from xorsim.errors import InputError, suggestion
 from xorsim.experiments.values import Value
 from xorsim.files.scenario_file import scenario_from_dict, scenario_to_dict
+from xorsim.network.media.base import Medium
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.media.wired import Wired
 from xorsim.network.scenario import Scenario
 
 SECTIONS = ("nodes", "links", "medium", "sessions", "failures")
@@ -16,9 +22,11 @@ def edited(scenario: Scenario, changes: Mapping[str, Value]) -> Scenario:
     """The scenario with each path set to its value, in the order given, and checked as a file would be."""
     if not changes:
         return scenario
-    content = scenario_to_dict(scenario)
+    content = scenario_to_dict(scenario, _stand_in(scenario.medium))
     for path, value in changes.items():
         section, _, rest = path.partition(".")
+        if section == "medium" and is_custom(scenario.medium):
+            raise InputError(f"{label(scenario.medium)} has no keys. Vary 'medium' over a list of objects.")
         if section not in content:
             raise InputError(f"The scenario has no {section} to vary. Add some to its file.")
         if section == "nodes" and not scenario.positions:
@@ -26,7 +34,28 @@ def edited(scenario: Scenario, changes: Mapping[str, Value]) -> Scenario:
         if rest.startswith("power_dbm.") and isinstance(content["medium"].get("power_dbm"), int | float):
             content["medium"]["power_dbm"] = dict.fromkeys(scenario.nodes, content["medium"]["power_dbm"])
         _set(content[section], section, rest, value)
-    return scenario_from_dict(content)
+    return scenario_from_dict(content, make=partial(_with_custom_parts, scenario))
+
+
+def _stand_in(medium: Medium) -> Medium:
+    """A medium that has keys, to hold the place of one with a custom part while the others are edited."""
+    if is_custom(medium):
+        return Wired()
+    if isinstance(medium, Shannon) and medium.propagation:
+        return replace(medium, propagation=None, path_loss_exponent=0)
+    return medium
+
+
+def _with_custom_parts(original: Scenario, **fields: Any) -> Scenario:
+    if is_custom(own := original.medium):
+        fields["medium"] = own
+    elif isinstance(own, Shannon) and isinstance(fields["medium"], Shannon):
+        fields["medium"] = replace(fields["medium"], propagation=own.propagation)
+    fields["sessions"] = [
+        replace(new, traffic=old.traffic) if is_custom(new.traffic.name) else new
+        for new, old in zip(fields["sessions"], original.sessions, strict=True)
+    ]
+    return Scenario(**fields)
 
 
 def _set(part: Any, above: str, path: str, value: Value) -> None:

@@ -1,15 +1,10 @@
 """What a worker does. Each job depends on its arguments alone."""
 
-from collections.abc import Iterable
 from concurrent.futures import BrokenExecutor
-from dataclasses import asdict
 
 from xorsim.errors import InputError
 from xorsim.experiments.plan import Point
 from xorsim.experiments.result import SweepRun
-from xorsim.network.media import Tdma
-from xorsim.network.parts import Link, Session
-from xorsim.network.scenario import Scenario
 from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.simulation import Simulation
 
@@ -55,14 +50,5 @@ def failed_run(point: Point, seed: int, error: BaseException) -> SweepRun:
     return SweepRun(values=point.values, seed=seed, error=cause)
 
 
-def warm_up(points: Iterable[Point]) -> None:
-    """Fill the cache of compiled kernels, so that the workers do not all compile the same ones."""
-    links = [Link(a, (b,), 1) for a, b in ("ar", "ra", "br", "rb")]
-    sessions = [Session("east", "a", "b"), Session("west", "b", "a")]
-    relay = Scenario(nodes=tuple("arb"), links=tuple(links), medium=Tdma(), sessions=tuple(sessions))
-    for engine, policy in {(point.settings.engine, point.settings.policy) for point in points}:
-        Simulation(relay, engine=engine, policy=policy, rounds=4).advance(4)
-
-
 def _simulation(point: Point, seed: int, optimum: OptimumBounds | None) -> Simulation:
-    return Simulation(point.scenario, optimum=optimum, **asdict(point.settings.updated(seed=seed)))
+    return Simulation(point.scenario, optimum=optimum, **vars(point.settings.updated(seed=seed)))

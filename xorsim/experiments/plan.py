@@ -6,17 +6,23 @@ from dataclasses import dataclass, fields, replace
 from itertools import islice, product
 from typing import Any
 
+from xorsim.custom import Part, label
 from xorsim.errors import InputError, check_number, suggestion
 from xorsim.experiments.edits import SECTIONS, edited
 from xorsim.experiments.values import MAX_POINTS, Value, described, values_of
-from xorsim.network.media import Shannon
+from xorsim.network.graphs import distinct_names
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.replacing import SCENARIO_PARTS, with_parts
 from xorsim.network.scenario import Scenario
 from xorsim.settings import Settings
+from xorsim.simulation.engine import why_not_compiled
 from xorsim.simulation.load import is_wanted
 
 DEFAULT_ROUNDS = 20_000
 DEFAULT_SEEDS = 5
 MAX_RUNS = 100_000
+# With no engine given, a sweep of up to this many rounds times nodes in all is too short to repay compiling.
+SHORT_SWEEP = 50_000
 
 SETTINGS = tuple(field.name for field in fields(Settings))
 _MEDIUM_KEYS = tuple(f"medium.{field.name}" for field in fields(Shannon))
@@ -33,19 +39,16 @@ class Point:
     @property
     def is_random(self) -> bool:
         """Whether the seed makes a difference."""
-        bursty = any(session.traffic.model != "constant" for session in self.scenario.sessions)
+        bursty = any(session.traffic.is_random for session in self.scenario.sessions)
         lossy = 0 < self.settings.message_loss < 1
-        return bursty or lossy or self._shadowed or bool(self.scenario.fading_rounds)
-
-    @property
-    def _shadowed(self) -> bool:
-        return isinstance(self.scenario.medium, Shannon) and self.scenario.medium.shadowing_db > 0
+        return bursty or lossy or self.scenario.medium.is_shadowed or bool(self.scenario.fading_rounds)
 
     def optimum_key(self, seed: int) -> tuple[object, ...] | None:
         """What runs with the same optimum have in common, or None for a run that skips the optimum."""
         if not is_wanted(self.scenario, self.settings):
             return None
-        return id(self.scenario), self.settings.radius, self.settings.overhearing, self._shadowed and seed
+        drawn = self.scenario.medium.is_shadowed and seed
+        return id(self.scenario), self.settings.radius, self.settings.overhearing, drawn
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +72,14 @@ def make_plan(
         raise InputError("vary must map keys to their values, such as {'load': [0.5, 0.9]}.")
     for key in vary:
         _check_key(key, options)
-    grid = {key: values_of(key, given) for key, given in vary.items()}
+    choose_engine = "engine" not in {*vary, *options}
+    scenario, options = with_parts(scenario, options)
+    choices = {key: _choices(key, given) for key, given in vary.items()}
+    grid = {key: tuple(named) for key, named in choices.items()}
     if (count := math.prod(map(len, grid.values()))) > MAX_POINTS:
         raise InputError(f"The sweep has {count:,} points; the limit is {MAX_POINTS:,}. Use fewer values.")
     settings = scenario.defaults.updated(**options)
-    points = _points(scenario, grid, settings, choose_engine="engine" not in {*grid, *options})
+    points = _points(scenario, choices, settings, choose_engine)
 
     # Left open, each run would choose its own rounds, and backlogs could not be compared.
     rounds = settings.rounds or max(DEFAULT_ROUNDS, *(4 * point.scenario.last_change for point in points))
@@ -83,6 +89,9 @@ def make_plan(
     elif isinstance(seeds, Iterable) and "seed" in options:
         raise InputError("Give either a list of seeds, or the first seed and their number.")
     listed = _seeds(seeds, settings.seed, MAX_RUNS // count)
+    work = len(listed) * len(scenario.nodes) * sum(point.settings.rounds or 0 for point in points)
+    if choose_engine and work <= SHORT_SWEEP:
+        points = [replace(point, settings=point.settings.updated(engine="simpy")) for point in points]
     settings = settings.updated(rounds=rounds, seed=listed[0])
     return Plan(scenario, grid, listed, settings, tuple(points), _notes(grid, points, len(listed)))
 
@@ -92,7 +101,9 @@ def _check_key(key: object, options: Mapping[str, object]) -> None:
         raise InputError("Every point is run over all the seeds. Give their number with `seeds`.")
     if key in options:
         raise InputError(f"{key} is both set and varied. Keep one of the two.")
-    if not isinstance(key, str) or (key not in SETTINGS and key.partition(".")[0] not in SECTIONS):
+    if not isinstance(key, str) or (
+        key not in (*SETTINGS, *SCENARIO_PARTS) and key.partition(".")[0] not in SECTIONS
+    ):
         known = (*SETTINGS, *_MEDIUM_KEYS, "sessions.*.rate", "sessions.*.traffic", "links.*.capacity")
         whole = [name for name in known if name.endswith(f".{key}")]
         hint = suggestion(whole[0] if whole else key, known)
@@ -101,23 +112,34 @@ def _check_key(key: object, options: Mapping[str, object]) -> None:
         raise InputError(f"Unknown key '{key}'. {hint}")
 
 
+def _choices(key: str, given: object) -> dict[Value, object]:
+    """Each value of a key, by the name that the results have for it. A part is named after its class."""
+    listed: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
+    if not any(isinstance(value, Part) for value in listed) or not all(
+        isinstance(v, Part | str) for v in listed
+    ):
+        return {value: value for value in values_of(key, given)}
+    return dict(zip(distinct_names(map(label, listed)), listed, strict=True))
+
+
 def _points(
-    scenario: Scenario, grid: Mapping[str, Sequence[Value]], common: Settings, choose_engine: bool
+    scenario: Scenario, choices: Mapping[str, Mapping[Value, Any]], common: Settings, choose_engine: bool
 ) -> list[Point]:
     points = []
     variants: dict[tuple[Value, ...], Scenario] = {}
-    for combination in product(*grid.values()):
-        values = dict(zip(grid, combination, strict=True))
-        changes = {key: value for key, value in values.items() if key not in SETTINGS}
+    for combination in product(*choices.values()):
+        values = dict(zip(choices, combination, strict=True))
+        chosen = {key: choices[key][value] for key, value in values.items()}
+        changes = {key: value for key, value in chosen.items() if key not in SETTINGS}
         try:
-            if (variant := tuple(changes.values())) not in variants:
-                variants[variant] = edited(scenario, changes)
-            settings = common.updated(**{key: values[key] for key in values if key in SETTINGS})
-            needs_simpy = settings.message_delay or settings.message_loss
+            if (variant := tuple(values[key] for key in changes)) not in variants:
+                variants[variant] = edited(*with_parts(scenario, changes))
+            settings = common.updated(**{key: chosen[key] for key in chosen if key in SETTINGS})
+            reason = why_not_compiled(settings)
             if choose_engine:
-                settings = settings.updated(engine="simpy" if needs_simpy else "compiled")
-            elif needs_simpy and settings.engine == "compiled":
-                raise InputError("The compiled engine has no message delay or loss. Leave out `engine`.")
+                settings = settings.updated(engine="simpy" if reason else "compiled")
+            elif reason and settings.engine == "compiled":
+                raise InputError(f"{reason} Leave out `engine`.")
         except InputError as error:
             raise InputError(f"With {described(values)}: {error}" if values else str(error)) from None
         points.append(Point(values, variants[variant], settings))
@@ -145,7 +167,9 @@ def _notes(grid: Mapping[str, Sequence[Value]], points: Sequence[Point], seeds: 
         for key, values in grid.items()
         if len(values) > 1
         and (key not in SETTINGS or key in ("radius", "overhearing"))
-        and not (key.startswith("failures") or key.endswith((".start", ".stop")) or ".traffic" in key)
+        and not (
+            key.startswith("failures") or key.endswith((".start", ".stop")) or "traffic" in key.split(".")
+        )
     ]
     if moving and any(point.settings.load is not None for point in points):
         notes.append(

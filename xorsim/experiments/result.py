@@ -136,7 +136,9 @@ class SweepResult:
             "scenario": self.scenario.name,
             "vary": {key: list(values) for key, values in self.vary.items()},
             "seeds": list(self.seeds),
-            "settings": {key: value for key, value in asdict(self.settings).items() if key != "engine"},
+            "settings": {
+                key: value for key, value in asdict(self.settings.labelled()).items() if key != "engine"
+            },
             "planned": self.planned,
             "finished": self.finished,
             "resumed": self.resumed,

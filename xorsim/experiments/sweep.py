@@ -11,14 +11,19 @@ from typing import Any
 from xorsim.errors import InputError, check_number
 from xorsim.experiments import folder
 from xorsim.experiments.dispatch import remaining_runs
-from xorsim.experiments.jobs import warm_up
 from xorsim.experiments.plan import Plan, make_plan
 from xorsim.experiments.result import Place, SweepResult, SweepRun, in_order, place_of, with_notes_of
 from xorsim.experiments.workers import Cluster, Processes, ThisProcess, Workers, cores
 from xorsim.network.scenario import Scenario
+from xorsim.simulation.result import custom_parts
 from xorsim.simulation.run import Progress
 
 MAX_WORKERS = 256
+
+_RESUMED_CUSTOM = (
+    "Some runs were already in the folder. It knows custom parts only by name, so if their code or values "
+    "have changed since, sweep into a new folder."
+)
 
 
 def sweep(
@@ -34,8 +39,10 @@ def sweep(
 ) -> SweepResult:
     """Run every combination of the values in `vary` over several seeds, with the fields of `Settings`.
 
-    A key of `vary` is a setting, or a scenario value such as "medium.power_dbm". `seeds` is a number or a
-    list. Runs go to `workers` processes (by default one for each core), or to the Dask scheduler at the
+    A key of `vary` is a setting, a scenario value such as "medium.power_dbm", or the role of a part.
+    `seeds` is a number or a list.
+
+    Runs go to `workers` processes (by default one for each core), or to the Dask scheduler at the
     address `cluster`. With `out`, each is saved there as it ends, and the same call resumes the sweep.
     `progress` is False for silence, or is called with the runs done and planned. A failed run is listed in
     the result's `failed`. After Ctrl-C the result is marked `partial`.
@@ -67,8 +74,6 @@ def carry_out(
             with suppress(KeyboardInterrupt), closing(remote or _local(count)) as pool:
                 if progress:
                     progress(len(runs), empty.planned)
-                if isinstance(pool, Processes):
-                    warm_up(plan.points)
                 for run in remaining_runs(plan, runs, pool):
                     if save:
                         save(run)
@@ -76,6 +81,8 @@ def carry_out(
                     if progress:
                         progress(len(runs), empty.planned)
         result = replace(result_of(plan, runs), out=out, resumed=len(earlier))
+        if earlier and any(custom_parts(point.scenario, point.settings) for point in plan.points):
+            result = replace(result, notes=(*result.notes, _RESUMED_CUSTOM))
         if out is not None:
             folder.write_results(result, out)
     return result

@@ -45,6 +45,8 @@ def drafting(path: Path, *, overwrite: bool = False, last: str = "") -> Iterator
         else:
             _publish(draft, path, overwrite)
     except OSError as error:
+        if last:
+            raise
         raise InputError(f"{path} cannot be written ({error.strerror}). Choose another place.") from None
     finally:
         shutil.rmtree(draft, ignore_errors=True)

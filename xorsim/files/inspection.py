@@ -40,7 +40,7 @@ def check_scenario(
         **{key: value for key, value in options.items() if value is not None}
     )
     realized = scenario.realized(settings.seed)
-    notes = [] if realized is scenario else [f"The counts hold for the shadowing of seed {settings.seed}."]
+    notes = [f"The counts hold for the shadowing of seed {settings.seed}."] * scenario.medium.is_shadowed
     try:
         scenario.require_sessions()
     except InputError as error:

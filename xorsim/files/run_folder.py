@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from xorsim.backpressure.policies import PaperConstants
+from xorsim.backpressure.policies.published import PaperConstants
 from xorsim.coding.queues import Queue
 from xorsim.files.code_file import load_code, save_code
 from xorsim.files.folder import (
@@ -24,9 +24,10 @@ from xorsim.files.folder import (
 from xorsim.files.scenario_file import load_scenario, save_scenario
 from xorsim.network.parts import Link
 from xorsim.settings import Settings
+from xorsim.simulation.engine import Messages
 from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.picks import Timeline
-from xorsim.simulation.result import Messages, RunResult
+from xorsim.simulation.result import RunResult
 from xorsim.simulation.trace import Trace
 
 _AS_SAVED = (

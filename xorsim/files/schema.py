@@ -7,10 +7,16 @@ from typing import Any, TypeVar, get_args, get_type_hints
 
 from xorsim.errors import InputError, Where, check_choice
 from xorsim.files.values import absent, built, entries, mapping, number, text, truth, whole
-from xorsim.network.media import Explicit, Gain, Medium, Shannon
-from xorsim.network.parts import Failure, Link, Session, Traffic
+from xorsim.network.geometry import Position
+from xorsim.network.media.explicit import Explicit
+from xorsim.network.media.protocol import Protocol
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.media.tdma import Tdma
+from xorsim.network.media.wired import Wired
+from xorsim.network.parts import Failure, Link, Session
+from xorsim.network.propagation.gain_table import Gain
 from xorsim.network.scenario import Scenario
-from xorsim.network.shannon import Position
+from xorsim.network.traffic.named import Traffic
 from xorsim.settings import Settings
 
 T = TypeVar("T")
@@ -18,14 +24,16 @@ Reader = Callable[[Any, Where], Any]
 
 FORMAT = 1
 KEYS = ("format", "name", "description", "nodes", "links", "medium", "sessions", "failures", "run")
-MEDIA: dict[str, Any] = {medium.model: medium for medium in get_args(Medium)}
+MEDIA: dict[str, Any] = {medium.model: medium for medium in (Wired, Tdma, Protocol, Shannon, Explicit)}
 # The fields whose key in a file differs from their name.
 KEY_OF = {"sender": "from", "receiver": "to", "receivers": "to"}
 
 _SCALARS: dict[type, Reader] = {bool: truth, int: whole, float: number, str: text}
 
 
-def scenario_from_dict(content: object, *, name: str = "Untitled") -> Scenario:
+def scenario_from_dict(
+    content: object, *, name: str = "Untitled", make: Callable[..., Scenario] = Scenario
+) -> Scenario:
     """The scenario that a mapping with the keys of a scenario file describes, named `name` if it has none."""
     if isinstance(content, Mapping):
         _check_format(content.get("format", FORMAT))
@@ -43,7 +51,7 @@ def scenario_from_dict(content: object, *, name: str = "Untitled") -> Scenario:
         "defaults": _record(Settings, given.get("run", {}), ("run",)),
     }
     try:
-        return built((), Scenario, nodes=nodes, positions=positions, **parts)
+        return built((), make, nodes=nodes, positions=positions, **parts)
     except InputError as error:
         raise InputError(str(error), lists.place_in_file(error.where)) from None
 
@@ -72,6 +80,8 @@ def _layout(record: Any) -> tuple[dict[str, tuple[str, Reader | None, bool]], li
     hints = get_type_hints(record)
     keys, needed = {}, []
     for field in fields(record):
+        if field.name == "propagation":  # an object, of which a file has only the gains
+            continue
         kinds = get_args(hints[field.name]) or (hints[field.name],)
         key = KEY_OF.get(field.name, field.name)
         keys[key] = field.name, _SCALARS.get(kinds[0]), type(None) in kinds
@@ -139,7 +149,7 @@ def _medium(value: object, lists: _Lists) -> Any:
     check_choice(model, MEDIA, "model", (*where, "model"))
     for owner in (Shannon, Explicit):
         for key in content:
-            if model != owner.model and key in _layout(owner)[0]:
+            if key not in _layout(MEDIA[model])[0] and key in _layout(owner)[0]:
                 message = f"'{key}' belongs to the {owner.model} model, not to {model}. Remove it."
                 raise InputError(message, (*where, key))
     return _record(

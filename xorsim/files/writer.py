@@ -10,10 +10,14 @@ from functools import lru_cache
 from numbers import Integral
 from typing import Any
 
+from xorsim.custom import is_custom
 from xorsim.files.schema import FORMAT, KEY_OF
-from xorsim.network.media import Gain
-from xorsim.network.parts import Failure, Link, Traffic
+from xorsim.network.media.base import Medium
+from xorsim.network.parts import Failure, Link
+from xorsim.network.propagation.gain_table import Gain
 from xorsim.network.scenario import Scenario
+from xorsim.network.traffic.base import TrafficModel
+from xorsim.network.traffic.named import Traffic
 
 _WIDTH = 100
 _SAFE = re.compile(r"[^\W\d][\w./()+-]*( [\w./()+-]+)*")
@@ -22,8 +26,13 @@ _KEYWORDS = frozenset(("null", "true", "false", "yes", "no", "on", "off", "y", "
 _LONGEST_KEY = 250
 
 
-def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
-    """The content of the scenario's file, ready for `json.dumps`. Values at their default are left out."""
+def scenario_to_dict(scenario: Scenario, medium: Medium | None = None) -> dict[str, Any]:
+    """The content of the scenario's file, ready for `json.dumps`. Values at their default are left out.
+
+    A custom medium or propagation model is written out, unless `medium` is given to stand in its place.
+    """
+    scenario = scenario if medium else scenario.written_out
+    medium = medium or scenario.medium
     nodes = dict(zip(scenario.nodes, scenario.positions, strict=False)) or scenario.nodes
     content = {
         "format": FORMAT,
@@ -31,10 +40,10 @@ def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
         "description": scenario.description,
         "nodes": _plain(nodes),
         "links": _plain(scenario.links),
-        "medium": {"model": scenario.medium.model, **_plain(scenario.medium)},
+        "medium": {"model": medium.model, **_plain(medium)},
         "sessions": _plain(scenario.sessions),
         "failures": _plain(scenario.failures),
-        "run": _plain(scenario.defaults),
+        "run": _plain(scenario.defaults.labelled()),
     }
     return {key: value for key, value in content.items() if value or key == "name"}
 
@@ -47,6 +56,8 @@ def _plain(value: Any) -> Any:
     if isinstance(value, tuple):
         listed = [_plain(entry) for entry in value]
         return _paired(listed) if value and isinstance(value[0], Link | Gain | Failure) else listed
+    if isinstance(value, TrafficModel) and is_custom(value):
+        return value.name
     if is_dataclass(value):
         return _record(value)
     if isinstance(value, Integral) or (float(value).is_integer() and abs(value) < 1e15):

@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from xorsim.errors import InputError
 from xorsim.network.parts import Link
-from xorsim.network.shannon import Position
+
+Position = tuple[float, ...]
 
 MAX_PAIRS = 100_000
 

@@ -6,10 +6,13 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from xorsim.errors import InputError, check_choice, check_number
-from xorsim.network.media import Explicit, Medium, Protocol, Shannon, Tdma, Wired
+from xorsim.network.geometry import Position
+from xorsim.network.media.base import Medium
+from xorsim.network.media.protocol import Protocol
+from xorsim.network.media.tdma import Tdma
+from xorsim.network.media.wired import Wired
 from xorsim.network.parts import Link, Session
 from xorsim.network.scenario import Scenario
-from xorsim.network.shannon import Position
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -41,7 +44,7 @@ def from_networkx(
         name=name or str(graph.name or "Untitled"),
         nodes=tuple(names.values()),
         positions=tuple(positions) if any(positions) else (),
-        links=() if isinstance(medium, Shannon | Explicit) else _links(graph, names, capacity),
+        links=() if medium and medium.makes_links else _links(graph, names, capacity),
         medium=medium or Wired(),
         sessions=sessions_from(sessions, names),
     )

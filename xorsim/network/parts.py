@@ -1,10 +1,12 @@
-"""The parts of a scenario: links, sessions and their traffic, and link failures."""
+"""The parts of a scenario: links, sessions and link failures."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from xorsim.errors import InputError, check_choice, check_number
-
-TRAFFIC_MODELS = ("constant", "poisson", "bursts")
+from xorsim.custom import check_part
+from xorsim.errors import InputError, Where, check_number
+from xorsim.network.traffic.base import TrafficModel
+from xorsim.network.traffic.named import Traffic
 
 # Rates and capacities within these bounds keep every product of two of them far inside a float.
 SMALLEST, LARGEST = 1e-30, 1e30
@@ -27,25 +29,11 @@ class Link:
         if self.sender in self.receivers:
             raise InputError(f"The link from '{self.sender}' leads to itself. Name another node.", ("to",))
 
-
-@dataclass(frozen=True, kw_only=True)
-class Traffic:
-    """How a session's data arrives. Every model has the session's rate as its mean.
-
-    `poisson` brings a Poisson number of batches of `size` data units each round. `bursts` alternates
-    between sending and silence, for geometric times with means of `on_rounds` and `off_rounds`.
-    """
-
-    model: str = "constant"
-    size: float = 1.0
-    on_rounds: float = 20.0
-    off_rounds: float = 20.0
-
-    def __post_init__(self) -> None:
-        check_choice(self.model, TRAFFIC_MODELS, "traffic model", ("model",))
-        check_number(self.size, "size", ("size",), above=0)
-        check_number(self.on_rounds, "on_rounds", ("on_rounds",), least=1)
-        check_number(self.off_rounds, "off_rounds", ("off_rounds",), least=1)
+    def mentions(self, where: Where) -> Iterator[tuple[str, Where]]:
+        """Each of its nodes and that node's keys in a scenario file, where the link is at `where`."""
+        yield self.sender, (*where, "from")
+        for node in self.receivers:
+            yield node, (*where, "to")
 
 
 def _check_span(start: int, stop: int | None) -> None:
@@ -62,7 +50,7 @@ class Session:
     source: str
     sink: str
     rate: float = 1.0
-    traffic: Traffic = Traffic()
+    traffic: TrafficModel = Traffic()  # noqa: RUF009 (it is frozen)
     start: int = 0
     stop: int | None = None
 
@@ -70,6 +58,7 @@ class Session:
         what = f"The rate of session '{self.name}'"
         check_number(self.rate, what, ("rate",), above=0, least=SMALLEST, most=LARGEST)
         _check_span(self.start, self.stop)
+        check_part(self.traffic, "traffic", "TrafficModel", where=("traffic",))
         if self.source == self.sink:
             raise InputError(
                 f"Session '{self.name}' has '{self.sink}' as both source and sink. Change one of them.",

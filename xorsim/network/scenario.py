@@ -8,11 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from xorsim.custom import check_part, is_custom
 from xorsim.errors import InputError, Where, check_choice, check_number
-from xorsim.network import shannon
-from xorsim.network.media import Explicit, Medium, Protocol, Shannon, Tdma, Wired
+from xorsim.network.geometry import Position
+from xorsim.network.media.base import Medium
+from xorsim.network.media.explicit import listed_by
+from xorsim.network.media.wired import Wired
+from xorsim.network.network import Network
 from xorsim.network.parts import Failure, Link, Session
-from xorsim.network.shannon import Position
 from xorsim.settings import Settings
 
 MAX_NODES = 2_000
@@ -45,33 +48,45 @@ class Scenario:
         _check_names([session.name for session in self.sessions], "session", "sessions", MAX_SESSIONS)
         if len(self.nodes) < 2:
             raise InputError("A network needs at least two nodes.", ("nodes",))
+        check_part(self.medium, "medium", "Medium", where=("medium",))
         for node, where in self._mentions():
             check_choice(node, self.index, "node", where)
         self._check_positions()
-        self._check_medium()
-        self._check_routes()
+        if self.written_out is self:
+            self.medium.check(self.network)
+            self._check_routes()
 
     @cached_property
+    def network(self) -> Network:
+        """The part that the medium is given."""
+        return Network(self.nodes, self.positions, self.links)
+
+    @property
     def index(self) -> dict[str, int]:
         """The position of each name in `nodes`."""
-        return {name: i for i, name in enumerate(self.nodes)}
+        return self.network.index
+
+    @property
+    def written_out(self) -> "Scenario":
+        """The same scenario, with what a custom medium or propagation model gives in place of that part."""
+        return self._written_out or self
+
+    @cached_property
+    def _written_out(self) -> "Scenario | None":
+        if is_custom(self.medium) and (listed := listed_by(self.medium, self.network)):
+            return replace(self, medium=listed, links=())
+        medium = self.medium.written_out(self.network)
+        return None if medium is self.medium else replace(self, medium=medium)
 
     @cached_property
     def hears(self) -> NDArray[np.bool_]:
         """Whether a link leads from row to column, shape (N, N)."""
-        if isinstance(self.medium, Shannon):
-            return shannon.linked(self.medium, shannon.snr_db(self.medium, self.nodes, self.positions))
-        hears = np.zeros((len(self.nodes), len(self.nodes)), dtype=bool)
-        for link, _ in self._listed_links():
-            if link.capacity > 0:
-                hears[self.index[link.sender], [self.index[node] for node in link.receivers]] = True
-        return hears
+        return self._written_out.hears if self._written_out else self.medium.hears(self.network)
 
     @property
     def fading_rounds(self) -> int:
         """The length of a fading block, or 0 if the channel does not fade."""
-        medium = self.medium
-        return medium.fading_rounds if isinstance(medium, Shannon) and medium.fading != "none" else 0
+        return self.written_out.medium.block_rounds
 
     @property
     def last_change(self) -> int:
@@ -89,11 +104,12 @@ class Scenario:
         return replace(self, sessions=tuple(replace(s, rate=s.rate * factor) for s in self.sessions))
 
     def realized(self, seed: int) -> "Scenario":
-        """The scenario with its shadowing, if any, drawn from `seed` and fixed in a gain table."""
-        if not isinstance(self.medium, Shannon) or not self.medium.shadowing_db:
-            return self
+        """The scenario written out, with its shadowing, if any, drawn from `seed` and fixed in a table."""
+        plain = self.written_out
+        if not plain.medium.is_shadowed:
+            return plain
         try:
-            return replace(self, medium=shannon.shadowed(self.medium, self.nodes, self.positions, seed))
+            return replace(plain, medium=plain.medium.realized(plain.network, seed))
         except InputError as error:
             raise InputError(f"With the shadowing of seed {seed}: {error}", error.where) from None
 
@@ -107,78 +123,33 @@ class Scenario:
                 ("sessions",),
             )
 
-    def _listed_links(self) -> Iterator[tuple[Link, Where]]:
-        for i, link in enumerate(self.links):
-            yield link, ("links", i)
-        if isinstance(self.medium, Explicit):
-            for u, links in enumerate(self.medium.scenarios):
-                for i, link in enumerate(links):
-                    yield link, ("medium", "scenarios", u, i)
-
     def _mentions(self) -> Iterator[tuple[str, Where]]:
-        for link, where in self._listed_links():
-            yield link.sender, (*where, "from")
-            for node in link.receivers:
-                yield node, (*where, "to")
+        for i, link in enumerate(self.links):
+            yield from link.mentions(("links", i))
         for i, session in enumerate(self.sessions):
             yield session.source, ("sessions", i, "source")
             yield session.sink, ("sessions", i, "sink")
         for i, failure in enumerate(self.failures):
             yield failure.sender, ("failures", i, "from")
             yield failure.receiver, ("failures", i, "to")
-        if isinstance(self.medium, Shannon):
-            for i, gain in enumerate(self.medium.gains):
-                yield gain.sender, ("medium", "gains", i, "from")
-                yield gain.receiver, ("medium", "gains", i, "to")
-            if isinstance(self.medium.power_dbm, dict):
-                for node in self.medium.power_dbm:
-                    yield node, ("medium", "power_dbm", node)
+        for node, where in self.medium.mentions():
+            yield node, ("medium", *where)
 
     def _check_positions(self) -> None:
         if self.positions and len(self.positions) != len(self.nodes):
             raise InputError("Give one position, or None, for each node.", ("nodes",))
-        needed = isinstance(self.medium, Shannon) and not self.medium.gains
-        for node, position in zip(self.nodes, self.positions or [None] * len(self.nodes), strict=True):
+        for node, position in zip(self.nodes, self.positions, strict=False):
             where = ("nodes", node)
-            if position is None and needed:
-                raise InputError(
-                    f"The shannon medium needs a position for '{node}', as '{node}: [x, y]' in metres, "
-                    "or a table of gains.",
-                    where,
-                )
             if position is not None and len(position) not in (2, 3):
                 raise InputError(f"The position of '{node}' must be [x, y] or [x, y, z].", where)
             for value in position or ():
                 check_number(value, f"A coordinate of '{node}'", where, least=-1e12, most=1e12)
 
-    def _check_medium(self) -> None:
-        medium = self.medium
-        if isinstance(medium, Shannon | Explicit) and self.links:
-            raise InputError(
-                f"The {medium.model} medium makes its own links. Remove 'links', or choose another model.",
-                ("links",),
-            )
-        if isinstance(medium, Shannon) and isinstance(medium.power_dbm, dict):
-            for node in self.nodes:
-                if node not in medium.power_dbm:
-                    raise InputError(
-                        f"power_dbm has no value for '{node}'. Add one.", ("medium", "power_dbm")
-                    )
-        if isinstance(medium, Tdma | Protocol):
-            capacities: dict[tuple[str, str], float] = {}
-            for link, where in self._listed_links():
-                for node in link.receivers:
-                    if capacities.setdefault((link.sender, node), link.capacity) != link.capacity:
-                        raise InputError(
-                            f"The link from '{link.sender}' to '{node}' is given twice, with different "
-                            "capacities. Keep one.",
-                            where,
-                        )
-
     def _check_routes(self) -> None:
+        hears = self.hears
         for i, failure in enumerate(self.failures):
-            exists = self.hears[self.index[failure.sender], self.index[failure.receiver]]
-            if not exists and not isinstance(self.medium, Shannon):
+            exists = hears[self.index[failure.sender], self.index[failure.receiver]]
+            if not exists and not self.medium.is_to_scale:
                 raise InputError(
                     f"No link leads from '{failure.sender}' to '{failure.receiver}', so it cannot fail.",
                     ("failures", i),
@@ -188,14 +159,9 @@ class Scenario:
         }
         for i, session in enumerate(self.sessions):
             if not reached[session.source][self.index[session.sink]]:
-                fix = (
-                    "Raise power_dbm or lower min_snr_db."
-                    if isinstance(self.medium, Shannon)
-                    else "Add a link, or 'both_ways: true' to one that points the other way."
-                )
                 raise InputError(
                     f"Session '{session.name}' has no path from '{session.source}' to '{session.sink}'. "
-                    + fix,
+                    + self.medium.no_path_fix,
                     ("sessions", i, "sink"),
                 )
 

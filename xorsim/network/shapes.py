@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from xorsim.errors import InputError, check_choice, check_number
-from xorsim.network.geometry import connecting_range, distances, links_within
+from xorsim.network.geometry import Position, connecting_range, distances, links_within
 from xorsim.network.graphs import LINKED_MEDIA, sessions_from
-from xorsim.network.media import Shannon
+from xorsim.network.media.shannon import Shannon
 from xorsim.network.scenario import MAX_NODES, MAX_SESSIONS, Scenario
-from xorsim.network.shannon import Position
 from xorsim.randomness import stream
 from xorsim.settings import Settings
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from xorsim.arrays import Floats
 from xorsim.coding.flows import Flow
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import JOINT_POISON, SOURCE, Queue
 from xorsim.coding.table import MoveTable
-from xorsim.kernels import Floats
 from xorsim.optimum.assembly import branches, joint_poison
 from xorsim.optimum.program import ColumnBlock, Program, Solution
 from xorsim.optimum.search import PricingResult

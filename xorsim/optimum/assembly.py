@@ -5,13 +5,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow, TimeShare
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import Queue
-from xorsim.kernels import Floats
 from xorsim.network.channel import Channel
-from xorsim.network.media import Wired
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.program import Rates
 
@@ -50,7 +49,7 @@ def assembled(
         used = loads[links] > 0
         if used.any():
             shares[tuple(zip(links[used].tolist(), link_rates[used].tolist(), strict=True))] += share * scale
-    if isinstance(channel.scenario.medium, Wired):
+    if channel.scenario.medium.is_wired:
         shares = dict.fromkeys(shares, 1.0)
     return Code(
         channel.scenario,
@@ -71,12 +70,12 @@ def fitted(channel: Channel, loads: Floats, schedule: Schedule) -> tuple[Schedul
 
 def _covering(channel: Channel, loads: Floats, schedule: Schedule) -> Schedule:
     """The schedule, with time added for whatever load it has no room for."""
-    if isinstance(channel.scenario.medium, Wired):
-        peak = channel.air.peak
+    if channel.scenario.medium.is_wired:
+        peak = channel.peak
         return [(float(np.max(loads / peak)), (np.arange(len(peak), dtype=np.int32), peak))]
     room = np.zeros(len(channel))
     for share, (links, rates) in schedule:
         room[links] += share * rates
     short = np.flatnonzero(loads > room * (1 + 1e-9)).astype(np.int32)
-    peak = channel.air.peak
+    peak = channel.peak
     return schedule + [(float(((loads[e] - room[e]) / peak[e])[0]), (e, peak[e])) for e in short[:, None]]

@@ -10,8 +10,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from xorsim.arrays import Flags, Floats
 from xorsim.coding.flows import Flow
-from xorsim.kernels import Flags, Floats
 from xorsim.optimum.columns import ANY, Column, Operations, Place, Route, Tree
 from xorsim.optimum.paths import Paths
 from xorsim.optimum.program import ColumnBlock, Program, Solution
@@ -41,7 +41,7 @@ class GeneratedFlows:
         self._queues = {Place(source, ANY, c): c for c, source in enumerate(graph.sources.tolist())}
         self._pairs = np.column_stack(np.triu_indices(len(graph.sources), 1)).astype(np.int32)
         self._rounds = 0
-        self._slowness = 1 / program.channel.air.peak
+        self._slowness = 1 / program.channel.peak
 
     def allow_coding(self, near: Flags) -> None:
         """Let node i hold queues tagged v where `near[i, v]`. Later calls may only widen this."""
@@ -130,7 +130,7 @@ class GeneratedFlows:
         trees, gain = self._trees(prices, between, between, budget)
         added = added or self.add(self._joined(trees, inward, onward, has_row))
         # Every tree starts on a link of its coding node, so none gains once those links cost this much more.
-        surcharge = np.repeat(gain, np.diff(self.program.channel.air.link_start))
+        surcharge = np.repeat(gain, np.diff(self.program.channel.arrays.link_start))
         return PricingResult(added, raised + surcharge, None if budget.spent else values)
 
     def floor(self, prices: Floats) -> Floats:

@@ -4,23 +4,15 @@ from collections import defaultdict
 
 import numpy as np
 
+from xorsim.arrays import Floats
 from xorsim.coding.code import Code
-from xorsim.kernels import Floats
 from xorsim.network.channel import Channel
-from xorsim.network.media import Shannon
-from xorsim.network.scenario import Scenario
-
-
-def power_of(scenario: Scenario, node: str) -> float:
-    """A node's power: in milliwatts under shannon, and 1 under the media that state none."""
-    medium = scenario.medium
-    return float(10 ** (medium.power_dbm_of(node) / 10)) if isinstance(medium, Shannon) else 1.0
 
 
 def link_powers(channel: Channel) -> Floats:
     """The power of each link's sender."""
-    powers = [power_of(channel.scenario, node) for node in channel.scenario.nodes]
-    return np.repeat(powers, np.diff(channel.air.link_start))
+    powers = [channel.scenario.medium.power(node) for node in channel.scenario.nodes]
+    return np.array(powers)[channel.arrays.sender]
 
 
 def energy_of(code: Code) -> float:
@@ -33,4 +25,4 @@ def energy_of(code: Code) -> float:
         for link in part.links:
             room[link.sender, link.receivers] += part.share * link.capacity
             airtime[link.sender, link.receivers] += part.share
-    return sum(power_of(code.scenario, ends[0]) * airtime[ends] * load[ends] / room[ends] for ends in room)
+    return sum(code.scenario.medium.power(ends[0]) * airtime[ends] * load[ends] / room[ends] for ends in room)

@@ -8,31 +8,33 @@ shannon and explicit media a link may run slower, and the transmit scenario is c
 
 import numpy as np
 
-from xorsim.kernels import Floats
-from xorsim.network.air import LISTED, Air
-from xorsim.network.channel import TransmitScenario
+from xorsim.arrays import Floats
+from xorsim.network.media.arrays import LISTED, MediumArrays
+from xorsim.scheduling.scheduler import TransmitScenario
 from xorsim.solver.budget import Budget
 
 
-def best_net_of_energy(air: Air, prices: Floats, costs: Floats, budget: Budget) -> TransmitScenario:
+def best_net_of_energy(
+    arrays: MediumArrays, prices: Floats, costs: Floats, budget: Budget
+) -> TransmitScenario:
     """The scenario with the most income less waste. `costs` are those of a data unit at the peak rate."""
-    weights, powers = prices + costs, costs * air.peak
-    if air.rule != LISTED:
-        return _among_senders(air, np.flatnonzero(prices > 0), weights, powers, budget)
-    gains = weights[air.listed_link] * air.listed_rate - powers[air.listed_link]
-    scenario = np.repeat(np.arange(len(air.listed_start) - 1), np.diff(air.listed_start))
+    weights, powers = prices + costs, costs * arrays.peak
+    if arrays.rule != LISTED:
+        return _among_senders(arrays, np.flatnonzero(prices > 0), weights, powers, budget)
+    gains = weights[arrays.listed_link] * arrays.listed_rate - powers[arrays.listed_link]
+    scenario = np.repeat(np.arange(len(arrays.listed_start) - 1), np.diff(arrays.listed_start))
     scores = np.bincount(scenario, np.maximum(gains, 0.0))
     chosen = (scenario == scores.argmax()) & (gains > 0)
-    return TransmitScenario(air.listed_link[chosen], air.listed_rate[chosen], float(scores.max()), True)
+    return TransmitScenario(arrays.listed_link[chosen], arrays.listed_rate[chosen], float(scores.max()), True)
 
 
 def _among_senders(
-    air: Air, links: np.ndarray, weights: Floats, powers: Floats, budget: Budget
+    arrays: MediumArrays, links: np.ndarray, weights: Floats, powers: Floats, budget: Budget
 ) -> TransmitScenario:
     """Branch and bound. A further sender never raises another's rate, so it adds at most its own gain."""
-    sender = np.searchsorted(air.link_start, links, side="right") - 1
-    ends = air.ends[links]
-    signal = air.snr[sender[:, None], ends]
+    sender = arrays.sender[links]
+    ends = arrays.ends[links]
+    signal = arrays.snr[sender[:, None], ends]
     best = TransmitScenario(np.zeros(0, dtype=np.int32), np.zeros(0), 0.0, True)
     open_sets: list[tuple[list[int], list[int]]] = [([], np.unique(sender).tolist())]
     while open_sets:
@@ -40,10 +42,10 @@ def _among_senders(
         budget.charge(1e-4 + 1e-7 * len(links))
         noise = np.ones(ends.shape)
         for member in members:
-            noise += np.where(ends == member, np.inf, air.snr[member, ends]) * (sender != member)[:, None]
-        rates = air.bandwidth * np.log1p((signal / noise).min(axis=1)) / np.log(2)
+            noise += np.where(ends == member, np.inf, arrays.snr[member, ends]) * (sender != member)[:, None]
+        rates = arrays.bandwidth * np.log1p((signal / noise).min(axis=1)) / np.log(2)
         gains = weights[links] * rates - powers[links]
-        value = np.zeros(len(air.snr))
+        value = np.zeros(len(arrays.snr))
         np.maximum.at(value, sender, gains)
         if not (value[members] > 0).all():
             continue

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xorsim.kernels import Floats
+from xorsim.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from xorsim.kernels import Floats
+from xorsim.arrays import Floats
 from xorsim.optimum.column_generation import GeneratedFlows
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.search import EXACT, Outcome, maximize

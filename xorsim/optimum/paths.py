@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xorsim.kernels import Floats, Ints, kernel
+from xorsim.acceleration.kernels import EntryKernel
+from xorsim.arrays import Floats, Ints
 
 
-@kernel
+@EntryKernel
 def _relax(to: Ints, start: Ints, gate: Ints, cost: Floats, closed: Ints, value: Floats, via: Ints) -> int:
     """Bellman-Ford, in sweeps that alternate in direction. Returns the number of sweeps."""
     sweeps, changed = 0, True
@@ -56,7 +57,9 @@ class Arcs:
         via = np.full(value.shape, -1, dtype=np.int32)
         if closed is None:
             closed = np.full(value.shape[1], -1, dtype=np.int32)
-        sweeps = _relax(to, start, self.node, prices[self.link], closed, value, via)
+        sweeps = _relax(
+            to, start, self.node, prices[self.link], closed, value, via, steps=5 * len(to) * len(closed)
+        )
         return Paths(value, via, start, 3e-5 + 1.5e-9 * sweeps * len(to) * (len(closed) + 2))
 
 

@@ -1,15 +1,12 @@
 """A scenario made ready for the program, and the stages in which a goal is reached."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
 
+from xorsim.arrays import Flags, Floats
 from xorsim.coding.table import MoveTable, build_table
 from xorsim.errors import InputError, check_choice
-from xorsim.kernels import Flags, Floats
-from xorsim.network.air import LISTED
-from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.column_generation import GeneratedFlows
@@ -18,7 +15,6 @@ from xorsim.optimum.program import Program
 from xorsim.optimum.radius import choose_radius
 from xorsim.optimum.schedules import Schedules
 from xorsim.optimum.search import Outcome, maximize
-from xorsim.optimum.trees import Coder
 from xorsim.optimum.uncoded import UncodedGraph
 from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
@@ -32,7 +28,6 @@ class Problem:
     def __init__(
         self,
         scenario: Scenario,
-        budget: Budget,
         *,
         radius: int | None,
         overhearing: str,
@@ -67,8 +62,7 @@ class Problem:
             )
 
         self._graph = graph = UncodedGraph(self.channel, None)
-        budget.deadline += _compile(self.channel)
-        fastest = graph.to_sinks(np.append(1 / self.channel.air.peak, 0.0))
+        fastest = graph.to_sinks(np.append(1 / self.channel.peak, 0.0))
         sources = list(enumerate(graph.sources.tolist()))
         self._routes = [graph.route(fastest.trace(source, c)[0], c) for c, source in sources]
         self.alone: Floats = np.array([1 / fastest.cost[source, c] for c, source in sources])
@@ -81,7 +75,7 @@ class Problem:
         first = source.program.solve(Budget(np.inf, np.inf))
         assert first is not None
         # With links priced by their airtime, each session's best single path is its cheapest.
-        _, income = Schedules(source.program).income(1 / self.channel.air.peak, budget, thorough=False)
+        _, income = Schedules(source.program).income(1 / self.channel.peak, budget, thorough=False)
         start = Outcome(
             source, first, min(goal.bound(sizes / self.alone, income), self._evident_bound(sizes, goal))
         )
@@ -118,18 +112,7 @@ class Problem:
 
     def _evident_bound(self, sizes: Floats, goal: Goal) -> float:
         """No session gets more than its source can send."""
-        air, sources = self.channel.air, self._graph.sources
-        peaks = (air.peak[air.link_start[source] : air.link_start[source + 1]] for source in sources)
+        arrays, sources = self.channel.arrays, self._graph.sources
+        peaks = (arrays.peak[arrays.link_start[source] : arrays.link_start[source + 1]] for source in sources)
         most = np.array([peak.max() if self.channel.derived else peak.sum() for peak in peaks]) / sizes
         return float(min(goal.common * most.min(), goal.ceiling) if goal.each is None else goal.each @ most)
-
-
-def _compile(channel: Channel) -> float:
-    """Load or compile the kernels, and return the seconds that it took."""
-    started = time.monotonic()
-    none = np.zeros((0, 4), dtype=np.int32)
-    alone = Coder(0, np.ones(1, dtype=bool), none[:, :3], none)
-    alone.trees(np.zeros(1), np.zeros((1, 2)), np.zeros((1, 2)), np.array([[0, 1]], dtype=np.int32))
-    if channel.air.rule != LISTED:
-        channel.best_scenario(np.zeros(len(channel)))
-    return time.monotonic() - started

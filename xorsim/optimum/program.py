@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.kernels import Flags, Floats, Ints
+from xorsim.arrays import Flags, Floats, Ints
 from xorsim.network.channel import Channel
 from xorsim.optimum.goals import Goal
 from xorsim.solver.budget import Budget
@@ -66,9 +66,9 @@ class Program:
         self._scheduled = scheduled
         self._model = Model()
         self._reduced: Floats = np.zeros(0)
-        self._link_unit = np.clip(channel.air.peak, sizes.min() / _FASTEST, sizes.max())
+        self._link_unit = np.clip(channel.peak, sizes.min() / _FASTEST, sizes.max())
         # A link whose rate is cut to _FASTEST has its price cut alike, or it would seem to earn too much.
-        self._price_unit = np.maximum(self._link_unit, channel.air.peak / _FASTEST)
+        self._price_unit = np.maximum(self._link_unit, channel.peak / _FASTEST)
         self._link_row = np.full(len(channel), -1)
         self._queue_row, self._queue_unit = np.zeros(0, dtype=int), np.zeros(0)
         self._flow_column, self._flow_unit = np.zeros(0, dtype=int), np.zeros(0)
@@ -82,10 +82,10 @@ class Program:
         columns = np.r_[np.zeros(count, dtype=int), 1 + np.arange(count)]
         self._model.add_columns(1 + count, columns, np.tile(self._queue_row, 2), -np.ones(2 * count))
         if scheduled and not channel.derived:
-            air = channel.air
-            cuts = air.listed_start[1:-1]
+            arrays = channel.arrays
+            cuts = arrays.listed_start[1:-1]
             self.add_scenarios(
-                list(zip(np.split(air.listed_link, cuts), np.split(air.listed_rate, cuts), strict=True))
+                list(zip(np.split(arrays.listed_link, cuts), np.split(arrays.listed_rate, cuts), strict=True))
             )
 
     def aim(self, goal: Goal) -> None:
@@ -108,7 +108,7 @@ class Program:
         """What the goal charges for a data unit on each link."""
         if self.goal.link_costs is None:
             return np.zeros(len(self.channel))
-        ends = self.channel.air.ends
+        ends = self.channel.arrays.ends
         return np.asarray(self.goal.link_costs * (1 + self.goal.tie_break * (ends[:, 0] != ends[:, 1])))
 
     def add_queues(self, sessions: Indices) -> Indices:
@@ -144,7 +144,7 @@ class Program:
         if not self.goal.by_airtime or self.goal.link_costs is None:
             return 0.0
         links, rates = scenario
-        return float(self.goal.link_costs[links] @ np.maximum(self.channel.air.peak[links] - rates, 0.0))
+        return float(self.goal.link_costs[links] @ np.maximum(self.channel.peak[links] - rates, 0.0))
 
     def cost(self, solution: Solution) -> float:
         """What the goal charges for a solution, with no tie broken."""
@@ -232,4 +232,4 @@ class Program:
         if len(new):
             self._link_row[new] = self._model.add_rows(len(new), -np.inf, 0.0)
             if self.channel.derived:
-                self.add_scenarios([(alone, self.channel.air.peak[alone]) for alone in new[:, None]])
+                self.add_scenarios([(alone, self.channel.peak[alone]) for alone in new[:, None]])

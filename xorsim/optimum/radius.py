@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xorsim.arrays import Flags
 from xorsim.coding.table import hop_distances
 from xorsim.errors import InputError
-from xorsim.kernels import Flags
 from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
 
@@ -34,7 +34,7 @@ def choose_radius(scenario: Scenario, asked: int | None) -> RadiusChoice:
     except InputError:
         return RadiusChoice(Channel(scenario, broadcasts=False), None, [], [_NO_SEARCH])
     count, sessions = len(scenario.nodes), len(scenario.sessions)
-    degree = np.diff(channel.air.link_start) + scenario.hears.sum(axis=1)
+    degree = np.diff(channel.arrays.link_start) + scenario.hears.sum(axis=1)
 
     def fits(near: Flags) -> bool:
         arcs = float(near.sum(axis=0) @ degree)

@@ -34,7 +34,7 @@ def rate_region(
     budget = Budget.of(time_limit, DEFAULT_WORK)
     if progress:
         budget.report_to(progress)
-    problem = Problem(pair, budget, radius=radius, overhearing=overhearing, seed=seed, method="generated")
+    problem = Problem(pair, radius=radius, overhearing=overhearing, seed=seed, method="generated")
     total = Goal(each=np.ones(2))
     routed = problem.routed(problem.alone, total, budget.part(0.1), 0.0)
     x, y = problem.alone.tolist()

@@ -1,15 +1,14 @@
 """Transmit scenarios for the program. Given link prices, the best one is the scheduler's own choice."""
 
-import time
-
 import numpy as np
 
-from xorsim.kernels import Floats
-from xorsim.network.air import LISTED, PROTOCOL, SHANNON
-from xorsim.network.media import Explicit, Shannon
+from xorsim.acceleration.kernels import clock
+from xorsim.arrays import Floats
+from xorsim.network.media.arrays import LISTED, PROTOCOL, SHANNON
 from xorsim.optimum.energy_pricing import best_net_of_energy
 from xorsim.optimum.program import Program, Rates, Solution
 from xorsim.scheduling.integer_program import best_packing
+from xorsim.scheduling.max_weight import MaxWeightScheduler
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import TOLERANCE, SolverError
 
@@ -28,38 +27,41 @@ class Schedules:
     """Adds scenarios to one program. `exhausted` says whether the last search proved that none is missing."""
 
     def __init__(self, program: Program) -> None:
-        self._program, self._channel, self._air = program, program.channel, program.channel.air
+        self._program, self._channel, self._arrays = program, program.channel, program.channel.arrays
+        self._search = MaxWeightScheduler(program.channel)
         self._average: Floats | None = None
-        self._work_per_set = len(self._air.rivals) * (1e-8 if self._air.rule == PROTOCOL else 2e-7)
-        varied = isinstance(program.channel.scenario.medium, Shannon | Explicit)
+        self._work_per_set = len(self._arrays.rivals) * (1e-8 if self._arrays.rule == PROTOCOL else 2e-7)
+        varied = not program.channel.scenario.medium.has_fixed_rates
         self._power_costs = program.goal.link_costs if varied and program.goal.by_airtime else None
         self.exhausted = False
 
     def raised(self, solution: Solution) -> Floats:
         """The prices, raised wherever no scenario earns more for it, so that fewer flows seem to gain."""
-        air, prices = self._air, solution.prices
+        arrays, prices = self._arrays, solution.prices
         if not self._channel.derived or self._power_costs is not None:
             return prices
-        if air.rule == LISTED:
-            return np.maximum(prices, solution.time_price / air.peak)
+        if arrays.rule == LISTED:
+            return np.maximum(prices, solution.time_price / arrays.peak)
         # A sender that can broadcast could instead serve either receiver alone.
-        speedup = air.peak[air.legs] / air.peak[:, None] if air.rule == PROTOCOL else 1.0
-        return np.asarray(np.maximum(prices, (prices[air.legs] * speedup).max(axis=1)))
+        speedup = arrays.peak[arrays.legs] / arrays.peak[:, None] if arrays.rule == PROTOCOL else 1.0
+        return np.asarray(np.maximum(prices, (prices[arrays.legs] * speedup).max(axis=1)))
 
     def income(self, prices: Floats, budget: Budget, thorough: bool) -> tuple[float, float]:
         """The least and the most that the best scenario can earn at these prices."""
-        air = self._air
+        arrays = self._arrays
         if self._power_costs is not None:
-            found = best_net_of_energy(air, prices, self._power_costs, budget.part(1.0 if thorough else 0.01))
+            found = best_net_of_energy(
+                arrays, prices, self._power_costs, budget.part(1.0 if thorough else 0.01)
+            )
             return found.score, found.score if found.proved else self._all_at_once(prices)
-        if air.rule == LISTED:
-            earned = np.append(prices[air.listed_link] * air.listed_rate, 0.0)
-            best = float(np.add.reduceat(earned, air.listed_start[:-1]).max())
+        if arrays.rule == LISTED:
+            earned = np.append(prices[arrays.listed_link] * arrays.listed_rate, 0.0)
+            best = float(np.add.reduceat(earned, arrays.listed_start[:-1]).max())
             return best, best
         # Links at next to no price would only lengthen the search.
-        slight = prices * air.peak < TOLERANCE * np.max(prices * air.peak)
+        slight = prices * arrays.peak < TOLERANCE * np.max(prices * arrays.peak)
         (links, rates), most = self._best(prices * ~slight, budget, np.inf if thorough else -np.inf)
-        if thorough and air.rule == SHANNON and most > prices[links] @ rates * (1 + TOLERANCE):
+        if thorough and arrays.rule == SHANNON and most > prices[links] @ rates * (1 + TOLERANCE):
             most = min(most, self._by_groups(prices * ~slight))
         return float(prices[links] @ rates), most + self._all_at_once(prices * slight)
 
@@ -67,10 +69,10 @@ class Schedules:
         """Add scenarios, and say whether any of them earns more than time costs."""
         prices, enough = solution.prices, solution.time_price + TOLERANCE
         if self._power_costs is not None:
-            best = best_net_of_energy(self._air, prices, self._power_costs, budget)
+            best = best_net_of_energy(self._arrays, prices, self._power_costs, budget)
             self.exhausted = best.proved
             return best.score > enough and self._program.add_scenarios([(best.links, best.rates)]) > 0
-        if self._air.rule == LISTED:
+        if self._arrays.rule == LISTED:
             self.exhausted = True  # Those are in the program from the start.
             return False
 
@@ -78,7 +80,7 @@ class Schedules:
             return bool(prices[scenario[0]] @ scenario[1] > enough)
 
         # A link in use joins any scenario that has room for it, even at no price.
-        filler = 1e-6 * solution.time_price * (solution.loads > 0) / self._air.peak
+        filler = 1e-6 * solution.time_price * (solution.loads > 0) / self._arrays.peak
         found = self._several(prices + filler, budget) if solution.time_price else []
         if self._average is None:
             self._average = prices
@@ -100,20 +102,20 @@ class Schedules:
 
     def _all_at_once(self, prices: Floats) -> float:
         """What the senders would earn if none disturbed another."""
-        earned = np.append(prices * self._air.peak, 0.0)
+        earned = np.append(prices * self._arrays.peak, 0.0)
         if not self._channel.derived:
             return float(earned.sum())
-        return float(np.maximum.reduceat(earned, np.unique(self._air.link_start[:-1])).sum())
+        return float(np.maximum.reduceat(earned, np.unique(self._arrays.link_start[:-1])).sum())
 
     def _by_groups(self, prices: Floats) -> float:
         """What the senders would earn if each were disturbed only by its group of near neighbours."""
-        air = self._air
-        sender = np.repeat(np.arange(len(air.snr)), np.diff(air.link_start))
+        arrays = self._arrays
+        sender = arrays.sender
         left, total = np.unique(sender[prices > 0]), 0.0
         while len(left):
-            nearest = left[1:][np.argsort(-air.snr[left[0], left[1:]], kind="stable")]
+            nearest = left[1:][np.argsort(-arrays.snr[left[0], left[1:]], kind="stable")]
             group, left = np.r_[left[0], nearest[: _GROUP - 1]], nearest[_GROUP - 1 :]
-            total += self._channel.best_scenario(prices * np.isin(sender, group)).score
+            total += self._search.best(prices * np.isin(sender, group)).score
         return total
 
     def _several(self, weights: Floats, budget: Budget) -> list[Rates]:
@@ -132,19 +134,19 @@ class Schedules:
         """
         effort = _QUICK
         while True:
-            started = time.monotonic()
-            best = self._channel.best_scenario(weights, effort)
+            started = clock()
+            best = self._search.best(weights, effort)
             work = (effort / (_GROWTH if best.proved else 1) + _QUICK) * self._work_per_set
             budget.charge(2e-5 + 2e-8 * len(weights) + work)
             found = best.links, best.rates
             if best.proved:
                 return found, best.score
-            too_long = _GROWTH * work > budget.work or _GROWTH * (time.monotonic() - started) > budget.seconds
+            too_long = _GROWTH * work > budget.work or _GROWTH * (clock() - started) > budget.seconds
             if best.score > enough or too_long:
                 return found, self._all_at_once(weights)
             effort *= _GROWTH
-            if self._air.rule == PROTOCOL and effort > _MANY:
+            if self._arrays.rule == PROTOCOL and effort > _MANY:
                 links, most = best_packing(self._channel, weights, budget)
-                if weights[links] @ self._air.peak[links] > best.score:
-                    found = links, self._air.peak[links]
+                if weights[links] @ self._arrays.peak[links] > best.score:
+                    found = links, self._arrays.peak[links]
                 return found, min(most, self._all_at_once(weights))

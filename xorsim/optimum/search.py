@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
+from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow
-from xorsim.kernels import Floats
 from xorsim.optimum.assembly import assembled, fitted
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.program import Program, Solution

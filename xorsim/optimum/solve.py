@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.errors import check_choice, check_number
-from xorsim.kernels import Floats
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.energy import energy_of, link_powers
 from xorsim.optimum.goals import Goal
@@ -53,7 +53,7 @@ def find_optimum(
     budget = Budget.of(time_limit, DEFAULT_WORK)
     if progress:
         budget.report_to(progress)
-    problem = Problem(scenario, budget, radius=radius, overhearing=overhearing, seed=seed, method=method)
+    problem = Problem(scenario, radius=radius, overhearing=overhearing, seed=seed, method=method)
     rates = np.array([session.rate for session in scenario.sessions], dtype=float)
     # The scale that is reached if the sessions take turns on their best single paths.
     unit = 1 / float((rates / problem.alone).sum())
@@ -125,7 +125,7 @@ def _least_cost(
 ) -> tuple[_Pair, Measure]:
     """The codes of least cost at the scenario's rates. Where those are infeasible, the scaled one stays."""
     channel = problem.channel
-    link_costs = link_powers(channel) / channel.air.peak if objective == "energy" else np.ones(len(channel))
+    link_costs = link_powers(channel) / channel.peak if objective == "energy" else np.ones(len(channel))
     cost: Callable[[Code], float] = energy_of if objective == "energy" else lambda code: code.transmissions
     # Rates far below the optimum need a program of their own, in units of their size.
     starts = _both(problem, rates, Goal(common=1.0, most=1.0), budget.part(0.2), gap) if unit > 1 else scaled

@@ -14,12 +14,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xorsim.kernels import Flags, Floats, Ints, kernel
+from xorsim.acceleration.kernels import EntryKernel
+from xorsim.arrays import Flags, Floats, Ints
 from xorsim.optimum.columns import NO_LINK, Hop, Place, Tree
 from xorsim.optimum.paths import Arcs, Paths
 
 
-@kernel
+@EntryKernel
 def _part(forks: Ints, prices: Floats, poison: Floats, parted: Floats, via: Ints) -> None:
     """`forks` has rows of (link, a, b, b'). `poison` has a column for (c, d), then later one for (d, c)."""
     pairs = parted.shape[1]
@@ -61,7 +62,7 @@ class Coder:
         poison = self.poison_arcs.onward(prices, left[:, own] + remedy.cost[:, other])
         parted = np.full((len(self.nodes), len(pairs)), np.inf)
         fork = np.zeros(parted.shape, dtype=np.int32)
-        _part(self.forks, prices, poison.cost, parted, fork)
+        _part(self.forks, prices, poison.cost, parted, fork, steps=2 * len(self.forks) * len(pairs))
         return Trees(self, pairs, remedy, poison, fork, self.poison_arcs.onward(prices, parted))
 
 

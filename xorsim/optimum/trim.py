@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.table import MoveTable
-from xorsim.kernels import Floats
 from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.assembly import Schedule
 from xorsim.optimum.goals import Goal

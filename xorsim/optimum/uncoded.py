@@ -4,7 +4,7 @@ from itertools import permutations
 
 import numpy as np
 
-from xorsim.kernels import Flags, Floats, Ints
+from xorsim.arrays import Flags, Floats, Ints
 from xorsim.network.channel import Channel
 from xorsim.optimum.columns import ANY, NO_LINK, Place, Route
 from xorsim.optimum.paths import Arcs, Paths

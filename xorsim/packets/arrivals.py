@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from xorsim.kernels import Floats
+from xorsim.arrays import Floats
+from xorsim.network.arrivals import Arrivals
 from xorsim.network.parts import Session
-from xorsim.network.traffic import Arrivals
 
 _BLOCK = 2048
 # Ten arrivals of 0.1 make one packet, though their sum in floating point falls just short.

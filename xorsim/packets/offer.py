@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from xorsim.coding.checker import check_code
 from xorsim.coding.code import Code
 from xorsim.errors import InputError
-from xorsim.network.media import Shannon
+from xorsim.network.media.shannon import Shannon
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.solve import find_optimum
 from xorsim.packets.published import with_single_payloads

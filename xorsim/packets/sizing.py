@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 
 from xorsim.errors import InputError
-from xorsim.network.parts import Session
 from xorsim.packets.offer import Offer
 from xorsim.packets.routes import Routes
 
@@ -46,17 +45,9 @@ def default_hold(offer: Offer, routes: Routes, packet_size: float) -> float:
     ]
     if not rates:
         return 0.0
-    clump = max(packet_size, *map(_clump, sessions))
+    clump = max(packet_size, *(session.traffic.dispersion(session.rate) for session in sessions))
     rate = max(sum(rates) / len(rates), _RARE_XORS * min(carried_rates(offer)))
     return float(f"{_HOLD_GAPS * clump / rate:.2g}")
-
-
-def _clump(session: Session) -> float:
-    """The variance over the mean of the data that arrives in a long time, in data units."""
-    traffic = session.traffic
-    if traffic.model == "bursts":
-        return 2 * session.rate * traffic.off_rounds**2 / (traffic.on_rounds + traffic.off_rounds)
-    return traffic.size if traffic.model == "poisson" else 0.0
 
 
 def default_rounds(offer: Offer, packet_size: float) -> int:
@@ -81,7 +72,7 @@ def payload_rounds(offer: Offer, packets: Mapping[str, int], packet_size: float,
     for session, rate in zip(scenario.sessions, rates, strict=True):
         if session.name in packets:
             needed = max(needed, session.start + packets[session.name] * packet_size / rate)
-            slack = max(slack, 100 * max(packet_size, _clump(session)) / rate)
+            slack = max(slack, 100 * max(packet_size, session.traffic.dispersion(session.rate)) / rate)
     check_size(offer, math.ceil(needed), packet_size)
     slack += hold * len(scenario.nodes) + max((failure.stop or 0 for failure in scenario.failures), default=0)
     most = min(MAX_SESSION_ROUNDS / len(rates), MAX_PACKETS * packet_size / sum(rates))

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from PIL import Image
 
-from xorsim.kernels import Floats
+from xorsim.arrays import Floats
 from xorsim.plots.chart import Label
 from xorsim.plots.network_artist import NetworkArtist
 from xorsim.plots.saving import MISSING_LETTERS

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.kernels import Floats
+from xorsim.arrays import Floats
 from xorsim.network.scenario import Scenario
 from xorsim.plots.layout import SMALL, lay_out
 from xorsim.plots.style import one_line

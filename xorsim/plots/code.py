@@ -9,9 +9,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow
-from xorsim.kernels import Floats
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
 from xorsim.plots.network_artist import NetworkArtist

@@ -5,7 +5,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
-from xorsim.kernels import Floats
+from xorsim.arrays import Floats
 from xorsim.plots.sources import remarks, require, session_number
 from xorsim.plots.style import (
     GREY,
@@ -71,7 +71,7 @@ def plot_potential(result: RunResult, ax: Axes | None = None) -> Axes:
     ax, trace = axes_or_new(ax), result.trace
     ax.plot(trace.rounds, trace.potential, color=INK, linewidth=1.5)
     ax.fill_between(trace.rounds, trace.potential, color=GREY, alpha=0.12, linewidth=0)
-    unit = _POTENTIAL_UNITS[result.settings.policy]
+    unit = _POTENTIAL_UNITS.get(str(result.settings.policy), "price times data units")
     label(ax, "Potential, above that of empty queues", TIME, f"potential ({unit})")
     ax.set_xlim(0, max(result.rounds, 1))
     ax.set_ylim(bottom=0)

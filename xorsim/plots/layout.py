@@ -8,8 +8,7 @@ import numpy as np
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial import KDTree
 
-from xorsim.kernels import Floats
-from xorsim.network.media import Shannon
+from xorsim.arrays import Floats
 from xorsim.network.scenario import Scenario
 
 SMALL = 10  # nodes, up to which a drawing has room for details
@@ -41,7 +40,7 @@ def lay_out(scenario: Scenario, slide: bool) -> Layout:
     if slide:
         # A tall network is widened to suit a screen, unless its distances set its rates.
         width, height = np.ptp(points, axis=0)
-        widened = height > width and not isinstance(scenario.medium, Shannon)
+        widened = height > width and not scenario.medium.is_to_scale
         points, least = points * _SLIDE * ((1.6, 0.85) if widened else 1.0), least * 0.95
     spread = _spread(points, least)
     return Layout(spread, placed and bool(np.abs(spread - points).max() > least / 10))

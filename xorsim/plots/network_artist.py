@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Polygon
 from matplotlib.text import Text
 
-from xorsim.kernels import Floats
+from xorsim.arrays import Floats
 from xorsim.plots.chart import Chart, Label
 from xorsim.plots.style import FLOW_COLOURS, FLOW_DASHES, INK, KIND_COLOURS, PALE, literal
 

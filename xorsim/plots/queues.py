@@ -9,9 +9,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from xorsim.arrays import Floats
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError, check_choice
-from xorsim.kernels import Floats
 from xorsim.plots.pairs import side_by_side
 from xorsim.plots.sources import remarks, require, session_number
 from xorsim.plots.style import (

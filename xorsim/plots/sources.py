@@ -49,6 +49,6 @@ def remarks(source: HasCode) -> list[str]:
         settings = source.settings
         load = "" if settings.load is None else f", load {settings.load:g}"
         coding = "" if settings.coding else ", no coding"
-        traffic = " and ".join(dict.fromkeys(session.traffic.model for session in source.scenario.sessions))
+        traffic = " and ".join(dict.fromkeys(session.traffic.name for session in source.scenario.sessions))
         return [f"{name}: {settings.rounds:,} rounds of {traffic} traffic{load}{coding}.", *source.notes]
     return [f"{name}."]

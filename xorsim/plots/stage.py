@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from xorsim.kernels import Floats
+from xorsim.arrays import Floats
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
 from xorsim.plots.transmissions import legs

@@ -5,7 +5,7 @@ Among many senders this proves in a moment what the scheduler's own search canno
 
 import numpy as np
 
-from xorsim.kernels import Floats, Ints
+from xorsim.arrays import Floats, Ints
 from xorsim.network.channel import Channel
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import Model
@@ -17,13 +17,13 @@ def best_packing(channel: Channel, prices: Floats, budget: Budget) -> tuple[Ints
     At most one link runs among those that node a sends and those that b receives, for a = b and for each a
     that b hears.
     """
-    air, hears = channel.air, channel.scenario.hears
-    earned = prices * air.peak
-    single = air.legs[:, 0] == air.legs[:, 1]
-    links = np.flatnonzero((earned > 0) & (single | (earned > earned[air.legs].max(axis=1))))
-    sender = np.searchsorted(air.link_start, links, side="right") - 1
+    arrays, hears = channel.arrays, channel.scenario.hears
+    earned = prices * arrays.peak
+    single = arrays.legs[:, 0] == arrays.legs[:, 1]
+    links = np.flatnonzero((earned > 0) & (single | (earned > earned[arrays.legs].max(axis=1))))
+    sender = arrays.sender[links]
     a, b = np.nonzero(hears | np.eye(len(hears), dtype=bool))
-    ends = air.ends[links]
+    ends = arrays.ends[links]
     rows, columns = np.nonzero(
         (a[:, None] == sender) | (b[:, None] == ends[:, 0]) | (b[:, None] == ends[:, 1])
     )

@@ -5,26 +5,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.kernels import Flags, Floats, Ints
+from xorsim.arrays import Flags, Floats, Ints
+from xorsim.network.arrivals import Arrivals
 from xorsim.network.channel import Channel
-from xorsim.network.traffic import Arrivals
 from xorsim.randomness import stream
 
-# The most numbers that one stretch may hold.
-_STRETCH_SIZE = 1 << 18
+# The most numbers that one batch may hold.
+_BATCH_SIZE = 1 << 18
 
 
-class Stretch(NamedTuple):
+class Batch(NamedTuple):
     """R rounds, from round `first`, in which no link fails or returns."""
 
     first: int
     arrivals: Floats  # (R, K)
-    snr: Floats  # (B, N, N) for each fading block that starts in the stretch
+    snr: Floats  # (B, N, N) for each fading block that starts in the batch
     block: Ints  # (R) the block that starts in each round, or -1
 
 
 class Conditions:
-    """Hands out the rounds in stretches. What happens in a round does not depend on where they are cut."""
+    """Hands out the rounds in batches. What happens in a round does not depend on where they are cut."""
 
     def __init__(self, channel: Channel, seed: int) -> None:
         scenario = channel.scenario
@@ -34,15 +34,15 @@ class Conditions:
         self._block_rounds = scenario.fading_rounds
         self._changes = sorted({t for f in scenario.failures for t in (f.start, f.stop) if t is not None})
         per_round = len(scenario.sessions) + (
-            channel.air.snr.size // self._block_rounds if self._block_rounds else 0
+            channel.arrays.snr.size // self._block_rounds if self._block_rounds else 0
         )
-        self._longest = max(1, _STRETCH_SIZE // per_round)
+        self._longest = max(1, _BATCH_SIZE // per_round)
 
     def links_up(self, first: int) -> Flags | None:
         """Which real links work from round `first` on, if that is a round in which some fail or return."""
         return self._channel.working(first) if first in self._changes else None
 
-    def stretch(self, first: int, most: int) -> Stretch:
+    def batch(self, first: int, most: int) -> Batch:
         """The next rounds, from round `first`, and no more than `most` of them."""
         change = bisect_right(self._changes, first)
         rounds = min(most, self._longest, *(t - first for t in self._changes[change : change + 1]))
@@ -52,6 +52,6 @@ class Conditions:
             # Rayleigh fading makes each direction's power gain exponential, with the mean gain as its mean.
             starts = np.arange(-first % self._block_rounds, rounds, self._block_rounds)
             block[starts] = np.arange(len(starts))
-            mean = self._channel.air.snr
+            mean = self._channel.arrays.snr
             snr = mean * self._fading.standard_exponential((len(starts), *mean.shape))
-        return Stretch(first, self._arrivals.take(rounds), snr, block)
+        return Batch(first, self._arrivals.take(rounds), snr, block)

@@ -1,47 +1,130 @@
-"""The control network, which carries queue lengths from the nodes to the scheduler."""
+"""What nodes and the scheduler say to each other, and how it gets there.
+
+A subqueue goes by its number at the node that holds it. Links and moves go by their numbers in the table.
+"""
 
 import math
-from typing import NamedTuple
+from collections import deque
+from collections.abc import Generator, Sequence
+from typing import Any, NamedTuple
 
 import simpy
 
-from xorsim.errors import InputError
-from xorsim.kernels import Floats
+from xorsim.arrays import Floats, Ints
 from xorsim.randomness import stream
 from xorsim.settings import Settings
-from xorsim.simulation.state import LENGTH_MESSAGES, LOST_MESSAGES
 
-MAX_LENGTHS_IN_FLIGHT = 100_000_000
+Process = Generator[simpy.Event, Any, None]
+
+# Input arrives as a round starts. These fractions of a round put the rest in order.
+REPORT_TIME, PUSH_TIME, SETTLE_TIME = 0.25, 0.5, 0.75
 
 
-class LengthMessage(NamedTuple):
-    """A copy of the lengths of all of one node's subqueues, which start at number `first`."""
+class Input(NamedTuple):
+    """To a source: a session's new data for this round."""
 
-    node: int
-    first: int
+    session: int
+    amount: float
+
+
+class Data(NamedTuple):
+    """From a link's node: data for a subqueue. A negative amount takes poison, which moves against links."""
+
+    subqueue: int
+    amount: float
+
+
+class Lengths(NamedTuple):
+    """The lengths of all of `sender`'s subqueues that the receiver's links use."""
+
+    sender: int
     lengths: Floats
 
 
+class LengthUpdate(NamedTuple):
+    """A new value for one place in `Lengths`, and how much of that may still move in this round."""
+
+    sender: int
+    place: int
+    length: float
+    movable: float
+
+
+class RoomQuery(NamedTuple):
+    """From a link's node. The reply is the subqueue's movable data and its headroom, p - |delta|."""
+
+    subqueue: int
+    reply: simpy.Event
+
+
+class Poll(NamedTuple):
+    """From the scheduler: report the `Weights` of your real or virtual links, if they may have changed."""
+
+    real: bool
+    with_moves: bool = False
+
+
+class Weights(NamedTuple):
+    """To the scheduler: w_e for some of a node's links and, if asked for, the move that has it."""
+
+    links: Ints
+    weights: Floats
+    moves: list[int] | None
+
+
+class StepQuery(NamedTuple):
+    """From the scheduler. The reply is the link's best move, and how much of it makes one step."""
+
+    link: int
+    reply: simpy.Event
+
+
+class Grant(NamedTuple):
+    """From the scheduler: time enough to send this amount on a link. The reply is the amount used."""
+
+    link: int
+    amount: float
+    reply: simpy.Event
+
+
+class Inbox:
+    """Messages in order of arrival. News of lengths is laid aside, and wakes nobody."""
+
+    def __init__(self, env: simpy.Environment) -> None:
+        self.messages: deque[object] = deque()
+        self.news: deque[Lengths | LengthUpdate] = deque()
+        self._env = env
+        self._waiting: simpy.Event | None = None
+
+    def put(self, message: object) -> None:
+        """Leave a message, and wake the owner."""
+        self.messages.append(message)
+        if self._waiting is not None:
+            self._waiting.succeed()
+            self._waiting = None
+
+    def wait(self) -> simpy.Event:
+        """An event for the next `put`."""
+        self._waiting = self._env.event()
+        return self._waiting
+
+
 class ControlNetwork:
-    """Delays each message by whole rounds, loses some, and counts them in `totals`."""
+    """The way to every inbox. It delays news of lengths by whole rounds, and loses some."""
 
-    def __init__(self, env: simpy.Environment, settings: Settings, subqueues: int, totals: Floats) -> None:
-        self._delay = math.ceil(settings.message_delay)
-        if self._delay * subqueues > MAX_LENGTHS_IN_FLIGHT:
-            raise InputError(
-                f"That delay would keep over {MAX_LENGTHS_IN_FLIGHT:,} queue lengths in flight. "
-                f"Use a `message_delay` of at most {MAX_LENGTHS_IN_FLIGHT // subqueues}."
-            )
-        self.inbox: list[LengthMessage] = []
-        self._env, self._totals = env, totals
-        self._loss, self._chance = settings.message_loss, stream(settings.seed, "message loss")
+    def __init__(self, env: simpy.Environment, nodes: int, settings: Settings) -> None:
+        self.inboxes: Sequence[Inbox] = [Inbox(env) for _ in range(nodes)]
+        self.scheduler = Inbox(env)
+        self.delay, self.loss = math.ceil(settings.message_delay), settings.message_loss
+        self.sent = self.lost = 0
+        self._env, self._chance = env, stream(settings.seed, "message loss")
 
-    def send(self, message: LengthMessage) -> None:
-        """Start a message on its way to the scheduler's `inbox`."""
-        self._totals[LENGTH_MESSAGES] += 1
-        if self._loss and self._chance.random() < self._loss:
-            self._totals[LOST_MESSAGES] += 1
-        elif self._delay:
-            self._env.timeout(self._delay).callbacks.append(lambda _: self.inbox.append(message))
+    def tell(self, node: int, news: Lengths | LengthUpdate) -> None:
+        """Start news on its way to a node."""
+        self.sent += 1
+        if self.loss and self._chance.random() < self.loss:
+            self.lost += 1
+        elif self.delay:
+            self._env.timeout(self.delay).callbacks.append(lambda _: self.inboxes[node].news.append(news))
         else:
-            self.inbox.append(message)
+            self.inboxes[node].news.append(news)

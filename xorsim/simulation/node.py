@@ -1,80 +1,186 @@
-"""A node as SimPy processes."""
+"""A node: its queues, and the four phases of the paper's round."""
 
-from collections.abc import Callable, Generator
+import math
+from collections import defaultdict
+from collections.abc import Generator
+from typing import Any
 
+import numpy as np
 import simpy
 
-from xorsim.backpressure.phases import add_input, push_flow, settle
-from xorsim.backpressure.policies import PUBLISHED
-from xorsim.kernels import bound
-from xorsim.simulation.messages import ControlNetwork, LengthMessage
-from xorsim.simulation.state import ORDER_MESSAGES, State
-
-Process = Generator[simpy.Event, None, None]
-
-# A round's work happens at three instants: input at its start, and then these two.
-PUSH_TIME, SETTLE_TIME = 0.25, 0.5
-
-
-class Phases:
-    """The kernels of the four phases, tied to one run's arrays."""
-
-    def __init__(self, state: State) -> None:
-        shared = state.wiring, state.policy, state.stock
-        self.add_input = bound(add_input, *shared, rest=(0, 0.0))
-        self.push_flow = bound(push_flow, *shared, state.orders, rest=(0,))
-        self.settle = bound(settle, *shared, rest=(0, 0))
+from xorsim.backpressure.policies.base import Policy, PolicyConstants
+from xorsim.backpressure.rules import GRANT_USED, approximate_step, source_room
+from xorsim.coding.queues import JOINT_POISON, POISON, REMEDY, SOURCE, UNCODED
+from xorsim.simulation.link_weights import LinkWeights, Move
+from xorsim.simulation.messages import (
+    REPORT_TIME,
+    SETTLE_TIME,
+    ControlNetwork,
+    Data,
+    Grant,
+    Input,
+    Poll,
+    Process,
+    RoomQuery,
+    StepQuery,
+)
+from xorsim.simulation.node_layout import LinkLayout, QueueLayout
+from xorsim.simulation.reporter import LengthReporter
+from xorsim.simulation.subqueues import Subqueues
 
 
 class Node:
-    """Owns the uncoded, poison and remedy subqueues at one node, reports their lengths and obeys orders."""
+    """Holds its own subqueues, and learns of other nodes' only by messages.
+
+    `uncoded` is the paper's U with the source queues, `poison` its P, joint and individual, and `remedy`
+    its R. `overflow`, `offered` and `delivered` go by session, and `flow` by move.
+    """
 
     def __init__(
         self,
         env: simpy.Environment,
         index: int,
-        state: State,
-        phases: Phases,
-        control: ControlNetwork,
-        arrived: Callable[[int], float],
+        queues: QueueLayout,
+        links: LinkLayout,
+        policy: Policy,
+        constants: PolicyConstants,
+        network: ControlNetwork,
     ) -> None:
-        wiring = state.wiring
-        self.index = index
-        self._env, self._state, self._phases, self._control = env, state, phases, control
-        self._first, end = wiring.subqueue_start[wiring.queue_start[index : index + 2]].tolist()
-        self._reported = state.stock.reported[self._first : end]
-        self._sessions = [c for c, queue in enumerate(wiring.source) if wiring.queue_node[queue] == index]
-        self._call = env.event()
-        if end > self._first:
-            env.process(self._keep_rounds(arrived))
-        env.process(self._answer_calls())
+        self.index, self.inbox = index, network.inboxes[index]
+        self.lengths = np.zeros(len(queues.queue))
+        self.uncoded = Subqueues(queues, self.lengths, SOURCE, UNCODED)
+        self.poison = Subqueues(queues, self.lengths, POISON, JOINT_POISON)
+        self.remedy = Subqueues(queues, self.lengths, REMEDY)
+        self.overflow: dict[int, float] = defaultdict(float)
+        self.offered: dict[int, float] = defaultdict(float)
+        self.delivered: dict[int, float] = defaultdict(float)
+        self.flow: dict[int, float] = defaultdict(float)
 
-    def call(self) -> None:
-        """Wake the node, to make the moves ordered from it and to report any new approximate length."""
-        self._call.succeed()
+        self._env, self._constants, self._network = env, constants, network
+        self._weights = LinkWeights(links, policy, constants)
+        self._reporter = LengthReporter(index, queues, self.lengths, constants, network)
+        holder = {q: kind for kind in (self.uncoded, self.poison, self.remedy) for q in kind.numbers}
+        self._holder = [holder[q] for q in queues.queue.tolist()]
+        sources = np.flatnonzero(queues.queues.kind == SOURCE)
+        self._source = {int(queues.queues.session[q]): int(queues.subqueue_start[q]) for q in sources}
+        env.process(self._keep_rounds())
+        env.process(self._answer_messages())
 
-    def _keep_rounds(self, arrived: Callable[[int], float]) -> Process:
-        policy, stock = self._state.policy, self._state.stock
+    def add_input(self, session: int, amount: float) -> None:
+        """Phase 1. Input joins the overflow queue, which fills the source queue up to its cap."""
+        constants, source, overflow = self._constants, self._source[session], self.overflow[session]
+        amount *= 1 + constants.epsilon
+        self.offered[session] += amount
+        cap, length = constants.source_cap.item(session), self.lengths.item(source)
+        room = source_room(length, cap, constants.cap_growth, overflow, self.offered[session])
+        admitted = min(overflow + amount, room)
+        self.overflow[session] = overflow + amount - admitted
+        self.uncoded.add(source, admitted)
+        self._reporter.note_refill(source, source + 1)
+
+    def push_flow(self, link: int, capacity: float) -> Generator[simpy.Event, Any, float]:
+        """Phase 2. Make the link's heaviest move, a step at a time. Return the capacity that was used."""
+        left = capacity
+        while left > GRANT_USED * capacity:
+            move, weight = self._best_move(link)
+            if move is None:
+                break
+            step, available = yield from self._measure(link, move, weight)
+            amount = min(left, step, math.inf if self._constants.approximate else self._weights.movable(move))
+            yield from self._make(move, amount, available)
+            left -= amount
+        return capacity - left
+
+    def zero_out(self) -> None:
+        """Phase 3. A sink absorbs its uncoded data, and a coding node its poison."""
+        for session, amount in self.uncoded.drain():
+            self.delivered[session] += amount
+        self.poison.drain()
+
+    def equalize(self) -> None:
+        """Phase 4. Each queue that has changed shares its data evenly among its subqueues."""
+        for queues in (self.uncoded, self.poison, self.remedy):
+            for subqueues in queues.equalize():
+                self._reporter.note_refill(subqueues.start, subqueues.stop)
+
+    def _keep_rounds(self) -> Process:
+        """Phases 1 and 2 are set off by messages, before and after the report."""
+        yield self._env.timeout(REPORT_TIME)
         while True:
-            for session in self._sessions:
-                self._phases.add_input(session, arrived(session))
-            if policy.rule != PUBLISHED or stock.news[self.index]:
-                self._report()
-            yield self._env.timeout(SETTLE_TIME)
-            self._phases.settle(self.index, self.index + 1)
-            yield self._env.timeout(1 - SETTLE_TIME)
+            self._reporter.report()
+            yield self._env.timeout(SETTLE_TIME - REPORT_TIME)
+            self.zero_out()
+            self.equalize()
+            yield self._env.timeout(1 - SETTLE_TIME + REPORT_TIME)
 
-    def _answer_calls(self) -> Process:
-        state = self._state
+    def _answer_messages(self) -> Process:
         while True:
-            yield self._call
-            self._call = self._env.event()
-            if state.orders.first[self.index] >= 0:
-                state.totals[ORDER_MESSAGES] += 1
-                self._phases.push_flow(self.index)
-            elif state.stock.news[self.index]:
-                self._report()
+            if not self.inbox.messages:
+                yield self.inbox.wait()
+            message = self.inbox.messages.popleft()
+            if isinstance(message, Poll):
+                self._read_news()
+                if weights := self._weights.report(message):
+                    self._network.scheduler.put(weights)
+            elif isinstance(message, Grant):
+                message.reply.succeed((yield from self.push_flow(message.link, message.amount)))
+            elif isinstance(message, Data):
+                self._receive(message.subqueue, message.amount)
+            elif isinstance(message, StepQuery):
+                move, weight = self._best_move(message.link)
+                assert move is not None, "The scheduler picks only links of positive weight."
+                step, _ = yield from self._measure(message.link, move, weight)
+                message.reply.succeed((move.number, step))
+            elif isinstance(message, RoomQuery):
+                message.reply.succeed(self._reporter.room(message.subqueue))
+            elif isinstance(message, Input):
+                self.add_input(message.session, message.amount)
 
-    def _report(self) -> None:
-        self._state.stock.news[self.index] = False
-        self._control.send(LengthMessage(self.index, self._first, self._reported.copy()))
+    def _read_news(self) -> None:
+        while self.inbox.news:
+            self._weights.hear(self.inbox.news.popleft())
+
+    def _best_move(self, link: int) -> tuple[Move | None, float]:
+        self._read_news()
+        return self._weights.best_move(link)
+
+    def _measure(
+        self, link: int, move: Move, weight: float
+    ) -> Generator[simpy.Event, Any, tuple[float, float]]:
+        """One step of a move, and what its origins really hold. The answers limit a move, but choose none."""
+        available = headroom = math.inf
+        for side in move.sides:
+            if side.sign < 0 or self._constants.approximate:
+                if side.owner == self.index:
+                    movable, room = self._reporter.room(side.subqueue)
+                else:
+                    reply = self._env.event()
+                    self._network.inboxes[side.owner].put(RoomQuery(side.subqueue, reply))
+                    movable, room = yield reply
+                available, headroom = (
+                    min(available, movable if side.sign < 0 else math.inf),
+                    min(headroom, room),
+                )
+        if self._constants.approximate:
+            return approximate_step(move.packet, available, headroom), available
+        return self._weights.step(link, move, weight), available
+
+    def _make(self, move: Move, amount: float, available: float) -> Process:
+        """Move what is there. Old news may have promised more, and then the rest of the time is wasted."""
+        moved, sent = min(amount, available), False
+        self.flow[move.number] += moved
+        for side in move.sides:
+            if side.owner == self.index:
+                self._receive(side.subqueue, side.sign * moved)
+            else:
+                self._network.inboxes[side.owner].put(Data(side.subqueue, side.sign * moved))
+                sent = True
+                if not self._constants.approximate:
+                    self._weights.book(side, amount)
+        if sent:
+            yield self._env.timeout(0)  # in which the others take it in, and tell their new lengths
+
+    def _receive(self, subqueue: int, amount: float) -> None:
+        due = self._reporter.is_due(subqueue, amount)
+        self._holder[subqueue].add(subqueue, amount)
+        self._reporter.note_move(subqueue, amount, due)

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.backpressure.orders import LOG_COLUMNS, LOG_ROWS, Log
+from xorsim.arrays import Floats, Ints
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import NONE, Queue
 from xorsim.coding.table import MoveTable
-from xorsim.kernels import Floats, Ints
-from xorsim.network.choice import choose_scenario
 from xorsim.network.parts import Link
-from xorsim.simulation.state import State
+from xorsim.scheduling.max_weight import MaxWeightScheduler
+from xorsim.scheduling.named import automatic
+from xorsim.simulation.engine import Model
+from xorsim.simulation.log import LOG_COLUMNS, LOG_ROWS, Log
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,9 +98,9 @@ def recent_scenarios(log: Log) -> list[tuple[Ints, Floats]]:
     )
 
 
-def last_picks(table: MoveTable, state: State, runners_up: int) -> list[Pick]:
+def last_picks(model: Model, runners_up: int) -> list[Pick]:
     """The picks of the latest round whose weights the log has kept."""
-    log, rows = state.log, _logged(state.log)
+    log, rows = model.log, _logged(model.log)
     picks = []
     for pick in range(min(int(log.counts[1]), len(log.weights))):
         mine = np.flatnonzero((rows["round"] == log.counts[0]) & (rows["pick"] == pick))
@@ -108,20 +109,20 @@ def last_picks(table: MoveTable, state: State, runners_up: int) -> list[Pick]:
                 zip(rows["link"][mine].astype(int).tolist(), rows["rate"][mine].tolist(), strict=True)
             )
             start, span = log.counts[0] + rows["start"][mine[0]], rows["span"][mine[0]]
-            picks.append(_pick(table, state, pick, chosen, float(start), float(span), runners_up))
+            picks.append(_pick(model, pick, chosen, float(start), float(span), runners_up))
     return picks
 
 
 def _pick(
-    table: MoveTable,
-    state: State,
+    model: Model,
     pick: int,
     chosen: dict[int, float],
     start: float,
     span: float,
     runners_up: int,
 ) -> Pick:
-    weights, moves = state.log.weights[pick], state.log.moves[pick]
+    table = model.table
+    weights, moves = model.log.weights[pick], model.log.moves[pick]
 
     def best_move(e: int, rate: float) -> BestMove:
         m = moves[e]
@@ -137,15 +138,19 @@ def _pick(
         score = sum(weights[e] * rate for e, rate in rates.items())
         return Candidate(tuple(best_move(e, rate) for e, rate in rates.items()), float(score))
 
-    offers = (best_move(e, state.air.peak[e]) for e in np.argsort(-weights, kind="stable") if weights[e] > 0)
-    others = _runners_up(state, weights, chosen, runners_up)
+    offers = (
+        best_move(e, model.channel.peak[e]) for e in np.argsort(-weights, kind="stable") if weights[e] > 0
+    )
+    others = _runners_up(model, weights, chosen, runners_up)
     return Pick(start, span, candidate(chosen), tuple(map(candidate, others)), tuple(offers))
 
 
 def _runners_up(
-    state: State, weights: Floats, chosen: dict[int, float], count: int
+    model: Model, weights: Floats, chosen: dict[int, float], count: int
 ) -> list[dict[int, float]]:
     """The next best scenarios that are not just part of a better one, found by barring links in turn."""
+    # A custom scheduler is not asked, as it may count its calls or draw at random.
+    search = model.scheduler if isinstance(model.scheduler, MaxWeightScheduler) else automatic(model.channel)
     found = [chosen]
     barred: tuple[int, ...] = ()
     latest = chosen
@@ -158,10 +163,8 @@ def _runners_up(
                 tried.add(without)
                 lowered = weights.copy()
                 lowered[list(without)] = 0.0
-                links = choose_scenario(state.air, state.search, lowered, state.effort)[0]
-                rates = dict(
-                    zip(state.search.links[:links].tolist(), state.search.rates[:links].tolist(), strict=True)
-                )
+                best = search.choose(lowered, model.channel)
+                rates = dict(zip(best.links.tolist(), best.rates.tolist(), strict=True))
                 heapq.heappush(
                     waiting, (-sum(weights[e] * rate for e, rate in rates.items()), without, rates)
                 )

@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
+from xorsim.arrays import Floats
 from xorsim.errors import InputError, check_number
-from xorsim.kernels import Floats
+from xorsim.simulation.engine import why_not_compiled
 from xorsim.simulation.picks import Pick, ReplayStep, Stretch
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.run import finish
 from xorsim.simulation.simulation import Simulation
 from xorsim.simulation.trace import TRACE_KINDS, trace_column
 
-# A run that took longer than this is repeated by the compiled engine, which is then worth compiling.
-_QUICK_SECONDS = 5
+# A SimPy run of more rounds times nodes is repeated by the compiled engine, which is then worth compiling.
+_SHORT_RUN = 60_000
 _LATE_ROUNDS = 100
 _INSTANT = 1e-9  # a pick that runs for less than this share of a round sends only rounding error
 
@@ -66,7 +67,7 @@ def counterpart(result: RunResult) -> RunResult:
 def _again(result: RunResult, **options: Any) -> Simulation:
     """The run at round 0. Its scenario's rates are already scaled, so its optimum is scaled to match."""
     settings, optimum = result.settings.updated(load=None, rounds=max(result.rounds, 1)), result.optimum
-    if result.loop_seconds > _QUICK_SECONDS and not (settings.message_delay or settings.message_loss):
+    if result.rounds * len(result.scenario.nodes) > _SHORT_RUN and not why_not_compiled(settings):
         settings = settings.updated(engine="compiled")
     if optimum:
         factors = {

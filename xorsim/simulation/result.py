@@ -3,16 +3,18 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from xorsim.backpressure.policies import PaperConstants
+from xorsim.arrays import Floats
+from xorsim.backpressure.policies.published import PaperConstants
 from xorsim.coding.code import Code
-from xorsim.kernels import Floats
+from xorsim.custom import PREFIX, is_custom, label
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
 from xorsim.settings import Settings
+from xorsim.simulation.engine import Messages
 from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.picks import Timeline
 from xorsim.simulation.trace import Trace
@@ -25,12 +27,16 @@ def _figure(value: float) -> str:
     return f"{value:,.0f}" if 1e3 <= value < 1e12 else f"{value:.4g}"
 
 
-class Messages(NamedTuple):
-    """Control messages: lengths sent to the scheduler, how many of those were lost, and orders sent back."""
-
-    lengths: int
-    lost: int
-    orders: int
+def custom_parts(scenario: Scenario, settings: Settings) -> dict[str, str]:
+    """The name of each of the user's own parts in a run, by its role."""
+    traffic = {session.traffic.name: None for session in scenario.sessions if is_custom(session.traffic.name)}
+    labels = {
+        "policy": label(settings.policy),
+        "scheduler": label(settings.scheduler),
+        **scenario.written_out.medium.custom_parts,
+        "traffic": ", ".join(traffic),
+    }
+    return {role: name.replace(PREFIX, "") for role, name in labels.items() if is_custom(name)}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -85,6 +91,11 @@ class RunResult:
         """The backlog, averaged over every round of the second half."""
         return max(float(self._per_round(self.trace.backlog_sum)), 0.0)
 
+    @property
+    def custom_parts(self) -> dict[str, str]:
+        """The name of each of the user's own parts, by its role."""
+        return custom_parts(self.scenario, self.settings)
+
     def summary(self) -> dict[str, Any]:
         """The result as the JSON object that `xorsim run` prints."""
         sessions = zip(self.scenario.sessions, self.offered.tolist(), self.throughput.tolist(), strict=True)
@@ -112,7 +123,8 @@ class RunResult:
             "exact_scheduler": self.exact_scheduler,
             "messages": self.messages._asdict(),
             "loop_seconds": self.loop_seconds,
-            "settings": asdict(self.settings),
+            "settings": asdict(self.settings.labelled()),
+            "custom_parts": self.custom_parts,
             "notes": list(self.notes),
         }
 
@@ -121,7 +133,7 @@ class RunResult:
         settings = self.settings
         parts = [
             f"{self.rounds:,} round{'s' * (self.rounds != 1)}" + " (partial)" * self.partial,
-            f"{settings.policy} policy",
+            f"{label(settings.policy).removeprefix(PREFIX)} policy",
         ]
         parts += [f"epsilon {settings.epsilon:g}"] if self.paper else []
         parts += [f"load {settings.load:g}"] if settings.load is not None else []

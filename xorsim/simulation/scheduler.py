@@ -1,65 +1,81 @@
-"""The scheduler as a SimPy process."""
+"""The scheduler as a SimPy process. It hears of weights, and never of queues."""
 
-from collections.abc import Callable, Sequence
-from itertools import count
+from collections.abc import Generator
+from typing import Any
 
+import numpy as np
 import simpy
 
-from xorsim.backpressure.planning import plan_round
-from xorsim.backpressure.policies import PUBLISHED
-from xorsim.backpressure.steps import plan_step, time_step
-from xorsim.kernels import Flags, bound
-from xorsim.simulation.messages import ControlNetwork
-from xorsim.simulation.node import PUSH_TIME, Node, Process
-from xorsim.simulation.state import State
+from xorsim.backpressure.rules import ROUND_USED
+from xorsim.scheduling.scheduler import TransmitScenario, checked_choice
+from xorsim.simulation.engine import Model
+from xorsim.simulation.log import log_pick, log_span
+from xorsim.simulation.messages import PUSH_TIME, ControlNetwork, Grant, Poll, Process, StepQuery, Weights
 
 
-class Scheduler:
-    """Each round, turns the lengths that messages have delivered into transmit scenarios and orders."""
+class SchedulerProcess:
+    """Gives each virtual link its turn, and then shares the round among transmit scenarios."""
 
-    def __init__(
-        self, env: simpy.Environment, state: State, control: ControlNetwork, nodes: Sequence[Node]
-    ) -> None:
-        self._env, self._state, self._control, self._nodes = env, state, control, nodes
-        air, search, wiring, policy, stock, view, orders, step, log, effort, _ = state
-        if policy.rule == PUBLISHED:
-            plan = bound(plan_step, air, search, wiring, policy, view, step, log, effort, rest=(True,))
-            env.process(self._plan_steps(plan, bound(time_step, wiring, policy, stock, step, orders, log)))
-        else:
-            env.process(
-                self._plan_rounds(bound(plan_round, air, search, wiring, policy, view, orders, log, effort))
-            )
+    def __init__(self, env: simpy.Environment, model: Model, network: ControlNetwork) -> None:
+        layout = model.layout
+        self.up = np.ones(layout.real, dtype=bool)
+        self.grants = 0
+        self.is_watched = False  # whether to log every link's best move, and not just those that run
+        self._env, self._network, self._log = env, network, model.log
+        self._scheduler, self._channel = model.scheduler, model.channel
+        self._real, self._capacity = layout.real, layout.capacity.tolist()
+        self._picks = 1 if len(model.channel.arrays.listed_start) == 2 else model.constants.picks
+        self._inbox_of = [network.inboxes[node] for node in layout.link_node.tolist()]
+        self._weights = np.zeros(len(layout.link_node))
+        self._moves = np.zeros(len(layout.link_node), dtype=np.int32)
+        env.process(self._keep_rounds())
 
-    def _plan_rounds(self, plan: Callable[[], None]) -> Process:
+    def _keep_rounds(self) -> Process:
         yield self._env.timeout(PUSH_TIME)
         while True:
-            self._open_inbox()
-            plan()
-            self._call(self._state.orders.first >= 0)
-            yield self._env.timeout(1)
-
-    def _plan_steps(self, plan: Callable[[bool], bool], order: Callable[[], None]) -> Process:
-        """The events of an instant run in order, so the nodes that were called act during each timeout(0)."""
-        yield self._env.timeout(PUSH_TIME)
-        while True:
-            for step in count():
-                self._open_inbox()
-                if not plan(step == 0):
+            yield from self._poll(Poll(real=False))
+            for link in (self._real + self._weights[self._real :].nonzero()[0]).tolist():
+                yield self._grant(link, self._capacity[link])
+            left, picks = 1.0, self._picks
+            while left >= ROUND_USED and picks:
+                picks -= 1
+                yield from self._poll(Poll(real=True, with_moves=self.is_watched))
+                chosen = checked_choice(self._scheduler, self._weights[: self._real] * self.up, self._channel)
+                if not len(chosen.links):
                     break
-                order()
-                self._call(self._state.orders.first >= 0)
-                yield self._env.timeout(0)
-                self._call(self._state.stock.news)
-                yield self._env.timeout(0)
+                left -= yield from self._run(chosen, left, to_the_end=not picks)
             yield self._env.timeout(1)
 
-    def _open_inbox(self) -> None:
-        view = self._state.known
-        for node, first, lengths in self._control.inbox:
-            view.told[first : first + len(lengths)] = lengths
-            view.fresh[node] = True
-        self._control.inbox.clear()
+    def _poll(self, poll: Poll) -> Process:
+        """Ask every node for its weights. They answer within the instant."""
+        for inbox in self._network.inboxes:
+            inbox.put(poll)
+        yield self._env.timeout(0)
+        while self._network.scheduler.messages:
+            report = self._network.scheduler.messages.popleft()
+            assert isinstance(report, Weights)
+            self._weights[report.links] = report.weights
+            if report.moves is not None:
+                self._moves[report.links] = report.moves
 
-    def _call(self, which: Flags) -> None:
-        for index in which.nonzero()[0].tolist():
-            self._nodes[index].call()
+    def _run(
+        self, chosen: TransmitScenario, left: float, to_the_end: bool
+    ) -> Generator[simpy.Event, Any, float]:
+        """Run a transmit scenario for T', until one of its links has sent a step. Return the time it took."""
+        links = list(zip(chosen.links.tolist(), chosen.rates.tolist(), strict=True))
+        span, busy = left, 0.0
+        for link, rate in links:
+            self._inbox_of[link].put(StepQuery(link, reply := self._env.event()))
+            self._moves[link], step = yield reply
+            span = span if to_the_end else min(span, step / rate)
+        weights = self._weights[: self._real] * self.up
+        log_pick(self._log, weights, self._moves, chosen.links, chosen.rates, len(links), 1.0 - left)
+        for link, rate in links:
+            busy = max(busy, (yield self._grant(link, span * rate)) / rate)
+        log_span(self._log, len(links), busy)
+        self.grants += len(links)
+        return busy
+
+    def _grant(self, link: int, amount: float) -> simpy.Event:
+        self._inbox_of[link].put(Grant(link, amount, reply := self._env.event()))
+        return reply

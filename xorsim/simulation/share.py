@@ -4,10 +4,10 @@ import numpy as np
 from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import spsolve
 
+from xorsim.arrays import Floats
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import UNCODED
 from xorsim.coding.table import MoveTable
-from xorsim.kernels import Floats
 
 
 def coded_share(table: MoveTable, flows: Floats) -> float:

@@ -1,26 +1,29 @@
 """A back-pressure simulation that can be advanced, looked at, and advanced again."""
 
-import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cached_property, partial
 from typing import Any
 
-from xorsim.backpressure.policies import paper_constants
+from xorsim.acceleration.kernels import clock
+from xorsim.backpressure.policies.named import policy_for
+from xorsim.backpressure.policies.published import Published
 from xorsim.coding.queues import Queue
 from xorsim.coding.table import build_table, default_radius
+from xorsim.custom import is_custom, label
 from xorsim.errors import InputError, check_number
-from xorsim.kernels import bound
+from xorsim.network.replacing import with_parts
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.trim import trimmed_code
+from xorsim.scheduling.named import scheduler_for
 from xorsim.settings import Settings
-from xorsim.simulation import compiled
+from xorsim.simulation.compiled.engine import CompiledEngine
 from xorsim.simulation.conditions import Conditions
+from xorsim.simulation.engine import Engine, Model, why_not_compiled
 from xorsim.simulation.load import SMALL, OptimumBounds, find_bounds, is_wanted
 from xorsim.simulation.picks import Pick, last_picks, recent_scenarios, timeline
-from xorsim.simulation.processes import Processes
-from xorsim.simulation.result import Messages, RunResult
+from xorsim.simulation.result import RunResult, custom_parts
 from xorsim.simulation.share import coded_share
-from xorsim.simulation.state import new_state, scheduler_effort
+from xorsim.simulation.simpy_engine import SimPyEngine
 from xorsim.simulation.trace import Recorder, Trace
 from xorsim.simulation.verdict import Verdict, judge
 
@@ -32,10 +35,16 @@ PUBLISHED_ROUNDS = 100_000_000
 EXPLAINED_PICKS = 64
 SLOW_TO_FILL = 8_000  # subqueues
 
+ENGINES: dict[str, Callable[[Model, Settings], Engine]] = {
+    "simpy": SimPyEngine,
+    "compiled": lambda model, _: CompiledEngine(model),
+}
+
 
 class Simulation:
     """A run of `scenario`, with `options` (the fields of Settings) in place of its defaults.
 
+    The options `medium`, `propagation` and `traffic` replace those parts of the scenario.
     `watch` names the queues to trace in a network that has too many to trace all. `explain` keeps the
     weights that `picks` needs. `optimum` is that of an earlier result for the same scenario, radius and
     shadowing, which saves finding it again.
@@ -50,16 +59,18 @@ class Simulation:
         optimum: OptimumBounds | None = None,
         **options: Any,
     ) -> None:
+        scenario, options = with_parts(scenario, options)
         settings = scenario.defaults.updated(**options)
-        if settings.engine == "compiled" and (settings.message_delay or settings.message_loss):
-            raise InputError('The compiled engine has no message delay or loss. Use `engine="simpy"`.')
+        if settings.engine == "compiled" and (reason := why_not_compiled(settings)):
+            raise InputError(f'{reason} Use `engine="simpy"`.')
         self._open_ended = settings.rounds is None and settings.policy != "published"
         settings = settings.updated(rounds=settings.rounds or _first_rounds(scenario, settings))
         scenario = scenario.realized(settings.seed)
         table = build_table(
             scenario, coding=settings.coding, radius=settings.radius, overhearing=settings.overhearing
         )
-        effort = scheduler_effort(table, settings.scheduler)
+        channel = table.channel.for_fading()
+        scheduler = scheduler_for(settings.scheduler, channel)
         if settings.coding:
             settings = settings.updated(radius=settings.radius or table.radius)
         if optimum is None and is_wanted(scenario, settings):
@@ -77,18 +88,18 @@ class Simulation:
         self.scenario, self.settings = table.scenario, settings
         self.round = 0
         self.stop_rule_met = False
-        self._state = state = new_state(table, settings, effort, EXPLAINED_PICKS if explain else 0)
+        policy = policy_for(table, settings)
+        self._model = model = Model.of(table, policy, channel, scheduler, EXPLAINED_PICKS if explain else 0)
         self._conditions = Conditions(table.channel, settings.seed)
-        self._recorder = Recorder(table, state, [self._number(queue) for queue in watch], self.planned_rounds)
-        self._flow_at_half = state.stock.flow.copy()
+        self._engine = ENGINES[settings.engine](model, settings)
+        watched = [self._number(queue) for queue in watch]
+        self._recorder = Recorder(model, self._engine, watched, self.planned_rounds)
+        self._flow_at_half = self._engine.flows()
         self._seconds = 0.0
-        if settings.engine == "compiled":
-            self._run_rounds = bound(compiled.run_rounds, state, rest=(self._conditions.stretch(0, 0),))
-        else:
-            self._run_rounds = Processes(state, settings).run_rounds
 
     def __repr__(self) -> str:
-        return f"<Simulation of {self.scenario.name}, {self.settings.policy} policy, at round {self.round:,}>"
+        policy = label(self.settings.policy)
+        return f"<Simulation of {self.scenario.name}, {policy} policy, at round {self.round:,}>"
 
     @property
     def planned_rounds(self) -> int:
@@ -99,10 +110,11 @@ class Simulation:
     @property
     def expected_rounds(self) -> int:
         """The planned rounds or, if sooner, those at which the stop rule would accept the present backlog."""
-        stock, epsilon = self._state.stock, self._state.policy.epsilon
-        if not epsilon or not stock.offered.any():
+        epsilon = self._model.constants.epsilon
+        if not epsilon or not (now := self._engine.snapshot()).offered.any():
             return self.planned_rounds
-        needed = self.round * stock.backlog.sum() / (epsilon * stock.offered.sum())
+        backlog = self._recorder.lengths().sum() + now.overflow.sum()
+        needed = self.round * backlog / (epsilon * now.offered.sum())
         return int(min(max(needed, self.round), self.planned_rounds))
 
     @property
@@ -113,15 +125,14 @@ class Simulation:
     def advance(self, rounds: int = 1) -> None:
         """Run this many more rounds, or until the stop rule is met."""
         check_number(rounds, "rounds", least=0, whole=True)
-        state, recorder, end = self._state, self._recorder, self.round + rounds
-        started = time.perf_counter()
+        engine, recorder, end = self._engine, self._recorder, self.round + rounds
+        started = clock()
         while self.round < end and not self.stop_rule_met:
             if (up := self._conditions.links_up(self.round)) is not None:
-                state.known.up[: len(up)] = up
-                state.known.outdated[:] = True
+                engine.set_links_up(up)
             due = recorder.next_after(self.round)
-            done, self.stop_rule_met = self._run_rounds(
-                self._conditions.stretch(self.round, min(end, due) - self.round)
+            done, self.stop_rule_met = engine.run_rounds(
+                self._conditions.batch(self.round, min(end, due) - self.round)
             )
             self.round += done
             if self.round == due:
@@ -129,8 +140,8 @@ class Simulation:
             if self._open_ended and self.round == self.planned_rounds:
                 self._extend_if_undecided()
             if self.round == recorder.half:
-                self._flow_at_half[:] = state.stock.flow
-        self._seconds += time.perf_counter() - started
+                self._flow_at_half = engine.flows()
+        self._seconds += clock() - started
 
     def queues(self) -> dict[Queue, float]:
         """The length of every queue that is not empty."""
@@ -145,22 +156,22 @@ class Simulation:
         """The length of each session's overflow queue."""
         return {
             s.name: float(length)
-            for s, length in zip(self.scenario.sessions, self._state.stock.overflow, strict=True)
+            for s, length in zip(self.scenario.sessions, self._engine.snapshot().overflow, strict=True)
         }
 
     def picks(self, runners_up: int = 3) -> list[Pick]:
         """The scheduler's choices in the latest round (its first 64), with the weights behind each."""
-        if not len(self._state.log.weights):
+        if not len(self._model.log.weights):
             raise InputError("The weights were not kept. Make the Simulation with explain=True.")
-        return last_picks(self._table, self._state, runners_up)
+        return last_picks(self._model, runners_up)
 
     def result(self) -> RunResult:
         """The result of the rounds so far."""
-        table, state, settings = self._table, self._state, self.settings
+        table, model, settings = self._table, self._model, self.settings
         trace = self._recorder.trace(self.round)
         # The flows of a run that ends early are averaged over all its rounds, as the paper does.
         since = self._recorder.half if self.round >= self.planned_rounds else 0
-        flows = (state.stock.flow - (self._flow_at_half if since else 0)) / max(self.round - since, 1)
+        flows = (self._engine.flows() - (self._flow_at_half if since else 0)) / max(self.round - since, 1)
         verdict = self._verdict(trace)
         return RunResult(
             scenario=self.scenario,
@@ -172,18 +183,18 @@ class Simulation:
             coded_share=coded_share(table, flows),
             partial=not self.finished,
             stop_rule_met=self.stop_rule_met,
-            paper=paper_constants(table, settings) if settings.policy == "published" else None,
-            exact_scheduler=state.effort > 0,
-            messages=Messages(*map(int, state.totals[:3])),
+            paper=model.policy.paper if isinstance(model.policy, Published) else None,
+            exact_scheduler=model.scheduler.is_exact,
+            messages=self._engine.messages(),
             loop_seconds=self._seconds,
             notes=self.notes(),
             trace=trace,
-            timeline=timeline(table, state.log),
+            timeline=timeline(table, model.log),
             find_code=partial(
                 trimmed_code,
                 table,
                 flows,
-                scenarios=[] if self.scenario.fading_rounds else recent_scenarios(state.log),
+                scenarios=[] if self.scenario.fading_rounds else recent_scenarios(model.log),
             ),
         )
 
@@ -198,17 +209,17 @@ class Simulation:
             notes += self._optimum.notes
             if self.settings.load is not None and not self._optimum.exact:
                 notes.append("The load is a share of a lower bound on the unrestricted optimum.")
-        if self._state.effort == 0:
-            notes.append(
-                "The scheduler is approximate (greedy with local search), and may fall short of the optimum."
-            )
-        if self.settings.policy == "exponential" and len(self._state.known.told) > SLOW_TO_FILL:
-            notes.append("So many subqueues take long to fill. --policy linear settles much sooner.")
+        if self._model.scheduler.caveat:
+            notes.append(self._model.scheduler.caveat)
+        if parts := custom_parts(self.scenario, self.settings):
+            notes.append(f"Custom parts: {'; '.join(f'{role} {name}' for role, name in parts.items())}.")
+        if self.settings.policy == "exponential" and len(self._model.layout.link) > SLOW_TO_FILL:
+            notes.append('So many subqueues take long to fill. `policy="linear"` settles much sooner.')
         return tuple(dict.fromkeys(notes))
 
     def _extend_if_undecided(self) -> None:
         rounds = 2 * self.round
-        affordable = rounds <= MOST_ROUNDS and rounds * len(self._state.known.told) <= MOST_WORK
+        affordable = rounds <= MOST_ROUNDS and rounds * len(self._model.layout.link) <= MOST_WORK
         if affordable and self._verdict(self._recorder.trace(self.round)).stable is None:
             self.settings = self.settings.updated(rounds=rounds)
             self._recorder.plan(rounds)
@@ -217,12 +228,16 @@ class Simulation:
         optimum, coding = self._optimum, self.settings.coding
         if optimum is None or self.scenario.varies:
             return judge(self.scenario, trace, feasible=False, excess=None)
-        offered = self._scale * (1 + self._state.policy.epsilon)
+        least = greatest = self._scale * (1 + self._model.constants.epsilon)
+        if self.round and any(is_custom(session.traffic) for session in self.scenario.sessions):
+            # Nothing holds a custom traffic model to its rate, so what it brought is measured.
+            shares = trace.offered[-1] / self.round / [session.rate for session in self.scenario.sessions]
+            least, greatest = self._scale * shares.min(), self._scale * shares.max()
         reached, most = (
             (optimum.coded, optimum.coded_bound) if coding else (optimum.routing, optimum.routing_bound)
         )
         return judge(
-            self.scenario, trace, feasible=offered < reached, excess=offered / most if most else None
+            self.scenario, trace, feasible=bool(greatest < reached), excess=least / most if most else None
         )
 
     @cached_property

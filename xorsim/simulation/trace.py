@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xorsim.backpressure.phases import Stock
-from xorsim.backpressure.policies import LINEAR, Policy, price
-from xorsim.backpressure.wiring import Wiring
+from xorsim.arrays import Floats
+from xorsim.backpressure.policies.base import checked_price
 from xorsim.coding.queues import QUEUE_KINDS, Queue
-from xorsim.coding.table import MoveTable
-from xorsim.kernels import Floats, Ints, bound, kernel
-from xorsim.simulation.state import BACKLOG_SUM, State
+from xorsim.simulation.engine import Engine, Model
 
 TRACE_KINDS = ("uncoded", "poison", "remedy", "overflow")
 _SHOWN_AS = {"source": "uncoded", "joint_poison": "poison"}
@@ -68,54 +65,25 @@ class Trace:
         return max(min(self.nearest(self.rounds[-1] // 2), len(self.rounds) - 2), 0)
 
 
-@kernel
-def _tally(
-    wiring: Wiring,
-    policy: Policy,
-    stock: Stock,
-    kind: Ints,
-    lengths: Floats,
-    by_node: Floats,
-    by_session: Floats,
-) -> float:
-    """Add up each queue, node and session at the end of a round, and return the potential."""
-    potential = 0.0
-    for q in range(len(lengths)):
-        s = wiring.subqueue_start[q]
-        level, parts, session = stock.length[s], wiring.subqueue_start[q + 1] - s, wiring.session[s]
-        lengths[q] = level * parts
-        if level > 0:
-            by_node[wiring.queue_node[q], kind[q]] += lengths[q]
-            by_session[session, kind[q]] += lengths[q]
-            if policy.rule == LINEAR:
-                potential += level * (level / 2 + policy.bias[q])
-            else:
-                rise = price(policy, q, session, level) - policy.empty_price[session]
-                potential += parts * rise / policy.alpha[session]
-    for session in range(len(wiring.source)):
-        q, waiting = wiring.source[session], stock.overflow[session]
-        by_node[wiring.queue_node[q], _OVERFLOW] += waiting
-        by_session[session, _OVERFLOW] += waiting
-        potential += waiting * price(policy, q, session, policy.source_cap[session])
-    return potential
-
-
 class Recorder:
     """Samples at each multiple of a stride that doubles as the run grows, and at the planned half and end."""
 
-    def __init__(self, table: MoveTable, state: State, watched: Sequence[int], planned: int) -> None:
-        self._state = state
+    def __init__(self, model: Model, engine: Engine, watched: Sequence[int], planned: int) -> None:
+        self._model, self._engine = model, engine
         self.plan(planned)
-        kinds = [trace_column(kind) for kind in QUEUE_KINDS]
-        self._kind = np.array(kinds, dtype=np.int32)[table.queues.kind]
-        self._lengths = np.zeros(len(self._kind))
-        traced = range(len(self._kind)) if len(self._kind) <= MAX_TRACED_QUEUES else watched
+        queues, sources = model.table.queues, model.layout.source
+        self._parts = np.diff(model.layout.subqueue_start)
+        column = np.array([trace_column(kind) for kind in QUEUE_KINDS])[queues.kind]
+        self._cells = [owner * len(TRACE_KINDS) + column for owner in (queues.node, queues.session)]
+        self._source_nodes, self._nodes = queues.node[sources], len(model.table.scenario.nodes)
+        self._overflow_price = checked_price(
+            model.policy, model.constants.source_cap, model.facts.only(sources)
+        )
+        traced = range(len(column)) if len(column) <= MAX_TRACED_QUEUES else watched
         self._traced = np.array(traced, dtype=np.int64)
-        self._queues = tuple(table.queue(q) for q in traced)
+        self._queues = tuple(model.table.queue(q) for q in traced)
         # Starting no coarser than this leaves a useful trace of a long run that ends early.
         self._stride = min(1 << (max(planned - 1, 0) // MAX_SAMPLES).bit_length(), 32)
-        shared = state.wiring, state.policy, state.stock, self._kind, self._lengths
-        self._tally = bound(_tally, *shared, rest=(np.zeros((0, 0)),) * 2)
         self._samples = {0: self._sample()}
 
     def plan(self, rounds: int) -> None:
@@ -138,8 +106,7 @@ class Recorder:
 
     def lengths(self) -> Floats:
         """The present length of every queue."""
-        self._sample()
-        return self._lengths
+        return self._engine.snapshot().level * self._parts
 
     def trace(self, rounds: int) -> Trace:
         """The samples so far, and one of the present, which is after this many rounds."""
@@ -149,9 +116,17 @@ class Recorder:
         return Trace(*values)
 
     def _sample(self) -> tuple[Floats | float, ...]:
-        stock = self._state.stock
-        by_node = np.zeros((len(stock.news), len(TRACE_KINDS)))
-        by_session = np.zeros((len(stock.offered), len(TRACE_KINDS)))
-        potential = self._tally(by_node, by_session)
-        counters = stock.offered.copy(), stock.delivered.copy(), self._state.totals[BACKLOG_SUM]
-        return by_node, by_session, *counters, potential, self._lengths[self._traced]
+        level, overflow, offered, delivered, backlog_sum = self._engine.snapshot()
+        held = (level > 0).nonzero()[0]
+        levels, parts = level[held], self._parts[held]
+        by_node, by_session = (
+            np.bincount(cells[held], levels * parts, rows * len(TRACE_KINDS)).astype(float).reshape(rows, -1)
+            for cells, rows in zip(self._cells, (self._nodes, len(overflow)), strict=True)
+        )
+        by_node[:, _OVERFLOW] = np.bincount(self._source_nodes, overflow, self._nodes)
+        by_session[:, _OVERFLOW] = overflow
+        potential = (overflow * self._overflow_price).sum()
+        if len(held):
+            potential += (parts * self._model.policy.potential(levels, self._model.facts.only(held))).sum()
+        traced = level[self._traced] * self._parts[self._traced]
+        return by_node, by_session, offered, delivered, backlog_sum, potential, traced

@@ -68,7 +68,5 @@ def _has_levelled(trace: Trace, middle: int, feasible: bool) -> bool:
 
 def _shortest_half(scenario: Scenario) -> int:
     """Enough rounds to average over bursts and fading blocks."""
-    cycles = [
-        s.traffic.on_rounds + s.traffic.off_rounds for s in scenario.sessions if s.traffic.model == "bursts"
-    ]
+    cycles = [session.traffic.cycle_rounds for session in scenario.sessions]
     return max(SHORTEST_HALF, int(20 * max([scenario.fading_rounds, *cycles])))

@@ -1,10 +1,10 @@
 """When a search must stop: at a time on the clock, or after an amount of work."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from xorsim.acceleration.kernels import clock
 from xorsim.errors import check_number
 
 
@@ -22,12 +22,12 @@ class Budget:
         if time_limit is None:
             return cls(math.inf, work)
         check_number(time_limit, "The time limit", above=0)
-        return cls(time.monotonic() + time_limit, math.inf)
+        return cls(clock() + time_limit, math.inf)
 
     @property
     def seconds(self) -> float:
         """The time left."""
-        return max(self.deadline - time.monotonic(), 0.0)
+        return max(self.deadline - clock(), 0.0)
 
     @property
     def spent(self) -> bool:
@@ -36,7 +36,7 @@ class Budget:
 
     def part(self, share: float) -> "Budget":
         """A share of what is left. What it does not use stays here."""
-        return Budget(time.monotonic() + share * self.seconds, share * self.work, self.charge)
+        return Budget(clock() + share * self.seconds, share * self.work, self.charge)
 
     def charge(self, work: float) -> None:
         """Count work as done."""

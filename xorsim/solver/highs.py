@@ -6,7 +6,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from xorsim.kernels import Flags, Floats
+from xorsim.arrays import Flags, Floats
 from xorsim.solver.budget import Budget
 
 TOLERANCE = 1e-9

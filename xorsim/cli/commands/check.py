@@ -42,7 +42,6 @@ def _check_scenario(file: str, given: dict[str, Any], json: bool) -> None:
     from xorsim.files.scenario_file import load_scenario
 
     scenario = load_scenario(file)
-    console.announce_compiling()
     check = check_scenario(scenario, **given)
     console.warn(check.notes)
     if json:

@@ -89,7 +89,6 @@ def prepare(file: str, out: Path | None, **model: Any) -> tuple["Scenario", dict
     scenario = load_scenario(file)
     chosen = scenario.defaults.updated(**options.given(**model))
     folder = None if out is None else free_folder(out, scenario.name)
-    console.announce_compiling()
     return scenario, {name: getattr(chosen, name) for name in model}, folder
 
 

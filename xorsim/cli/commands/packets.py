@@ -103,7 +103,6 @@ def command(
     if len(payloads) < len(texts) + len(files):
         raise InputError("A session is given two payloads. Give each at most one --text or --file.")
 
-    console.announce_compiling()
     with ExitStack() as stack:
         log = (
             None

@@ -88,7 +88,6 @@ def command(
         stem = _stem(name, _taken_by(name, given), len(results))
         default = (out or results[0] / "figures") / f"{stem}.{format_ if format_ in formats else formats[0]}"
         targets[name] = check_target(file or default, formats, overwrite)
-    console.announce_compiling()
     with warnings.catch_warnings(record=True) as caught, console.waiting("Drawing"):
         contents = {
             path: figure_file(name, available[name], path.suffix[1:].lower(), **_taken_by(name, given))

@@ -52,7 +52,6 @@ def command(
     if start is not None:
         check_number(start, "start", least=1, most=settings.get("rounds"))
     file = check_target(out or _new_name(path, saved, overwrite), ("html", "htm"), overwrite)
-    console.announce_compiling()
     result = load_run(path) if saved else _run(source, settings)
     console.warn(result.notes)
     with console.progress("Report") as progress:

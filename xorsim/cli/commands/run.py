@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from xorsim.simulation.result import RunResult
     from xorsim.simulation.simulation import Simulation
 
-_LONG_SECONDS = 10
+_LONG_SECONDS = 30
 
 
 @options.with_settings()
@@ -29,7 +29,6 @@ def command(
 
     scenario = load_scenario(file)
     free_folder(out, scenario.name)
-    console.announce_compiling()
     with console.waiting("Setting up the moves and the optimum"):
         simulation = Simulation(scenario, **settings)
     console.warn(simulation.notes())
@@ -49,11 +48,12 @@ def command(
 
 
 def _with_progress(simulation: "Simulation") -> "RunResult":
+    from xorsim.simulation.engine import why_not_compiled
     from xorsim.simulation.run import finish
 
     settings, started = simulation.settings, time.monotonic()
     planned = simulation.planned_rounds
-    could_compile = settings.engine == "simpy" and not settings.message_delay and not settings.message_loss
+    could_compile = settings.engine == "simpy" and not why_not_compiled(settings)
     with console.progress("Rounds") as draw:
 
         def progress(done: int, total: int) -> None:

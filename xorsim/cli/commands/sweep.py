@@ -63,7 +63,6 @@ def command(
     plan = make_plan(load_scenario(file), _keys(vary or []), seeds, **settings)
     folder = out or default_folder(result_of(plan, {}))
     console.warn(plan.notes)
-    console.announce_compiling()
     with console.progress("Runs") as draw:
         started = False
 

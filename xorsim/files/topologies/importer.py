@@ -17,10 +17,11 @@ from xorsim.files.topologies.formats import TABLES, read_topology
 from xorsim.files.topologies.links import links_of, names_by_id
 from xorsim.files.topologies.places import COORDINATES, positions_of, radio
 from xorsim.files.topologies.topology import MAX_BYTES, Topology, counted
-from xorsim.network import shannon
 from xorsim.network.geometry import distances, links_within
 from xorsim.network.graphs import LINKED_MEDIA, linked_pairs, sessions_from
-from xorsim.network.media import Medium, Shannon
+from xorsim.network.media.base import Medium
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.network import Network
 from xorsim.network.parts import LARGEST, Link, Session
 from xorsim.network.scenario import MAX_NODES, MAX_SESSIONS, Scenario
 
@@ -173,7 +174,7 @@ def _network(topology: Topology, names: dict[str, str], options: _NetworkOptions
     links: list[Link] = []
     if model == Shannon.model:
         medium = radio(nodes, points, options.radio, notes)
-        pairs = np.argwhere(shannon.linked(medium, shannon.snr_db(medium, nodes, points)))
+        pairs = np.argwhere(medium.hears(Network(tuple(nodes), tuple(points), ())))
         if options.capacity or options.capacity_attribute:
             notes.append("Ignored the capacity, as rates under shannon follow from the signal.")
     else:

@@ -10,9 +10,8 @@ import numpy as np
 
 from xorsim.errors import InputError, check_number
 from xorsim.files.topologies.topology import Node, Topology, counted, fault, some
-from xorsim.network.geometry import connecting_range, distances
-from xorsim.network.media import Shannon
-from xorsim.network.shannon import Position
+from xorsim.network.geometry import Position, connecting_range, distances
+from xorsim.network.media.shannon import Shannon
 
 COORDINATES = {
     "metres": "metres",

@@ -16,7 +16,7 @@ from xorsim import __version__
 from xorsim.coding.code import Code, explain_code
 from xorsim.errors import InputError
 from xorsim.files.atomic import write_file
-from xorsim.network.parts import Traffic
+from xorsim.network.traffic.named import Traffic
 from xorsim.optimum.region import rate_region
 from xorsim.optimum.results import Optimum, RateRegion
 from xorsim.optimum.solve import find_optimum
@@ -118,7 +118,7 @@ def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
 def _at_random(code: Code) -> Code:
     """The code with Poisson arrivals in place of constant ones, under which delays hardly vary."""
     sessions = tuple(
-        replace(session, traffic=Traffic(model="poisson")) if session.traffic.model == "constant" else session
+        session if session.traffic.is_random else replace(session, traffic=Traffic(model="poisson"))
         for session in code.scenario.sessions
     )
     return replace(code, scenario=replace(code.scenario, sessions=sessions))
@@ -179,7 +179,9 @@ def _page(result: RunResult, extras: _Extras, player: dict[str, Any], figures: d
         verdicts=VERDICTS,
         columns=SESSION_COLUMNS,
         explain=lambda code: [part.splitlines() for part in str(explain_code(code)).split("\n\n")],
-        settings={name: value for name, value in asdict(result.settings).items() if value is not None},
+        settings={
+            name: value for name, value in asdict(result.settings.labelled()).items() if value is not None
+        },
         version=__version__,
         style=f":root {{{colours}}}\n{source('report.css')}",
         script=script,

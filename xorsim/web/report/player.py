@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xorsim.kernels import Floats
-from xorsim.network.media import Wired
+from xorsim.arrays import Floats
 from xorsim.plots.chart import Label
 from xorsim.plots.stage import FIGURE_SIZE, Stage, full_bar
 from xorsim.plots.style import kind_of, one_line
@@ -51,7 +50,7 @@ def player_data(result: RunResult, stretches: Sequence[Stretch]) -> dict[str, An
             "barHeight": stage.bar_height,
             "figure": FIGURE_SIZE * chart.small,
         },
-        "wired": isinstance(result.scenario.medium, Wired),
+        "wired": result.scenario.medium.is_wired,
         "remarks": stage.remarks,
     }
 

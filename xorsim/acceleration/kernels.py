@@ -1,0 +1,126 @@
+"""Kernels: loops that run as plain Python until there is enough work to repay compiling them.
+
+A kernel reads and writes single entries of the arrays that it is given, and makes none. That lets compiled
+code do without reference counts, and plain Python use memoryviews, which index far faster than arrays do.
+Both give the same result.
+"""
+
+import importlib
+import logging
+import os
+import time
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from xorsim.acceleration.cache import KernelCache
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Result = TypeVar("_Result")
+
+# Work is counted in steps, of which Python makes about five million a second. A call of fewer steps than the
+# first figure costs no more than the Python around it. The others repay loading compiled code, and making it.
+_SLIGHT, _REPAYS_LOADING, _REPAYS_COMPILING = 2_000, 2e6, 1.5e7
+
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+_log = logging.getLogger(__name__)
+_unregistered: list[tuple[Callable[..., Any], bool]] = []
+_plain_steps = _compile_seconds = 0.0
+
+
+def kernel(function: _Function) -> _Function:
+    """Let compiled code call this function. It stays as it is for Python."""
+    _unregistered.append((function, False))
+    return function
+
+
+def inline_kernel(function: _Function) -> _Function:
+    """A small `kernel` that is compiled into its callers, which saves passing whole tuples of arrays."""
+    _unregistered.append((function, True))
+    return function
+
+
+def clock() -> float:
+    """Seconds, on a clock that stands still while kernels are compiled or loaded."""
+    return time.perf_counter() - _compile_seconds
+
+
+@cache
+def load_numba() -> Any:
+    """The numba module, or None if it is absent or switched off."""
+    if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
+        return None
+    try:
+        importlib.import_module("numba.extending")
+    except ImportError:
+        _log.warning("Numba is not installed, so this job runs as plain Python and takes far longer.")
+        return None
+    return importlib.import_module("numba")
+
+
+class EntryKernel(Generic[_Result]):
+    """A kernel that Python calls. `steps` is a rough count of a call's work."""
+
+    def __init__(self, function: Callable[..., _Result]) -> None:
+        self.function = function
+        self._cache = KernelCache(function)
+        self._dispatcher: Any = None
+
+    def __call__(self, *arguments: Any, steps: float) -> _Result:
+        if self._is_worth_compiling(steps):
+            result: _Result = self._dispatcher(*arguments)
+            return result
+        return self.function(*map(_viewed, arguments))
+
+    def bound(self, *fixed: Any) -> Callable[..., _Result]:
+        """The kernel with its first arguments fixed. The others must keep their types from call to call.
+
+        That spares a look at the types, which for tuples of arrays can outlast the work.
+        """
+        plain = partial(self.function, *map(_viewed, fixed))
+        compiled: Callable[..., _Result] | None = None
+
+        def call(*rest: Any, steps: float) -> _Result:
+            nonlocal compiled
+            if compiled is None and self._is_worth_compiling(steps):
+                types = tuple(map(load_numba().typeof, (*fixed, *rest)))
+                compiled = partial(self._dispatcher.compile(types), *fixed)
+            return compiled(*rest) if compiled else plain(*map(_viewed, rest))
+
+        return call
+
+    def _is_worth_compiling(self, steps: float) -> bool:
+        global _plain_steps
+        if self._dispatcher is None and steps >= _SLIGHT:
+            _plain_steps += min(steps, _REPAYS_COMPILING)
+            if _plain_steps >= (_REPAYS_LOADING if self._cache.was_filled else _REPAYS_COMPILING):
+                self._dispatcher = _off_the_clock(self._new_dispatcher)
+        return self._dispatcher is not None
+
+    def _new_dispatcher(self) -> Any:
+        if (numba := load_numba()) is None:
+            return None
+        while _unregistered:
+            function, inline = _unregistered.pop()
+            numba.extending.register_jitable(forceinline=inline, **_OPTIONS)(function)
+        dispatcher = numba.njit(**_OPTIONS)(self.function)
+        dispatcher.compile = partial(_off_the_clock, self._cache.attach(numba, dispatcher))
+        return dispatcher
+
+
+def _off_the_clock(function: Callable[..., _Result], *arguments: Any) -> _Result:
+    global _compile_seconds
+    started = clock()
+    try:
+        return function(*arguments)
+    finally:
+        _compile_seconds += clock() - started
+
+
+def _viewed(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return value.data
+    return type(value)(*map(_viewed, value)) if isinstance(value, tuple) else value

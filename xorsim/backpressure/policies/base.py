@@ -1,0 +1,118 @@
+"""What a policy must do, and the constants that it gets unless it sets its own."""
+
+import math
+from abc import abstractmethod
+from typing import NamedTuple
+
+import numpy as np
+
+from xorsim.arrays import Floats
+from xorsim.backpressure.distances import longest_path
+from xorsim.backpressure.queue_facts import QueueFacts
+from xorsim.coding.queues import POISON, Queues
+from xorsim.coding.table import MoveTable
+from xorsim.custom import Part, label
+from xorsim.errors import InputError
+
+MAX_PICKS = 1024
+
+# Less than this share of a session's rate is not worth a move.
+DUST = 1e-9
+
+# With fixed caps, overload can shut a session out for good, even among equals.
+CAP_GROWTH = 0.25
+
+# The paper's alpha times the rate, for which the source caps are made.
+STEEPNESS = 0.3
+
+_POINTS, _SHARES = np.polynomial.legendre.leggauss(8)
+
+
+class PolicyConstants(NamedTuple):
+    """How a policy runs on one network. The arrays have an entry for each session."""
+
+    subqueues: bool  # whether a queue has a subqueue for each link that uses it
+    approximate: bool  # whether decisions rest on the paper's approximate lengths
+    levels: bool  # see rules.step_size
+    picks: int  # the most transmit scenarios in a round
+    epsilon: float  # the share by which input is raised, and that of the stop rule
+    rate: Floats  # the rate that prices are measured against
+    packet: Floats
+    source_cap: Floats  # B * r_c
+    cap_growth: float  # the share by which the cap rises for a session whose input all overflows
+    ceiling: Floats  # a destination is eligible below this length
+    floor: Floats  # an origin is eligible above this length
+    poison_floor: float  # added to that for individual poison
+
+
+class PriceCurve(NamedTuple):
+    """Each queue's price in a form that can be compiled: offset * exp(alpha * l), or else l + offset."""
+
+    exponential: bool
+    alpha: Floats
+    offset: Floats
+
+
+class Policy(Part):
+    """The slope of the potential that back-pressure pushes down. A subclass needs only `price`."""
+
+    role = "policy"
+
+    @abstractmethod
+    def price(self, lengths: Floats, queues: QueueFacts) -> Floats:
+        """The price of each of `queues` at its length. It must rise with that length, and use no other."""
+
+    def potential(self, lengths: Floats, queues: QueueFacts) -> Floats:
+        """The integral of each price from length 0, by Gauss-Legendre quadrature."""
+        prices = [checked_price(self, lengths * (1 + point) / 2, queues) for point in _POINTS]
+        return np.asarray(_SHARES @ prices * lengths / 2)
+
+    def curve(self, queues: QueueFacts) -> PriceCurve | None:
+        """The prices for the compiled engine, if they have such a form."""
+        return None
+
+    def constants(self, table: MoveTable) -> PolicyConstants:
+        """Subqueues with exact lengths, and steps of two packets."""
+        own = np.array([session.rate for session in table.scenario.sessions], dtype=float)
+        # A rate far above what its source can send would make the potential too flat to steer anything.
+        medium, sources = table.channel.arrays, table.queues.node[table.source_queues]
+        rates = np.minimum(own, [medium.peak[medium.sender == source].sum() for source in sources])
+        path = longest_path(table.scenario)
+        # The paper's cap for an epsilon of about 0.01, and room for two steps' fall in length at each hop.
+        cap = math.log(100 * len(rates) * (path + 1)) / (STEEPNESS / rates) + 4 * path * rates
+        return PolicyConstants(
+            subqueues=True,
+            approximate=False,
+            levels=False,
+            picks=MAX_PICKS,
+            epsilon=0.0,
+            rate=rates,
+            packet=rates,
+            source_cap=cap,
+            cap_growth=CAP_GROWTH,
+            ceiling=np.full(len(rates), np.inf),
+            floor=DUST * own,
+            poison_floor=0.0,
+        )
+
+
+def floors(constants: PolicyConstants, queues: Queues) -> Floats:
+    """The length above which each queue is eligible as an origin."""
+    return np.asarray(constants.floor[queues.session] + constants.poison_floor * (queues.kind == POISON))
+
+
+def checked_price(policy: Policy, lengths: Floats, queues: QueueFacts) -> Floats:
+    """The policy's prices, which must be one finite number for each length."""
+    prices = np.asarray(policy.price(lengths.copy(), queues), dtype=float)
+    if prices.shape != lengths.shape:
+        raise InputError(
+            f"The policy {label(policy)} must return an array with a price for each length: "
+            f"of shape {lengths.shape}, not {prices.shape}."
+        )
+    if not math.isfinite(prices.sum()):
+        worst = np.abs(prices).argmax()
+        raise InputError(
+            f"The policy {label(policy)} prices a queue of length {lengths[worst]:.4g} at {prices[worst]}. "
+            "Keep every price finite."
+        )
+    return prices

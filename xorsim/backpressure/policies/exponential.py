@@ -1,0 +1,35 @@
+"""The default policy: the paper's potential, made steep enough to settle in thousands of rounds."""
+
+import math
+
+import numpy as np
+
+from xorsim.arrays import Floats
+from xorsim.backpressure.policies.base import STEEPNESS, Policy, PriceCurve
+from xorsim.backpressure.queue_facts import QueueFacts
+
+# Prices stop rising here, far above any source cap, so that they never overflow.
+MAX_EXPONENT = 300.0
+
+
+class Exponential(Policy):
+    """price = exp(alpha * length), with alpha = 0.3 / rate.
+
+    A steeper potential settles sooner, with less backlog, but from about 0.4 the jump in price across one
+    step starts to cost throughput near full load.
+    """
+
+    def alpha(self, queues: QueueFacts) -> Floats:
+        """How steeply each queue's price rises."""
+        return STEEPNESS / queues.rate
+
+    def price(self, lengths: Floats, queues: QueueFacts) -> Floats:
+        exponents = np.minimum(self.alpha(queues) * lengths, MAX_EXPONENT)
+        # On some processors np.exp rounds otherwise than compiled code, and ties would then fall otherwise.
+        return np.fromiter(map(math.exp, exponents.tolist()), float, len(exponents))
+
+    def potential(self, lengths: Floats, queues: QueueFacts) -> Floats:
+        return np.expm1(np.minimum(self.alpha(queues) * lengths, MAX_EXPONENT)) / self.alpha(queues)
+
+    def curve(self, queues: QueueFacts) -> PriceCurve:
+        return PriceCurve(True, self.alpha(queues), np.ones_like(queues.rate))

@@ -1,0 +1,63 @@
+"""What a policy may know of the queues that it prices."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from xorsim.arrays import Floats, Ints
+from xorsim.backpressure.distances import hop_bias
+from xorsim.coding.queues import QUEUE_KINDS
+from xorsim.coding.table import MoveTable
+
+Selection = slice | NDArray[Any]
+
+
+class QueueFacts:
+    """Arrays with an entry for each of some queues. Nodes and sessions go by their place in the scenario."""
+
+    def __init__(self, columns: dict[str, NDArray[Any]], which: Selection = slice(None)) -> None:
+        self._columns, self._which = columns, which
+
+    @classmethod
+    def of(cls, table: MoveTable, rates: Floats) -> "QueueFacts":
+        """The facts of all the queues of a table, whose sessions are priced as having these rates."""
+        return cls(
+            {**table.queues._asdict(), "rate": rates[table.queues.session], "distance": hop_bias(table)}
+        )
+
+    def only(self, which: Selection) -> "QueueFacts":
+        """Some of all the queues. Each array is picked out when it is asked for."""
+        return QueueFacts(self._columns, which)
+
+    def copy(self) -> "QueueFacts":
+        """These queues, numbered from 0, with nothing kept of the others."""
+        return QueueFacts({name: self._column(name) for name in self._columns})
+
+    @property
+    def kind(self) -> NDArray[np.str_]:
+        """source, uncoded, remedy, poison or joint_poison."""
+        return np.take(QUEUE_KINDS, self._column("kind"))
+
+    @property
+    def node(self) -> Ints:
+        """The node that holds the queue."""
+        return self._column("node")
+
+    @property
+    def session(self) -> Ints:
+        """The session whose data it is."""
+        return self._column("session")
+
+    @property
+    def rate(self) -> Floats:
+        """That session's rate, in data units a round."""
+        return self._column("rate")
+
+    @property
+    def distance(self) -> Floats:
+        """The hops that its data still has to make, times a typical link's capacity."""
+        return self._column("distance")
+
+    def _column(self, name: str) -> NDArray[Any]:
+        return self._columns[name][self._which].copy()

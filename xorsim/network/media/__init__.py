@@ -1,0 +1,1 @@
+"""Media, which say which links can run at the same time, and how fast."""

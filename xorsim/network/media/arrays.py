@@ -1,0 +1,105 @@
+"""A medium's links by number, in the form that the search for a transmit scenario reads."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from xorsim.acceleration.kernels import inline_kernel
+from xorsim.arrays import Flags, Floats, Ints
+from xorsim.errors import InputError
+
+MAX_LINKS = 200_000
+
+LISTED, PROTOCOL, SHANNON = range(3)
+
+Ends = tuple[int, tuple[int, ...]]  # a sender and its receivers, in rising order
+
+
+class MediumArrays(NamedTuple):
+    """E real links, sorted by sender, among N nodes.
+
+    Under LISTED the transmit scenarios are given one by one. Under the other rules they follow from the set
+    of senders, and a link has one or two receivers.
+    """
+
+    rule: int
+    bandwidth: float
+    link_start: Ints  # (N + 1) each sender's first link
+    sender: Ints  # (E)
+    ends: Ints  # (E, 2) the receivers; a single one stands twice
+    legs: Ints  # (E, 2) the one-receiver links to those two
+    peak: Floats  # (E) the rate with no other sender
+    listed_start: Ints  # (scenarios + 1) into the next two
+    listed_link: Ints
+    listed_rate: Floats
+    hearer_start: Ints  # (N + 1) into the next
+    hearer: Ints  # the nodes that hear each sender
+    rivals: Flags  # (N, N) whether two senders can lower each other's rates
+    snr: Floats  # (N, N) received power over noise, from row to column; under PROTOCOL, 1 if heard
+    rate_table: Floats  # (2^N, E) each link's rate beside the senders of each bit mask; or empty
+
+
+def listed_arrays(nodes: int, links: Sequence[Ends], listed: Sequence[Mapping[Ends, float]]) -> MediumArrays:
+    """The arrays of these links, and of transmit scenarios that are given as their links' rates."""
+    index = {ends: e for e, ends in enumerate(links)}
+    sender = _ints(a for a, _ in links)
+    listed_link = _ints(index[ends] for rates in listed for ends in rates)
+    listed_rate = np.array([rate for rates in listed for rate in rates.values()], dtype=float)
+    peak = np.zeros(len(links))
+    np.maximum.at(peak, listed_link, listed_rate)
+    legs = _ints(index.get((a, (b,)), 0) for a, group in links for b in (group[0], group[-1]))
+    return MediumArrays(
+        rule=LISTED,
+        bandwidth=1.0,
+        link_start=np.searchsorted(sender, np.arange(nodes + 1)).astype(np.int32),
+        sender=sender,
+        ends=_ints(b for _, group in links for b in (group[0], group[-1])).reshape(-1, 2),
+        legs=legs.reshape(-1, 2),
+        peak=peak,
+        listed_start=_ints(np.cumsum([0, *map(len, listed)])),
+        listed_link=listed_link,
+        listed_rate=listed_rate,
+        hearer_start=np.zeros(nodes + 1, dtype=np.int32),
+        hearer=_ints([]),
+        rivals=~np.eye(nodes, dtype=bool),
+        snr=np.zeros((nodes, nodes)),
+        rate_table=np.zeros((0, 0)),
+    )
+
+
+def neighbour_links(hears: Flags, broadcasts: bool) -> list[Ends]:
+    """A link from each sender to every node that hears it and, with `broadcasts`, to every two."""
+    degree = hears.sum(axis=1)
+    count = int((degree * (degree + 1) // 2 if broadcasts else degree).sum())
+    if count > MAX_LINKS:
+        raise InputError(
+            f"The network has {count:,} links to one or two receivers; the limit is {MAX_LINKS:,}. "
+            "Drop weak links (min_snr_db under shannon)" + (", or use `coding=False`." if broadcasts else ".")
+        )
+    links: list[Ends] = []
+    for sender, row in enumerate(hears):
+        neighbours = np.flatnonzero(row).tolist()
+        links += [(sender, (b,)) for b in neighbours]
+        if broadcasts:
+            links += [(sender, pair) for pair in combinations(neighbours, 2)]
+    return links
+
+
+@inline_kernel
+def shannon_rate(bandwidth: float, sinr: float) -> float:
+    """bandwidth * log2(1 + SINR)."""
+    return bandwidth * (math.log1p(sinr) / math.log(2.0))
+
+
+def set_snr(medium: MediumArrays, snr: Floats) -> None:
+    """Put new signal-to-noise ratios, shape (N, N), and the peak rates that follow into `medium`."""
+    medium.snr[:] = snr
+    weakest = snr[medium.sender[:, None], medium.ends].min(axis=1)
+    medium.peak[:] = [shannon_rate(medium.bandwidth, ratio) for ratio in weakest.tolist()]
+
+
+def _ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, dtype=np.int32)

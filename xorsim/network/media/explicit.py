@@ -1,0 +1,64 @@
+"""The medium whose transmit scenarios are listed, as those of a custom medium are."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from xorsim.custom import label
+from xorsim.errors import InputError, Where
+from xorsim.network.media.arrays import MAX_LINKS
+from xorsim.network.media.base import Medium
+from xorsim.network.network import Network
+from xorsim.network.parts import Link
+
+
+@dataclass(frozen=True)
+class Explicit(Medium):
+    """A list of transmit scenarios, each a set of links that can run together.
+
+    `made_by` names the custom medium that listed them, if one did.
+    """
+
+    model = "explicit"
+    makes_links = True
+    has_fixed_rates = False
+
+    scenarios: tuple[tuple[Link, ...], ...]
+    made_by: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "scenarios", tuple(tuple(links) for links in self.scenarios))
+        if not self.scenarios:
+            raise InputError("The explicit medium needs at least one transmit scenario.", ("scenarios",))
+
+    def transmit_scenarios(self, network: Network) -> Iterable[Iterable[Link]]:
+        return self.scenarios
+
+    def mentions(self) -> Iterator[tuple[str, Where]]:
+        for u, links in enumerate(self.scenarios):
+            for i, link in enumerate(links):
+                yield from link.mentions(("scenarios", u, i))
+
+    @property
+    def custom_parts(self) -> dict[str, str]:
+        return {"medium": self.made_by} if self.made_by else {}
+
+
+def listed_by(medium: Medium, network: Network) -> Explicit | None:
+    """A custom medium's transmit scenarios, or None for one that keeps the rule of a built-in one."""
+    name, given = label(medium), medium.transmit_scenarios(network)
+    if given is None and medium.derives_links:
+        return None
+    scenarios, count = [], 0
+    for group in given or ():
+        links = tuple(group) if isinstance(group, Iterable) else ()
+        if not isinstance(group, Iterable) or not all(isinstance(link, Link) for link in links):
+            raise InputError(f"The medium {name} must give each transmit scenario as a list of Links.")
+        scenarios.append(links)
+        if (count := count + max(len(links), 1)) > MAX_LINKS:
+            raise InputError(
+                f"The transmit scenarios of the medium {name} have over {MAX_LINKS:,} links in all. "
+                "Leave out those that are part of another."
+            )
+    if not any(scenarios):
+        raise InputError(f"The medium {name} gives no transmit scenario for this network.")
+    return Explicit(tuple(filter(None, scenarios)), name)

@@ -1,0 +1,36 @@
+"""The protocol model of interference."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xorsim.arrays import Floats, Ints
+from xorsim.network.media.arrays import PROTOCOL, Ends, MediumArrays, listed_arrays
+from xorsim.network.media.graph import GraphMedium
+from xorsim.network.network import Network
+
+
+@dataclass(frozen=True)
+class Protocol(GraphMedium):
+    """Any set of senders. A node receives if it is silent and hears exactly one sender."""
+
+    model = "protocol"
+
+    def arrays(self, network: Network, broadcasts: bool) -> tuple[list[Ends], MediumArrays]:
+        peak, hears = self.peak_rates(network, broadcasts), self.hears(network)
+        itself = np.eye(len(hears), dtype=bool)
+        reach = (hears | itself).astype(np.float32)
+        return list(peak), listed_arrays(len(hears), list(peak), [])._replace(
+            rule=PROTOCOL,
+            peak=np.array(list(peak.values())),
+            hearer_start=np.cumsum([0, *hears.sum(axis=1)], dtype=np.int32),
+            hearer=np.nonzero(hears)[1].astype(np.int32),
+            rivals=(reach @ reach.T > 0) & ~itself,
+            snr=hears.astype(float),
+        )
+
+    def rates(self, arrays: MediumArrays, links: Ints, weights: Floats) -> Floats:
+        senders = arrays.sender[links]
+        receives = arrays.snr[senders].sum(axis=0) == 1
+        receives[senders] = False
+        return np.asarray(arrays.peak[links] * receives[arrays.ends[links]].all(axis=1))

@@ -1,0 +1,19 @@
+"""The medium of one collision domain."""
+
+from dataclasses import dataclass
+
+from xorsim.network.media.arrays import Ends, MediumArrays, listed_arrays
+from xorsim.network.media.graph import GraphMedium
+from xorsim.network.network import Network
+
+
+@dataclass(frozen=True)
+class Tdma(GraphMedium):
+    """One sender at a time in the whole network."""
+
+    model = "tdma"
+
+    def arrays(self, network: Network, broadcasts: bool) -> tuple[list[Ends], MediumArrays]:
+        peak = self.peak_rates(network, broadcasts)
+        alone = [{ends: rate} for ends, rate in peak.items()]
+        return list(peak), listed_arrays(len(network.nodes), list(peak), alone)

@@ -1,0 +1,1 @@
+"""Propagation models, which give the Shannon medium its channel gains."""

@@ -1,0 +1,43 @@
+"""Gains that are given pair by pair."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from xorsim.arrays import Floats
+from xorsim.errors import InputError, check_number
+from xorsim.network.network import Network
+from xorsim.network.propagation.base import MAX_DB, Propagation
+
+
+@dataclass(frozen=True)
+class Gain:
+    """The channel gain from one node to another, in place of the path-loss formula."""
+
+    sender: str
+    receiver: str
+    gain_db: float
+
+    def __post_init__(self) -> None:
+        check_number(self.gain_db, "gain_db", ("gain_db",), least=-4 * MAX_DB, most=MAX_DB)
+        if self.sender == self.receiver:
+            raise InputError(f"The gain from '{self.sender}' leads to itself. Name another node.", ("to",))
+
+
+@dataclass(frozen=True)
+class GainTable(Propagation):
+    """The pairs that it leaves out hear nothing."""
+
+    gains: tuple[Gain, ...]
+
+    def gains_db(self, network: Network) -> Floats:
+        gains = np.full((len(network.nodes),) * 2, -np.inf)
+        for gain in self.gains:
+            gains[network.index[gain.sender], network.index[gain.receiver]] = gain.gain_db
+        return gains
+
+
+def tabulated(network: Network, gains_db: Floats) -> tuple[Gain, ...]:
+    """The table of a matrix of gains."""
+    names = network.nodes
+    return tuple(Gain(names[a], names[b], float(gains_db[a, b])) for a, b in np.argwhere(gains_db > -np.inf))

@@ -1,0 +1,1 @@
+"""Traffic models, which say how a session's data arrives."""

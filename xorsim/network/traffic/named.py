@@ -1,0 +1,64 @@
+"""The built-in traffic models by name, as a scenario file gives them."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from xorsim.arrays import Floats
+from xorsim.custom import absent_part, is_custom
+from xorsim.errors import check_choice, check_number
+from xorsim.network.traffic.base import TrafficModel
+from xorsim.network.traffic.bursts import Bursts
+from xorsim.network.traffic.constant import Constant
+from xorsim.network.traffic.poisson import Poisson
+
+TRAFFIC_MODELS: dict[str, Callable[["Traffic"], TrafficModel]] = {
+    "constant": lambda _: Constant(),
+    "poisson": lambda traffic: Poisson(traffic.size),
+    "bursts": lambda traffic: Bursts(traffic.on_rounds, traffic.off_rounds),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traffic(TrafficModel):
+    """How a session's data arrives. Every model has the session's rate as its mean.
+
+    `poisson` brings a Poisson number of batches of `size` data units each round. `bursts` alternates
+    between sending and silence, for geometric times with means of `on_rounds` and `off_rounds`.
+    """
+
+    model: str = "constant"
+    size: float = 1.0
+    on_rounds: float = 20.0
+    off_rounds: float = 20.0
+
+    def __post_init__(self) -> None:
+        if not is_custom(self.model):
+            check_choice(self.model, TRAFFIC_MODELS, "traffic model", ("model",))
+        check_number(self.size, "size", ("size",), above=0)
+        check_number(self.on_rounds, "on_rounds", ("on_rounds",), least=1)
+        check_number(self.off_rounds, "off_rounds", ("off_rounds",), least=1)
+
+    def arrivals(self, rate: float, random: np.random.Generator) -> Iterator[float | Floats]:
+        return self._named().arrivals(rate, random)
+
+    @property
+    def name(self) -> str:
+        return super().name if is_custom(self) else self.model
+
+    @property
+    def is_random(self) -> bool:
+        return is_custom(self) or self._named().is_random
+
+    @property
+    def cycle_rounds(self) -> float:
+        return self._named().cycle_rounds
+
+    def dispersion(self, rate: float) -> float:
+        return self._named().dispersion(rate)
+
+    def _named(self) -> TrafficModel:
+        if is_custom(self.model):
+            raise absent_part(self.role, self.model)
+        return TRAFFIC_MODELS[self.model](self)

@@ -1,0 +1,10 @@
+"""The scheduler for networks with too many sets of senders to search."""
+
+from xorsim.scheduling.max_weight import MaxWeightScheduler
+
+
+class GreedyScheduler(MaxWeightScheduler):
+    """Stops after the greedy choice and local search."""
+
+    effort = 0
+    caveat = "The scheduler is approximate (greedy with local search), and may fall short of the optimum."

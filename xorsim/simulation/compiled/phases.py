@@ -1,0 +1,146 @@
+"""The four phases, as `Node` carries them out."""
+
+import numpy as np
+
+from xorsim.acceleration.kernels import inline_kernel, kernel
+from xorsim.backpressure.rules import (
+    GRANT_USED,
+    approximate_length,
+    approximate_step,
+    is_due,
+    source_room,
+    step_size,
+)
+from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES, State
+from xorsim.simulation.compiled.weights import price, set_price, weigh_link
+
+
+@inline_kernel
+def add_input(state: State, session: int, amount: float) -> None:
+    """Phase 1."""
+    layout, constants, queues = state.layout, state.constants, state.queues
+    s, overflow = layout.subqueue_start[layout.source[session]], queues.overflow[session]
+    amount *= 1 + constants.epsilon
+    queues.offered[session] += amount
+    queues.totals[BACKLOG] += amount
+    cap = constants.source_cap[session]
+    room = source_room(queues.length[s], cap, constants.cap_growth, overflow, queues.offered[session])
+    admitted = min(overflow + amount, room)
+    queues.overflow[session] = overflow + amount - admitted
+    _refill(state, s, s + 1, queues.length[s] + admitted)
+
+
+@kernel
+def push_flow(state: State, e: int, capacity: float) -> float:
+    """Phase 2 on one link. Return the capacity that was used."""
+    layout, queues, weights = state.layout, state.queues, state.weights
+    left = capacity
+    while left > GRANT_USED * capacity:
+        if weights.outdated[e] or not state.constants.subqueues:
+            weigh_link(layout, weights, e)
+        m = weights.move[e]
+        if m < 0:
+            break
+        available = min(queues.movable[layout.moves[m, 0]], queues.movable[layout.moves[m, 1]])
+        amount = min(left, step(state, e), available)
+        queues.flow[m] += amount
+        for side in range(4):
+            if layout.moves[m, side] != len(layout.link):
+                _receive(state, layout.moves[m, side], -amount if side < 2 else amount)
+        left -= amount
+    return capacity - left
+
+
+@inline_kernel
+def zero_out_and_equalize(state: State) -> None:
+    """Phases 3 and 4, on the queues that the round has changed."""
+    layout, queues = state.layout, state.queues
+    for i in range(int(queues.totals[CHANGED_QUEUES])):
+        q = queues.changed[i]
+        queues.is_changed[q] = False
+        first, end, total = layout.subqueue_start[q], layout.subqueue_start[q + 1], 0.0
+        for s in range(first, end):
+            total += queues.length[s]
+        if layout.drains[q]:
+            queues.delivered[layout.session[first]] += total * layout.delivers[q]
+            queues.totals[BACKLOG] -= total
+            total = 0.0
+        _refill(state, first, end, total / (end - first))
+    queues.totals[CHANGED_QUEUES] = 0
+
+
+@inline_kernel
+def step(state: State, e: int) -> float:
+    """How much of link `e`'s best move to make before weighing again."""
+    layout, constants, queues = state.layout, state.constants, state.queues
+    m = state.weights.move[e]
+    packet = headroom = np.inf
+    count = 0
+    for side in range(4):
+        s = layout.moves[m, side]
+        if s != len(layout.link):
+            packet, count = min(packet, constants.packet[layout.session[s]]), count + 1
+            if constants.approximate:
+                headroom = min(headroom, _headroom(state, s))
+    if constants.approximate:
+        available = min(queues.movable[layout.moves[m, 0]], queues.movable[layout.moves[m, 1]])
+        return approximate_step(packet, available, headroom)
+    return step_size(packet, state.weights.weight[e], count, constants.levels, e < layout.real)
+
+
+@inline_kernel
+def _receive(state: State, s: int, change: float) -> None:
+    queues, q = state.queues, state.layout.queue[s]
+    due = state.constants.approximate and _is_due(state, s, change)
+    queues.length[s] += change
+    queues.movable[s] += min(change, 0.0)
+    queues.totals[BACKLOG] += change
+    if not queues.is_changed[q]:
+        queues.is_changed[q], queues.changed[int(queues.totals[CHANGED_QUEUES])] = True, q
+        queues.totals[CHANGED_QUEUES] += 1
+    if due:
+        _update_approximate_length(state, s)
+    elif not state.constants.approximate:
+        _announce(state, s)
+
+
+@inline_kernel
+def _refill(state: State, first: int, end: int, length: float) -> None:
+    """Give one length to the subqueues of one queue."""
+    queues, value = state.queues, 0.0
+    for s in range(first, end):
+        queues.length[s] = queues.movable[s] = length
+        if not state.constants.approximate:
+            value = price(state, s) if s == first else value
+            set_price(state, s, value)
+        elif _is_due(state, s, 0.0):
+            _update_approximate_length(state, s)
+
+
+@inline_kernel
+def _headroom(state: State, s: int) -> float:
+    packet: float = state.constants.packet[state.layout.session[s]]
+    return packet - float(abs(state.queues.length[s] - state.queues.anchor[s]))
+
+
+@inline_kernel
+def _is_due(state: State, s: int, change: float) -> bool:
+    return is_due(change, _headroom(state, s), state.constants.packet[state.layout.session[s]])
+
+
+@inline_kernel
+def _update_approximate_length(state: State, s: int) -> None:
+    layout, queues = state.layout, state.queues
+    queues.anchor[s] = queues.length[s]
+    told = approximate_length(
+        queues.length[s], state.constants.packet[layout.session[s]], layout.is_origin[s]
+    )
+    if told != queues.told[s]:
+        queues.told[s] = told
+        _announce(state, s)
+
+
+@inline_kernel
+def _announce(state: State, s: int) -> None:
+    state.queues.totals[LENGTH_MESSAGES] += state.queues.audience[s]
+    set_price(state, s, price(state, s))

@@ -1,0 +1,74 @@
+"""Whole rounds, as the scheduler's process leads them."""
+
+from xorsim.acceleration.kernels import EntryKernel, inline_kernel
+from xorsim.backpressure.rules import ROUND_USED, meets_stop_rule
+from xorsim.network.media.arrays import MediumArrays, shannon_rate
+from xorsim.scheduling.max_weight import choose_scenario
+from xorsim.scheduling.senders import SenderSearch
+from xorsim.simulation.compiled.phases import add_input, push_flow, step, zero_out_and_equalize
+from xorsim.simulation.compiled.state import BACKLOG, BACKLOG_SUM, GRANTS, LENGTH_MESSAGES, State
+from xorsim.simulation.compiled.weights import price, set_price, weigh_links
+from xorsim.simulation.conditions import Batch
+from xorsim.simulation.log import Log, log_pick, log_span
+
+
+@EntryKernel
+def run_rounds(
+    state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int, batch: Batch
+) -> tuple[int, bool]:
+    """Run a batch. Return the number of rounds done, and whether the stop rule ended them."""
+    layout, constants, totals = state.layout, state.constants, state.queues.totals
+    for s in range(len(layout.link) if batch.first == 0 else 0):
+        set_price(state, s, price(state, s))
+    for r in range(len(batch.block)):
+        log.counts[0], log.counts[1] = batch.first + r, 0
+        if batch.block[r] >= 0:
+            _fade(medium, batch, batch.block[r])
+        offered = 0.0
+        for session in range(len(layout.source)):
+            add_input(state, session, batch.arrivals[r, session])
+            offered += state.queues.offered[session]
+        if not constants.approximate or batch.first + r == 0:
+            totals[LENGTH_MESSAGES] += state.reports
+        _schedule(state, medium, search, log, effort)
+        zero_out_and_equalize(state)
+        totals[BACKLOG_SUM] += totals[BACKLOG]
+        if meets_stop_rule(totals[BACKLOG], offered, constants.epsilon):
+            return r + 1, True
+    return len(batch.block), False
+
+
+@inline_kernel
+def _schedule(state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int) -> None:
+    layout, weights, whole_queues = state.layout, state.weights, not state.constants.subqueues
+    weigh_links(layout, weights, whole_queues, layout.real, len(layout.link_node))
+    for e in range(layout.real, len(layout.link_node)):
+        if weights.move[e] >= 0:
+            push_flow(state, e, layout.capacity[e])
+    left, picks = 1.0, 1 if len(medium.listed_start) == 2 else state.constants.picks
+    while left >= ROUND_USED and picks:
+        picks -= 1
+        weigh_links(layout, weights, whole_queues, 0, layout.real)
+        count, _ = choose_scenario(medium, search, weights.weight, effort)
+        if count == 0:
+            break
+        span, busy = left, 0.0
+        for i in range(count if picks else 0):
+            span = min(span, step(state, search.links[i]) / search.rates[i])
+        log_pick(log, weights.weight, weights.move, search.links, search.rates, count, 1.0 - left)
+        for i in range(count):
+            busy = max(busy, push_flow(state, search.links[i], span * search.rates[i]) / search.rates[i])
+        log_span(log, count, busy)
+        state.queues.totals[GRANTS] += count
+        left -= busy
+
+
+@inline_kernel
+def _fade(medium: MediumArrays, batch: Batch, block: int) -> None:
+    """`set_snr`, entry by entry."""
+    for a in range(len(medium.snr)):
+        for b in range(len(medium.snr)):
+            medium.snr[a, b] = batch.snr[block, a, b]
+        for e in range(medium.link_start[a], medium.link_start[a + 1]):
+            weakest = min(medium.snr[a, medium.ends[e, 0]], medium.snr[a, medium.ends[e, 1]])
+            medium.peak[e] = shannon_rate(medium.bandwidth, weakest)

@@ -1,0 +1,93 @@
+"""The whole network's state as arrays. Subqueue S stands for "none": it is endless, and has no price."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xorsim.arrays import Flags, Floats, Ints
+from xorsim.backpressure.layout import SubqueueLayout, owners, watched_by
+from xorsim.backpressure.policies.base import PolicyConstants, PriceCurve, floors
+from xorsim.simulation.engine import Model
+
+LENGTH_MESSAGES, GRANTS, BACKLOG, BACKLOG_SUM, CHANGED_QUEUES = range(5)
+
+
+class QueueState(NamedTuple):
+    """What the nodes hold."""
+
+    length: Floats  # (S + 1)
+    movable: Floats  # (S + 1) the part that was there when the round began
+    told: Floats  # (S + 1) the approximate length, or else `length` itself
+    told_movable: Floats  # (S + 1) the approximate length, or else `movable` itself
+    anchor: Floats  # (S) the length at the last update of the approximate length
+    audience: Ints  # (S) how many other nodes are told of a change
+    overflow: Floats  # (K)
+    offered: Floats  # (K) so far
+    delivered: Floats  # (K) so far
+    flow: Floats  # (M) so far
+    is_changed: Flags  # (Q) in this round
+    changed: Ints  # (Q) a list of those
+    totals: Floats  # see the indices above
+
+
+class WeightState(NamedTuple):
+    """What the nodes make of the lengths that they are told."""
+
+    floor: Floats  # (Q)
+    origin_price: Floats  # (S + 1) or -inf if not eligible
+    destination_price: Floats  # (S + 1) or inf if not eligible
+    up: Flags  # (L) the links that have not failed
+    outdated: Flags  # (L) the links whose next two entries need a new look
+    weight: Floats  # (L) w_e, or 0 if no move has a positive weight
+    move: Ints  # (L) the move that has it, or -1
+
+
+class State(NamedTuple):
+    """All that the kernels of the four phases work on."""
+
+    layout: SubqueueLayout
+    constants: PolicyConstants
+    curve: PriceCurve
+    queues: QueueState
+    weights: WeightState
+    reports: int  # the messages that it takes for every node to tell all its lengths
+
+
+def new_state(model: Model, curve: PriceCurve) -> State:
+    """Empty queues, which are yet to be priced."""
+    layout, constants = model.layout, model.constants
+    subqueues, queues, links = len(layout.link), len(layout.drains), len(layout.link_node)
+    owner, audience, reports = owners(layout), np.zeros(subqueues, dtype=np.int32), 0
+    for node in range(len(layout.queue_start) - 1):
+        watched = watched_by(layout, node)
+        others = watched[owner[watched] != node]
+        audience[others] += constants.approximate or not constants.subqueues
+        reports += int(np.count_nonzero(np.diff(owner[others], prepend=-1)))
+    length, movable = (np.append(np.zeros(subqueues), np.inf) for _ in range(2))
+    approximate = np.append(np.where(layout.is_origin, -1, 1) * constants.packet[layout.session[:-1]], np.inf)
+    overflow, offered, delivered = np.zeros((3, len(layout.source)))
+    queue_state = QueueState(
+        length=length,
+        movable=movable,
+        told=approximate if constants.approximate else length,
+        told_movable=approximate if constants.approximate else movable,
+        anchor=np.zeros(subqueues),
+        audience=audience,
+        overflow=overflow,
+        offered=offered,
+        delivered=delivered,
+        flow=np.zeros(len(layout.moves)),
+        is_changed=np.zeros(queues, dtype=bool),
+        changed=np.zeros(queues, dtype=np.int32),
+        totals=np.zeros(5),
+    )
+    weight_state = WeightState(
+        floor=floors(constants, model.table.queues),
+        origin_price=np.zeros(subqueues + 1),
+        destination_price=np.zeros(subqueues + 1),
+        up=np.ones(links, dtype=bool),
+        outdated=np.ones(links, dtype=bool),
+        weight=np.zeros(links),
+        move=np.full(links, -1, dtype=np.int32),
+    )
+    return State(layout, constants, curve, queue_state, weight_state, reports)

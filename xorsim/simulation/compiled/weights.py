@@ -1,0 +1,96 @@
+"""Prices, and each link's best move. Only what has changed is priced and weighed again."""
+
+import math
+
+import numpy as np
+
+from xorsim.acceleration.kernels import inline_kernel, kernel
+from xorsim.backpressure.layout import SubqueueLayout
+from xorsim.backpressure.policies.exponential import MAX_EXPONENT
+from xorsim.simulation.compiled.state import State, WeightState
+
+
+@inline_kernel
+def price(state: State, s: int) -> float:
+    """The price of subqueue `s` at the length that was told."""
+    curve, q, length = state.curve, state.layout.queue[s], state.queues.told[s]
+    if curve.exponential:
+        return float(curve.offset[q] * math.exp(min(curve.alpha[q] * length, MAX_EXPONENT)))
+    return float(length + curve.offset[q])
+
+
+@inline_kernel
+def set_price(state: State, s: int, value: float) -> None:
+    """Record the price of subqueue `s`, and whether it is eligible as an origin and as a destination."""
+    layout, queues, weights = state.layout, state.queues, state.weights
+    can_give = queues.told_movable[s] > weights.floor[layout.queue[s]]
+    can_take = queues.told[s] < state.constants.ceiling[layout.session[s]]
+    weights.origin_price[s] = value if can_give else -np.inf
+    weights.destination_price[s] = value if can_take else np.inf
+    if layout.link[s] >= 0:
+        weights.outdated[layout.link[s]] = True
+
+
+@inline_kernel
+def move_weight(layout: SubqueueLayout, state: WeightState, m: int) -> float:
+    """The sum of the origins' prices less the sum of the destinations'; -inf if the move is not eligible."""
+    moves = layout.moves
+    first: float = state.origin_price[moves[m, 0]] - state.destination_price[moves[m, 3]]
+    second: float = state.origin_price[moves[m, 1]] - state.destination_price[moves[m, 2]]
+    return first + second
+
+
+@inline_kernel
+def _best_along(
+    layout: SubqueueLayout, state: WeightState, first: int, step: int, count: int, side: int
+) -> int:
+    """The best row (side 0) or column (side 1) of a coding grid, by its own half of the weight."""
+    best, best_half = 0, -np.inf
+    for i in range(count):
+        m = first + i * step
+        half = state.origin_price[layout.moves[m, side]] - state.destination_price[layout.moves[m, 3 - side]]
+        if half > best_half:
+            best, best_half = i, half
+    return best
+
+
+@inline_kernel
+def weigh_link(layout: SubqueueLayout, state: WeightState, e: int) -> None:
+    """Find link `e`'s best move. A coding weight is a term in v plus a term in v', maximized one by one."""
+    best, best_weight = -1, 0.0
+    if state.up[e] and layout.grid_start[e] == layout.grid_start[e + 1]:
+        for m in range(np.uint32(layout.move_start[e]), np.uint32(layout.move_start[e + 1])):
+            weight = move_weight(layout, state, m)
+            if weight > best_weight:
+                best, best_weight = m, weight
+    for g in range(layout.grid_start[e], layout.grid_start[e + 1]):
+        first, rows, columns = layout.grids[g, 0], layout.grids[g, 1], layout.grids[g, 2]
+        row = _best_along(layout, state, first, columns, rows, 0)
+        coding = first + row * columns + _best_along(layout, state, first, 1, columns, 1)
+        weight = move_weight(layout, state, coding)
+        if weight > best_weight:
+            best, best_weight = coding, weight
+    state.move[e], state.weight[e], state.outdated[e] = best, best_weight, False
+
+
+@kernel
+def weigh_links(layout: SubqueueLayout, state: WeightState, whole_queues: bool, first: int, end: int) -> None:
+    """Bring the best moves of links `first` to `end` up to date."""
+    if whole_queues:
+        # Whole queues are shared, so nearly every link is outdated; but most queues are empty.
+        for e in range(first, end):
+            state.move[e], state.weight[e] = -1, 0.0
+            state.outdated[e] = layout.grid_start[e] < layout.grid_start[e + 1]
+        for s in range(len(layout.link)):
+            if state.origin_price[s] > -np.inf:
+                for i in range(layout.leaving_start[s], layout.leaving_start[s + 1]):
+                    m = layout.leaving[i]
+                    e = layout.move_link[m]
+                    if first <= e < end:
+                        weight = move_weight(layout, state, m)
+                        is_first = weight == state.weight[e] and m < state.move[e]
+                        if (weight > state.weight[e] or is_first) and state.up[e]:
+                            state.move[e], state.weight[e] = m, weight
+    for e in range(first, end):
+        if state.outdated[e]:
+            weigh_link(layout, state, e)

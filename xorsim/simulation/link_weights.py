@@ -1,0 +1,149 @@
+"""What a node has heard of the subqueues that its links use, and the best move that this gives each link."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from xorsim.arrays import Floats
+from xorsim.backpressure.policies.base import Policy, PolicyConstants, checked_price
+from xorsim.backpressure.queue_facts import Selection
+from xorsim.backpressure.rules import step_size
+from xorsim.custom import is_custom
+from xorsim.simulation.messages import Lengths, LengthUpdate, Poll, Weights
+from xorsim.simulation.node_layout import LinkLayout
+
+
+class Side(NamedTuple):
+    """An origin or a destination of a move."""
+
+    sign: int  # -1 for an origin
+    owner: int
+    subqueue: int  # its number at the owner
+    place: int  # its number among those heard of
+
+
+class Move(NamedTuple):
+    """One of the paper's pairs (O, D), with its origins first."""
+
+    number: int  # in the table
+    sides: tuple[Side, ...]
+    packet: float  # the smallest of its sessions'
+
+
+class LinkWeights:
+    """A move's weight is the sum of its origins' prices less the sum of its destinations'."""
+
+    def __init__(self, layout: LinkLayout, policy: Policy, constants: PolicyConstants) -> None:
+        self._layout, self._constants = layout, constants
+        self._price = (lambda *given: checked_price(policy, *given)) if is_custom(policy) else policy.price
+        count = len(layout.owner)
+        self._length, self._movable = np.zeros(count), np.zeros(count)
+        # Nothing is sent to a subqueue that has not been heard of.
+        self._ceiling, self._policy_ceiling = np.full(count, -np.inf), constants.ceiling[layout.facts.session]
+        # A subqueue that is not eligible has an endless price. The last column stands for "none".
+        self._prices = np.zeros((2, count + 1))
+        self._origin_price, self._destination_price = self._prices[:, :count]
+        self._unpriced: list[int] | slice = slice(None)
+        self._reported = {True: False, False: False}
+
+        senders, firsts, counts = np.unique(layout.owner, return_index=True, return_counts=True)
+        self._from = {
+            int(a): slice(int(i), int(i + n)) for a, i, n in zip(senders, firsts, counts, strict=True)
+        }
+        self._unheard = set(self._from)
+        self._start: list[int] = layout.move_start.tolist()
+        self._place = {e: i for i, e in enumerate(layout.links.tolist())}
+        self._terms = layout.sides + np.array([[0], [0], [count + 1], [count + 1]])
+        self._best: dict[int, tuple[Move | None, float]] = {}
+        self._moves: dict[int, Move] = {}
+
+    def hear(self, news: Lengths | LengthUpdate) -> None:
+        """Take in a message."""
+        places = self._from[news.sender]
+        if isinstance(news, LengthUpdate):
+            self._set(places.start + news.place, news.length, news.movable)
+            return
+        self._length[places] = self._movable[places] = news.lengths
+        if news.sender in self._unheard:
+            self._unheard.remove(news.sender)
+            self._ceiling[places] = self._policy_ceiling[places]
+        self._unpriced = slice(None)
+
+    def book(self, side: Side, amount: float) -> None:
+        """Allow for the node's own move in what it has heard of another node's subqueue."""
+        length, movable = self._length.item(side.place), self._movable.item(side.place)
+        self._set(side.place, length + side.sign * amount, movable - amount if side.sign < 0 else movable)
+
+    def report(self, poll: Poll) -> Weights | None:
+        """w_e for the real or the virtual links, or None if nothing was heard since the last report."""
+        layout = self._layout
+        first, end = (0, layout.real) if poll.real else (layout.real, len(layout.links))
+        if first == end:
+            return None
+        self._update_prices()
+        if self._reported[poll.real] and not poll.with_moves:
+            return None
+        self._reported[poll.real] = True
+        best = np.maximum.reduceat(
+            self._weights(first, end), layout.move_start[first:end] - self._start[first]
+        )
+        links = layout.links[first:end]
+        moves = None
+        if poll.with_moves:
+            moves = [move.number if (move := self.best_move(e)[0]) else -1 for e in links.tolist()]
+        return Weights(links, np.maximum(best, 0.0), moves)
+
+    def best_move(self, link: int) -> tuple[Move | None, float]:
+        """A link's first move of greatest weight, if that is positive, and the weight."""
+        self._update_prices()
+        if link not in self._best:
+            i = self._place[link]
+            weights = self._weights(i, i + 1)
+            best = int(weights.argmax())
+            weight = weights.item(best)
+            self._best[link] = self._move(self._start[i] + best) if weight > 0 else None, weight
+        return self._best[link]
+
+    def movable(self, move: Move) -> float:
+        """How much the move's origins are believed to have for it."""
+        return min(self._movable.item(side.place) for side in move.sides if side.sign < 0)
+
+    def step(self, link: int, move: Move, weight: float) -> float:
+        """How much of the move to make before weighing again, where lengths are exact."""
+        is_real = self._place[link] < self._layout.real
+        return step_size(move.packet, weight, len(move.sides), self._constants.levels, is_real)
+
+    def _weights(self, first: int, end: int) -> Floats:
+        """The weight of every move of these links, and -inf for those that are not eligible."""
+        prices = self._prices.take(self._terms[:, self._start[first] : self._start[end]])
+        # The order of the terms is that of the compiled engine, so that both round alike.
+        return (prices[0] - prices[3]) + (prices[1] - prices[2])  # type: ignore[no-any-return]
+
+    def _set(self, place: int, length: float, movable: float) -> None:
+        self._length[place], self._movable[place] = length, movable
+        if isinstance(self._unpriced, list):
+            self._unpriced.append(place)
+
+    def _update_prices(self) -> None:
+        if not self._unpriced:
+            return
+        which: Selection = self._unpriced if isinstance(self._unpriced, slice) else np.array(self._unpriced)
+        lengths = self._length[which]
+        prices = self._price(lengths, self._layout.facts.only(which))
+        self._origin_price[which] = np.where(
+            self._movable[which] > self._layout.floor[which], prices, -np.inf
+        )
+        self._destination_price[which] = np.where(lengths < self._ceiling[which], prices, np.inf)
+        self._unpriced, self._best, self._reported = [], {}, {True: False, False: False}
+
+    def _move(self, m: int) -> Move:
+        if m not in self._moves:
+            layout = self._layout
+            sides = tuple(
+                Side(sign, layout.owner.item(place), layout.subqueue.item(place), place)
+                for sign, place in zip((-1, -1, 1, 1), layout.sides[:, m].tolist(), strict=True)
+                if place < len(layout.owner)
+            )
+            sessions = layout.facts.only(np.array([side.place for side in sides])).session
+            self._moves[m] = Move(layout.moves.item(m), sides, float(self._constants.packet[sessions].min()))
+        return self._moves[m]

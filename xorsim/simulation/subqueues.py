@@ -1,0 +1,61 @@
+"""A node's queues of one kind."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+
+import numpy as np
+
+from xorsim.arrays import Floats
+from xorsim.coding.queues import Queue
+from xorsim.simulation.node_layout import QueueLayout
+
+
+class Subqueues(Mapping[Queue, Floats]):
+    """For each queue of these `kinds`, its subqueues' lengths, as a view of the node's `lengths`."""
+
+    def __init__(self, layout: QueueLayout, lengths: Floats, *kinds: int) -> None:
+        self._layout, self._lengths = layout, lengths
+        self.numbers: list[int] = np.flatnonzero(np.isin(layout.queues.kind, kinds)).tolist()
+        self._changed: set[int] = set()
+
+    def __getitem__(self, queue: Queue) -> Floats:
+        return self._lengths[self._span(self._named[queue])]
+
+    def __iter__(self) -> Iterator[Queue]:
+        return iter(self._named)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def add(self, subqueue: int, amount: float) -> None:
+        """Change the length of one subqueue."""
+        self._lengths[subqueue] += amount
+        self._changed.add(self._layout.queue.item(subqueue))
+
+    def drain(self) -> list[tuple[int, float]]:
+        """Empty the queues whose data has reached its end. Return the session and the amount of each."""
+        drained = []
+        for q in self._changed:
+            if self._layout.drains[q]:
+                subqueues = self._lengths[self._span(q)]
+                drained.append((self._layout.queues.session.item(q), sum(subqueues.tolist())))
+                subqueues.fill(0.0)
+        return drained
+
+    def equalize(self) -> list[slice]:
+        """Share the data of each changed queue evenly among its subqueues, and return which those are."""
+        spans = [self._span(q) for q in self._changed]
+        for subqueues in (self._lengths[span] for span in spans if span.stop - span.start > 1):
+            # Unlike sum, this adds in order, as the compiled engine does.
+            subqueues.fill(np.add.accumulate(subqueues)[-1] / len(subqueues))
+        self._changed.clear()
+        return spans
+
+    def _span(self, q: int) -> slice:
+        starts = self._layout.subqueue_start
+        return slice(starts.item(q), starts.item(q + 1))
+
+    @cached_property
+    def _named(self) -> dict[Queue, int]:
+        layout = self._layout
+        return {layout.queues.named(q, layout.node_names, layout.session_names): q for q in self.numbers}
