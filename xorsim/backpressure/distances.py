@@ -1,9 +1,10 @@
 """Path lengths that the policies take their constants from."""
 
+from graphlib import TopologicalSorter
 from weakref import WeakKeyDictionary
 
-import networkx as nx
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from xorsim.acceleration.kernels import EntryKernel
 from xorsim.arrays import Flags, Floats, Ints
@@ -16,11 +17,14 @@ _biases: WeakKeyDictionary[MoveTable, Floats] = WeakKeyDictionary()
 
 def longest_path(scenario: Scenario) -> int:
     """A bound on the links in a path without a loop. It is exact if the network has no loop."""
-    parts = nx.condensation(nx.from_numpy_array(scenario.hears, create_using=nx.DiGraph))
+    count, part = csgraph.connected_components(csr_array(scenario.hears * 1.0), connection="strong")
+    before: dict[int, set[int]] = {i: set() for i in range(count)}
+    for a, b in np.unique(part[np.argwhere(scenario.hears)], axis=0).tolist():
+        before[b] |= {a} - {b}
+    sizes = np.bincount(part).tolist()
     nodes: dict[int, int] = {}
-    for part in nx.topological_sort(parts):
-        before = max((nodes[other] for other in parts.predecessors(part)), default=0)
-        nodes[part] = before + len(parts.nodes[part]["members"])
+    for i in TopologicalSorter(before).static_order():
+        nodes[i] = sizes[i] + max((nodes[other] for other in before[i]), default=0)
     return max(nodes.values()) - 1
 
 

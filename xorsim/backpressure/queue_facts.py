@@ -22,8 +22,15 @@ class QueueFacts:
     @classmethod
     def of(cls, table: MoveTable, rates: Floats) -> "QueueFacts":
         """The facts of all the queues of a table, whose sessions are priced as having these rates."""
+        kind, node, session, *_ = table.queues
         return cls(
-            {**table.queues._asdict(), "rate": rates[table.queues.session], "distance": hop_bias(table)}
+            {
+                "kind": kind,
+                "node": node,
+                "session": session,
+                "rate": rates[session],
+                "distance": hop_bias(table),
+            }
         )
 
     def only(self, which: Selection) -> "QueueFacts":
@@ -32,7 +39,10 @@ class QueueFacts:
 
     def copy(self) -> "QueueFacts":
         """These queues, numbered from 0, with nothing kept of the others."""
-        return QueueFacts({name: self._column(name) for name in self._columns})
+        columns = {name: self._column(name).copy() for name in self._columns}
+        for column in columns.values():
+            column.flags.writeable = False
+        return QueueFacts(columns)
 
     @property
     def kind(self) -> NDArray[np.str_]:
@@ -60,4 +70,4 @@ class QueueFacts:
         return self._column("distance")
 
     def _column(self, name: str) -> NDArray[Any]:
-        return self._columns[name][self._which].copy()
+        return self._columns[name][self._which]

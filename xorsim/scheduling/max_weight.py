@@ -68,6 +68,7 @@ class MaxWeightScheduler(Scheduler):
         self.senders = len(np.unique(medium.sender))
         self._search = new_search(medium)
         self._choose = _choose_scenario.bound(medium, self._search)
+        self._contenders = _Contenders(medium) if medium.rate_table.size else None
         searched = 0 if medium.rule == LISTED else min(self.senders, 30) ** 2 * self.senders * 8
         self._steps = searched + 2 * (len(channel) + len(medium.listed_link))
 
@@ -77,6 +78,24 @@ class MaxWeightScheduler(Scheduler):
     def best(self, weights: Floats, effort: int = UNLIMITED) -> TransmitScenario:
         """The best transmit scenario that this effort finds."""
         weights = np.ascontiguousarray(weights, dtype=np.float64)
-        count, proved = self._choose(weights, effort, steps=self._steps)
+        narrowed = self._contenders(weights) if self._contenders and effort == UNLIMITED else weights
+        count, proved = self._choose(narrowed, effort, steps=self._steps)
         links, rates = self._search.links[:count].copy(), self._search.rates[:count].copy()
-        return TransmitScenario(links, rates, float(weights[links] @ rates), proved)
+        return TransmitScenario(links, rates, float(weights.take(links).dot(rates)), proved)
+
+
+class _Contenders:
+    """Scores every set of senders at once from a table of rates, which spares Python most of the search.
+
+    The search still has the last word among the best sets, so that ties fall as they do in compiled code.
+    """
+
+    def __init__(self, medium: MediumArrays) -> None:
+        self._sends = np.arange(len(medium.rate_table))[:, None] >> medium.sender & 1 == 1
+        self._rates = medium.rate_table * self._sends
+        self._firsts = np.unique(medium.sender, return_index=True)[1]
+
+    def __call__(self, weights: Floats) -> Floats:
+        """The weights, with 0 for the senders that are in none of the best sets."""
+        scores = np.maximum.reduceat(np.maximum(weights, 0.0) * self._rates, self._firsts, axis=1).sum(axis=1)
+        return np.asarray(weights * self._sends[scores >= scores.max() * (1 - 1e-9)].any(axis=0))

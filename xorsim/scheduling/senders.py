@@ -106,6 +106,7 @@ def _mark(medium: MediumArrays, search: SenderSearch, node: int, change: int) ->
     search.members[-1] += change
     if len(medium.rate_table):
         search.mask[0] ^= 1 << node
+        return
     search.heard[node] += 2 * change
     for i in range(medium.hearer_start[node], medium.hearer_start[node + 1]):
         search.heard[medium.hearer[i]] += change

@@ -1,10 +1,11 @@
 """What a node has heard of the subqueues that its links use, and the best move that this gives each link."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.arrays import Floats
+from xorsim.arrays import Floats, Indices
 from xorsim.backpressure.policies.base import Policy, PolicyConstants, checked_price
 from xorsim.backpressure.queue_facts import Selection
 from xorsim.backpressure.rules import step_size
@@ -30,6 +31,21 @@ class Move(NamedTuple):
     packet: float  # the smallest of its sessions'
 
 
+class _Group:
+    """A node's real links, or its virtual ones, and their moves."""
+
+    def __init__(self, layout: LinkLayout, first: int, end: int) -> None:
+        self.links, starts = layout.links[first:end], layout.move_start[first : end + 1]
+        self.start = int(starts[0])
+        self.firsts = starts[:-1] - self.start
+        self.moves = [slice(*ends) for ends in pairwise((starts - self.start).tolist())]
+        # Each move's places in the origins' prices, which are followed by the destinations'.
+        self.terms = layout.sides[:, self.start : starts[-1]] + np.array([[0], [0], [1], [1]]) * (
+            len(layout.owner) + 1
+        )
+        self.weights: Floats | None = None  # of the moves, if the last report still holds
+
+
 class LinkWeights:
     """A move's weight is the sum of its origins' prices less the sum of its destinations'."""
 
@@ -44,16 +60,21 @@ class LinkWeights:
         self._prices = np.zeros((2, count + 1))
         self._origin_price, self._destination_price = self._prices[:, :count]
         self._unpriced: list[int] | slice = slice(None)
-        self._reported = {True: False, False: False}
 
         senders, firsts, counts = np.unique(layout.owner, return_index=True, return_counts=True)
         self._from = {
             int(a): slice(int(i), int(i + n)) for a, i, n in zip(senders, firsts, counts, strict=True)
         }
         self._unheard = set(self._from)
-        self._start: list[int] = layout.move_start.tolist()
-        self._place = {e: i for i, e in enumerate(layout.links.tolist())}
-        self._terms = layout.sides + np.array([[0], [0], [count + 1], [count + 1]])
+        self._real, self._virtual = (
+            _Group(layout, 0, layout.real),
+            _Group(layout, layout.real, len(layout.links)),
+        )
+        self._place = {
+            link: (group, moves)
+            for group in (self._real, self._virtual)
+            for link, moves in zip(group.links.tolist(), group.moves, strict=True)
+        }
         self._best: dict[int, tuple[Move | None, float]] = {}
         self._moves: dict[int, Move] = {}
 
@@ -76,32 +97,27 @@ class LinkWeights:
 
     def report(self, poll: Poll) -> Weights | None:
         """w_e for the real or the virtual links, or None if nothing was heard since the last report."""
-        layout = self._layout
-        first, end = (0, layout.real) if poll.real else (layout.real, len(layout.links))
-        if first == end:
+        group = self._real if poll.real else self._virtual
+        if not len(group.links):
             return None
         self._update_prices()
-        if self._reported[poll.real] and not poll.with_moves:
+        if group.weights is not None and not poll.with_moves:
             return None
-        self._reported[poll.real] = True
-        best = np.maximum.reduceat(
-            self._weights(first, end), layout.move_start[first:end] - self._start[first]
-        )
-        links = layout.links[first:end]
+        group.weights = self._weights(group.terms)
         moves = None
         if poll.with_moves:
-            moves = [move.number if (move := self.best_move(e)[0]) else -1 for e in links.tolist()]
-        return Weights(links, np.maximum(best, 0.0), moves)
+            moves = [move.number if (move := self.best_move(e)[0]) else -1 for e in group.links.tolist()]
+        return Weights(group.links, np.maximum.reduceat(group.weights, group.firsts), moves)
 
     def best_move(self, link: int) -> tuple[Move | None, float]:
         """A link's first move of greatest weight, if that is positive, and the weight."""
         self._update_prices()
         if link not in self._best:
-            i = self._place[link]
-            weights = self._weights(i, i + 1)
+            group, moves = self._place[link]
+            weights = self._weights(group.terms[:, moves]) if group.weights is None else group.weights[moves]
             best = int(weights.argmax())
             weight = weights.item(best)
-            self._best[link] = self._move(self._start[i] + best) if weight > 0 else None, weight
+            self._best[link] = self._move(group.start + moves.start + best) if weight > 0 else None, weight
         return self._best[link]
 
     def movable(self, move: Move) -> float:
@@ -110,12 +126,12 @@ class LinkWeights:
 
     def step(self, link: int, move: Move, weight: float) -> float:
         """How much of the move to make before weighing again, where lengths are exact."""
-        is_real = self._place[link] < self._layout.real
+        is_real = self._place[link][0] is self._real
         return step_size(move.packet, weight, len(move.sides), self._constants.levels, is_real)
 
-    def _weights(self, first: int, end: int) -> Floats:
-        """The weight of every move of these links, and -inf for those that are not eligible."""
-        prices = self._prices.take(self._terms[:, self._start[first] : self._start[end]])
+    def _weights(self, terms: Indices) -> Floats:
+        """The weight of each of these moves, and -inf for those that are not eligible."""
+        prices = self._prices.take(terms)
         # The order of the terms is that of the compiled engine, so that both round alike.
         return (prices[0] - prices[3]) + (prices[1] - prices[2])  # type: ignore[no-any-return]
 
@@ -134,7 +150,8 @@ class LinkWeights:
             self._movable[which] > self._layout.floor[which], prices, -np.inf
         )
         self._destination_price[which] = np.where(lengths < self._ceiling[which], prices, np.inf)
-        self._unpriced, self._best, self._reported = [], {}, {True: False, False: False}
+        self._unpriced, self._best = [], {}
+        self._real.weights = self._virtual.weights = None
 
     def _move(self, m: int) -> Move:
         if m not in self._moves:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import simpy
 
-from xorsim.arrays import Floats, Ints
+from xorsim.arrays import Floats, Indices
 from xorsim.randomness import stream
 from xorsim.settings import Settings
 
@@ -65,9 +65,9 @@ class Poll(NamedTuple):
 
 
 class Weights(NamedTuple):
-    """To the scheduler: w_e for some of a node's links and, if asked for, the move that has it."""
+    """To the scheduler: the greatest weight on some of a node's links and, if asked for, the moves."""
 
-    links: Ints
+    links: Indices
     weights: Floats
     moves: list[int] | None
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from xorsim.arrays import Flags, Floats, Ints
+from xorsim.arrays import Flags, Floats, Indices, Ints
 from xorsim.backpressure.layout import moves_of, owners, watched_by
 from xorsim.backpressure.policies.base import floors
 from xorsim.backpressure.queue_facts import QueueFacts
@@ -24,16 +24,16 @@ class QueueLayout:
     drains: Flags  # (Q)
     queue: Ints  # (S)
     is_origin: Flags  # (S)
-    listeners: dict[int, Ints]  # for each node whose links use some of the subqueues, which those are
+    listeners: dict[int, Indices]  # for each node whose links use some of the subqueues, which those are
 
 
 @dataclass(frozen=True, eq=False)
 class LinkLayout:
     """The L links that a node runs, real ones first, their M moves, and the W subqueues that those use."""
 
-    links: Ints  # (L)
+    links: Indices  # (L)
     real: int
-    move_start: Ints  # (L + 1)
+    move_start: Indices  # (L + 1)
     moves: Ints  # (M) their numbers in the table
     sides: Ints  # (4, M) two origins and two destinations among the W, or W for none
     owner: Ints  # (W) in rising order
@@ -48,13 +48,13 @@ def node_layouts(model: Model) -> list[tuple[QueueLayout, LinkLayout]]:
     owner, floor = owners(layout), floors(model.constants, table.queues)
     first = layout.subqueue_start[layout.queue_start]
     names = table.scenario.nodes, tuple(session.name for session in table.scenario.sessions)
-    listeners: dict[int, dict[int, Ints]] = defaultdict(dict)
+    listeners: dict[int, dict[int, Indices]] = defaultdict(dict)
     layouts = []
     for node in range(len(first) - 1):
         watched, moves = watched_by(layout, node), moves_of(layout, node)
         local = watched - first[owner[watched]]
         for other in np.unique(owner[watched]).tolist():
-            listeners[other][node] = local[owner[watched] == other]
+            listeners[other][node] = local[owner[watched] == other].astype(np.intp)
         links, move_start = np.unique(layout.move_link[moves], return_index=True)
         start, end = layout.queue_start[node : node + 2]
         own = slice(first[node], first[node + 1])
@@ -68,9 +68,9 @@ def node_layouts(model: Model) -> list[tuple[QueueLayout, LinkLayout]]:
             listeners=listeners[node],
         )
         link_layout = LinkLayout(
-            links=links,
+            links=links.astype(np.intp),
             real=int((links < layout.real).sum()),
-            move_start=np.append(move_start, len(moves)).astype(np.int32),
+            move_start=np.append(move_start, len(moves)),
             moves=moves,
             sides=np.searchsorted(watched, layout.moves[moves]).T.astype(np.int32),
             owner=owner[watched],

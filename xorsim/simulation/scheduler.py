@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import simpy
 
+from xorsim.arrays import Floats
 from xorsim.backpressure.rules import ROUND_USED
 from xorsim.scheduling.scheduler import TransmitScenario, checked_choice
 from xorsim.simulation.engine import Model
@@ -34,16 +35,17 @@ class SchedulerProcess:
         yield self._env.timeout(PUSH_TIME)
         while True:
             yield from self._poll(Poll(real=False))
-            for link in (self._real + self._weights[self._real :].nonzero()[0]).tolist():
+            for link in (self._real + (self._weights[self._real :] > 0).nonzero()[0]).tolist():
                 yield self._grant(link, self._capacity[link])
             left, picks = 1.0, self._picks
             while left >= ROUND_USED and picks:
                 picks -= 1
                 yield from self._poll(Poll(real=True, with_moves=self.is_watched))
-                chosen = checked_choice(self._scheduler, self._weights[: self._real] * self.up, self._channel)
+                weights = np.maximum(self._weights[: self._real], 0.0) * self.up
+                chosen = checked_choice(self._scheduler, weights, self._channel)
                 if not len(chosen.links):
                     break
-                left -= yield from self._run(chosen, left, to_the_end=not picks)
+                left -= yield from self._run(chosen, weights, left, to_the_end=not picks)
             yield self._env.timeout(1)
 
     def _poll(self, poll: Poll) -> Process:
@@ -59,7 +61,7 @@ class SchedulerProcess:
                 self._moves[report.links] = report.moves
 
     def _run(
-        self, chosen: TransmitScenario, left: float, to_the_end: bool
+        self, chosen: TransmitScenario, weights: Floats, left: float, to_the_end: bool
     ) -> Generator[simpy.Event, Any, float]:
         """Run a transmit scenario for T', until one of its links has sent a step. Return the time it took."""
         links = list(zip(chosen.links.tolist(), chosen.rates.tolist(), strict=True))
@@ -68,7 +70,6 @@ class SchedulerProcess:
             self._inbox_of[link].put(StepQuery(link, reply := self._env.event()))
             self._moves[link], step = yield reply
             span = span if to_the_end else min(span, step / rate)
-        weights = self._weights[: self._real] * self.up
         log_pick(self._log, weights, self._moves, chosen.links, chosen.rates, len(links), 1.0 - left)
         for link, rate in links:
             busy = max(busy, (yield self._grant(link, span * rate)) / rate)

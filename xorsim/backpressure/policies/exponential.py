@@ -1,6 +1,7 @@
 """The default policy: the paper's potential, made steep enough to settle in thousands of rounds."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,6 +11,10 @@ from xorsim.backpressure.queue_facts import QueueFacts
 
 # Prices stop rising here, far above any source cap, so that they never overflow.
 MAX_EXPONENT = 300.0
+
+# On some processors np.exp rounds otherwise than compiled code does, and ties would then fall otherwise.
+_SAMPLE, _scalar_exp = np.linspace(0, 20, 1000), np.vectorize(math.exp, otypes=[float])
+_exp: Callable[[Floats], Floats] = np.exp if (np.exp(_SAMPLE) == _scalar_exp(_SAMPLE)).all() else _scalar_exp
 
 
 class Exponential(Policy):
@@ -24,9 +29,7 @@ class Exponential(Policy):
         return STEEPNESS / queues.rate
 
     def price(self, lengths: Floats, queues: QueueFacts) -> Floats:
-        exponents = np.minimum(self.alpha(queues) * lengths, MAX_EXPONENT)
-        # On some processors np.exp rounds otherwise than compiled code, and ties would then fall otherwise.
-        return np.fromiter(map(math.exp, exponents.tolist()), float, len(exponents))
+        return _exp(np.minimum(self.alpha(queues) * lengths, MAX_EXPONENT))
 
     def potential(self, lengths: Floats, queues: QueueFacts) -> Floats:
         return np.expm1(np.minimum(self.alpha(queues) * lengths, MAX_EXPONENT)) / self.alpha(queues)
