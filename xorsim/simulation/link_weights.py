@@ -1,5 +1,6 @@
 """What a node has heard of the subqueues that its links use, and the best move that this gives each link."""
 
+from collections import deque
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from xorsim.backpressure.rules import step_size
 from xorsim.custom import is_custom
 from xorsim.simulation.messages import Lengths, LengthUpdate, Poll, Weights
 from xorsim.simulation.node_layout import LinkLayout
+
+_FEW_PLACES = 300
 
 
 class Side(NamedTuple):
@@ -54,8 +57,9 @@ class LinkWeights:
         self._price = (lambda *given: checked_price(policy, *given)) if is_custom(policy) else policy.price
         count = len(layout.owner)
         self._length, self._movable = np.zeros(count), np.zeros(count)
-        # Nothing is sent to a subqueue that has not been heard of.
-        self._ceiling, self._policy_ceiling = np.full(count, -np.inf), constants.ceiling[layout.facts.session]
+        self._ceiling = (
+            constants.ceiling[layout.facts.session] if np.isfinite(constants.ceiling).any() else None
+        )
         # A subqueue that is not eligible has an endless price. The last column stands for "none".
         self._prices = np.zeros((2, count + 1))
         self._origin_price, self._destination_price = self._prices[:, :count]
@@ -65,7 +69,7 @@ class LinkWeights:
         self._from = {
             int(a): slice(int(i), int(i + n)) for a, i, n in zip(senders, firsts, counts, strict=True)
         }
-        self._unheard = set(self._from)
+        self._unheard = self._from.copy()
         self._real, self._virtual = (
             _Group(layout, 0, layout.real),
             _Group(layout, layout.real, len(layout.links)),
@@ -78,17 +82,17 @@ class LinkWeights:
         self._best: dict[int, tuple[Move | None, float]] = {}
         self._moves: dict[int, Move] = {}
 
-    def hear(self, news: Lengths | LengthUpdate) -> None:
-        """Take in a message."""
-        places = self._from[news.sender]
-        if isinstance(news, LengthUpdate):
-            self._set(places.start + news.place, news.length, news.movable)
-            return
-        self._length[places] = self._movable[places] = news.lengths
-        if news.sender in self._unheard:
-            self._unheard.remove(news.sender)
-            self._ceiling[places] = self._policy_ceiling[places]
-        self._unpriced = slice(None)
+    def hear(self, news: deque[Lengths | LengthUpdate]) -> None:
+        """Take in these messages, and leave none."""
+        for message in news:
+            places = self._from[message.sender]
+            if isinstance(message, Lengths):
+                self._length[places] = self._movable[places] = message.lengths
+                self._unheard.pop(message.sender, None)
+                self._unpriced = slice(None)
+            else:
+                self._set(places.start + message.place, message.length, message.movable)
+        news.clear()
 
     def book(self, side: Side, amount: float) -> None:
         """Allow for the node's own move in what it has heard of another node's subqueue."""
@@ -98,8 +102,6 @@ class LinkWeights:
     def report(self, poll: Poll) -> Weights | None:
         """w_e for the real or the virtual links, or None if nothing was heard since the last report."""
         group = self._real if poll.real else self._virtual
-        if not len(group.links):
-            return None
         self._update_prices()
         if group.weights is not None and not poll.with_moves:
             return None
@@ -143,13 +145,18 @@ class LinkWeights:
     def _update_prices(self) -> None:
         if not self._unpriced:
             return
-        which: Selection = self._unpriced if isinstance(self._unpriced, slice) else np.array(self._unpriced)
+        # Picking out a few places takes about as long as pricing a few hundred.
+        is_quicker = isinstance(self._unpriced, list) and len(self._length) > _FEW_PLACES
+        which: Selection = np.array(self._unpriced) if is_quicker else slice(None)
         lengths = self._length[which]
         prices = self._price(lengths, self._layout.facts.only(which))
-        self._origin_price[which] = np.where(
-            self._movable[which] > self._layout.floor[which], prices, -np.inf
-        )
-        self._destination_price[which] = np.where(lengths < self._ceiling[which], prices, np.inf)
+        can_give = self._movable[which] > self._layout.floor[which]
+        self._origin_price[which] = np.where(can_give, prices, -np.inf)
+        if self._ceiling is not None:
+            prices = np.where(lengths < self._ceiling[which], prices, np.inf)
+        self._destination_price[which] = prices
+        for places in self._unheard.values():
+            self._destination_price[places] = np.inf
         self._unpriced, self._best = [], {}
         self._real.weights = self._virtual.weights = None
 

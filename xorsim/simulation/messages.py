@@ -6,7 +6,8 @@ A subqueue goes by its number at the node that holds it. Links and moves go by t
 import math
 from collections import deque
 from collections.abc import Generator, Sequence
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import simpy
 
@@ -20,28 +21,32 @@ Process = Generator[simpy.Event, Any, None]
 REPORT_TIME, PUSH_TIME, SETTLE_TIME = 0.25, 0.5, 0.75
 
 
-class Input(NamedTuple):
+@dataclass(slots=True)
+class Input:
     """To a source: a session's new data for this round."""
 
     session: int
     amount: float
 
 
-class Data(NamedTuple):
+@dataclass(slots=True)
+class Data:
     """From a link's node: data for a subqueue. A negative amount takes poison, which moves against links."""
 
     subqueue: int
     amount: float
 
 
-class Lengths(NamedTuple):
+@dataclass(slots=True)
+class Lengths:
     """The lengths of all of `sender`'s subqueues that the receiver's links use."""
 
     sender: int
     lengths: Floats
 
 
-class LengthUpdate(NamedTuple):
+@dataclass(slots=True)
+class LengthUpdate:
     """A new value for one place in `Lengths`, and how much of that may still move in this round."""
 
     sender: int
@@ -50,21 +55,24 @@ class LengthUpdate(NamedTuple):
     movable: float
 
 
-class RoomQuery(NamedTuple):
+@dataclass(slots=True)
+class RoomQuery:
     """From a link's node. The reply is the subqueue's movable data and its headroom, p - |delta|."""
 
     subqueue: int
     reply: simpy.Event
 
 
-class Poll(NamedTuple):
+@dataclass(slots=True)
+class Poll:
     """From the scheduler: report the `Weights` of your real or virtual links, if they may have changed."""
 
     real: bool
     with_moves: bool = False
 
 
-class Weights(NamedTuple):
+@dataclass(slots=True)
+class Weights:
     """To the scheduler: the greatest weight on some of a node's links and, if asked for, the moves."""
 
     links: Indices
@@ -72,14 +80,16 @@ class Weights(NamedTuple):
     moves: list[int] | None
 
 
-class StepQuery(NamedTuple):
+@dataclass(slots=True)
+class StepQuery:
     """From the scheduler. The reply is the link's best move, and how much of it makes one step."""
 
     link: int
     reply: simpy.Event
 
 
-class Grant(NamedTuple):
+@dataclass(slots=True)
+class Grant:
     """From the scheduler: time enough to send this amount on a link. The reply is the amount used."""
 
     link: int
@@ -114,17 +124,20 @@ class ControlNetwork:
 
     def __init__(self, env: simpy.Environment, nodes: int, settings: Settings) -> None:
         self.inboxes: Sequence[Inbox] = [Inbox(env) for _ in range(nodes)]
+        self._news = [inbox.news for inbox in self.inboxes]
         self.scheduler = Inbox(env)
         self.delay, self.loss = math.ceil(settings.message_delay), settings.message_loss
         self.sent = self.lost = 0
         self._env, self._chance = env, stream(settings.seed, "message loss")
 
     def tell(self, node: int, news: Lengths | LengthUpdate) -> None:
-        """Start news on its way to a node."""
-        self.sent += 1
-        if self.loss and self._chance.random() < self.loss:
-            self.lost += 1
-        elif self.delay:
-            self._env.timeout(self.delay).callbacks.append(lambda _: self.inboxes[node].news.append(news))
-        else:
-            self.inboxes[node].news.append(news)
+        """Start news on its way to a node. What a node tells itself is no message, and is never late."""
+        if node != news.sender:
+            self.sent += 1
+            if self.loss and self._chance.random() < self.loss:
+                self.lost += 1
+                return
+            if self.delay:
+                self._env.timeout(self.delay).callbacks.append(lambda _: self._news[node].append(news))
+                return
+        self._news[node].append(news)

@@ -119,7 +119,7 @@ class Node:
                 yield self.inbox.wait()
             message = self.inbox.messages.popleft()
             if isinstance(message, Poll):
-                self._read_news()
+                self._weights.hear(self.inbox.news)
                 if weights := self._weights.report(message):
                     self._network.scheduler.put(weights)
             elif isinstance(message, Grant):
@@ -136,12 +136,8 @@ class Node:
             elif isinstance(message, Input):
                 self.add_input(message.session, message.amount)
 
-    def _read_news(self) -> None:
-        while self.inbox.news:
-            self._weights.hear(self.inbox.news.popleft())
-
     def _best_move(self, link: int) -> tuple[Move | None, float]:
-        self._read_news()
+        self._weights.hear(self.inbox.news)
         return self._weights.best_move(link)
 
     def _measure(

@@ -1,5 +1,7 @@
 """What a node tells of its own lengths, to whom, and when."""
 
+from itertools import accumulate, pairwise
+
 import numpy as np
 
 from xorsim.arrays import Floats
@@ -32,14 +34,18 @@ class LengthReporter:
         self._anchor = np.zeros(len(lengths))  # the length at the last update of the approximate length
         self._told = np.where(layout.is_origin, -1.0, 1.0) * self._packet if self._approximate else lengths
         self._has_reported = False
+        self._all_heard = np.concatenate([np.zeros(0, dtype=np.intp), *layout.listeners.values()])
+        ends = pairwise(accumulate(map(len, layout.listeners.values()), initial=0))
+        self._parts = {listener: slice(*part) for listener, part in zip(layout.listeners, ends, strict=True)}
         self._audiences: dict[int, list[tuple[int, int]]] = {}
 
     def report(self) -> None:
         """Open a round. Where messages get lost, silence cannot be taken to mean that nothing changed."""
         self._movable[:] = self._lengths
         if not (self._approximate and self._has_reported) or self._network.loss:
-            for listener, subqueues in self._layout.listeners.items():
-                self._tell(listener, Lengths(self._index, self._told[subqueues]))
+            told = self._told[self._all_heard]
+            for listener, part in self._parts.items():
+                self._network.tell(listener, Lengths(self._index, told[part]))
         self._has_reported = True
 
     def room(self, subqueue: int) -> tuple[float, float]:
@@ -83,10 +89,4 @@ class LengthReporter:
                 for place in np.flatnonzero(subqueues == subqueue)
             ]
         for listener, place in self._audiences[subqueue]:
-            self._tell(listener, LengthUpdate(self._index, place, length, movable))
-
-    def _tell(self, listener: int, news: Lengths | LengthUpdate) -> None:
-        if listener == self._index:
-            self._network.inboxes[listener].news.append(news)
-        else:
-            self._network.tell(listener, news)
+            self._network.tell(listener, LengthUpdate(self._index, place, length, movable))

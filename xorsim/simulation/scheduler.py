@@ -27,6 +27,14 @@ class SchedulerProcess:
         self._real, self._capacity = layout.real, layout.capacity.tolist()
         self._picks = 1 if len(model.channel.arrays.listed_start) == 2 else model.constants.picks
         self._inbox_of = [network.inboxes[node] for node in layout.link_node.tolist()]
+        used = np.unique(layout.move_link)
+        self._polled = {
+            real: [
+                network.inboxes[node]
+                for node in np.unique(layout.link_node[used[(used < layout.real) == real]])
+            ]
+            for real in (True, False)
+        }
         self._weights = np.zeros(len(layout.link_node))
         self._moves = np.zeros(len(layout.link_node), dtype=np.int32)
         env.process(self._keep_rounds())
@@ -49,8 +57,8 @@ class SchedulerProcess:
             yield self._env.timeout(1)
 
     def _poll(self, poll: Poll) -> Process:
-        """Ask every node for its weights. They answer within the instant."""
-        for inbox in self._network.inboxes:
+        """Ask the nodes for their weights. They answer within the instant."""
+        for inbox in self._polled[poll.real]:
             inbox.put(poll)
         yield self._env.timeout(0)
         while self._network.scheduler.messages:
