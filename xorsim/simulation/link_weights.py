@@ -1,6 +1,7 @@
 """What a node has heard of the subqueues that its links use, and the best move that this gives each link."""
 
 from collections import deque
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -47,6 +48,7 @@ class _Group:
             len(layout.owner) + 1
         )
         self.weights: Floats | None = None  # of the moves, if the last report still holds
+        self.is_idle = True  # whether the last report was that there is nothing to send
 
 
 class LinkWeights:
@@ -74,25 +76,32 @@ class LinkWeights:
             _Group(layout, 0, layout.real),
             _Group(layout, layout.real, len(layout.links)),
         )
-        self._place = {
+        self._of_link = {
             link: (group, moves)
             for group in (self._real, self._virtual)
             for link, moves in zip(group.links.tolist(), group.moves, strict=True)
         }
         self._best: dict[int, tuple[Move | None, float]] = {}
-        self._moves: dict[int, Move] = {}
+        self._move, self._place_of = cache(self._find_move), cache(self._find_place)
 
     def hear(self, news: deque[Lengths | LengthUpdate]) -> None:
         """Take in these messages, and leave none."""
         for message in news:
-            places = self._from[message.sender]
-            if isinstance(message, Lengths):
+            if isinstance(message, LengthUpdate):
+                self._set(self._place_of(message.sender, message.subqueue), message.length, message.movable)
+            else:
+                places = self._from[message.sender]
                 self._length[places] = self._movable[places] = message.lengths
                 self._unheard.pop(message.sender, None)
                 self._unpriced = slice(None)
-            else:
-                self._set(places.start + message.place, message.length, message.movable)
         news.clear()
+
+    def open_round(self, news: deque[Lengths | LengthUpdate]) -> None:
+        """Take in the last round's messages. The data that arrived in it may now move on."""
+        if not self._constants.subqueues:
+            self._unpriced = slice(None)
+            self.hear(news)
+            self._movable[:] = self._length
 
     def book(self, side: Side, amount: float) -> None:
         """Allow for the node's own move in what it has heard of another node's subqueue."""
@@ -102,6 +111,10 @@ class LinkWeights:
     def report(self, poll: Poll) -> Weights | None:
         """w_e for the real or the virtual links, or None if nothing was heard since the last report."""
         group = self._real if poll.real else self._virtual
+        if self._unpriced and not np.count_nonzero(self._movable > self._layout.floor):
+            was_idle, group.is_idle = group.is_idle, True
+            return None if was_idle else Weights(group.links, np.zeros(len(group.links)), None)
+        group.is_idle = False
         self._update_prices()
         if group.weights is not None and not poll.with_moves:
             return None
@@ -113,9 +126,11 @@ class LinkWeights:
 
     def best_move(self, link: int) -> tuple[Move | None, float]:
         """A link's first move of greatest weight, if that is positive, and the weight."""
+        group, moves = self._of_link[link]
+        if moves.stop - moves.start == 1 and self.movable(self._move(group.start + moves.start)) <= 0:
+            return None, 0.0
         self._update_prices()
         if link not in self._best:
-            group, moves = self._place[link]
             weights = self._weights(group.terms[:, moves]) if group.weights is None else group.weights[moves]
             best = int(weights.argmax())
             weight = weights.item(best)
@@ -128,7 +143,7 @@ class LinkWeights:
 
     def step(self, link: int, move: Move, weight: float) -> float:
         """How much of the move to make before weighing again, where lengths are exact."""
-        is_real = self._place[link][0] is self._real
+        is_real = self._of_link[link][0] is self._real
         return step_size(move.packet, weight, len(move.sides), self._constants.levels, is_real)
 
     def _weights(self, terms: Indices) -> Floats:
@@ -138,7 +153,8 @@ class LinkWeights:
         return (prices[0] - prices[3]) + (prices[1] - prices[2])  # type: ignore[no-any-return]
 
     def _set(self, place: int, length: float, movable: float) -> None:
-        self._length[place], self._movable[place] = length, movable
+        self._length[place] = length
+        self._movable[place] = movable
         if isinstance(self._unpriced, list):
             self._unpriced.append(place)
 
@@ -160,14 +176,16 @@ class LinkWeights:
         self._unpriced, self._best = [], {}
         self._real.weights = self._virtual.weights = None
 
-    def _move(self, m: int) -> Move:
-        if m not in self._moves:
-            layout = self._layout
-            sides = tuple(
-                Side(sign, layout.owner.item(place), layout.subqueue.item(place), place)
-                for sign, place in zip((-1, -1, 1, 1), layout.sides[:, m].tolist(), strict=True)
-                if place < len(layout.owner)
-            )
-            sessions = layout.facts.only(np.array([side.place for side in sides])).session
-            self._moves[m] = Move(layout.moves.item(m), sides, float(self._constants.packet[sessions].min()))
-        return self._moves[m]
+    def _find_place(self, owner: int, subqueue: int) -> int:
+        places = self._from[owner]
+        return int(places.start + self._layout.subqueue[places].searchsorted(subqueue))
+
+    def _find_move(self, m: int) -> Move:
+        layout = self._layout
+        sides = tuple(
+            Side(sign, layout.owner.item(place), layout.subqueue.item(place), place)
+            for sign, place in zip((-1, -1, 1, 1), layout.sides[:, m].tolist(), strict=True)
+            if place < len(layout.owner)
+        )
+        sessions = layout.facts.only(np.array([side.place for side in sides])).session
+        return Move(layout.moves.item(m), sides, float(self._constants.packet[sessions].min()))

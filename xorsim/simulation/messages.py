@@ -5,7 +5,7 @@ A subqueue goes by its number at the node that holds it. Links and moves go by t
 
 import math
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,10 +47,10 @@ class Lengths:
 
 @dataclass(slots=True)
 class LengthUpdate:
-    """A new value for one place in `Lengths`, and how much of that may still move in this round."""
+    """The new length of one of `sender`'s subqueues, and how much of that may still move in this round."""
 
     sender: int
-    place: int
+    subqueue: int
     length: float
     movable: float
 
@@ -130,14 +130,18 @@ class ControlNetwork:
         self.sent = self.lost = 0
         self._env, self._chance = env, stream(settings.seed, "message loss")
 
-    def tell(self, node: int, news: Lengths | LengthUpdate) -> None:
-        """Start news on its way to a node. What a node tells itself is no message, and is never late."""
-        if node != news.sender:
-            self.sent += 1
-            if self.loss and self._chance.random() < self.loss:
+    def tell(self, nodes: Iterable[int], news: Lengths | LengthUpdate) -> None:
+        """Start news on its way to these nodes. What a node tells itself is no message, and is never late."""
+        for node in nodes:
+            is_message = node != news.sender
+            self.sent += is_message
+            if is_message and self.loss and self._chance.random() < self.loss:
                 self.lost += 1
-                return
-            if self.delay:
-                self._env.timeout(self.delay).callbacks.append(lambda _: self._news[node].append(news))
-                return
+            elif is_message and self.delay:
+                self._env.timeout(self.delay, (node, news)).callbacks.append(self._deliver)
+            else:
+                self._news[node].append(news)
+
+    def _deliver(self, arrival: simpy.Event) -> None:
+        node, news = arrival.value  # type: ignore[misc]
         self._news[node].append(news)

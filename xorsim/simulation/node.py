@@ -108,6 +108,7 @@ class Node:
         yield self._env.timeout(REPORT_TIME)
         while True:
             self._reporter.report()
+            self._weights.open_round(self.inbox.news)
             yield self._env.timeout(SETTLE_TIME - REPORT_TIME)
             self.zero_out()
             self.equalize()

@@ -38,7 +38,7 @@ class LinkLayout:
     sides: Ints  # (4, M) two origins and two destinations among the W, or W for none
     owner: Ints  # (W) in rising order
     subqueue: Ints  # (W) its number at that node
-    floor: Floats  # (W)
+    floor: Floats  # (W) the length above which it is eligible as an origin; inf if it is none
     facts: QueueFacts  # (W)
 
 
@@ -75,7 +75,7 @@ def node_layouts(model: Model) -> list[tuple[QueueLayout, LinkLayout]]:
             sides=np.searchsorted(watched, layout.moves[moves]).T.astype(np.int32),
             owner=owner[watched],
             subqueue=local,
-            floor=floor[layout.queue[watched]],
+            floor=np.where(np.isin(watched, layout.moves[moves, :2]), floor[layout.queue[watched]], np.inf),
             facts=model.facts.only(layout.queue[watched]).copy(),
         )
         layouts.append((queue_layout, link_layout))

@@ -14,8 +14,8 @@ from xorsim.simulation.node_layout import QueueLayout
 class LengthReporter:
     """Tells the nodes whose links use a node's subqueues, among which is that node itself.
 
-    Exact lengths are told as each round starts. A whole queue, which several nodes' links share, is also
-    told after each move. An approximate length is told at the start, and then whenever it changes.
+    The exact lengths of subqueues are told as each round starts. Approximate lengths, and those of whole
+    queues, which several nodes' links share, are told at the start and then whenever they change.
     """
 
     def __init__(
@@ -28,24 +28,24 @@ class LengthReporter:
     ) -> None:
         self._index, self._layout, self._lengths, self._network = index, layout, lengths, network
         self._approximate = constants.approximate
-        self._tells_others = constants.approximate or not constants.subqueues
+        self._tells_changes = constants.approximate or not constants.subqueues
         self._packet = constants.packet[layout.queues.session[layout.queue]]
         self._movable = np.zeros(len(lengths))  # data that arrives in a round waits for the next
-        self._anchor = np.zeros(len(lengths))  # the length at the last update of the approximate length
+        self._anchor = np.zeros(len(lengths))  # the length at the last update
         self._told = np.where(layout.is_origin, -1.0, 1.0) * self._packet if self._approximate else lengths
         self._has_reported = False
         self._all_heard = np.concatenate([np.zeros(0, dtype=np.intp), *layout.listeners.values()])
         ends = pairwise(accumulate(map(len, layout.listeners.values()), initial=0))
         self._parts = {listener: slice(*part) for listener, part in zip(layout.listeners, ends, strict=True)}
-        self._audiences: dict[int, list[tuple[int, int]]] = {}
+        self._audiences: dict[int, list[int]] = {}
 
     def report(self) -> None:
         """Open a round. Where messages get lost, silence cannot be taken to mean that nothing changed."""
         self._movable[:] = self._lengths
-        if not (self._approximate and self._has_reported) or self._network.loss:
+        if not (self._tells_changes and self._has_reported) or self._network.loss:
             told = self._told[self._all_heard]
             for listener, part in self._parts.items():
-                self._network.tell(listener, Lengths(self._index, told[part]))
+                self._network.tell((listener,), Lengths(self._index, told[part]))
         self._has_reported = True
 
     def room(self, subqueue: int) -> tuple[float, float]:
@@ -64,14 +64,19 @@ class LengthReporter:
         if due:
             self._update_approximate_length(subqueue)
         elif not self._approximate:
-            self._announce(subqueue, self._lengths.item(subqueue), self._movable.item(subqueue))
+            self._update_exact_length(subqueue)
 
     def note_refill(self, first: int, end: int) -> None:
         """Follow up a change to these subqueues in another phase."""
-        if self._approximate:
-            for subqueue in range(first, end):
-                if self.is_due(subqueue, 0.0):
-                    self._update_approximate_length(subqueue)
+        for subqueue in range(first, end) if self._tells_changes else ():
+            if self.is_due(subqueue, 0.0):
+                self._update_approximate_length(subqueue)
+            elif not self._approximate and self._lengths[subqueue] != self._anchor[subqueue]:
+                self._update_exact_length(subqueue)
+
+    def _update_exact_length(self, subqueue: int) -> None:
+        self._anchor[subqueue] = length = self._lengths.item(subqueue)
+        self._announce(subqueue, length, self._movable.item(subqueue))
 
     def _update_approximate_length(self, subqueue: int) -> None:
         self._anchor[subqueue] = length = self._lengths.item(subqueue)
@@ -83,10 +88,8 @@ class LengthReporter:
     def _announce(self, subqueue: int, length: float, movable: float) -> None:
         if subqueue not in self._audiences:
             self._audiences[subqueue] = [
-                (listener, int(place))
+                listener
                 for listener, subqueues in self._layout.listeners.items()
-                if self._tells_others or listener == self._index
-                for place in np.flatnonzero(subqueues == subqueue)
+                if (self._tells_changes or listener == self._index) and subqueue in subqueues
             ]
-        for listener, place in self._audiences[subqueue]:
-            self._network.tell(listener, LengthUpdate(self._index, place, length, movable))
+        self._network.tell(self._audiences[subqueue], LengthUpdate(self._index, subqueue, length, movable))

@@ -44,6 +44,8 @@ class Subqueues(Mapping[Queue, Floats]):
 
     def equalize(self) -> list[slice]:
         """Share the data of each changed queue evenly among its subqueues, and return which those are."""
+        if not self._changed:
+            return []
         spans = [self._span(q) for q in self._changed]
         for subqueues in (self._lengths[span] for span in spans if span.stop - span.start > 1):
             # Unlike sum, this adds in order, as the compiled engine does.

@@ -109,6 +109,8 @@ def _refill(state: State, first: int, end: int, length: float) -> None:
     """Give one length to the subqueues of one queue."""
     queues, value = state.queues, 0.0
     for s in range(first, end):
+        if not state.constants.subqueues and length != queues.length[s]:
+            queues.totals[LENGTH_MESSAGES] += queues.audience[s]
         queues.length[s] = queues.movable[s] = length
         if not state.constants.approximate:
             value = price(state, s) if s == first else value

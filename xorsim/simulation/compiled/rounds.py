@@ -28,7 +28,7 @@ def run_rounds(
         for session in range(len(layout.source)):
             add_input(state, session, batch.arrivals[r, session])
             offered += state.queues.offered[session]
-        if not constants.approximate or batch.first + r == 0:
+        if (constants.subqueues and not constants.approximate) or batch.first + r == 0:
             totals[LENGTH_MESSAGES] += state.reports
         _schedule(state, medium, search, log, effort)
         zero_out_and_equalize(state)
