@@ -8,6 +8,7 @@ import dataclasses
 import inspect
 import io
 import json
+import re
 import tempfile
 from pathlib import Path
 
@@ -99,9 +100,16 @@ def present():
     return {*python_names(), *options(), *json_keys()}
 
 
+def promised(lines):
+    """The lines without the attributes that the manual does not give, which are free to change."""
+    manual = "".join(page.read_text(encoding="utf-8") for page in LISTED.parents[1].glob("docs/*.md"))
+    attributes = {line: re.match(r"python [\w.]+\.(\w+)", line) for line in lines}
+    return {line for line, name in attributes.items() if not name or re.search(rf"`{name[1]}[`(]", manual)}
+
+
 def listed():
     return set(LISTED.read_text(encoding="utf-8").splitlines())
 
 
 if __name__ == "__main__":
-    LISTED.write_text("\n".join(sorted(listed() | present())) + "\n", encoding="utf-8")
+    LISTED.write_text("\n".join(sorted(listed() | promised(present()))) + "\n", encoding="utf-8")

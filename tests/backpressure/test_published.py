@@ -11,18 +11,20 @@ from tests.networks import case, random_scenario
 from xorsim import Session, check_code, run, simulate
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import NONE
+from xorsim.scheduling.max_weight import MaxWeightScheduler
 
 
 def test_constants():
     simulation = simulate(
         case("false-overhearing"), policy="published", epsilon=0.2, flow_links=7, path_links=3
     )
-    policy, rates = simulation._state.policy, np.array([2.0, 1.0])
+    model = simulation._model
+    policy, rates = model.constants, np.array([2.0, 1.0])
     alpha = 0.2 / (24 * 7 * rates)
     cap = math.log(2 * 4 * 1.4 / (0.2 * 0.6)) / alpha + 3 * 1.2 * rates
     bound = 5 * 5 * 2 * 7 * (2 * 3 * 2 + math.log(2 * 3 * 2 / 0.2)) / 0.2**2
     assert simulation.result().paper.round_bound == pytest.approx(bound)
-    assert policy.alpha == pytest.approx(alpha)
+    assert model.policy.alpha(model.facts.only(model.layout.source)) == pytest.approx(alpha)
     assert policy.packet == pytest.approx(1.2 * rates)
     assert policy.source_cap == pytest.approx(cap)
     assert policy.ceiling == pytest.approx(cap + math.log(4 * 2) / alpha + 3 * 1.2 * rates)
@@ -40,8 +42,10 @@ class Transcription:
     """Section 3 with a dictionary of subqueues, each link's own loop, and no shortcuts."""
 
     def __init__(self, simulation):
-        self.table, self.policy = simulation._table, simulation._state.policy
-        self.capacity = simulation._state.wiring.capacity
+        self.table, self.policy = simulation._table, simulation._model.constants
+        self.capacity = simulation._model.layout.capacity
+        self.alpha = 0.1 / (24 * simulation.settings.flow_links * self.policy.rate)
+        self.scheduler = MaxWeightScheduler(self.table.channel)
         self.moves, self.parts, self.is_origin = defaultdict(list), defaultdict(set), {}
         for link, *sides in zip(self.table.link, self.table.origins, self.table.destinations, strict=True):
             origins, destinations = ([(q, link) for q in side if q != NONE] for side in sides)
@@ -74,8 +78,7 @@ class Transcription:
     def best(self, link):
         def slopes(subs):
             return sum(
-                self.of(self.policy.alpha, s) * math.exp(self.of(self.policy.alpha, s) * self.approximate[s])
-                for s in subs
+                self.of(self.alpha, s) * math.exp(self.of(self.alpha, s) * self.approximate[s]) for s in subs
             )
 
         eligible = [
@@ -111,7 +114,7 @@ class Transcription:
         left = float(channel.scenario.medium.model != "wired")
         while left > 0:
             weights, subs = zip(*map(self.best, range(len(channel))), strict=True)
-            chosen = channel.best_scenario(np.array(weights))
+            chosen = self.scheduler.best(np.array(weights))
             active = list(zip(chosen.links, chosen.rates, strict=True))
             span = min([left, *(self.room(sub) / rate for e, rate in active for sub in subs[e])])
             for e, rate in active:
@@ -134,41 +137,42 @@ def test_rounds_follow_the_transcription(model):
     simulation = simulate(
         scenario, policy="published", load=1.3, flow_links=1, epsilon=0.1, engine="compiled"
     )
-    plain, (_, _, wiring, _, stock, *_) = Transcription(simulation), simulation._state
-    subs = list(zip(wiring.queue[:-1], wiring.link, strict=True))
+    plain, (layout, _, _, queues, *_) = Transcription(simulation), simulation._engine.state
+    subs = list(zip(layout.queue[:-1], layout.link, strict=True))
     simulation.advance(60_000)
-    before = stock.flow.copy()
+    before = queues.flow.copy()
     for _ in range(60):
-        states = (stock.length[:-1], stock.anchor, stock.reported)
+        states = (queues.length[:-1], queues.anchor, queues.told[:-1])
         plain.length, plain.anchor, plain.approximate = (
             dict(zip(subs, values, strict=True)) for values in states
         )
-        plain.round(stock.overflow)
+        plain.round(queues.overflow)
         simulation.advance()
-        assert stock.length[:-1] == pytest.approx([plain.length[sub] for sub in subs], abs=1e-7)
+        assert queues.length[:-1] == pytest.approx([plain.length[sub] for sub in subs], abs=1e-7)
     assert not simulation.finished
-    assert (stock.flow - before)[plain.table.kind == MOVE_KINDS.index("decoding")].any()
+    assert (queues.flow - before)[plain.table.kind == MOVE_KINDS.index("decoding")].any()
 
 
 def test_approximate_lengths_keep_the_papers_bounds():
     # A rate far from 1, at which the printed floor((l - 1) / p) would be 30 packets off.
     simulation = simulate(case("two-way-relay"), policy="published", load=0.09, engine="compiled")
-    _, _, wiring, policy, stock, *_ = simulation._state
-    packet = policy.packet[wiring.session[:-1]]
+    layout, policy, _, queues, *_ = simulation._engine.state
+    packet = policy.packet[layout.session[:-1]]
     for _ in range(1000):
         simulation.advance()
-        above = (stock.reported - stock.length[:-1]) / packet * np.where(wiring.is_origin, -1, 1)
+        above = (queues.told[:-1] - queues.length[:-1]) / packet * np.where(layout.is_origin, -1, 1)
         assert (above >= -1e-6).all()
         assert (above <= 3 + 1e-6).all()
-        assert np.allclose(stock.reported / packet, np.round(stock.reported / packet))
+        assert np.allclose(queues.told[:-1] / packet, np.round(queues.told[:-1] / packet))
 
 
 def test_a_node_writes_only_when_an_approximate_length_changes():
     simulation = simulate(case("butterfly"), policy="published", load=0.8)
     simulation.advance(1)
-    assert simulation.result().messages.lengths == 6
+    opening = simulation.result().messages.lengths
     simulation.advance(1)
-    assert simulation.result().messages.lengths <= 6 + 2 * 2  # only the two sources have data
+    assert opening >= 7  # the end of each link tells its start
+    assert simulation.result().messages.lengths == opening  # the first data has yet to leave its source
 
 
 @pytest.mark.parametrize("name", ["two-way-relay", "star", pytest.param("butterfly", marks=pytest.mark.slow)])

@@ -101,7 +101,7 @@ def test_stale_messages_cost_backlog_but_the_traffic_is_carried():
     )
     assert carried(stale) >= 0.99
     assert stale.mean_backlog > fresh.mean_backlog
-    assert fresh.messages.lengths == 3 * 4000
+    assert fresh.messages.lengths == 4 * 4000  # each way between the relay and each end
 
 
 def chain(rate):

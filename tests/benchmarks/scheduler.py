@@ -7,6 +7,7 @@ import numpy as np
 from tests.benchmarks.measure import mesh
 from tests.networks import case, random_scenario
 from xorsim import simulate
+from xorsim.scheduling.max_weight import MaxWeightScheduler
 
 
 def ratios(scenario, coding):
@@ -20,12 +21,12 @@ def ratios(scenario, coding):
         engine="compiled",
         explain=True,
     )
-    channel, weights = simulation._table.channel, simulation._state.log.weights[0]
+    channel, weights = simulation._table.channel, simulation._model.log.weights[0]
     simulation.advance(3000)
     for _ in range(300):
         simulation.advance(5)
-        if (best := channel.best_scenario(weights).score) > 0:
-            yield channel.best_scenario(weights, effort=0).score / best
+        if (best := MaxWeightScheduler(channel).best(weights).score) > 0:
+            yield MaxWeightScheduler(channel).best(weights, effort=0).score / best
 
 
 def measure():

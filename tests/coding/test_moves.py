@@ -79,14 +79,14 @@ def test_a_large_table_falls_back_to_a_radius_and_says_so():
 
 
 def test_an_oversized_table_is_refused_with_the_radius_that_fits():
-    with pytest.raises(InputError, match=r"moves; the limit is .* Use --radius \d"):
+    with pytest.raises(InputError, match=r"moves; the limit is .* Use `radius=\d"):
         build_table(random_scenario("protocol", 0, nodes=100, sessions=30), radius=50)
 
 
 def test_a_table_that_fits_no_radius_is_refused():
     scenario = case("cross")
     sessions = [Session(f"s{i}", "north", "south") for i in range(2000)]
-    with pytest.raises(InputError, match="--no-coding"):
+    with pytest.raises(InputError, match="coding=False"):
         build_table(replace(scenario, sessions=sessions))
 
 

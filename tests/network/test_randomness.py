@@ -7,7 +7,6 @@ from itertools import groupby
 import numpy as np
 import pytest
 from scipy import special, stats
-from xorsim.network.shannon import gains_db
 
 from tests.networks import case
 from xorsim.experiments.sweep import sweep
@@ -135,7 +134,7 @@ def test_shadowing_is_normal_in_decibels_and_the_same_both_ways():
     medium = Shannon(power_dbm=10, noise_dbm=-90, path_loss_exponent=3, shadowing_db=6)
     scenario = Scenario(nodes=nodes, positions=[(10 * i, 0) for i in range(80)], medium=medium)
     pairs = np.triu_indices(80, 1)
-    first, again, other = (gains_db(scenario.realized(seed).medium, nodes, ()) for seed in (0, 0, 1))
+    first, again, other = (scenario.realized(seed).medium.gains_db(scenario.network) for seed in (0, 0, 1))
     shadows = first[pairs] + 30 * np.log10(10 * (pairs[1] - pairs[0]))
     assert shadows.std() == pytest.approx(6, rel=0.04)
     assert stats.kstest(shadows / 6, "norm").pvalue > 0.01

@@ -22,6 +22,7 @@ from xorsim.optimum import radius as radius_choice
 from xorsim.optimum import schedules, solve
 from xorsim.optimum.solve import find_optimum
 from xorsim.scheduling.integer_program import best_packing
+from xorsim.scheduling.max_weight import MaxWeightScheduler
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import Model, SolverError
 
@@ -234,7 +235,7 @@ def test_the_integer_program_finds_the_schedulers_choice(seed):
     prices = np.random.default_rng(seed).uniform(-0.5, 1, len(channel)).clip(0)
     links, bound = best_packing(channel, prices, Budget.of(None, 10))
     assert prices[links] @ channel.peak[links] == pytest.approx(bound)
-    assert bound == pytest.approx(channel.best_scenario(prices).score)
+    assert bound == pytest.approx(MaxWeightScheduler(channel).best(prices).score)
 
 
 def test_the_optimum_is_the_same_when_the_integer_program_prices(monkeypatch):

@@ -4,7 +4,6 @@ import math
 from collections import Counter, defaultdict
 
 import pytest
-from xorsim.network.shannon import snr_db
 
 from xorsim.packets.send import send_packets
 
@@ -83,7 +82,7 @@ def fits(scenario, sends):
         for node in receivers:
             others = [other for other in senders if other != sender]
             if medium.model == "shannon":
-                snr = 10 ** (snr_db(medium, scenario.nodes, scenario.positions)[:, index[node]] / 10)
+                snr = 10 ** (medium.snr_db(scenario.network)[:, index[node]] / 10)
                 most = medium.bandwidth * math.log2(
                     1 + snr[index[sender]] / (1 + sum(snr[index[n]] for n in others))
                 )

@@ -174,7 +174,7 @@ def test_a_broken_code_and_options_that_contradict_a_code_are_refused():
     code = forked_butterfly()
     with pytest.raises(InputError, match=r"not a valid code.*uncoded one at s1"):
         send_packets(replace(code, flows=code.flows[1:]))
-    with pytest.raises(InputError, match="--no-coding"):
+    with pytest.raises(InputError, match="coding=False"):
         send_packets(code, coding=False)
     with pytest.raises(InputError, match="radius"):
         send_packets(code, radius=1)

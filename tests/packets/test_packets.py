@@ -181,7 +181,7 @@ def test_shadowing_follows_the_seed_and_fading_is_declared():
     result, _ = audited(star, load=0.9, rounds=50, seed=4)
     assert result.scenario.medium == star.realized(4).medium
     assert any("mean gain" in note for note in result.notes)
-    with pytest.raises(InputError, match="code's --seed"):
+    with pytest.raises(InputError, match="code's `seed`"):
         send_packets(star, code=result.code, seed=5)
 
 
@@ -197,10 +197,10 @@ def test_capacities_far_from_one():
     slow = send_packets(one_link(0.01, 0.005))
     assert slow.sent == 10_000 and slow.mean_delay == pytest.approx(100)
     for rounds in (None, 100):
-        with pytest.raises(InputError, match=r"--packet-size 1e\+09"):
+        with pytest.raises(InputError, match=r"packet_size=1e\+09"):
             send_packets(one_link(2e9, 1e9), rounds=rounds)
     assert send_packets(one_link(2e9, 1e9), packet_size=1e9, rounds=100).mean_delay == pytest.approx(0.5)
-    with pytest.raises(InputError, match="--packet-size 1e-09"):
+    with pytest.raises(InputError, match="packet_size=1e-09"):
         send_packets(one_link(2e-9, 1e-9))
 
 

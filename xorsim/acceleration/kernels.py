@@ -20,15 +20,16 @@ from xorsim.acceleration.cache import KernelCache
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Result = TypeVar("_Result")
 
-# Work is counted in steps, of which Python makes about five million a second. A call of fewer steps than the
-# first figure costs no more than the Python around it. The others repay loading compiled code, and making it.
-_SLIGHT, _REPAYS_LOADING, _REPAYS_COMPILING = 2_000, 2e6, 1.5e7
+# A call's work is given in rough steps. A slight one costs no more than the Python around it.
+_STEP_SECONDS, _SLIGHT_STEPS = 2e-7, 2_000
+# The seconds spent in other calls that repay loading compiled code from the cache, and making it.
+_REPAYS_LOADING, _REPAYS_COMPILING = 0.4, 4.0
 
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 _log = logging.getLogger(__name__)
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
-_plain_steps = _compile_seconds = 0.0
+_plain_seconds = _compile_seconds = 0.0
 
 
 def kernel(function: _Function) -> _Function:
@@ -73,7 +74,7 @@ class EntryKernel(Generic[_Result]):
         if self._is_worth_compiling(steps):
             result: _Result = self._dispatcher(*arguments)
             return result
-        return self.function(*map(_viewed, arguments))
+        return _run_plain(self.function, arguments, steps)
 
     def bound(self, *fixed: Any) -> Callable[..., _Result]:
         """The kernel with its first arguments fixed. The others must keep their types from call to call.
@@ -88,15 +89,14 @@ class EntryKernel(Generic[_Result]):
             if compiled is None and self._is_worth_compiling(steps):
                 types = tuple(map(load_numba().typeof, (*fixed, *rest)))
                 compiled = partial(self._dispatcher.compile(types), *fixed)
-            return compiled(*rest) if compiled else plain(*map(_viewed, rest))
+            return compiled(*rest) if compiled else _run_plain(plain, rest, steps)
 
         return call
 
     def _is_worth_compiling(self, steps: float) -> bool:
-        global _plain_steps
-        if self._dispatcher is None and steps >= _SLIGHT:
-            _plain_steps += min(steps, _REPAYS_COMPILING)
-            if _plain_steps >= (_REPAYS_LOADING if self._cache.was_filled else _REPAYS_COMPILING):
+        if self._dispatcher is None and steps >= _SLIGHT_STEPS:
+            enough = _REPAYS_LOADING if self._cache.was_filled else _REPAYS_COMPILING
+            if _plain_seconds + steps * _STEP_SECONDS >= enough:
                 self._dispatcher = _off_the_clock(self._new_dispatcher)
         return self._dispatcher is not None
 
@@ -109,6 +109,14 @@ class EntryKernel(Generic[_Result]):
         dispatcher = numba.njit(**_OPTIONS)(self.function)
         dispatcher.compile = partial(_off_the_clock, self._cache.attach(numba, dispatcher))
         return dispatcher
+
+
+def _run_plain(function: Callable[..., _Result], arguments: tuple[Any, ...], steps: float) -> _Result:
+    global _plain_seconds
+    started = clock()
+    result = function(*map(_viewed, arguments))
+    _plain_seconds += (clock() - started) * (steps >= _SLIGHT_STEPS)
+    return result
 
 
 def _off_the_clock(function: Callable[..., _Result], *arguments: Any) -> _Result:

@@ -9,7 +9,7 @@ from xorsim.experiments.jobs import failed_run, run_point, solve_point
 from xorsim.experiments.plan import Plan, Point
 from xorsim.experiments.result import Place, SweepRun, place_of
 from xorsim.experiments.workers import Workers
-from xorsim.simulation.load import OptimumBounds
+from xorsim.optimum.results import OptimumBounds
 
 _SECONDS_BETWEEN_LOOKS = 1.0
 

@@ -7,12 +7,13 @@ import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
+from msgspec import ValidationError, convert
 
 from xorsim import __version__
 from xorsim.errors import InputError, check_number
@@ -31,7 +32,6 @@ from xorsim.files.folder import (
 from xorsim.files.scenario_file import load_scenario, save_scenario, scenario_to_dict
 from xorsim.files.text import MAX_BYTES, read_text
 from xorsim.settings import Settings
-from xorsim.simulation.load import OptimumBounds
 
 JOURNAL = "journal.jsonl"
 KIND = "sweep"
@@ -173,7 +173,7 @@ def _journal(path: Path, keys: Iterable[str]) -> Iterator[SweepRun]:
         try:
             if line.strip():
                 yield _run(json.loads(line), keys)
-        except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        except (ValidationError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
             if number < len(lines):  # a last line with no end is one that a kill cut off
                 raise InputError(
                     f"{path}, line {number}: This run is damaged. Delete the line, and repeat the sweep."
@@ -181,13 +181,7 @@ def _journal(path: Path, keys: Iterable[str]) -> Iterator[SweepRun]:
 
 
 def _run(saved: dict[str, Any], keys: Iterable[str]) -> SweepRun:
-    optimum = saved["optimum"]
-    for value in saved["measures"].values():
+    run = convert({field.name: saved[field.name] for field in fields(SweepRun)}, SweepRun)
+    for value in run.measures.values():
         check_number(value, "A measure")
-    return SweepRun(
-        values={key: saved["values"][key] for key in keys},
-        **{key: saved[key] for key in ("seed", "error", "rounds", "stable", "measures")},
-        sessions=tuple((name, offered, throughput) for name, offered, throughput in saved["sessions"]),
-        optimum=optimum and OptimumBounds(**{**optimum, "notes": tuple(optimum["notes"])}),
-        notes=tuple(saved["notes"]),
-    )
+    return replace(run, values={key: run.values[key] for key in keys})

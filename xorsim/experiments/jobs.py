@@ -5,7 +5,7 @@ from concurrent.futures import BrokenExecutor
 from xorsim.errors import InputError
 from xorsim.experiments.plan import Point
 from xorsim.experiments.result import SweepRun
-from xorsim.simulation.load import OptimumBounds
+from xorsim.optimum.results import OptimumBounds
 from xorsim.simulation.simulation import Simulation
 
 

@@ -115,6 +115,11 @@ def _check_key(key: object, options: Mapping[str, object]) -> None:
 def _choices(key: str, given: object) -> dict[Value, object]:
     """Each value of a key, by the name that the results have for it. A part is named after its class."""
     listed: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
+    if key in SCENARIO_PARTS and not all(isinstance(value, Part) for value in listed):
+        raise InputError(
+            f"'{key}' alone takes objects, in Python. Name a part of medium, as in medium.model, "
+            "or sessions.*.traffic."
+        )
     if not any(isinstance(value, Part) for value in listed) or not all(
         isinstance(v, Part | str) for v in listed
     ):

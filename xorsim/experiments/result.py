@@ -12,8 +12,8 @@ from xorsim.experiments.statistics import Estimate, estimate
 from xorsim.experiments.values import Value, spelt
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
+from xorsim.optimum.results import OptimumBounds
 from xorsim.settings import Settings
-from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.result import VERDICTS
 
 # Each measure, and the label of its axis.

@@ -7,6 +7,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow, TimeShare
 from xorsim.coding.moves import MOVE_KINDS
@@ -22,6 +24,17 @@ from xorsim.network.parts import Link
 FORMAT = 1
 CODE = "code.json"
 MAX_BYTES = 256_000_000
+
+
+class _SavedLink(msgspec.Struct, rename={"sender": "from"}):
+    sender: str
+    to: tuple[str, ...]
+    capacity: float
+
+
+class _SavedShare(msgspec.Struct):
+    share: float
+    links: list[_SavedLink]
 
 
 def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
@@ -103,56 +116,30 @@ def _queue_to_dict(queue: Queue) -> dict[str, str]:
 
 def _code(content: dict[str, Any]) -> Code:
     scenario = scenario_from_dict(content["scenario"])
-    sessions = dict.fromkeys(session.name for session in scenario.sessions)
-
-    def name(value: Any, choices: Any = scenario.index, what: str = "node") -> str:
-        check_choice(value, choices, what)
-        return str(value)
-
-    def queue(entry: dict[str, Any]) -> Queue:
-        return Queue(
-            name(entry["kind"], QUEUE_KINDS, "kind of queue"),
-            name(entry["node"]),
-            name(entry["session"], sessions, "session"),
-            None if entry.get("partner") is None else name(entry["partner"], sessions, "session"),
-            None if entry.get("tag") is None else name(entry["tag"]),
-        )
-
-    def flow(entry: dict[str, Any]) -> Flow:
-        sides = [tuple(map(queue, _list(entry, side))) for side in ("inputs", "outputs")]
-        if not all(sides):
-            raise InputError("A flow has no inputs or no outputs.")
-        return Flow(
-            name(entry["operation"], MOVE_KINDS[1:], "operation"),
-            name(entry["node"]),
-            tuple(map(name, _list(entry, "receivers"))),
-            sides[0],
-            sides[1],
-            _amount(entry["rate"], "A flow's rate"),
-        )
-
-    def time_share(entry: dict[str, Any]) -> TimeShare:
-        links = (
-            Link(name(link["from"]), tuple(map(name, _list(link, "to"))), link["capacity"])
-            for link in _list(entry, "links")
-        )
-        return TimeShare(_amount(entry["share"], "A time share"), tuple(links))
-
-    return Code(
-        scenario,
-        tuple(_amount(content["rates"][session], f"The rate of '{session}'") for session in sessions),
-        tuple(map(flow, _list(content, "flows"))),
-        tuple(map(time_share, _list(content, "schedule"))),
+    sessions = [session.name for session in scenario.sessions]
+    flows = msgspec.convert(content["flows"], tuple[Flow, ...])
+    schedule = tuple(
+        TimeShare(part.share, tuple(Link(link.sender, link.to, link.capacity) for link in part.links))
+        for part in msgspec.convert(content["schedule"], list[_SavedShare])
     )
-
-
-def _list(entry: dict[str, Any], key: str) -> list[Any]:
-    value = entry[key]
-    if not isinstance(value, list):
-        raise InputError(f"'{key}' must be a list.")
-    return value
-
-
-def _amount(value: Any, what: str) -> float:
-    check_number(value, what, least=0)
-    return float(value)
+    rates = msgspec.convert(content["rates"], dict[str, float])
+    queues = {queue for flow in flows for queue in (*flow.inputs, *flow.outputs)}
+    nodes = {node for flow in flows for node in (flow.node, *flow.receivers)}
+    nodes |= {node for part in schedule for link in part.links for node in (link.sender, *link.receivers)}
+    for names, choices, what in (
+        ({*nodes, *(node for queue in queues for node in (queue.node, queue.tag))}, scenario.index, "node"),
+        ({name for queue in queues for name in (queue.session, queue.partner)}, sessions, "session"),
+        ({queue.kind for queue in queues}, QUEUE_KINDS, "kind of queue"),
+        ({flow.operation for flow in flows}, MOVE_KINDS[1:], "operation"),
+    ):
+        for name in sorted(names - {None}, key=str):
+            check_choice(name, choices, what)
+    for flow in flows:
+        check_number(flow.rate, "A flow's rate", least=0)
+        if not flow.inputs or not flow.outputs:
+            raise InputError("A flow has no inputs or no outputs.")
+    for part in schedule:
+        check_number(part.share, "A time share", least=0)
+    for session in sessions:
+        check_number(rates[session], f"The rate of '{session}'", least=0)
+    return Code(scenario, tuple(rates[session] for session in sessions), flows, schedule)

@@ -9,6 +9,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from xorsim import __version__
 from xorsim.errors import InputError
 from xorsim.files.atomic import check_writable, drafting
@@ -75,6 +77,7 @@ def reading(path: Path, *also: type[Exception]) -> Iterator[None]:
         EOFError,
         RecursionError,
         csv.Error,
+        msgspec.ValidationError,
         *also,
     )
     try:

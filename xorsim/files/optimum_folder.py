@@ -2,15 +2,18 @@
 
 import json
 import os
+from itertools import chain
 from pathlib import Path
 from typing import Any
+
+from msgspec import convert
 
 from xorsim.coding.code import explain_code
 from xorsim.errors import InputError, check_number
 from xorsim.files.code_file import CODE, load_code, save_code
 from xorsim.files.folder import SUMMARY, read_summary, reading, write_json, writing_folder
 from xorsim.files.text import read_text
-from xorsim.optimum.results import Bottleneck, Measure, Optimum, Point, RateRegion
+from xorsim.optimum.results import Bottleneck, Measure, Optimum, RateRegion
 
 KIND = "optimum"
 ROUTING_CODE, EXPLANATION, REGION = "routing-code.json", "code.txt", "region.json"
@@ -37,14 +40,15 @@ def load_optimum(path: str | os.PathLike[str]) -> Optimum:
             routing_bound=summary["routing_bound"] and _positive(summary["routing_bound"]),
             coded_bound=summary["coded_bound"] and _positive(summary["coded_bound"]),
             objective=summary["objective"],
-            measure=summary["measure"] and Measure(**summary["measure"]),
+            measure=convert(summary["measure"], Measure | None),
             bottlenecks=tuple(
                 Bottleneck(link["from"], tuple(link["to"]), float(link["weight"]))
                 for link in summary["bottlenecks"]
             ),
             code=load_code(folder / CODE),
             routing_code=load_code(folder / ROUTING_CODE),
-            **_conditions(summary),
+            **{key: summary[key] for key in ("proved", "radius", "overhearing", "seed")},
+            notes=convert(summary["notes"], tuple[str, ...]),
         )
 
 
@@ -55,26 +59,13 @@ def load_region(path: str | os.PathLike[str]) -> RateRegion | None:
     if not file.exists():
         return None
     with reading(file):
-        content = json.loads(read_text(file))
-        first, second = map(str, content["sessions"])
-        return RateRegion(
-            name=str(content["name"]),
-            sessions=(first, second),
-            routing=_points(content["routing"]),
-            coded=_points(content["coded"]),
-            **_conditions(content),
-        )
-
-
-def _conditions(content: dict[str, Any]) -> dict[str, Any]:
-    same = {key: content[key] for key in ("proved", "radius", "overhearing", "seed")}
-    return {**same, "notes": tuple(map(str, content["notes"]))}
-
-
-def _points(corners: list[list[float]]) -> tuple[Point, ...]:
-    if len(corners) < 2:
-        raise ValueError("a region has fewer than two corners")
-    return tuple((x and _positive(x), y and _positive(y)) for x, y in corners)
+        region = convert(json.loads(read_text(file)), RateRegion)
+        for corners in (region.routing, region.coded):
+            if len(corners) < 2:
+                raise ValueError("a region has fewer than two corners")
+            for rate in filter(None, chain(*corners)):
+                _positive(rate)
+        return region
 
 
 def _positive(value: Any) -> float:

@@ -10,6 +10,8 @@ from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
+from msgspec import convert
+
 from xorsim.files.atomic import drafting
 from xorsim.files.code_file import load_code, save_code
 from xorsim.files.folder import SUMMARY, inert, read_summary, reading, write_csv, write_json, writing_folder
@@ -70,10 +72,12 @@ def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
     summary = read_summary(path, KIND)
     with reading(path / _RECORD):
         record = json.loads((path / _RECORD).read_bytes())
-        delays = [DelayHistogram(tuple(part["delays"]), tuple(part["counts"])) for part in record["delays"]]
+        delays = convert(record["delays"], list[DelayHistogram])
         everything = DelayHistogram.merged(delays)
-        backlog = tuple((int(time), int(count)) for time, count in record["backlog"])
-        events = tuple(map(_event, record["events"]))
+        backlog = convert(record["backlog"], tuple[tuple[int, int], ...])
+        events = tuple(
+            convert({**event, "data": bytes.fromhex(event["data"])}, Event) for event in record["events"]
+        )
     with reading(path / SUMMARY):
         sessions = tuple(
             SessionPackets(
@@ -87,7 +91,7 @@ def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
             delays=everything,
             scenario=load_scenario(path / _SCENARIO),
             code=load_code(path),
-            settings=PacketSettings(**_fields(PacketSettings, summary)),
+            settings=convert(summary, PacketSettings),
             sessions=sessions,
             backlog=backlog,
             events=events,
@@ -98,13 +102,6 @@ def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
 
 def _fields(record: Any, saved: dict[str, Any], **rebuilt: Any) -> dict[str, Any]:
     return {field.name: (rebuilt if field.name in rebuilt else saved)[field.name] for field in fields(record)}
-
-
-def _event(saved: dict[str, Any]) -> Event:
-    packets, receivers = tuple(saved["packets"]), tuple(saved["receivers"])
-    return Event(
-        **_fields(Event, saved, packets=packets, receivers=receivers, data=bytes.fromhex(saved["data"]))
-    )
 
 
 def _payload(folder: Path, place: int, session: dict[str, Any]) -> Payload | None:

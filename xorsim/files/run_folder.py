@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from msgspec import convert
 
 from xorsim.backpressure.policies.published import PaperConstants
 from xorsim.coding.queues import Queue
@@ -23,9 +24,9 @@ from xorsim.files.folder import (
 )
 from xorsim.files.scenario_file import load_scenario, save_scenario
 from xorsim.network.parts import Link
+from xorsim.optimum.results import OptimumBounds
 from xorsim.settings import Settings
 from xorsim.simulation.engine import Messages
-from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.picks import Timeline
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.trace import Trace
@@ -65,10 +66,7 @@ def load_run(path: str | Path) -> RunResult:
     summary = read_summary(folder, "run")
     with reading(folder / "names.json"):
         names = read_json(folder / "names.json")
-        queues, links = (
-            tuple(Queue(**q) for q in names["queues"]),
-            tuple(Link(**link) for link in names["links"]),
-        )
+        queues, links = convert(names["queues"], tuple[Queue, ...]), convert(names["links"], tuple[Link, ...])
     with reading(folder / "arrays.npz", zipfile.BadZipFile), np.load(folder / "arrays.npz") as arrays:
         trace = Trace(**{f.name: arrays[f.name] for f in fields(Trace)[:-1]}, queues=queues)
         timeline = Timeline(**{f.name: arrays[f.name] for f in fields(Timeline)[:-1]}, links=links)
@@ -78,20 +76,14 @@ def load_run(path: str | Path) -> RunResult:
             **{key: summary[key] for key in _AS_SAVED},
             scenario=load_scenario(folder / "scenario.yaml"),
             settings=Settings(**summary["settings"]),
-            optimum=optimum and _bounds(optimum),
+            optimum=optimum and convert(optimum, OptimumBounds),
             paper=paper and PaperConstants(**paper),
             messages=Messages(**summary["messages"]),
-            notes=tuple(summary["notes"]),
+            notes=convert(summary["notes"], tuple[str, ...]),
             trace=trace,
             timeline=timeline,
             find_code=partial(load_code, folder.absolute()),
         )
-
-
-def _bounds(saved: dict[str, Any]) -> OptimumBounds:
-    return OptimumBounds(
-        **{f.name: saved[f.name] for f in fields(OptimumBounds)[:-1]}, notes=tuple(saved["notes"])
-    )
 
 
 def _arrays(record: Trace | Timeline) -> dict[str, Any]:

@@ -10,8 +10,9 @@ from xorsim.errors import InputError, suggestion
 from xorsim.files.atomic import write_file
 from xorsim.files.schema import scenario_from_dict
 from xorsim.files.text import MAX_BYTES, in_file, read_text
-from xorsim.files.writer import scenario_to_dict, yaml_text
+from xorsim.files.writer import scenario_to_dict
 from xorsim.files.yaml_reader import MAX_VALUES, line_of, parse
+from xorsim.files.yaml_writer import yaml_text
 from xorsim.network.scenario import Scenario
 
 __all__ = ["bundled_scenarios", "load_scenario", "save_scenario", "scenario_from_dict", "scenario_to_dict"]

@@ -1,6 +1,7 @@
 """YAML and JSON as lists, mappings and text, within limits, and the line of any value.
 
 Scalars stay text, so that the schema decides whether `007` or `no` is a name, a number or a truth value.
+PyYAML parses, but its loader has no limits, passes over repeated keys, and takes over twice as long.
 """
 
 import json

@@ -1,6 +1,6 @@
 """Arrivals at the sources, round by round."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -39,7 +39,12 @@ class _Source:
 
     def __init__(self, session: Session, random: np.random.Generator) -> None:
         self.session = session
-        self._model = iter(session.traffic.arrivals(session.rate, random))
+        model = session.traffic.arrivals(session.rate, random)
+        if not isinstance(model, Iterable):
+            raise InputError(
+                f"{session.traffic.name} must yield each round's data, and not return {model!r}."
+            )
+        self._model = iter(model)
         self._ahead = self._next()
 
     def draw(self, rounds: int) -> Floats:

@@ -187,3 +187,20 @@ class RateRegion:
 
     def _repr_html_(self) -> str:
         return html_block(self.name, [("corners", *self.sessions), *self.table()], remarks=self.notes)
+
+
+@dataclass(frozen=True)
+class OptimumBounds:
+    """Factors on the scenario's own rates: those known to be carried, and proved upper bounds if any."""
+
+    routing: float
+    coded: float
+    routing_bound: float | None
+    coded_bound: float | None
+    exact: bool
+    notes: tuple[str, ...]
+
+    @property
+    def gain(self) -> float:
+        """The coded optimum over the routing optimum."""
+        return self.coded / self.routing

@@ -1,30 +1,12 @@
 """The optimum that a run is measured against, and the rates that `load` gives."""
 
-from dataclasses import dataclass
-
 from xorsim.network.scenario import Scenario
+from xorsim.optimum.results import OptimumBounds
 from xorsim.optimum.solve import find_optimum
 from xorsim.settings import Settings
 
 # Without a load, the optimum is found only up to this many nodes times sessions.
 SMALL = 64
-
-
-@dataclass(frozen=True)
-class OptimumBounds:
-    """Factors on the scenario's own rates: those known to be carried, and proved upper bounds if any."""
-
-    routing: float
-    coded: float
-    routing_bound: float | None
-    coded_bound: float | None
-    exact: bool
-    notes: tuple[str, ...]
-
-    @property
-    def gain(self) -> float:
-        """The coded optimum over the routing optimum."""
-        return self.coded / self.routing
 
 
 def is_wanted(scenario: Scenario, settings: Settings) -> bool:

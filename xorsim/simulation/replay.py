@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from xorsim.arrays import Floats
+from xorsim.custom import is_custom
 from xorsim.errors import InputError, check_number
+from xorsim.network.traffic.named import Traffic
 from xorsim.simulation.engine import why_not_compiled
 from xorsim.simulation.picks import Pick, ReplayStep, Stretch
 from xorsim.simulation.result import RunResult
@@ -31,6 +33,13 @@ def check_start(result: RunResult, start: int) -> None:
     if not result.rounds:
         raise InputError("This run has no rounds to show. Run it for at least one.")
     check_number(start, "start", least=1, most=result.rounds, whole=True)
+
+
+def can_repeat(result: RunResult) -> bool:
+    """Whether the result has all its parts. One from a folder has only the names of those that are code."""
+    named = [s.traffic.model for s in result.scenario.sessions if isinstance(s.traffic, Traffic)]
+    parts = (result.settings.policy, result.settings.scheduler, *named)
+    return not any(isinstance(part, str) and is_custom(part) for part in parts)
 
 
 def replay(result: RunResult, starts: Sequence[int], steps: int, runners_up: int = 3) -> list[Stretch]:

@@ -13,9 +13,9 @@ from xorsim.coding.code import Code
 from xorsim.custom import PREFIX, is_custom, label
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
+from xorsim.optimum.results import OptimumBounds
 from xorsim.settings import Settings
 from xorsim.simulation.engine import Messages
-from xorsim.simulation.load import OptimumBounds
 from xorsim.simulation.picks import Timeline
 from xorsim.simulation.trace import Trace
 

@@ -13,13 +13,14 @@ from xorsim.custom import is_custom, label
 from xorsim.errors import InputError, check_number
 from xorsim.network.replacing import with_parts
 from xorsim.network.scenario import Scenario
+from xorsim.optimum.results import OptimumBounds
 from xorsim.optimum.trim import trimmed_code
 from xorsim.scheduling.named import scheduler_for
 from xorsim.settings import Settings
 from xorsim.simulation.compiled.engine import CompiledEngine
 from xorsim.simulation.conditions import Conditions
 from xorsim.simulation.engine import Engine, Model, why_not_compiled
-from xorsim.simulation.load import SMALL, OptimumBounds, find_bounds, is_wanted
+from xorsim.simulation.load import SMALL, find_bounds, is_wanted
 from xorsim.simulation.picks import Pick, last_picks, recent_scenarios, timeline
 from xorsim.simulation.result import RunResult, custom_parts
 from xorsim.simulation.share import coded_share

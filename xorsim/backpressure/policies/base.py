@@ -72,28 +72,31 @@ class Policy(Part):
         return None
 
     def constants(self, table: MoveTable) -> PolicyConstants:
-        """Subqueues with exact lengths, and steps of two packets."""
+        """Whole queues with exact lengths, and steps of two packets. These suit prices of many shapes."""
         own = np.array([session.rate for session in table.scenario.sessions], dtype=float)
         # A rate far above what its source can send would make the potential too flat to steer anything.
         medium, sources = table.channel.arrays, table.queues.node[table.source_queues]
         rates = np.minimum(own, [medium.peak[medium.sender == source].sum() for source in sources])
-        path = longest_path(table.scenario)
-        # The paper's cap for an epsilon of about 0.01, and room for two steps' fall in length at each hop.
-        cap = math.log(100 * len(rates) * (path + 1)) / (STEEPNESS / rates) + 4 * path * rates
         return PolicyConstants(
-            subqueues=True,
+            subqueues=False,
             approximate=False,
             levels=False,
             picks=MAX_PICKS,
             epsilon=0.0,
             rate=rates,
             packet=rates,
-            source_cap=cap,
+            source_cap=3 * subqueue_cap(table, rates),
             cap_growth=CAP_GROWTH,
             ceiling=np.full(len(rates), np.inf),
             floor=DUST * own,
             poison_floor=0.0,
         )
+
+
+def subqueue_cap(table: MoveTable, rates: Floats) -> Floats:
+    """The paper's source cap for an epsilon of about 0.01, and room for two steps' fall at each hop."""
+    path = longest_path(table.scenario)
+    return math.log(100 * len(rates) * (path + 1)) / (STEEPNESS / rates) + 4 * path * rates
 
 
 def floors(constants: PolicyConstants, queues: Queues) -> Floats:

@@ -6,8 +6,9 @@ from collections.abc import Callable
 import numpy as np
 
 from xorsim.arrays import Floats
-from xorsim.backpressure.policies.base import STEEPNESS, Policy, PriceCurve
+from xorsim.backpressure.policies.base import STEEPNESS, Policy, PolicyConstants, PriceCurve, subqueue_cap
 from xorsim.backpressure.queue_facts import QueueFacts
+from xorsim.coding.table import MoveTable
 
 # Prices stop rising here, far above any source cap, so that they never overflow.
 MAX_EXPONENT = 300.0
@@ -36,3 +37,7 @@ class Exponential(Policy):
 
     def curve(self, queues: QueueFacts) -> PriceCurve:
         return PriceCurve(True, self.alpha(queues), np.ones_like(queues.rate))
+
+    def constants(self, table: MoveTable) -> PolicyConstants:
+        usual = super().constants(table)
+        return usual._replace(subqueues=True, source_cap=subqueue_cap(table, usual.rate))

@@ -27,7 +27,6 @@ class Linear(Policy):
     def constants(self, table: MoveTable) -> PolicyConstants:
         usual = super().constants(table)
         return usual._replace(
-            subqueues=False,
             levels=True,
             picks=1,
             source_cap=_CAP * (hop_bias(table)[table.source_queues] + usual.rate),

@@ -27,7 +27,7 @@ from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.plots.style import KIND_COLOURS
 from xorsim.simulation.load import SMALL
-from xorsim.simulation.replay import check_start, counterpart, late_start, replay
+from xorsim.simulation.replay import can_repeat, check_start, counterpart, late_start, replay
 from xorsim.simulation.result import SESSION_COLUMNS, VERDICTS, RunResult
 from xorsim.web.report.player import player_data
 
@@ -74,8 +74,8 @@ def save_report(
 
     done(0, _STAGES)
     small = len(result.scenario.nodes) * len(result.scenario.sessions) <= SMALL
-    stretches = replay(result, sorted({1, later}), _STEPS if small else _STEPS_IF_LARGE)
-    player = player_data(result, stretches)
+    steps = _STEPS if small else _STEPS_IF_LARGE
+    player = player_data(result, replay(result, sorted({1, later}), steps)) if can_repeat(result) else {}
     done(1, _STAGES)
     extras = _extras(result, small, long)
     done(2, _STAGES)
@@ -88,7 +88,12 @@ def save_report(
 
 def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
     extras, scenario, settings = _Extras(), result.scenario, result.settings
-    if long:
+    if not can_repeat(result):
+        extras.missing.append(
+            "A folder does not hold the code of custom parts, so there is no player and no run with coding "
+            "switched. For those, call save_report on the result that run returns."
+        )
+    elif long:
         extras.missing.append(
             f"The run took over {LONG_SECONDS} s, so it was not repeated with coding switched, and the "
             "player shows its later rounds only if `start` asks for them."

@@ -9,6 +9,7 @@ import pytest
 from tests.networks import MEDIA, case, random_scenario
 from xorsim import Explicit, Gain, InputError, Link, Scenario, Session, Shannon, Wired, simulate
 from xorsim.network.channel import Channel
+from xorsim.scheduling.max_weight import MaxWeightScheduler
 
 
 def rate_among(scenario, senders, a, b):
@@ -60,7 +61,7 @@ def test_choice_is_the_brute_force_maximum(model, seed, nodes):
     channel, rng = Channel(scenario), np.random.default_rng(seed)
     for _ in range(3):
         weights = random_weights(channel, rng)
-        chosen = channel.best_scenario(weights)
+        chosen = MaxWeightScheduler(channel).best(weights)
         assert chosen.proved
         assert chosen.score == pytest.approx(greatest_score(scenario, by_name(channel, weights)), rel=1e-9)
 
@@ -71,7 +72,7 @@ def test_choice_is_the_maximum_where_a_greedy_start_is_used(model):
     channel = Channel(scenario, broadcasts=model == "protocol")
     weights = np.abs(random_weights(channel, np.random.default_rng(4)))
     best = greatest_score(scenario, by_name(channel, weights))
-    assert channel.best_scenario(weights).score == pytest.approx(best, rel=1e-9)
+    assert MaxWeightScheduler(channel).best(weights).score == pytest.approx(best, rel=1e-9)
 
 
 @pytest.mark.parametrize("policy", ["exponential", "linear", "published"])
@@ -99,14 +100,14 @@ def test_greedy_choice_is_possible_and_near_the_maximum(model, nodes):
     ratios = []
     for _ in range(60):
         weights = random_weights(channel, rng)
-        greedy = channel.best_scenario(weights, effort=0)
+        greedy = MaxWeightScheduler(channel).best(weights, effort=0)
         links = [channel.link(e, rate) for e, rate in zip(greedy.links, greedy.rates, strict=True)]
         senders = [link.sender for link in links]
         assert len(set(senders)) == len(senders)
         for link in links:
             possible = min(rate_among(scenario, senders, link.sender, b) for b in link.receivers)
             assert link.capacity <= possible * (1 + 1e-9)
-        ratios.append(greedy.score / channel.best_scenario(weights).score)
+        ratios.append(greedy.score / MaxWeightScheduler(channel).best(weights).score)
     assert max(ratios) <= 1 + 1e-9
     assert np.mean(ratios) >= 0.97
 
@@ -145,8 +146,33 @@ def test_too_many_links_are_refused():
 
 def test_too_many_sets_of_senders_are_refused_or_searched_greedily():
     scenario = random_scenario("shannon", 0, nodes=40)
-    with pytest.raises(InputError, match="--scheduler greedy"):
+    with pytest.raises(InputError, match='scheduler="greedy"'):
         simulate(scenario, coding=False, scheduler="exact")
     result = simulate(scenario, coding=False).result()
     assert not result.exact_scheduler
     assert any("approximate" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("nodes", [5, 10])
+@pytest.mark.parametrize("model", ["protocol", "shannon"])
+def test_a_channel_gives_any_set_of_links_the_rates_of_the_definition(model, nodes):
+    scenario = random_scenario(model, 2, nodes)
+    channel, rng = Channel(scenario), np.random.default_rng(2)
+    for size in [1, 2, 3] * 20:
+        chosen = rng.choice(len(channel), size, replace=False)
+        links = [channel.link(e) for e in chosen]
+        senders = [link.sender for link in links]
+        expected = [
+            min(rate_among(scenario, senders, link.sender, b) for b in link.receivers) for link in links
+        ]
+        assert channel.rates(chosen) == pytest.approx(np.array(expected) * (len(set(senders)) == size))
+
+
+def test_listed_links_run_together_only_within_one_transmit_scenario():
+    up, down, fast = Link("a", "b", 1), Link("b", "a", 2), Link("a", "b", 3)
+    channel = Channel(
+        Scenario(nodes=["a", "b", "c"], medium=Explicit([[up, down], [fast], [Link("b", "c", 1)]]))
+    )
+    assert channel.rates([0]).tolist() == [3]
+    assert channel.rates([1, 0]).tolist() == [2, 1]
+    assert channel.rates([0, 2]).tolist() == [0, 0]
