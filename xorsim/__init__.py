@@ -17,9 +17,10 @@ else:
         if name != "__all__" and (name.startswith("_") or importlib.util.find_spec(f"xorsim.{name}")):
             raise AttributeError(f"module 'xorsim' has no attribute '{name}'")
         public = importlib.import_module("xorsim.public")
-        if name != "__all__" and name not in public.__all__:
+        names = sorted(name for name in vars(public) if not name.startswith("_"))
+        if name != "__all__" and name not in names:
             raise AttributeError(f"module 'xorsim' has no attribute '{name}'")
-        return getattr(public, name)
+        return names if name == "__all__" else getattr(public, name)
 
     def __dir__() -> list[str]:
         return [*__getattr__("__all__"), "__version__"]

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
-from xorsim.coding import checker
-from xorsim.coding import code as codes
+from xorsim.coding import checker, code as codes
 from xorsim.coding.code import Code
 from xorsim.errors import InputError
 from xorsim.experiments import sweep as sweeping

@@ -49,5 +49,5 @@ def absent_part(role: str, name: str) -> InputError:
     """The error for running a file that names a custom part."""
     return InputError(
         f"This needs the custom {role} {name.removeprefix(PREFIX)}, whose code a file never holds. "
-        f"In Python, pass that object as the option '{role}'."
+        f"In Python, give that object as the {role} again."
     )

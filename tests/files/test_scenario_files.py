@@ -7,8 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import yaml
-from hypothesis import Phase, given, settings
-from hypothesis import strategies as st
+from hypothesis import Phase, given, settings, strategies as st
 
 from tests.commands import xorsim
 from tests.networks import MEDIA, OPTIMA, case, random_scenario

@@ -18,8 +18,7 @@ from xorsim.network.media.tdma import Tdma
 from xorsim.network.media.wired import Wired
 from xorsim.network.parts import Failure, Link, Session
 from xorsim.network.scenario import Scenario
-from xorsim.optimum import radius as radius_choice
-from xorsim.optimum import schedules, solve
+from xorsim.optimum import radius as radius_choice, schedules, solve
 from xorsim.optimum.solve import find_optimum
 from xorsim.scheduling.integer_program import best_packing
 from xorsim.scheduling.max_weight import MaxWeightScheduler

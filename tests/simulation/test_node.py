@@ -157,7 +157,7 @@ def test_each_node_holds_just_its_own_queues_under_the_papers_names():
     simulation = simulate("butterfly")
     simulation.advance(300)
     found = {}
-    for node, name in zip(simulation._engine.nodes, simulation.scenario.nodes, strict=True):
+    for name, node in simulation.nodes.items():
         for attribute in ("uncoded", "poison", "remedy"):
             for queue, lengths in getattr(node, attribute).items():
                 assert queue.node == name
@@ -172,7 +172,7 @@ def test_each_node_holds_just_its_own_queues_under_the_papers_names():
 def test_a_node_can_reach_no_other_but_by_its_inbox():
     simulation = simulate("star")
     simulation.advance(20)
-    node, *others = simulation._engine.nodes
+    node, *others = simulation.nodes.values()
     seen, waiting = {}, [node]
     while waiting:
         part = waiting.pop()

@@ -11,6 +11,7 @@ import simpy
 from xorsim.backpressure.policies.base import Policy, PolicyConstants
 from xorsim.backpressure.rules import GRANT_USED, approximate_step, source_room
 from xorsim.coding.queues import JOINT_POISON, POISON, REMEDY, SOURCE, UNCODED
+from xorsim.simulation.heard import HeardLengths
 from xorsim.simulation.link_weights import LinkWeights, Move
 from xorsim.simulation.messages import (
     REPORT_TIME,
@@ -57,7 +58,8 @@ class Node:
         self.flow: dict[int, float] = defaultdict(float)
 
         self._env, self._constants, self._network = env, constants, network
-        self._weights = LinkWeights(links, policy, constants)
+        self._heard = HeardLengths(links, policy, constants)
+        self._weights = LinkWeights(links, self._heard, constants)
         self._reporter = LengthReporter(index, queues, self.lengths, constants, network)
         holder = {q: kind for kind in (self.uncoded, self.poison, self.remedy) for q in kind.numbers}
         self._holder = [holder[q] for q in queues.queue.tolist()]
@@ -108,7 +110,9 @@ class Node:
         yield self._env.timeout(REPORT_TIME)
         while True:
             self._reporter.report()
-            self._weights.open_round(self.inbox.news)
+            if not self._constants.subqueues:
+                self._heard.hear(self.inbox.news)
+                self._heard.open_round()
             yield self._env.timeout(SETTLE_TIME - REPORT_TIME)
             self.zero_out()
             self.equalize()
@@ -120,7 +124,7 @@ class Node:
                 yield self.inbox.wait()
             message = self.inbox.messages.popleft()
             if isinstance(message, Poll):
-                self._weights.hear(self.inbox.news)
+                self._heard.hear(self.inbox.news)
                 if weights := self._weights.report(message):
                     self._network.scheduler.put(weights)
             elif isinstance(message, Grant):
@@ -138,7 +142,7 @@ class Node:
                 self.add_input(message.session, message.amount)
 
     def _best_move(self, link: int) -> tuple[Move | None, float]:
-        self._weights.hear(self.inbox.news)
+        self._heard.hear(self.inbox.news)
         return self._weights.best_move(link)
 
     def _measure(
@@ -154,10 +158,8 @@ class Node:
                     reply = self._env.event()
                     self._network.inboxes[side.owner].put(RoomQuery(side.subqueue, reply))
                     movable, room = yield reply
-                available, headroom = (
-                    min(available, movable if side.sign < 0 else math.inf),
-                    min(headroom, room),
-                )
+                available = min(available, movable) if side.sign < 0 else available
+                headroom = min(headroom, room)
         if self._constants.approximate:
             return approximate_step(move.packet, available, headroom), available
         return self._weights.step(link, move, weight), available
@@ -173,7 +175,7 @@ class Node:
                 self._network.inboxes[side.owner].put(Data(side.subqueue, side.sign * moved))
                 sent = True
                 if not self._constants.approximate:
-                    self._weights.book(side, amount)
+                    self._heard.book(side.place, side.sign * amount)
         if sent:
             yield self._env.timeout(0)  # in which the others take it in, and tell their new lengths
 

@@ -21,6 +21,7 @@ from xorsim.simulation.compiled.engine import CompiledEngine
 from xorsim.simulation.conditions import Conditions
 from xorsim.simulation.engine import Engine, Model, why_not_compiled
 from xorsim.simulation.load import SMALL, find_bounds, is_wanted
+from xorsim.simulation.node import Node
 from xorsim.simulation.picks import Pick, last_picks, recent_scenarios, timeline
 from xorsim.simulation.result import RunResult, custom_parts
 from xorsim.simulation.share import coded_share
@@ -143,6 +144,13 @@ class Simulation:
             if self.round == recorder.half:
                 self._flow_at_half = engine.flows()
         self._seconds += clock() - started
+
+    @property
+    def nodes(self) -> dict[str, Node]:
+        """The SimPy nodes by name, each with its `uncoded`, `poison` and `remedy` subqueues."""
+        if not isinstance(self._engine, SimPyEngine):
+            raise InputError('The compiled engine has no nodes to look at. Use `engine="simpy"`.')
+        return dict(zip(self.scenario.nodes, self._engine.nodes, strict=True))
 
     def queues(self) -> dict[Queue, float]:
         """The length of every queue that is not empty."""

@@ -11,7 +11,7 @@ from xorsim.simulation.node_layout import QueueLayout
 
 
 class Subqueues(Mapping[Queue, Floats]):
-    """For each queue of these `kinds`, its subqueues' lengths, as a view of the node's `lengths`."""
+    """For each queue of these `kinds`, the lengths of its subqueues. They are kept in `lengths`."""
 
     def __init__(self, layout: QueueLayout, lengths: Floats, *kinds: int) -> None:
         self._layout, self._lengths = layout, lengths
@@ -19,7 +19,7 @@ class Subqueues(Mapping[Queue, Floats]):
         self._changed: set[int] = set()
 
     def __getitem__(self, queue: Queue) -> Floats:
-        return self._lengths[self._span(self._named[queue])]
+        return self._lengths[self._span(self._named[queue])].copy()
 
     def __iter__(self) -> Iterator[Queue]:
         return iter(self._named)

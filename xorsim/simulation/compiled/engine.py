@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from xorsim.arrays import Flags, Floats
 from xorsim.scheduling.max_weight import MaxWeightScheduler
 from xorsim.scheduling.senders import new_search
@@ -21,6 +23,8 @@ class CompiledEngine:
         self._run_rounds = run_rounds.bound(
             self.state, medium, new_search(medium), model.log, model.scheduler.effort
         )
+        # No rounds, so that compiling is part of setting up.
+        self.run_rounds(Batch(0, np.zeros((0, 0)), np.zeros((0, 0, 0)), np.zeros(0, dtype=np.int32)))
 
     def run_rounds(self, batch: Batch) -> tuple[int, bool]:
         done: tuple[int, bool] = self._run_rounds(batch, steps=math.inf)
