@@ -8,7 +8,6 @@ import dataclasses
 import inspect
 import io
 import json
-import re
 import tempfile
 from pathlib import Path
 
@@ -18,6 +17,18 @@ import xorsim
 from xorsim.cli import app, main
 
 LISTED = Path(__file__).with_name("interface.txt")
+
+PARTS = (xorsim.Policy, xorsim.Scheduler, xorsim.Medium, xorsim.Propagation, xorsim.TrafficModel)
+INTERNAL = {
+    "Link.mentions",
+    "Protocol.peak_rates",
+    "Scenario.network",
+    "Scenario.written_out",
+    "Settings.labelled",
+    "Shannon.gains_db",
+    "Shannon.snr_db",
+    "Tdma.peak_rates",
+}
 
 COMMANDS = (
     "list",
@@ -101,10 +112,15 @@ def present():
 
 
 def promised(lines):
-    """The lines without the attributes that the manual does not give, which are free to change."""
-    manual = "".join(page.read_text(encoding="utf-8") for page in LISTED.parents[1].glob("docs/*.md"))
-    attributes = {line: re.match(r"python [\w.]+\.(\w+)", line) for line in lines}
-    return {line for line, name in attributes.items() if not name or re.search(rf"`{name[1]}[`(]", manual)}
+    """The lines without the attributes that only the package itself is meant to use."""
+    hooks = {
+        f"{name}.{attribute}"
+        for name in xorsim.__all__
+        for base in PARTS
+        if inspect.isclass(kind := getattr(xorsim, name)) and issubclass(kind, base)
+        for attribute in {*dir(base)} - base.__abstractmethods__
+    }
+    return {line for line in lines if line.split()[1].partition("(")[0] not in hooks | INTERNAL}
 
 
 def listed():

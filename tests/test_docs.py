@@ -32,15 +32,18 @@ def as_script(page):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_run(page, tmp_path):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    # The README's examples are to need no compiled code, so they get an empty cache that must stay so.
+    cache = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")} if page.name == "README.md" else {}
     done = subprocess.run(
         [sys.executable, "-c", as_script(page)],
         cwd=tmp_path,
-        env=os.environ | {"PATH": path, "MPLBACKEND": "agg"},
+        env=os.environ | {"PATH": path, "MPLBACKEND": "agg"} | cache,
         capture_output=True,
         text=True,
         timeout=900,
     )
     assert done.returncode == 0, done.stderr[-3000:]
+    assert not (tmp_path / "cache").exists()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

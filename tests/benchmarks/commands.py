@@ -1,18 +1,24 @@
-"""Whole commands, from start to result folder, once compiled code is cached."""
+"""Whole commands, from start to result folder."""
 
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks.measure import command, mesh
+from tests.benchmarks.measure import bare_simpy, command, mesh
 from tests.networks import CASES
 from xorsim import save_scenario
 
 
 def measure():
     compiled = ("--engine", "compiled")
+    seconds, megabytes = min(command("run", "star", cached=False) for _ in range(3))
+    timeouts = f"{seconds * bare_simpy() / 1e6:.1f} million bare SimPy timeouts"
+    yield "`xorsim run star`, with an empty cache", f"{seconds:.1f} s ({timeouts}), {megabytes:.0f} MB"
     command("run", "star", *compiled)
-    seconds, megabytes = min(command("run", "star") for _ in range(3))
-    yield "`xorsim run star`", f"{seconds:.1f} s, {megabytes:.0f} MB"
+    cold, warm = (command("run", "star", *compiled, cached=cached)[0] for cached in (False, True))
+    yield (
+        "`xorsim run star --engine compiled`, with an empty cache and then again",
+        f"{cold:.0f} s, {warm:.1f} s",
+    )
 
     for name in ("two-way-relay", "star", "butterfly"):
         seconds, _ = command(

@@ -49,12 +49,13 @@ def random_mesh(nodes, sessions):
     return replace(scenario, defaults=Settings())
 
 
-def command(*arguments):
+def command(*arguments, cached=True):
     """The seconds and peak megabytes of a whole xorsim command."""
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as empty:
+        env = os.environ if cached else os.environ | {"NUMBA_CACHE_DIR": empty}
         started = time.perf_counter()
         line = [sys.executable, "-m", "xorsim", *map(str, arguments), "--out", folder]
-        process = subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(line, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             raise RuntimeError(f"{line} failed")

@@ -21,8 +21,10 @@ def measure():
     def shown(rounds_a_second):
         return f"{rounds_a_second:,.0f} rounds a second ({baseline / rounds_a_second:,.0f} timeouts each)"
 
+    yield "`star`, default policy, SimPy", shown(rate("star", 5000))
+    yield "`star`, default policy, compiled", shown(rate("star", 200_000, engine="compiled"))
     for nodes in (20, 50, 100):
-        yield f"{nodes}-node mesh, routing, SimPy", shown(rate(mesh(nodes), 3000, **ROUTING))
+        yield f"{nodes}-node mesh, routing, SimPy", shown(rate(mesh(nodes), 100_000 // nodes, **ROUTING))
         yield (
             f"{nodes}-node mesh, routing, compiled",
             shown(rate(mesh(nodes), 20_000, engine="compiled", **ROUTING)),
