@@ -42,7 +42,7 @@ def _stand_in(medium: Medium) -> Medium:
     if is_custom(medium):
         return Wired()
     if isinstance(medium, Shannon) and medium.propagation:
-        return replace(medium, propagation=None, path_loss_exponent=0)
+        return replace(medium, propagation=None, path_loss_exponent=medium.path_loss_exponent or 0)
     return medium
 
 
