@@ -9,6 +9,7 @@ from xorsim.network.graphs import linked_pairs
 from xorsim.network.scenario import Scenario
 
 _SMALL = 40  # nodes times sessions
+_FEW_NODES = 6  # beyond which the SimPy engine may take minutes to reach a verdict
 
 
 def say_written(path: Path, scenario: Scenario, notes: Sequence[str], json: bool, **facts: object) -> None:
@@ -36,4 +37,5 @@ def _advised_options(scenario: Scenario) -> str:
     # --load needs the optimum, which is slow to find where many sets of senders compete.
     slow_optimum = large and scenario.medium.model in ("protocol", "shannon")
     load = " --load 0.8" if scenario.defaults.load is None and not slow_optimum else ""
-    return load + (" --radius 1 --policy linear --engine compiled" if large else "")
+    engine = " --engine compiled" if large or len(scenario.nodes) > _FEW_NODES else ""
+    return load + " --radius 1 --policy linear" * large + engine
