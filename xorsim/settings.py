@@ -6,20 +6,23 @@ from typing import Any
 from xorsim.custom import Part, check_part, label
 from xorsim.errors import InputError, check_choice, check_number
 
-POLICIES = ("exponential", "published", "linear")
-ENGINES = ("simpy", "compiled")
+POLICIES = ("auto", "exponential", "published", "linear")
+ENGINES = ("auto", "simpy", "compiled")
+CODES = ("auto", "paper", "next-hop")
 OVERHEARING = ("tagged", "published")
 SCHEDULERS = ("auto", "exact", "greedy")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How to run a scenario. `None` leaves the choice to xorsim; docs/command-line.md explains each."""
+    """How to run a scenario. `None` and "auto" leave the choice to xorsim; see docs/command-line.md."""
 
     load: float | None = None
     rounds: int | None = None
     policy: str | Part = "exponential"
     coding: bool = True
+    codes: str = "auto"
+    width: int = 2
     radius: int | None = None
     overhearing: str = "tagged"
     engine: str = "simpy"
@@ -47,11 +50,29 @@ class Settings:
         check_number(self.message_loss, "message_loss", ("message_loss",), least=0, most=1)
         check_number(self.seed, "seed", ("seed",), least=0, whole=True)
         check_number(self.epsilon, "epsilon", ("epsilon",), above=0, below=0.5)
+        check_choice(self.codes, CODES, "class of codes", ("codes",))
+        check_number(self.width, "width", ("width",), least=2, most=1000, whole=True)
+        if self.width > 2 and self.codes == "paper":
+            raise InputError('The paper XORs two sessions. Use `width=2`, or `codes="next-hop"`.', ("width",))
+        if self.is_next_hop and self.overhearing == "published":
+            raise InputError(
+                'Published overhearing needs remedies, which next-hop codes lack. Use `codes="paper"`.',
+                ("overhearing",),
+            )
+
+    @property
+    def is_next_hop(self) -> bool:
+        """Whether next-hop codes are asked for, by name or by a width that only they have."""
+        return self.codes == "next-hop" or self.width > 2
 
     def updated(self, **options: Any) -> "Settings":
-        """A copy with these options changed."""
+        """A copy with these options changed. A new class of codes or width overrules the old other."""
         for name in options:
             check_choice(name, [field.name for field in fields(self)], "setting", (name,))
+        if options.get("codes") == "paper":
+            options = {"width": 2} | options
+        elif options.get("width", 2) != 2 and self.codes == "paper":
+            options = {"codes": "auto"} | options
         return replace(self, **options)
 
     def labelled(self) -> "Settings":

@@ -69,7 +69,7 @@ def test_choice_is_the_brute_force_maximum(model, seed, nodes):
 @pytest.mark.parametrize("model", ["protocol", "shannon"])
 def test_choice_is_the_maximum_where_a_greedy_start_is_used(model):
     scenario = random_scenario(model, 4, nodes=10)
-    channel = Channel(scenario, broadcasts=model == "protocol")
+    channel = Channel(scenario, width=2 if model == "protocol" else 1)
     weights = np.abs(random_weights(channel, np.random.default_rng(4)))
     best = greatest_score(scenario, by_name(channel, weights))
     assert MaxWeightScheduler(channel).best(weights).score == pytest.approx(best, rel=1e-9)

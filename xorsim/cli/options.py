@@ -22,6 +22,16 @@ Rounds = Annotated[int | None, typer.Option("--rounds", metavar="N", help="How m
 Coding = Annotated[
     bool | None, typer.Option("--coding/--no-coding", help="Allow XOR coding (default), or only routing.")
 ]
+Codes = Annotated[
+    str | None,
+    typer.Option("--codes", metavar="CLASS", help="paper, or next-hop: the receivers of an XOR decode it."),
+]
+Width = Annotated[
+    int | None,
+    typer.Option(
+        "--width", metavar="K", help="The most sessions in one XOR. Default: 2. More implies next-hop."
+    ),
+]
 Radius = Annotated[
     int | None,
     typer.Option(
@@ -48,6 +58,8 @@ _SETTINGS = {
     "rounds": Rounds,
     "policy": optional(str, "NAME", "exponential (default), linear or published."),
     "coding": Coding,
+    "codes": Codes,
+    "width": Width,
     "radius": Radius,
     "overhearing": Overhearing,
     "engine": optional(str, "NAME", "simpy (default), or compiled for long runs."),

@@ -27,6 +27,14 @@ class Flow:
     Joint poison is one queue here, whose `session` is the earlier of the two in the scenario. Data enters
     in the uncoded queue at its source, tagged with the source, and leaves from any uncoded queue at its
     sink. In a code found with coding off, every tag is None.
+
+    A next-hop code that sends to over two receivers at once has no tags either. Its queues are U_a^(cH), with
+    the holders H. Data enters with none, and there are three operations:
+
+    uncoded      U_a^(cH) to U_b^(cH'), where H' is empty or just a
+    overhearing  the same, where H' has other receivers too
+    xor          inputs[i] = U_a^(c_i H_i) to outputs[i] = U_(b_i)^(c_i H'), where H' is empty or just a. The
+                 sessions differ, so do the receivers b_i, and each H_i has all of those but b_i.
     """
 
     operation: str

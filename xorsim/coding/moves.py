@@ -26,6 +26,7 @@ MOVE_KINDS = (
     "branching",
     "coding",
     "decoding",
+    "xor",  # of a next-hop code
 )
 VIRTUAL_LINKS = ("coding", "decoding", "branching")
 

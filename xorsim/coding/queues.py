@@ -23,6 +23,9 @@ class Queue:
     remedy        R_i^(cc'j)      `partner`'s data, to free `session`'s from the XOR made at node `tag`
     poison        P_i^(cc'j)      the XOR made at node `tag`, on its way to be decoded for `session`
     joint_poison  P_i^({c,c'}j)   the XOR made at node `tag`, still on its way for both sessions
+
+    An uncoded queue of a next-hop code has no tag. Its `holders` are the neighbours that have a copy, in the
+    order of the scenario's nodes.
     """
 
     kind: str
@@ -30,12 +33,12 @@ class Queue:
     session: str
     partner: str | None = None
     tag: str | None = None
+    holders: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         if self.partner is None:
-            return f"{self.kind} {self.session} at {self.node}" + (
-                f" (copy at {self.tag})" if self.tag else ""
-            )
+            copies = " and ".join([self.tag] if self.tag else self.holders)
+            return f"{self.kind} {self.session} at {self.node}" + (f" (copy at {copies})" if copies else "")
         if self.kind == "joint_poison":
             return f"joint poison {self.session}+{self.partner} at {self.node} (coded at {self.tag})"
         return f"{self.kind} for {self.session} at {self.node} (coded with {self.partner} at {self.tag})"

@@ -95,7 +95,7 @@ def build_table(
 ) -> MoveTable:
     """The move table of a scenario whose shadowing has been drawn."""
     scenario.require_sessions()
-    channel = Channel(scenario, broadcasts=coding)
+    channel = Channel(scenario, width=2 if coding else 1)
     if not coding:
         near = np.eye(len(scenario.nodes), dtype=bool)
         numbering = Numbering(near, len(scenario.sessions), coding=False)

@@ -111,7 +111,7 @@ def _one_a_line(items: list[dict[str, Any]]) -> str:
 
 
 def _queue_to_dict(queue: Queue) -> dict[str, str]:
-    return {key: value for key, value in asdict(queue).items() if value is not None}
+    return {key: value for key, value in asdict(queue).items() if value not in (None, ())}
 
 
 def _code(content: dict[str, Any]) -> Code:

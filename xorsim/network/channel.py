@@ -13,14 +13,14 @@ from xorsim.network.scenario import Scenario
 class Channel:
     """The paper's links (a, Z) and transmit scenarios, for a scenario whose shadowing has been drawn.
 
-    Under tdma, protocol and shannon each sender has a link to every neighbour and, if `broadcasts` is
-    true, to every pair of neighbours. Under wired and explicit the links are those listed.
+    Under tdma, protocol and shannon each sender has a link to every set of up to `width` neighbours.
+    Under wired and explicit the links are those listed.
     """
 
-    def __init__(self, scenario: Scenario, *, broadcasts: bool = True) -> None:
+    def __init__(self, scenario: Scenario, *, width: int = 2) -> None:
         self.scenario = scenario
         self.derived = scenario.medium.derives_links
-        self.ends, self.arrays = scenario.medium.arrays(scenario.network, broadcasts)
+        self.ends, self.arrays = scenario.medium.arrays(scenario.network, width)
         self.index = {ends: e for e, ends in enumerate(self.ends)}
 
     def __len__(self) -> int:

@@ -32,7 +32,7 @@ def choose_radius(scenario: Scenario, asked: int | None) -> RadiusChoice:
     try:
         channel = Channel(scenario)
     except InputError:
-        return RadiusChoice(Channel(scenario, broadcasts=False), None, [], [_NO_SEARCH])
+        return RadiusChoice(Channel(scenario, width=1), None, [], [_NO_SEARCH])
     count, sessions = len(scenario.nodes), len(scenario.sessions)
     degree = np.diff(channel.arrays.link_start) + scenario.hears.sum(axis=1)
 

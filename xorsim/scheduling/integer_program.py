@@ -24,9 +24,7 @@ def best_packing(channel: Channel, prices: Floats, budget: Budget) -> tuple[Ints
     sender = arrays.sender[links]
     a, b = np.nonzero(hears | np.eye(len(hears), dtype=bool))
     ends = arrays.ends[links]
-    rows, columns = np.nonzero(
-        (a[:, None] == sender) | (b[:, None] == ends[:, 0]) | (b[:, None] == ends[:, 1])
-    )
+    rows, columns = np.nonzero((a[:, None] == sender) | (b[:, None, None] == ends).any(axis=2))
 
     model = Model()
     model.add_rows(len(a), -np.inf, 1.0)

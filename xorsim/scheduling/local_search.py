@@ -94,8 +94,10 @@ def _rescore(medium: MediumArrays, search: SenderSearch, weights: Floats) -> flo
 
 @inline_kernel
 def _is_in_the_way(medium: MediumArrays, other: int, e: int) -> bool:
-    left, right = medium.ends[e, 0], medium.ends[e, 1]
-    return bool(other in (left, right) or medium.snr[other, left] >= 1 or medium.snr[other, right] >= 1)
+    in_the_way = False
+    for side in range(medium.ends.shape[1]):
+        in_the_way |= other == medium.ends[e, side] or medium.snr[other, medium.ends[e, side]] >= 1
+    return in_the_way
 
 
 @inline_kernel

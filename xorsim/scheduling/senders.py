@@ -69,6 +69,15 @@ def new_search(medium: MediumArrays) -> SenderSearch:
 
 
 @inline_kernel
+def _outweighs_its_legs(medium: MediumArrays, weights: Floats, e: int) -> bool:
+    """A broadcast is never faster than any of its legs, so it is of use only if it weighs more than each."""
+    outweighs = True
+    for side in range(medium.legs.shape[1]):
+        outweighs &= medium.legs[e, side] == e or weights[e] > weights[medium.legs[e, side]]
+    return outweighs
+
+
+@inline_kernel
 def rank_links(medium: MediumArrays, search: SenderSearch, weights: Floats) -> int:
     """Sort each sender's useful links, and the senders that have one, best first. Return how many do."""
     count = 0
@@ -76,9 +85,7 @@ def rank_links(medium: MediumArrays, search: SenderSearch, weights: Floats) -> i
         first = end = medium.link_start[node]
         for e in range(first, medium.link_start[node + 1]):
             peak_value = weights[e] * medium.peak[e]
-            left, right = medium.legs[e, 0], medium.legs[e, 1]
-            # A broadcast is never faster than either of its legs, so it must weigh more than both.
-            if peak_value <= 0 or (left != right and weights[e] <= max(weights[left], weights[right])):
+            if peak_value <= 0 or not _outweighs_its_legs(medium, weights, e):
                 continue
             i = end
             while i > first and search.peak_value[i - 1] < peak_value:
@@ -141,9 +148,9 @@ def _rate_among_senders(medium: MediumArrays, search: SenderSearch, sender: int,
 
 @inline_kernel
 def _link_rate(medium: MediumArrays, search: SenderSearch, sender: int, e: int) -> float:
-    """The lower of the rates to the link's receivers, each of which is worked out once."""
+    """The lowest of the rates to the link's receivers, each of which is worked out once."""
     rate = np.inf
-    for side in range(2):
+    for side in range(medium.ends.shape[1]):
         receiver = medium.ends[e, side]
         if search.rate_to[receiver] < 0:
             search.rate_to[receiver] = _rate_among_senders(medium, search, sender, receiver)
@@ -161,7 +168,10 @@ def best_link(
         own = 1 if search.sending[sender] else 0
         for i in range(first, end):
             e = search.ranked[i]
-            if search.heard[medium.ends[e, 0]] == own and search.heard[medium.ends[e, 1]] == own:
+            is_clear = True
+            for side in range(medium.ends.shape[1]):
+                is_clear &= search.heard[medium.ends[e, side]] == own
+            if is_clear:
                 return search.peak_value[i], e, medium.peak[e]
         return 0.0, -1, 0.0
     value, link, link_rate = 0.0, -1, 0.0

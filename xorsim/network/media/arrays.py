@@ -22,15 +22,15 @@ class MediumArrays(NamedTuple):
     """E real links, sorted by sender, among N nodes.
 
     Under LISTED the transmit scenarios are given one by one. Under the other rules they follow from the set
-    of senders, and a link has one or two receivers.
+    of senders, and a link has up to W receivers. W is at least 2.
     """
 
     rule: int
     bandwidth: float
     link_start: Ints  # (N + 1) each sender's first link
     sender: Ints  # (E)
-    ends: Ints  # (E, 2) the receivers; a single one stands twice
-    legs: Ints  # (E, 2) the one-receiver links to those two
+    ends: Ints  # (E, W) the receivers; the last one fills the row
+    legs: Ints  # (E, W) the one-receiver links to those
     peak: Floats  # (E) the rate with no other sender
     listed_start: Ints  # (scenarios + 1) into the next two
     listed_link: Ints
@@ -50,14 +50,15 @@ def listed_arrays(nodes: int, links: Sequence[Ends], listed: Sequence[Mapping[En
     listed_rate = np.array([rate for rates in listed for rate in rates.values()], dtype=float)
     peak = np.zeros(len(links))
     np.maximum.at(peak, listed_link, listed_rate)
-    legs = _ints(index.get((a, (b,)), 0) for a, group in links for b in (group[0], group[-1]))
+    width = max([2, *(len(group) for _, group in links)])
+    padded = [(a, b) for a, group in links for b in group + group[-1:] * (width - len(group))]
     return MediumArrays(
         rule=LISTED,
         bandwidth=1.0,
         link_start=np.searchsorted(sender, np.arange(nodes + 1)).astype(np.int32),
         sender=sender,
-        ends=_ints(b for _, group in links for b in (group[0], group[-1])).reshape(-1, 2),
-        legs=legs.reshape(-1, 2),
+        ends=_ints(b for _, b in padded).reshape(-1, width),
+        legs=_ints(index.get((a, (b,)), 0) for a, b in padded).reshape(-1, width),
         peak=peak,
         listed_start=_ints(np.cumsum([0, *map(len, listed)])),
         listed_link=listed_link,
@@ -70,22 +71,25 @@ def listed_arrays(nodes: int, links: Sequence[Ends], listed: Sequence[Mapping[En
     )
 
 
-def neighbour_links(hears: Flags, broadcasts: bool) -> list[Ends]:
-    """A link from each sender to every node that hears it and, with `broadcasts`, to every two."""
-    degree = hears.sum(axis=1)
-    count = int((degree * (degree + 1) // 2 if broadcasts else degree).sum())
-    if count > MAX_LINKS:
+def count_neighbour_links(hears: Flags, width: int) -> int:
+    """How many links `neighbour_links` would make."""
+    degrees = hears.sum(axis=1).tolist()
+    return sum(math.comb(degree, size) for degree in degrees for size in range(1, min(width, degree) + 1))
+
+
+def neighbour_links(hears: Flags, width: int) -> list[Ends]:
+    """A link from each sender to every set of up to `width` nodes that hear it, the smaller sets first."""
+    if (count := count_neighbour_links(hears, width)) > MAX_LINKS:
         raise InputError(
             f"The network has {count:,} links to one or two receivers; the limit is {MAX_LINKS:,}. "
-            "Drop weak links (min_snr_db under shannon)" + (", or use `coding=False`." if broadcasts else ".")
+            "Drop weak links (min_snr_db under shannon)" + (", or use `coding=False`." if width > 1 else ".")
         )
-    links: list[Ends] = []
-    for sender, row in enumerate(hears):
-        neighbours = np.flatnonzero(row).tolist()
-        links += [(sender, (b,)) for b in neighbours]
-        if broadcasts:
-            links += [(sender, pair) for pair in combinations(neighbours, 2)]
-    return links
+    return [
+        (sender, group)
+        for sender, row in enumerate(hears)
+        for size in range(1, width + 1)
+        for group in combinations(np.flatnonzero(row).tolist(), size)
+    ]
 
 
 @inline_kernel

@@ -25,7 +25,7 @@ class Medium(Part):
     role = "medium"
     model: ClassVar[str] = "custom"
     makes_links: ClassVar[bool] = False  # whether a scenario must leave out its own `links`
-    derives_links: ClassVar[bool] = False  # whether a node has one link to every one or two that hear it
+    derives_links: ClassVar[bool] = False  # whether a node has one link to every few that hear it
     is_wired: ClassVar[bool] = False
     has_fixed_rates: ClassVar[bool] = True  # whether a link that runs at all runs at its peak rate
     is_to_scale: ClassVar[bool] = False  # whether positions may decide the rates
@@ -55,8 +55,8 @@ class Medium(Part):
                 hears[sender, receivers] = True
         return hears
 
-    def arrays(self, network: Network, broadcasts: bool) -> tuple[list[Ends], MediumArrays]:
-        """The links in order, and their arrays. Without `broadcasts`, none is derived for two receivers."""
+    def arrays(self, network: Network, width: int) -> tuple[list[Ends], MediumArrays]:
+        """The links in order, and their arrays. None is derived for over `width` receivers."""
         listed = self._listed(network)
         links = sorted({ends for rates in listed for ends in rates})
         return links, listed_arrays(len(network.nodes), links, listed)

@@ -13,7 +13,7 @@ from xorsim.network.parts import Link
 
 
 class GraphMedium(Medium):
-    """A node sends to one or two of its neighbours, at the lower capacity of the two."""
+    """A node sends to some of its neighbours, at the lowest of their capacities."""
 
     derives_links = True
 
@@ -34,10 +34,10 @@ class GraphMedium(Medium):
     def hears(self, network: Network) -> Flags:
         return _capacities(network) > 0
 
-    def peak_rates(self, network: Network, broadcasts: bool) -> dict[Ends, float]:
+    def peak_rates(self, network: Network, width: int) -> dict[Ends, float]:
         """Every link, in order, and its rate."""
         capacity = _capacities(network)
-        links = neighbour_links(capacity > 0, broadcasts)
+        links = neighbour_links(capacity > 0, width)
         return {(a, group): float(min(capacity[a, b] for b in group)) for a, group in links}
 
 

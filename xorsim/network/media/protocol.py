@@ -16,8 +16,8 @@ class Protocol(GraphMedium):
 
     model = "protocol"
 
-    def arrays(self, network: Network, broadcasts: bool) -> tuple[list[Ends], MediumArrays]:
-        peak, hears = self.peak_rates(network, broadcasts), self.hears(network)
+    def arrays(self, network: Network, width: int) -> tuple[list[Ends], MediumArrays]:
+        peak, hears = self.peak_rates(network, width), self.hears(network)
         itself = np.eye(len(hears), dtype=bool)
         reach = (hears | itself).astype(np.float32)
         return list(peak), listed_arrays(len(hears), list(peak), [])._replace(

@@ -129,8 +129,8 @@ class Shannon(Medium):
         floor = FAINTEST_SNR_DB if self.min_snr_db is None else max(self.min_snr_db, FAINTEST_SNR_DB)
         return self.snr_db(network) >= floor - 1e-9
 
-    def arrays(self, network: Network, broadcasts: bool) -> tuple[list[Ends], MediumArrays]:
-        links = neighbour_links(self.hears(network), broadcasts)
+    def arrays(self, network: Network, width: int) -> tuple[list[Ends], MediumArrays]:
+        links = neighbour_links(self.hears(network), width)
         arrays = listed_arrays(len(network.nodes), links, [])
         arrays = arrays._replace(rule=SHANNON, bandwidth=float(self.bandwidth))
         set_snr(arrays, 10 ** (self.snr_db(network) / 10))

@@ -13,7 +13,7 @@ class Tdma(GraphMedium):
 
     model = "tdma"
 
-    def arrays(self, network: Network, broadcasts: bool) -> tuple[list[Ends], MediumArrays]:
-        peak = self.peak_rates(network, broadcasts)
+    def arrays(self, network: Network, width: int) -> tuple[list[Ends], MediumArrays]:
+        peak = self.peak_rates(network, width)
         alone = [{ends: rate} for ends, rate in peak.items()]
         return list(peak), listed_arrays(len(network.nodes), list(peak), alone)

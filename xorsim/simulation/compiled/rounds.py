@@ -70,5 +70,7 @@ def _fade(medium: MediumArrays, batch: Batch, block: int) -> None:
         for b in range(len(medium.snr)):
             medium.snr[a, b] = batch.snr[block, a, b]
         for e in range(medium.link_start[a], medium.link_start[a + 1]):
-            weakest = min(medium.snr[a, medium.ends[e, 0]], medium.snr[a, medium.ends[e, 1]])
+            weakest = medium.snr[a, medium.ends[e, 0]]
+            for side in range(1, medium.ends.shape[1]):
+                weakest = min(weakest, medium.snr[a, medium.ends[e, side]])
             medium.peak[e] = shannon_rate(medium.bandwidth, weakest)
