@@ -8,11 +8,13 @@ from scipy.sparse import csgraph, csr_array
 
 from xorsim.acceleration.kernels import EntryKernel
 from xorsim.arrays import Flags, Floats, Ints
+from xorsim.coding.classes import Table
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.table import MoveTable
+from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
 
-_biases: WeakKeyDictionary[MoveTable, Floats] = WeakKeyDictionary()
+_biases: WeakKeyDictionary[Table, Floats] = WeakKeyDictionary()
 
 
 def longest_path(scenario: Scenario) -> int:
@@ -28,11 +30,27 @@ def longest_path(scenario: Scenario) -> int:
     return max(nodes.values()) - 1
 
 
-def hop_length(table: MoveTable) -> float:
-    """A typical link's capacity: the mean, over the nodes that can send, of their fastest link."""
-    medium = table.channel.arrays
-    firsts = np.unique(medium.link_start[medium.link_start < len(medium.peak)])
-    return float(np.maximum.reduceat(medium.peak, firsts).mean())
+def _fastest_paths(channel: Channel) -> tuple[Floats, Ints]:
+    """From each node to each session's sink, the least air time of a data unit and the next node. (K, N)."""
+    scenario, medium = channel.scenario, channel.arrays
+    capacity = np.zeros(scenario.hears.shape)
+    np.maximum.at(capacity, (medium.ends, medium.sender[:, None]), medium.peak[:, None])
+    backwards = csr_array(capacity)
+    backwards.data = 1 / backwards.data
+    sinks = [scenario.index[session.sink] for session in scenario.sessions]
+    airtime, next_node = csgraph.dijkstra(backwards, indices=sinks, return_predecessors=True)
+    return airtime, next_node
+
+
+def _typical_capacity(scenario: Scenario, airtime: Floats, next_node: Ints) -> float:
+    """The data that the sessions would send on their fastest paths, over the air time that it would take."""
+    sent = taken = 0.0
+    for c, session in enumerate(scenario.sessions):
+        node = scenario.index[session.source]
+        taken += session.rate * airtime[c, node]
+        while (node := next_node[c, node]) >= 0:
+            sent += session.rate
+    return sent / taken
 
 
 @EntryKernel
@@ -49,19 +67,28 @@ def _relax(bias: Floats, origins: Ints, destinations: Ints, link: Ints, joint: F
                         falling = True
 
 
-def hop_bias(table: MoveTable) -> Floats:
+def hop_bias(table: Table) -> Floats:
     """For each queue, the hops that its data still has to make, at one typical link's capacity a hop.
 
     A link at half the typical capacity counts as two hops. A remedy also counts the hops of the poison and
-    of the uncoded data that decoding it will set off.
+    of the uncoded data that decoding it will set off. A queue with no way to its sink has 0.
     """
-    if table in _biases:
-        return _biases[table]
-    typical, real = hop_length(table), len(table.channel)
+    if table not in _biases:
+        airtime, next_node = _fastest_paths(table.channel)
+        typical = _typical_capacity(table.scenario, airtime, next_node)
+        if isinstance(table, MoveTable):
+            _biases[table] = _bias_along_moves(table, typical)
+        else:
+            hops = typical * np.nan_to_num(airtime, posinf=0.0)
+            _biases[table] = typical * hops[table.queues.session, table.queues.node]
+    return _biases[table]
+
+
+def _bias_along_moves(table: MoveTable, typical: float) -> Floats:
     cost = np.zeros(len(table.link_node))
-    cost[:real] = typical * (typical / table.channel.peak)
+    cost[: len(table.channel)] = typical * (typical / table.channel.peak)
     cost[-len(table.scenario.sessions) :] = typical
     bias = np.append(np.where(table.drains, 0.0, np.inf), 0.0)
     joint = table.kind == MOVE_KINDS.index("joint_poison")
     _relax(bias, table.origins, table.destinations, table.link, joint, cost, steps=10 * len(table))
-    return _biases.setdefault(table, bias[:-1])
+    return bias[:-1]

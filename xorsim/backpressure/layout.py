@@ -21,7 +21,7 @@ class SubqueueLayout(NamedTuple):
     move_link: Ints  # (M)
     move_start: Ints  # (L + 1) each link's first move
     link_node: Ints  # (L)
-    capacity: Floats  # (L) of the virtual links
+    capacity: Floats  # (L) of the real links at their mean gains, and of the virtual ones
     grids: Ints  # (G, 3) first move, rows and columns of the coding moves for one node and pair of sessions
     grid_start: Ints  # (L + 1)
     leaving: Ints  # the moves other than coding, by first origin; only where links share whole queues
@@ -84,6 +84,7 @@ def lay_out_subqueues(table: MoveTable, *, split: bool) -> SubqueueLayout:
     is_origin[moves[:, :2]] = True
     capacity = np.full(links, node_capacity(table) / 2)
     capacity[source_link(table.channel, np.arange(len(table.scenario.sessions), dtype=np.int32))] *= 2
+    capacity[:real] = table.channel.peak
     grids = _coding_grids(table)
     return SubqueueLayout(
         real=real,

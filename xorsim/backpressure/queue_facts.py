@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from xorsim.arrays import Floats, Ints
 from xorsim.backpressure.distances import hop_bias
+from xorsim.coding.classes import Table
 from xorsim.coding.queues import QUEUE_KINDS
-from xorsim.coding.table import MoveTable
 
 Selection = slice | NDArray[Any]
 
@@ -20,7 +20,7 @@ class QueueFacts:
         self._columns, self._which = columns, which
 
     @classmethod
-    def of(cls, table: MoveTable, rates: Floats) -> "QueueFacts":
+    def of(cls, table: Table, rates: Floats) -> "QueueFacts":
         """The facts of all the queues of a table, whose sessions are priced as having these rates."""
         kind, node, session, *_ = table.queues
         return cls(

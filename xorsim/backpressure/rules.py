@@ -15,22 +15,51 @@ GRANT_USED, ROUND_USED = 1e-12, 1e-9
 STEP_PACKETS = 2.0
 
 
-@inline_kernel
-def source_room(length: float, cap: float, cap_growth: float, overflow: float, offered: float) -> float:
-    """What a source queue can take. Its cap rises with the share of all its input that is in overflow."""
-    unserved = overflow / offered if overflow > 0 else 0.0
-    return max(cap * (1 + cap_growth * unserved) - length, 0.0)
+# Where prices are levelled, the rest of a round goes to a further pick only after one that took less than this.
+BRIEF_PICK = 0.125
+
+# How sharply a source cap's growth falls off as the session is served better than the worst.
+FAIRNESS = 16.0
 
 
 @inline_kernel
-def step_size(packet: float, weight: float, queues: int, levels: bool, is_real: bool) -> float:
-    """How much of a move on so many queues to make before weighing again, where lengths are exact.
+def served_share(waiting: float, offered: float) -> float:
+    """The share of a session's input that has left its source."""
+    return max(1 - waiting / offered, 0.0) if offered > 0 else 1.0
 
-    Under a policy that `levels`, a real link sends all it can, and a virtual one what zeroes its weight.
+
+@inline_kernel
+def source_room(length: float, cap: float, cap_growth: float, share: float, least_share: float) -> float:
+    """What a source queue can take. Its cap is highest if no other session has a lower served share."""
+    need = math.pow(least_share / share, FAIRNESS) if share > least_share else 1.0
+    return max(cap * (1 + cap_growth * need) - length, 0.0)
+
+
+@inline_kernel
+def step_size(packet: float, weight: float, slope: float, levels: bool) -> float:
+    """How much of a move to make before weighing again, where lengths are exact.
+
+    Under a policy that `levels`, it is a packet more than zeroes the weight, which falls with this slope.
     """
-    if not levels:
-        return STEP_PACKETS * packet
-    return math.inf if is_real else max(packet, weight / queues)
+    return weight / slope + packet if levels else STEP_PACKETS * packet
+
+
+@inline_kernel
+def filled_weight(weight: float, slope: float, movable: float, capacity: float) -> float:
+    """A positive weight, times the share of a round that the move could fill before data or weight run out.
+
+    Without that, a trickle on a fast link could take every round from links that have real work to do.
+    """
+    return weight * (min(min(movable, capacity), weight / slope) / capacity)
+
+
+@inline_kernel
+def pooled_length(length: float, total: float, pooling: float) -> float:
+    """A next-hop queue's length as it is priced: with this share of the session's other data at the node.
+
+    A node has many sets of holders. Pooled, their queues rise to a price together rather than one by one.
+    """
+    return length + pooling * (total - length)
 
 
 @inline_kernel

@@ -18,7 +18,8 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from xorsim.arrays import Flags, Ints
-from xorsim.coding.queues import Queue
+from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.queues import NONE, UNCODED, Queue, Queues
 from xorsim.errors import InputError
 from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import MAX_LINKS, count_neighbour_links
@@ -89,6 +90,34 @@ class NextHopTable:
         """Whether a path leads from each node to each session's sink, shape (N, K)."""
         backwards = csr_array(self.scenario.hears.T * 1.0)
         return np.asarray(np.isfinite(csgraph.dijkstra(backwards, indices=self.sinks, unweighted=True)).T)
+
+    @cached_property
+    def queues(self) -> Queues:
+        """All T * K queues."""
+        holding, session = np.indices((len(self.holdings), len(self.sinks)), dtype=np.int32).reshape(2, -1)
+        none = np.full_like(session, NONE)
+        return Queues(np.full_like(session, UNCODED), self.holding_node[holding], session, none, none)
+
+    @cached_property
+    def drains(self) -> Flags:
+        """The queues that are emptied every round."""
+        return np.asarray(self.queues.node == self.sinks[self.queues.session])
+
+    @cached_property
+    def source_queues(self) -> Ints:
+        """The queue in which each session's data enters."""
+        return self.holding_start[self.sources] * len(self.sources) + np.arange(
+            len(self.sources), dtype=np.int32
+        )
+
+    @cached_property
+    def kind(self) -> Ints:
+        """Each move's place in MOVE_KINDS, shape (M)."""
+        arrivals = (self.holdings[h][1] for h in self.part_holding[self.part_start[:-1]].tolist())
+        senders = self.channel.arrays.sender[self.move_link].tolist()
+        is_overheard = [not {*holders} <= {a} for holders, a in zip(arrivals, senders, strict=True)]
+        plain = np.where(is_overheard, MOVE_KINDS.index("overhearing"), MOVE_KINDS.index("uncoded"))
+        return np.where(np.diff(self.part_start) > 1, MOVE_KINDS.index("xor"), plain).astype(np.int32)
 
     def members(self, pool: int) -> Ints:
         """The holdings of a pool."""

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xorsim.acceleration.kernels import inline_kernel
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.network.arrivals import Arrivals
 from xorsim.network.channel import Channel
+from xorsim.network.media.arrays import MediumArrays, shannon_rate
 from xorsim.randomness import stream
 
 # The most numbers that one batch may hold.
@@ -21,6 +23,19 @@ class Batch(NamedTuple):
     arrivals: Floats  # (R, K)
     snr: Floats  # (B, N, N) for each fading block that starts in the batch
     block: Ints  # (R) the block that starts in each round, or -1
+
+
+@inline_kernel
+def fade(medium: MediumArrays, batch: Batch, r: int) -> None:
+    """`set_snr`, entry by entry, if a fading block starts in this round of the batch."""
+    for a in range(len(medium.snr) if batch.block[r] >= 0 else 0):
+        for b in range(len(medium.snr)):
+            medium.snr[a, b] = batch.snr[batch.block[r], a, b]
+        for e in range(medium.link_start[a], medium.link_start[a + 1]):
+            weakest = medium.snr[a, medium.ends[e, 0]]
+            for side in range(1, medium.ends.shape[1]):
+                weakest = min(weakest, medium.snr[a, medium.ends[e, side]])
+            medium.peak[e] = shannon_rate(medium.bandwidth, weakest)
 
 
 class Conditions:

@@ -5,8 +5,10 @@ from typing import NamedTuple, Protocol
 
 from xorsim.arrays import Flags, Floats
 from xorsim.backpressure.layout import SubqueueLayout, lay_out_subqueues
+from xorsim.backpressure.next_hop_layout import NextHopLayout, lay_out_parts
 from xorsim.backpressure.policies.base import Policy, PolicyConstants
 from xorsim.backpressure.queue_facts import QueueFacts
+from xorsim.coding.classes import Table
 from xorsim.coding.table import MoveTable
 from xorsim.custom import is_custom, label
 from xorsim.network.channel import Channel
@@ -20,8 +22,8 @@ from xorsim.simulation.log import Log, new_log
 class Model:
     """A network and the algorithm that is to run on it."""
 
-    table: MoveTable
-    layout: SubqueueLayout
+    table: Table
+    layout: SubqueueLayout | NextHopLayout
     policy: Policy
     constants: PolicyConstants
     facts: QueueFacts
@@ -31,13 +33,29 @@ class Model:
 
     @classmethod
     def of(
-        cls, table: MoveTable, policy: Policy, channel: Channel, scheduler: Scheduler, explained_picks: int
+        cls, table: Table, policy: Policy, channel: Channel, scheduler: Scheduler, explained_picks: int
     ) -> "Model":
         """The model whose log keeps the weights of this many picks a round."""
         constants = policy.constants(table)
-        layout = lay_out_subqueues(table, split=constants.subqueues)
-        facts, log = QueueFacts.of(table, constants.rate), new_log(len(channel), explained_picks)
+        layout: SubqueueLayout | NextHopLayout
+        if isinstance(table, MoveTable):
+            layout, width = lay_out_subqueues(table, split=constants.subqueues), 0
+        else:
+            layout, width = lay_out_parts(table), table.width
+        facts, log = QueueFacts.of(table, constants.rate), new_log(len(channel), explained_picks, width)
         return cls(table, layout, policy, constants, facts, channel, scheduler, log)
+
+    @property
+    def subqueues(self) -> int:
+        """How many there are. A whole queue counts as one."""
+        return int(self.layout.subqueue_start[-1])
+
+    @property
+    def flow_shape(self) -> tuple[int, ...]:
+        """Flows are kept for each of the paper's M moves, or for each of G next-hop parts and K sessions."""
+        if isinstance(self.table, MoveTable):
+            return (len(self.table),)
+        return len(self.table.part_pool), len(self.table.sinks)
 
 
 class Messages(NamedTuple):
@@ -71,7 +89,7 @@ class Engine(Protocol):
         """A copy of the present state."""
 
     def flows(self) -> Floats:
-        """The amount of each move so far, shape (M)."""
+        """The amounts moved so far, in the model's `flow_shape`."""
 
     def messages(self) -> Messages:
         """The messages so far."""

@@ -2,14 +2,16 @@
 
 from collections import deque
 from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
 from xorsim.backpressure.policies.base import Policy, PolicyConstants, checked_price
 from xorsim.backpressure.queue_facts import Selection
+from xorsim.backpressure.rules import pooled_length
 from xorsim.custom import is_custom
 from xorsim.simulation.messages import Lengths, LengthUpdate
-from xorsim.simulation.node_layout import LinkLayout
+from xorsim.simulation.node_layout import WatchedLayout
 
 # Picking out a few places takes about as long as pricing this many.
 _FEW_PLACES = 300
@@ -22,7 +24,7 @@ class HeardLengths:
     where it is not eligible, and 0 in the last column, which stands for "none".
     """
 
-    def __init__(self, layout: LinkLayout, policy: Policy, constants: PolicyConstants) -> None:
+    def __init__(self, layout: WatchedLayout, policy: Policy, constants: PolicyConstants) -> None:
         count = len(layout.owner)
         self.length, self.movable = np.zeros(count), np.zeros(count)
         self.prices = np.zeros((2, count + 1))
@@ -30,7 +32,9 @@ class HeardLengths:
         self._origin_price, self._destination_price = self.prices[:, :count]
         self._layout = layout
         self._price = partial(checked_price, policy) if is_custom(policy) else policy.price
-        self._ceiling = constants.ceiling[layout.facts.session] if constants.ceiling.min() < np.inf else None
+        self._ceiling = layout.ceiling if (layout.ceiling < np.inf).any() else None
+        self._pooling = constants.pooling
+        self._pooled = layout.pooled if constants.pooling else None
         self._places = {
             sender: slice(*layout.owner.searchsorted([sender, sender + 1]).tolist())
             for sender in np.unique(layout.owner).tolist()
@@ -66,8 +70,11 @@ class HeardLengths:
     def update_prices(self) -> None:
         """Price what has changed."""
         is_quicker = isinstance(self.unpriced, list) and len(self.length) > _FEW_PLACES
-        which: Selection = np.array(self.unpriced) if is_quicker else slice(None)
-        lengths = self.length[which]
+        which: Selection = np.array(self.unpriced) if is_quicker and self._pooled is None else slice(None)
+        lengths: Any = self.length[which]
+        if self._pooled is not None:
+            totals: Any = np.bincount(self._pooled, lengths)[self._pooled]
+            lengths = pooled_length(lengths, totals, self._pooling)
         prices = self._price(lengths, self._layout.facts.only(which))
         self._origin_price[which] = np.where(self.movable[which] > self._layout.floor[which], prices, -np.inf)
         if self._ceiling is not None:

@@ -1,34 +1,16 @@
-"""The weight w_e of each of a node's links, and the move that has it."""
+"""The weight w_e of each of a node's links under the paper's codes, and the move that has it."""
 
 from functools import cache
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from xorsim.arrays import Floats, Indices
 from xorsim.backpressure.policies.base import PolicyConstants
-from xorsim.backpressure.rules import step_size
 from xorsim.simulation.heard import HeardLengths
 from xorsim.simulation.messages import Poll, Weights
+from xorsim.simulation.move import Move, Side, filled_weights
 from xorsim.simulation.node_layout import LinkLayout
-
-
-class Side(NamedTuple):
-    """An origin or a destination of a move."""
-
-    sign: int  # -1 for an origin
-    owner: int
-    subqueue: int  # its number at the owner
-    place: int  # its number among those heard of
-
-
-class Move(NamedTuple):
-    """One of the paper's pairs (O, D), with its origins first."""
-
-    number: int  # in the table
-    sides: tuple[Side, ...]
-    packet: float  # the smallest of its sessions'
 
 
 class _Group:
@@ -39,9 +21,10 @@ class _Group:
         self.start = int(starts[0])
         self.firsts = starts[:-1] - self.start
         self.moves = [slice(*ends) for ends in pairwise((starts - self.start).tolist())]
-        rows = np.array([[0], [0], [1], [1]]) * (len(layout.owner) + 1)
+        rows = np.array([[0], [0], [1], [1]]) * (len(layout.watched.owner) + 1)
         self.terms = rows + layout.sides[:, self.start : starts[-1]]  # (4, moves) into the flattened prices
         self.weights: Floats | None = None  # of the moves, if the last report still holds
+        self.reported: Floats = np.zeros(0)  # the same, as they were reported
         self.is_idle = True  # whether the last report was that there is nothing to send
 
 
@@ -61,6 +44,12 @@ class LinkWeights:
         }
         self._best: dict[int, tuple[Move | None, float]] = {}
         self._move = cache(self._find_move)
+        slopes = np.append(constants.slope[layout.watched.facts.session], 0.0)[layout.sides]
+        self._slope = slopes[0] + slopes[1] + slopes[2] + slopes[3]
+        real = slice(layout.move_start[layout.real])
+        # A move with one origin names it twice.
+        self._origins = np.where(slopes[:2] > 0, layout.sides[:2], layout.sides[0])[:, real]
+        self._capacity = np.repeat(layout.capacity, np.diff(layout.move_start))[real]
 
     def report(self, poll: Poll) -> Weights | None:
         """w_e for the real or the virtual links, or None if nothing was heard since the last report."""
@@ -72,16 +61,29 @@ class LinkWeights:
         self._update_prices()
         if group.weights is not None and not poll.with_moves:
             return None
-        group.weights = self._weights(group.terms)
-        moves = None
-        if poll.with_moves:
-            moves = [move.number if (move := self.best_move(e)[0]) else -1 for e in group.links.tolist()]
-        return Weights(group.links, np.maximum.reduceat(group.weights, group.firsts), moves)
+        group.weights = group.reported = self._weights(group.terms)
+        if poll.real and self._constants.levels:
+            movable, slope = (
+                self._heard.movable[self._origins].min(axis=0),
+                self._slope[: len(self._capacity)],
+            )
+            group.reported = filled_weights(group.weights, slope, movable, self._capacity)
+        moves = list(map(self.reported_move, group.links.tolist())) if poll.with_moves else None
+        return Weights(group.links, np.maximum.reduceat(group.reported, group.firsts), moves)
+
+    def reported_move(self, link: int) -> Move | None:
+        """The move that has the weight last reported for a link, if that is positive."""
+        group, moves = self._of_link[link]
+        best = moves.start + int(group.reported[moves].argmax())
+        return self._move(group.start + best) if group.reported[best] > 0 else None
 
     def best_move(self, link: int) -> tuple[Move | None, float]:
         """A link's first move of greatest weight, if that is positive, and the weight."""
         group, moves = self._of_link[link]
-        if moves.stop - moves.start == 1 and self.movable(self._move(group.start + moves.start)) <= 0:
+        if (
+            moves.stop - moves.start == 1
+            and self._move(group.start + moves.start).available(self._heard.movable) <= 0
+        ):
             return None, 0.0
         self._update_prices()
         if link not in self._best:
@@ -90,15 +92,6 @@ class LinkWeights:
             weight = weights.item(best)
             self._best[link] = self._move(group.start + moves.start + best) if weight > 0 else None, weight
         return self._best[link]
-
-    def movable(self, move: Move) -> float:
-        """How much the move's origins are believed to have for it."""
-        return min(self._heard.movable.item(side.place) for side in move.sides if side.sign < 0)
-
-    def step(self, link: int, move: Move, weight: float) -> float:
-        """How much of the move to make before weighing again, where lengths are exact."""
-        is_real = self._of_link[link][0] is self._real
-        return step_size(move.packet, weight, len(move.sides), self._constants.levels, is_real)
 
     def _weights(self, terms: Indices) -> Floats:
         """The weight of each of these moves, and -inf for those that are not eligible."""
@@ -113,11 +106,12 @@ class LinkWeights:
             self._real.weights = self._virtual.weights = None
 
     def _find_move(self, m: int) -> Move:
-        layout = self._layout
+        layout, watched = self._layout, self._layout.watched
         sides = tuple(
-            Side(sign, layout.owner.item(place), layout.subqueue.item(place), place)
+            Side.at(watched, sign, place)
             for sign, place in zip((-1, -1, 1, 1), layout.sides[:, m].tolist(), strict=True)
-            if place < len(layout.owner)
+            if place < len(watched.owner)
         )
-        sessions = layout.facts.only(np.array([side.place for side in sides])).session
-        return Move(layout.moves.item(m), sides, float(self._constants.packet[sessions].min()))
+        sessions = watched.facts.only(np.array([side.place for side in sides])).session
+        number, packet = layout.moves.item(m), float(self._constants.packet[sessions].min())
+        return Move(number, sides, packet, self._slope.item(m), flows=(number,))

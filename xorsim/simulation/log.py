@@ -18,14 +18,23 @@ class Log(NamedTuple):
     counts: Floats  # the round, the picks made in it, and the rows ever written
     weights: Floats  # (P, E)
     moves: Ints  # (P, E)
+    origins: Ints  # (P, E, W) the queue that each part of a next-hop move takes from
 
 
-def new_log(links: int, picks: int) -> Log:
+def new_log(links: int, picks: int, width: int) -> Log:
     """An empty log that keeps the weights of up to `picks` picks a round."""
-    shape = picks, links
-    return Log(
-        np.zeros((LOG_ROWS, len(LOG_COLUMNS))), np.zeros(3), np.zeros(shape), np.zeros(shape, np.int32)
-    )
+    rows, shape = np.zeros((LOG_ROWS, len(LOG_COLUMNS))), (picks, links)
+    moves, origins = np.zeros(shape, np.int32), np.zeros((*shape, width), np.int32)
+    return Log(rows, np.zeros(3), np.zeros(shape), moves, origins)
+
+
+@inline_kernel
+def log_origins(log: Log, origins: Ints) -> None:
+    """Record the origins of each link's best next-hop move, for the pick that is about to be recorded."""
+    pick = int(log.counts[1])
+    for e in range(log.origins.shape[1] if pick < len(log.weights) else 0):
+        for part in range(log.origins.shape[2]):
+            log.origins[pick, e, part] = origins[e, part]
 
 
 @inline_kernel

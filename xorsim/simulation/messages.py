@@ -14,6 +14,7 @@ import simpy
 from xorsim.arrays import Floats, Indices
 from xorsim.randomness import stream
 from xorsim.settings import Settings
+from xorsim.simulation.move import Move
 
 Process = Generator[simpy.Event, Any, None]
 
@@ -23,10 +24,11 @@ REPORT_TIME, PUSH_TIME, SETTLE_TIME = 0.25, 0.5, 0.75
 
 @dataclass(slots=True)
 class Input:
-    """To a source: a session's new data for this round."""
+    """To a source: a session's new data for this round, and the least served share that any source told."""
 
     session: int
     amount: float
+    least_share: float = 1.0
 
 
 @dataclass(slots=True)
@@ -77,7 +79,7 @@ class Weights:
 
     links: Indices
     weights: Floats
-    moves: list[int] | None
+    moves: list[Move | None] | None
 
 
 @dataclass(slots=True)
@@ -126,6 +128,7 @@ class ControlNetwork:
         self.inboxes: Sequence[Inbox] = [Inbox(env) for _ in range(nodes)]
         self._news = [inbox.news for inbox in self.inboxes]
         self.scheduler = Inbox(env)
+        self.served_shares: dict[int, float] = {}  # as each session's source told it at the end of a round
         self.delay, self.loss = math.ceil(settings.message_delay), settings.message_loss
         self.sent = self.lost = 0
         self._env, self._chance = env, stream(settings.seed, "message loss")

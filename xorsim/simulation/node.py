@@ -9,10 +9,10 @@ import numpy as np
 import simpy
 
 from xorsim.backpressure.policies.base import Policy, PolicyConstants
-from xorsim.backpressure.rules import GRANT_USED, approximate_step, source_room
+from xorsim.backpressure.rules import GRANT_USED, approximate_step, served_share, source_room, step_size
 from xorsim.coding.queues import JOINT_POISON, POISON, REMEDY, SOURCE, UNCODED
 from xorsim.simulation.heard import HeardLengths
-from xorsim.simulation.link_weights import LinkWeights, Move
+from xorsim.simulation.link_weights import LinkWeights
 from xorsim.simulation.messages import (
     REPORT_TIME,
     SETTLE_TIME,
@@ -25,7 +25,10 @@ from xorsim.simulation.messages import (
     RoomQuery,
     StepQuery,
 )
+from xorsim.simulation.move import Move
 from xorsim.simulation.node_layout import LinkLayout, QueueLayout
+from xorsim.simulation.part_layout import PartLayout
+from xorsim.simulation.part_weights import PartWeights
 from xorsim.simulation.reporter import LengthReporter
 from xorsim.simulation.subqueues import Subqueues
 
@@ -34,7 +37,8 @@ class Node:
     """Holds its own subqueues, and learns of other nodes' only by messages.
 
     `uncoded` is the paper's U with the source queues, `poison` its P, joint and individual, and `remedy`
-    its R. `overflow`, `offered` and `delivered` go by session, and `flow` by move.
+    its R. Next-hop codes need only `uncoded`. `overflow`, `offered` and `delivered` go by session,
+    and `flow` by move.
     """
 
     def __init__(
@@ -42,7 +46,7 @@ class Node:
         env: simpy.Environment,
         index: int,
         queues: QueueLayout,
-        links: LinkLayout,
+        links: LinkLayout | PartLayout,
         policy: Policy,
         constants: PolicyConstants,
         network: ControlNetwork,
@@ -58,23 +62,26 @@ class Node:
         self.flow: dict[int, float] = defaultdict(float)
 
         self._env, self._constants, self._network = env, constants, network
-        self._heard = HeardLengths(links, policy, constants)
-        self._weights = LinkWeights(links, self._heard, constants)
+        self._heard = heard = HeardLengths(links.watched, policy, constants)
+        self._weights = (
+            LinkWeights(links, heard, constants)
+            if isinstance(links, LinkLayout)
+            else PartWeights(links, heard, constants)
+        )
         self._reporter = LengthReporter(index, queues, self.lengths, constants, network)
         holder = {q: kind for kind in (self.uncoded, self.poison, self.remedy) for q in kind.numbers}
         self._holder = [holder[q] for q in queues.queue.tolist()]
-        sources = np.flatnonzero(queues.queues.kind == SOURCE)
-        self._source = {int(queues.queues.session[q]): int(queues.subqueue_start[q]) for q in sources}
+        self._source = queues.sources
         env.process(self._keep_rounds())
         env.process(self._answer_messages())
 
-    def add_input(self, session: int, amount: float) -> None:
+    def add_input(self, session: int, amount: float, least_share: float) -> None:
         """Phase 1. Input joins the overflow queue, which fills the source queue up to its cap."""
         constants, source, overflow = self._constants, self._source[session], self.overflow[session]
+        cap, length = constants.source_cap.item(session), self.lengths.item(source)
+        room = source_room(length, cap, constants.cap_growth, self._served_share(session), least_share)
         amount *= 1 + constants.epsilon
         self.offered[session] += amount
-        cap, length = constants.source_cap.item(session), self.lengths.item(source)
-        room = source_room(length, cap, constants.cap_growth, overflow, self.offered[session])
         admitted = min(overflow + amount, room)
         self.overflow[session] = overflow + amount - admitted
         self.uncoded.add(source, admitted)
@@ -87,8 +94,9 @@ class Node:
             move, weight = self._best_move(link)
             if move is None:
                 break
-            step, available = yield from self._measure(link, move, weight)
-            amount = min(left, step, math.inf if self._constants.approximate else self._weights.movable(move))
+            step, available = yield from self._measure(move, weight)
+            believed = math.inf if self._constants.approximate else move.available(self._heard.movable)
+            amount = min(left, step, believed)
             yield from self._make(move, amount, available)
             left -= amount
         return capacity - left
@@ -116,6 +124,8 @@ class Node:
             yield self._env.timeout(SETTLE_TIME - REPORT_TIME)
             self.zero_out()
             self.equalize()
+            for session in self._source:
+                self._network.served_shares[session] = self._served_share(session)
             yield self._env.timeout(1 - SETTLE_TIME + REPORT_TIME)
 
     def _answer_messages(self) -> Process:
@@ -132,22 +142,29 @@ class Node:
             elif isinstance(message, Data):
                 self._receive(message.subqueue, message.amount)
             elif isinstance(message, StepQuery):
-                move, weight = self._best_move(message.link)
-                assert move is not None, "The scheduler picks only links of positive weight."
-                step, _ = yield from self._measure(message.link, move, weight)
-                message.reply.succeed((move.number, step))
+                message.reply.succeed((yield from self._next_step(message.link)))
             elif isinstance(message, RoomQuery):
                 message.reply.succeed(self._reporter.room(message.subqueue))
             elif isinstance(message, Input):
-                self.add_input(message.session, message.amount)
+                self.add_input(message.session, message.amount, message.least_share)
+
+    def _served_share(self, session: int) -> float:
+        waiting = self.overflow[session] + self.lengths.item(self._source[session])
+        return served_share(waiting, self.offered[session])
+
+    def _next_step(self, link: int) -> Generator[simpy.Event, Any, tuple[Move | None, float]]:
+        """The move for which a link was picked, and how much it may send before the next pick."""
+        if self._constants.levels:
+            return self._weights.reported_move(link), math.inf
+        move, weight = self._best_move(link)
+        assert move is not None, "The scheduler picks only links of positive weight."
+        return move, (yield from self._measure(move, weight))[0]
 
     def _best_move(self, link: int) -> tuple[Move | None, float]:
         self._heard.hear(self.inbox.news)
         return self._weights.best_move(link)
 
-    def _measure(
-        self, link: int, move: Move, weight: float
-    ) -> Generator[simpy.Event, Any, tuple[float, float]]:
+    def _measure(self, move: Move, weight: float) -> Generator[simpy.Event, Any, tuple[float, float]]:
         """One step of a move, and what its origins really hold. The answers limit a move, but choose none."""
         available = headroom = math.inf
         for side in move.sides:
@@ -162,12 +179,13 @@ class Node:
                 headroom = min(headroom, room)
         if self._constants.approximate:
             return approximate_step(move.packet, available, headroom), available
-        return self._weights.step(link, move, weight), available
+        return step_size(move.packet, weight, move.slope, self._constants.levels), available
 
     def _make(self, move: Move, amount: float, available: float) -> Process:
         """Move what is there. Old news may have promised more, and then the rest of the time is wasted."""
         moved, sent = min(amount, available), False
-        self.flow[move.number] += moved
+        for entry in move.flows:
+            self.flow[entry] += moved
         for side in move.sides:
             if side.owner == self.index:
                 self._receive(side.subqueue, side.sign * moved)

@@ -1,4 +1,4 @@
-"""The model cut into what each node needs to know of it."""
+"""The model cut into what each node needs to know of it, and the cutting of the paper's."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from xorsim.arrays import Flags, Floats, Indices, Ints
-from xorsim.backpressure.layout import moves_of, owners, watched_by
-from xorsim.backpressure.policies.base import floors
+from xorsim.backpressure.layout import SubqueueLayout, moves_of, owners, watched_by
 from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.queues import Queues
 from xorsim.simulation.engine import Model
@@ -25,27 +24,38 @@ class QueueLayout:
     queue: Ints  # (S)
     is_origin: Flags  # (S)
     listeners: dict[int, Indices]  # for each node whose links use some of the subqueues, which those are
+    sources: dict[int, int]  # the subqueue in which each session that starts here enters
+    holders: tuple[tuple[str, ...], ...] = ()  # of each of its holdings, under next-hop codes
+
+
+@dataclass(frozen=True, eq=False)
+class WatchedLayout:
+    """The W subqueues, its own and others', whose lengths a node needs."""
+
+    owner: Ints  # (W) in rising order
+    subqueue: Ints  # (W) its number at that node
+    floor: Floats  # (W) the length above which it is eligible as an origin; inf if it is none
+    ceiling: Floats  # (W) the length below which it is eligible as a destination
+    facts: QueueFacts  # (W)
+    pooled: Indices | None = None  # (W) a number that the queues whose lengths are pooled have in common
 
 
 @dataclass(frozen=True, eq=False)
 class LinkLayout:
-    """The L links that a node runs, real ones first, their M moves, and the W subqueues that those use."""
+    """The L links that a node runs, real ones first, and their M moves."""
 
+    watched: WatchedLayout
     links: Indices  # (L)
     real: int
+    capacity: Floats  # (L)
     move_start: Indices  # (L + 1)
     moves: Ints  # (M) their numbers in the table
     sides: Ints  # (4, M) two origins and two destinations among the W, or W for none
-    owner: Ints  # (W) in rising order
-    subqueue: Ints  # (W) its number at that node
-    floor: Floats  # (W) the length above which it is eligible as an origin; inf if it is none
-    facts: QueueFacts  # (W)
 
 
-def node_layouts(model: Model) -> list[tuple[QueueLayout, LinkLayout]]:
+def node_layouts(model: Model, layout: SubqueueLayout) -> list[tuple[QueueLayout, LinkLayout]]:
     """What each node is told before the first round."""
-    layout, table = model.layout, model.table
-    owner, floor = owners(layout), floors(model.constants, table.queues)
+    table, constants, owner = model.table, model.constants, owners(layout)
     first = layout.subqueue_start[layout.queue_start]
     names = table.scenario.nodes, tuple(session.name for session in table.scenario.sessions)
     listeners: dict[int, dict[int, Indices]] = defaultdict(dict)
@@ -66,17 +76,27 @@ def node_layouts(model: Model) -> list[tuple[QueueLayout, LinkLayout]]:
             queue=layout.queue[own] - start,
             is_origin=layout.is_origin[own].copy(),
             listeners=listeners[node],
+            sources={
+                c: int(layout.subqueue_start[q] - first[node])
+                for c, q in enumerate(layout.source)
+                if start <= q < end
+            },
         )
+        sessions = layout.session[watched]
         link_layout = LinkLayout(
+            WatchedLayout(
+                owner=owner[watched],
+                subqueue=local,
+                floor=np.where(np.isin(watched, layout.moves[moves, :2]), constants.floor[sessions], np.inf),
+                ceiling=constants.ceiling[sessions],
+                facts=model.facts.only(layout.queue[watched]).copy(),
+            ),
             links=links.astype(np.intp),
             real=int((links < layout.real).sum()),
+            capacity=layout.capacity[links],
             move_start=np.append(move_start, len(moves)),
             moves=moves,
             sides=np.searchsorted(watched, layout.moves[moves]).T.astype(np.int32),
-            owner=owner[watched],
-            subqueue=local,
-            floor=np.where(np.isin(watched, layout.moves[moves, :2]), floor[layout.queue[watched]], np.inf),
-            facts=model.facts.only(layout.queue[watched]).copy(),
         )
         layouts.append((queue_layout, link_layout))
     return layouts

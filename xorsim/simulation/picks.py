@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xorsim.arrays import Floats, Ints
+from xorsim.coding.classes import Table
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import NONE, Queue
 from xorsim.coding.table import MoveTable
@@ -77,7 +78,7 @@ def _logged(log: Log) -> dict[str, Floats]:
     return dict(zip(LOG_COLUMNS, rows.T, strict=True))
 
 
-def timeline(table: MoveTable, log: Log) -> Timeline:
+def timeline(table: Table, log: Log) -> Timeline:
     """The picks that the log still holds."""
     rows = _logged(log)
     used, link = np.unique(rows["link"].astype(int), return_inverse=True)
@@ -126,10 +127,13 @@ def _pick(
 
     def best_move(e: int, rate: float) -> BestMove:
         m = moves[e]
-        origins, destinations = (
-            tuple(table.queue(q) for q in side[m] if q != NONE)
-            for side in (table.origins, table.destinations)
-        )
+        if isinstance(table, MoveTable):
+            sides = table.origins[m], table.destinations[m]
+        else:
+            holdings, sessions = table.part_holding[slice(*table.part_start[m : m + 2])], len(table.sinks)
+            taken = model.log.origins[pick, e, : len(holdings)]
+            sides = taken, holdings * sessions + taken % sessions
+        origins, destinations = (tuple(table.queue(q) for q in side if q != NONE) for side in sides)
         return BestMove(
             table.channel.link(e, rate), MOVE_KINDS[table.kind[m]], origins, destinations, float(weights[e])
         )
@@ -163,7 +167,7 @@ def _runners_up(
                 tried.add(without)
                 lowered = weights.copy()
                 lowered[list(without)] = 0.0
-                best = search.choose(lowered, model.channel)
+                best = search.best(lowered, search.effort)
                 rates = dict(zip(best.links.tolist(), best.rates.tolist(), strict=True))
                 heapq.heappush(
                     waiting, (-sum(weights[e] * rate for e, rate in rates.items()), without, rates)

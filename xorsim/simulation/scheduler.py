@@ -7,11 +7,13 @@ import numpy as np
 import simpy
 
 from xorsim.arrays import Floats
-from xorsim.backpressure.rules import ROUND_USED
+from xorsim.backpressure.next_hop_layout import NextHopLayout
+from xorsim.backpressure.rules import BRIEF_PICK, GRANT_USED, ROUND_USED
 from xorsim.scheduling.scheduler import TransmitScenario, checked_choice
 from xorsim.simulation.engine import Model
-from xorsim.simulation.log import log_pick, log_span
+from xorsim.simulation.log import log_origins, log_pick, log_span
 from xorsim.simulation.messages import PUSH_TIME, ControlNetwork, Grant, Poll, Process, StepQuery, Weights
+from xorsim.simulation.move import Move
 
 
 class SchedulerProcess:
@@ -26,6 +28,12 @@ class SchedulerProcess:
         self._scheduler, self._channel = model.scheduler, model.channel
         self._real, self._capacity = layout.real, layout.capacity.tolist()
         self._picks = 1 if len(model.channel.arrays.listed_start) == 2 else model.constants.picks
+        self._levels = model.constants.levels
+        self._legs: dict[int, list[int]] = {}
+        if isinstance(layout, NextHopLayout):
+            self._legs = dict(
+                enumerate(legs.tolist() for legs in np.split(layout.leg, layout.leg_start[1:-1]))
+            )
         self._inbox_of = [network.inboxes[node] for node in layout.link_node.tolist()]
         used = np.unique(layout.move_link)
         self._polled = {
@@ -37,6 +45,7 @@ class SchedulerProcess:
         }
         self._weights = np.zeros(len(layout.link_node))
         self._moves = np.zeros(len(layout.link_node), dtype=np.int32)
+        self._origins = np.zeros((layout.real, model.log.origins.shape[2]), dtype=np.int32)
         env.process(self._keep_rounds())
 
     def _keep_rounds(self) -> Process:
@@ -53,7 +62,10 @@ class SchedulerProcess:
                 chosen = checked_choice(self._scheduler, weights, self._channel)
                 if not len(chosen.links):
                     break
-                left -= yield from self._run(chosen, weights, left, to_the_end=not picks)
+                busy = yield from self._run(chosen, weights, left, to_the_end=not picks)
+                left -= busy
+                if self._levels and busy >= BRIEF_PICK:
+                    break
             yield self._env.timeout(1)
 
     def _poll(self, poll: Poll) -> Process:
@@ -65,8 +77,16 @@ class SchedulerProcess:
             report = self._network.scheduler.messages.popleft()
             assert isinstance(report, Weights)
             self._weights[report.links] = report.weights
-            if report.moves is not None:
-                self._moves[report.links] = report.moves
+            for link, move in zip(
+                report.links.tolist() if report.moves else (), report.moves or (), strict=True
+            ):
+                self._note(link, move)
+
+    def _note(self, link: int, move: Move | None) -> None:
+        """Keep a link's best move for the log."""
+        self._moves[link] = -1 if move is None else move.number
+        if move is not None and move.origins:
+            self._origins[link, : len(move.origins)] = move.origins
 
     def _run(
         self, chosen: TransmitScenario, weights: Floats, left: float, to_the_end: bool
@@ -76,11 +96,19 @@ class SchedulerProcess:
         span, busy = left, 0.0
         for link, rate in links:
             self._inbox_of[link].put(StepQuery(link, reply := self._env.event()))
-            self._moves[link], step = yield reply
+            move, step = yield reply
+            self._note(link, move)
             span = span if to_the_end else min(span, step / rate)
+        if self.is_watched:
+            log_origins(self._log, self._origins)
         log_pick(self._log, weights, self._moves, chosen.links, chosen.rates, len(links), 1.0 - left)
         for link, rate in links:
-            busy = max(busy, (yield self._grant(link, span * rate)) / rate)
+            amount = span * rate
+            used = yield self._grant(link, amount)
+            for leg in self._legs.get(link, ()):
+                if amount - used > GRANT_USED * amount:
+                    used += yield self._grant(leg, amount - used)
+            busy = max(busy, used / rate)
         log_span(self._log, len(links), busy)
         self.grants += len(links)
         return busy

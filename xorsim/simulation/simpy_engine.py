@@ -1,11 +1,13 @@
 """The SimPy engine: nodes and a scheduler, joined by messages. It is the reference for the compiled one."""
 
+import math
 from collections.abc import Iterable, Mapping
 
 import numpy as np
 import simpy
 
 from xorsim.arrays import Flags, Floats
+from xorsim.backpressure.layout import SubqueueLayout
 from xorsim.backpressure.rules import meets_stop_rule
 from xorsim.errors import InputError
 from xorsim.network.media.arrays import set_snr
@@ -15,6 +17,7 @@ from xorsim.simulation.engine import Messages, Model, Snapshot
 from xorsim.simulation.messages import ControlNetwork, Input
 from xorsim.simulation.node import Node
 from xorsim.simulation.node_layout import node_layouts
+from xorsim.simulation.part_layout import part_layouts
 from xorsim.simulation.scheduler import SchedulerProcess
 
 MAX_LENGTHS_IN_FLIGHT = 100_000_000
@@ -27,17 +30,22 @@ class SimPyEngine:
 
     def __init__(self, model: Model, settings: Settings) -> None:
         self._model, self._env = model, simpy.Environment()
-        layouts = node_layouts(model)
+        layout = model.layout
+        layouts = (
+            node_layouts(model, layout) if isinstance(layout, SubqueueLayout) else part_layouts(model, layout)
+        )
         self._network = network = ControlNetwork(self._env, len(layouts), settings)
-        a_round = sum(len(links.owner) + _ENVELOPE * len(queues.listeners) for queues, links in layouts)
+        a_round = sum(
+            len(links.watched.owner) + _ENVELOPE * len(queues.listeners) for queues, links in layouts
+        )
         if network.delay * a_round > MAX_LENGTHS_IN_FLIGHT:
             raise InputError(
                 f"That delay would keep over {MAX_LENGTHS_IN_FLIGHT:,} queue lengths in flight. "
                 f"Use a `message_delay` of at most {MAX_LENGTHS_IN_FLIGHT // a_round}."
             )
         self.nodes = [
-            Node(self._env, index, *layout, model.policy, model.constants, network)
-            for index, layout in enumerate(layouts)
+            Node(self._env, index, queues, links, model.policy, model.constants, network)
+            for index, (queues, links) in enumerate(layouts)
         ]
         self._scheduler = SchedulerProcess(self._env, model, network)
         self._sources = [self.nodes[i] for i in model.layout.queue_node[model.layout.source]]
@@ -51,8 +59,9 @@ class SimPyEngine:
             self._scheduler.is_watched = may_be_last and len(model.log.weights) > 0
             if block >= 0:
                 set_snr(model.channel.arrays, batch.snr[block])
+            least_share = min(self._network.served_shares.values(), default=1.0)
             for session, amount in enumerate(batch.arrivals[r].tolist()):
-                self._sources[session].inbox.put(Input(session, amount))
+                self._sources[session].inbox.put(Input(session, amount, least_share))
             self._env.run(until=batch.first + r + 1)
             backlog, offered = float(self._lengths().sum()), 0.0
             for session, source in enumerate(self._sources):
@@ -76,7 +85,8 @@ class SimPyEngine:
         )
 
     def flows(self) -> Floats:
-        return _gathered(len(self._model.table), (node.flow for node in self.nodes))
+        shape = self._model.flow_shape
+        return _gathered(math.prod(shape), (node.flow for node in self.nodes)).reshape(shape)
 
     def messages(self) -> Messages:
         return Messages(self._network.sent, self._network.lost, self._scheduler.grants)

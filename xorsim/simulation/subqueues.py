@@ -1,6 +1,7 @@
 """A node's queues of one kind."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -60,4 +61,7 @@ class Subqueues(Mapping[Queue, Floats]):
     @cached_property
     def _named(self) -> dict[Queue, int]:
         layout = self._layout
-        return {layout.queues.named(q, layout.node_names, layout.session_names): q for q in self.numbers}
+        named = {q: layout.queues.named(q, layout.node_names, layout.session_names) for q in self.numbers}
+        for q in named if layout.holders else ():
+            named[q] = replace(named[q], holders=layout.holders[q // len(layout.session_names)])
+        return {queue: q for q, queue in named.items()}

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xorsim.arrays import Floats
+from xorsim.arrays import Floats, Indices
 from xorsim.backpressure.policies.base import checked_price
+from xorsim.backpressure.rules import pooled_length
+from xorsim.coding.next_hop import NextHopTable
 from xorsim.coding.queues import QUEUE_KINDS, Queue
 from xorsim.simulation.engine import Engine, Model
 
@@ -127,6 +129,14 @@ class Recorder:
         by_session[:, _OVERFLOW] = overflow
         potential = (overflow * self._overflow_price).sum()
         if len(held):
-            potential += (parts * self._model.policy.potential(levels, self._model.facts.only(held))).sum()
+            priced = self._pooled(held, levels) if isinstance(self._model.table, NextHopTable) else levels
+            areas = self._model.policy.potential(priced, self._model.facts.only(held))
+            potential += (parts * (levels / priced) * areas).sum()
         traced = level[self._traced] * self._parts[self._traced]
         return by_node, by_session, offered, delivered, backlog_sum, potential, traced
+
+    def _pooled(self, held: Indices, lengths: Any) -> Floats:
+        queues = self._model.table.queues
+        cell = queues.session[held] * self._nodes + queues.node[held]
+        totals: Any = np.bincount(cell, lengths)[cell]
+        return np.asarray(pooled_length(lengths, totals, self._model.constants.pooling))

@@ -9,8 +9,7 @@ import numpy as np
 from xorsim.arrays import Floats
 from xorsim.backpressure.distances import longest_path
 from xorsim.backpressure.queue_facts import QueueFacts
-from xorsim.coding.queues import POISON, Queues
-from xorsim.coding.table import MoveTable
+from xorsim.coding.classes import Table
 from xorsim.custom import Part, label
 from xorsim.errors import InputError
 
@@ -20,7 +19,7 @@ MAX_PICKS = 1024
 DUST = 1e-9
 
 # With fixed caps, overload can shut a session out for good, even among equals.
-CAP_GROWTH = 0.25
+CAP_GROWTH = 0.75
 
 # The paper's alpha times the rate, for which the source caps are made.
 STEEPNESS = 0.3
@@ -33,20 +32,21 @@ class PolicyConstants(NamedTuple):
 
     subqueues: bool  # whether a queue has a subqueue for each link that uses it
     approximate: bool  # whether decisions rest on the paper's approximate lengths
-    levels: bool  # see rules.step_size
+    levels: bool  # whether prices are straight lines, so that a move can be sized to level them
+    slope: Floats  # of those lines
+    pooling: float  # see rules.pooled_length
     picks: int  # the most transmit scenarios in a round
     epsilon: float  # the share by which input is raised, and that of the stop rule
     rate: Floats  # the rate that prices are measured against
     packet: Floats
     source_cap: Floats  # B * r_c
-    cap_growth: float  # the share by which the cap rises for a session whose input all overflows
+    cap_growth: float  # the share by which the cap rises for the session that is served worst
     ceiling: Floats  # a destination is eligible below this length
     floor: Floats  # an origin is eligible above this length
-    poison_floor: float  # added to that for individual poison
 
 
 class PriceCurve(NamedTuple):
-    """Each queue's price in a form that can be compiled: offset * exp(alpha * l), or else l + offset."""
+    """Each queue's price in a form that can be compiled: offset * exp(alpha * l), or else alpha * l + offset."""
 
     exponential: bool
     alpha: Floats
@@ -71,16 +71,15 @@ class Policy(Part):
         """The prices for the compiled engine, if they have such a form."""
         return None
 
-    def constants(self, table: MoveTable) -> PolicyConstants:
+    def constants(self, table: Table) -> PolicyConstants:
         """Whole queues with exact lengths, and steps of two packets. These suit prices of many shapes."""
-        own = np.array([session.rate for session in table.scenario.sessions], dtype=float)
-        # A rate far above what its source can send would make the potential too flat to steer anything.
-        medium, sources = table.channel.arrays, table.queues.node[table.source_queues]
-        rates = np.minimum(own, [medium.peak[medium.sender == source].sum() for source in sources])
+        own, rates = np.array([session.rate for session in table.scenario.sessions]), priced_rates(table)
         return PolicyConstants(
             subqueues=False,
             approximate=False,
             levels=False,
+            slope=np.ones(len(rates)),
+            pooling=0.0,
             picks=MAX_PICKS,
             epsilon=0.0,
             rate=rates,
@@ -89,19 +88,20 @@ class Policy(Part):
             cap_growth=CAP_GROWTH,
             ceiling=np.full(len(rates), np.inf),
             floor=DUST * own,
-            poison_floor=0.0,
         )
 
 
-def subqueue_cap(table: MoveTable, rates: Floats) -> Floats:
+def priced_rates(table: Table) -> Floats:
+    """The sessions' rates, held to what their sources can send, as more would flatten the prices."""
+    medium, sources = table.channel.arrays, table.queues.node[table.source_queues]
+    most = [medium.peak[medium.sender == source].sum() for source in sources]
+    return np.minimum([session.rate for session in table.scenario.sessions], most)
+
+
+def subqueue_cap(table: Table, rates: Floats) -> Floats:
     """The paper's source cap for an epsilon of about 0.01, and room for two steps' fall at each hop."""
     path = longest_path(table.scenario)
     return math.log(100 * len(rates) * (path + 1)) / (STEEPNESS / rates) + 4 * path * rates
-
-
-def floors(constants: PolicyConstants, queues: Queues) -> Floats:
-    """The length above which each queue is eligible as an origin."""
-    return np.asarray(constants.floor[queues.session] + constants.poison_floor * (queues.kind == POISON))
 
 
 def checked_price(policy: Policy, lengths: Floats, queues: QueueFacts) -> Floats:

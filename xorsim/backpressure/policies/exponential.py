@@ -8,6 +8,7 @@ import numpy as np
 from xorsim.arrays import Floats
 from xorsim.backpressure.policies.base import STEEPNESS, Policy, PolicyConstants, PriceCurve, subqueue_cap
 from xorsim.backpressure.queue_facts import QueueFacts
+from xorsim.coding.classes import Table
 from xorsim.coding.table import MoveTable
 
 # Prices stop rising here, far above any source cap, so that they never overflow.
@@ -38,6 +39,9 @@ class Exponential(Policy):
     def curve(self, queues: QueueFacts) -> PriceCurve:
         return PriceCurve(True, self.alpha(queues), np.ones_like(queues.rate))
 
-    def constants(self, table: MoveTable) -> PolicyConstants:
+    def constants(self, table: Table) -> PolicyConstants:
+        """The paper's queues are split into subqueues. Those of next-hop codes stay whole."""
         usual = super().constants(table)
+        if not isinstance(table, MoveTable):
+            return usual
         return usual._replace(subqueues=True, source_cap=subqueue_cap(table, usual.rate))

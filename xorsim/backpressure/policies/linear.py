@@ -1,37 +1,45 @@
 """Classic back-pressure, with a bias towards short paths."""
 
-import numpy as np
-
 from xorsim.arrays import Floats
-from xorsim.backpressure.distances import hop_bias, hop_length
-from xorsim.backpressure.policies.base import Policy, PolicyConstants, PriceCurve
+from xorsim.backpressure.distances import hop_bias
+from xorsim.backpressure.policies.base import Policy, PolicyConstants, PriceCurve, priced_rates
 from xorsim.backpressure.queue_facts import QueueFacts
-from xorsim.coding.table import MoveTable
+from xorsim.coding.classes import Table
 
-# A source queue holds this many times its bias plus its rate, and twice that if all its input overflows.
-_CAP, _CAP_GROWTH = 8, 1.0
+# The price of a hop, in typical capacities. From 2 on, a link can send for a whole round on the bias alone.
+BIAS = 3.0
+POOLING = 0.8
+PICKS = 8
+# A source queue's length may add this many times its bias to its price.
+CAP, CAP_GROWTH = 2.0, 31.0
 
 
 class Linear(Policy):
-    """price = length + distance, on whole queues, with one transmit scenario a round."""
+    """price = length * mean rate / rate + 3 * distance, on whole queues.
+
+    Dividing by the rate lets a small session build up its prices as soon as a large one does.
+    """
+
+    def __init__(self, table: Table) -> None:
+        self._mean_rate = float(priced_rates(table).mean())
 
     def price(self, lengths: Floats, queues: QueueFacts) -> Floats:
-        return lengths + queues.distance
+        return self._mean_rate / queues.rate * lengths + BIAS * queues.distance
 
     def potential(self, lengths: Floats, queues: QueueFacts) -> Floats:
-        return lengths * (lengths / 2 + queues.distance)
+        return lengths * self.price(lengths / 2, queues)
 
     def curve(self, queues: QueueFacts) -> PriceCurve:
-        return PriceCurve(False, np.zeros(0), queues.distance)
+        return PriceCurve(False, self._mean_rate / queues.rate, BIAS * queues.distance)
 
-    def constants(self, table: MoveTable) -> PolicyConstants:
+    def constants(self, table: Table) -> PolicyConstants:
         usual = super().constants(table)
+        slope = self._mean_rate / usual.rate
         return usual._replace(
             levels=True,
-            picks=1,
-            source_cap=_CAP * (hop_bias(table)[table.source_queues] + usual.rate),
-            cap_growth=_CAP_GROWTH,
-            # Otherwise a full poison queue and a nearly empty one can win round after round for a branch
-            # that moves next to nothing.
-            poison_floor=hop_length(table),
+            slope=slope,
+            pooling=POOLING,
+            picks=PICKS,
+            source_cap=CAP * (BIAS * hop_bias(table)[table.source_queues] / slope + usual.rate),
+            cap_growth=CAP_GROWTH,
         )

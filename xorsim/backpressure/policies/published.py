@@ -10,7 +10,7 @@ from xorsim.backpressure.distances import longest_path
 from xorsim.backpressure.policies.base import PolicyConstants, PriceCurve
 from xorsim.backpressure.policies.exponential import Exponential
 from xorsim.backpressure.queue_facts import QueueFacts
-from xorsim.coding.table import MoveTable
+from xorsim.coding.classes import Table
 from xorsim.settings import Settings
 
 
@@ -22,7 +22,7 @@ class PaperConstants(NamedTuple):
     round_bound: float
 
 
-def paper_constants(table: MoveTable, settings: Settings) -> PaperConstants:
+def paper_constants(table: Table, settings: Settings) -> PaperConstants:
     """F and L as set, or else from the topology, and N M K F (K L rho + ln(K L rho / epsilon)) / epsilon^2.
 
     L is at least the longest path without a loop. F adds the source link and, for each inner node of that
@@ -30,7 +30,7 @@ def paper_constants(table: MoveTable, settings: Settings) -> PaperConstants:
     """
     scenario, epsilon = table.scenario, settings.epsilon
     path = settings.path_links or longest_path(scenario)
-    flow = settings.flow_links or path + 1 + table.coding * (path - 1) * (3 + path)
+    flow = settings.flow_links or path + 1 + settings.coding * (path - 1) * (3 + path)
     rates = [session.rate for session in scenario.sessions]
     spread = len(rates) * path * max(rates) / min(rates)
     size = len(scenario.nodes) * len(table.channel) * len(rates) * flow
@@ -40,7 +40,7 @@ def paper_constants(table: MoveTable, settings: Settings) -> PaperConstants:
 class Published(Exponential):
     """price = alpha * exp(alpha * length), with alpha = epsilon / (24 F r)."""
 
-    def __init__(self, table: MoveTable, settings: Settings) -> None:
+    def __init__(self, table: Table, settings: Settings) -> None:
         self.epsilon, self.paper = float(settings.epsilon), paper_constants(table, settings)
 
     def alpha(self, queues: QueueFacts) -> Floats:
@@ -55,7 +55,7 @@ class Published(Exponential):
     def curve(self, queues: QueueFacts) -> PriceCurve:
         return PriceCurve(True, self.alpha(queues), self.alpha(queues))
 
-    def constants(self, table: MoveTable) -> PolicyConstants:
+    def constants(self, table: Table) -> PolicyConstants:
         """With p = (1 + epsilon) r and rho = max r / min r:
 
         B r = ln(K (L + 1) (1 + 2 epsilon) / (epsilon (1 - 2 epsilon))) / alpha + 3 p
@@ -70,6 +70,8 @@ class Published(Exponential):
             subqueues=True,
             approximate=True,
             levels=False,
+            slope=np.ones(len(rates)),
+            pooling=0.0,
             picks=2**62,
             epsilon=epsilon,
             rate=rates,
@@ -78,7 +80,6 @@ class Published(Exponential):
             cap_growth=0.0,
             ceiling=cap + math.log((path + 1) * rates.max() / rates.min()) / alpha + 3 * packet,
             floor=np.zeros(len(rates)),
-            poison_floor=0.0,
         )
 
     def _alpha(self, rates: Floats) -> Floats:

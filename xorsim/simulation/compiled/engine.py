@@ -1,14 +1,16 @@
-"""The compiled loop as an engine."""
+"""The compiled loops as an engine."""
 
 import math
 
 import numpy as np
 
 from xorsim.arrays import Flags, Floats
+from xorsim.backpressure.layout import SubqueueLayout
 from xorsim.scheduling.max_weight import MaxWeightScheduler
 from xorsim.scheduling.senders import new_search
-from xorsim.simulation.compiled.rounds import run_rounds
-from xorsim.simulation.compiled.state import BACKLOG_SUM, GRANTS, LENGTH_MESSAGES, new_state
+from xorsim.simulation.compiled import rounds as paper_rounds, state as paper
+from xorsim.simulation.compiled.next_hop import rounds as next_hop_rounds, state as next_hop
+from xorsim.simulation.compiled.state import BACKLOG_SUM, GRANTS, LENGTH_MESSAGES
 from xorsim.simulation.conditions import Batch
 from xorsim.simulation.engine import Messages, Model, Snapshot
 
@@ -19,8 +21,15 @@ class CompiledEngine:
     def __init__(self, model: Model) -> None:
         curve, medium = model.policy.curve(model.facts), model.channel.arrays
         assert curve is not None and isinstance(model.scheduler, MaxWeightScheduler)
-        self.state = new_state(model, curve)
-        self._run_rounds = run_rounds.bound(
+        self.state: paper.State | next_hop.State
+        if isinstance(model.layout, SubqueueLayout):
+            self.state, loop = paper.new_state(model, model.layout, curve), paper_rounds.run_rounds
+        else:
+            self.state, loop = (
+                next_hop.new_state(model.layout, model.constants, curve),
+                next_hop_rounds.run_rounds,
+            )
+        self._run_rounds = loop.bound(
             self.state, medium, new_search(medium), model.log, model.scheduler.effort
         )
         # No rounds, so that compiling is part of setting up.
@@ -32,11 +41,15 @@ class CompiledEngine:
 
     def set_links_up(self, up: Flags) -> None:
         self.state.weights.up[: len(up)] = up
-        self.state.weights.outdated[:] = True
+        if isinstance(self.state, paper.State):
+            self.state.weights.outdated[:] = True
 
     def snapshot(self) -> Snapshot:
         queues = self.state.queues
-        level = queues.length.take(self.state.layout.subqueue_start[:-1])
+        if isinstance(self.state, paper.State):
+            level = queues.length.take(self.state.layout.subqueue_start[:-1])
+        else:
+            level = queues.length.T.flatten()
         totals = queues.overflow.copy(), queues.offered.copy(), queues.delivered.copy()
         return Snapshot(level, *totals, float(queues.totals[BACKLOG_SUM]))
 

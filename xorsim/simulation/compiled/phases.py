@@ -8,23 +8,31 @@ from xorsim.backpressure.rules import (
     approximate_length,
     approximate_step,
     is_due,
+    served_share,
     source_room,
     step_size,
 )
 from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES, State
-from xorsim.simulation.compiled.weights import price, set_price, weigh_link
+from xorsim.simulation.compiled.weights import move_slope, price, set_price, weigh_link
 
 
 @inline_kernel
-def add_input(state: State, session: int, amount: float) -> None:
+def share_served(state: State, session: int) -> float:
+    """The share of a session's input that has left its source."""
+    queues, s = state.queues, state.layout.subqueue_start[state.layout.source[session]]
+    return served_share(queues.overflow[session] + queues.length[s], queues.offered[session])
+
+
+@inline_kernel
+def add_input(state: State, session: int, amount: float, least_share: float) -> None:
     """Phase 1."""
     layout, constants, queues = state.layout, state.constants, state.queues
     s, overflow = layout.subqueue_start[layout.source[session]], queues.overflow[session]
+    cap, share = constants.source_cap[session], share_served(state, session)
+    room = source_room(queues.length[s], cap, constants.cap_growth, share, least_share)
     amount *= 1 + constants.epsilon
     queues.offered[session] += amount
     queues.totals[BACKLOG] += amount
-    cap = constants.source_cap[session]
-    room = source_room(queues.length[s], cap, constants.cap_growth, overflow, queues.offered[session])
     admitted = min(overflow + amount, room)
     queues.overflow[session] = overflow + amount - admitted
     _refill(state, s, s + 1, queues.length[s] + admitted)
@@ -75,17 +83,16 @@ def step(state: State, e: int) -> float:
     layout, constants, queues = state.layout, state.constants, state.queues
     m = state.weights.move[e]
     packet = headroom = np.inf
-    count = 0
     for side in range(4):
         s = layout.moves[m, side]
         if s != len(layout.link):
-            packet, count = min(packet, constants.packet[layout.session[s]]), count + 1
+            packet = min(packet, constants.packet[layout.session[s]])
             if constants.approximate:
                 headroom = min(headroom, _headroom(state, s))
     if constants.approximate:
         available = min(queues.movable[layout.moves[m, 0]], queues.movable[layout.moves[m, 1]])
         return approximate_step(packet, available, headroom)
-    return step_size(packet, state.weights.weight[e], count, constants.levels, e < layout.real)
+    return step_size(packet, state.weights.weight[e], move_slope(layout, state.weights, m), constants.levels)
 
 
 @inline_kernel

@@ -1,14 +1,14 @@
 """Whole rounds, as the scheduler's process leads them."""
 
 from xorsim.acceleration.kernels import EntryKernel, inline_kernel
-from xorsim.backpressure.rules import ROUND_USED, meets_stop_rule
-from xorsim.network.media.arrays import MediumArrays, shannon_rate
+from xorsim.backpressure.rules import BRIEF_PICK, ROUND_USED, meets_stop_rule
+from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import choose_scenario
 from xorsim.scheduling.senders import SenderSearch
-from xorsim.simulation.compiled.phases import add_input, push_flow, step, zero_out_and_equalize
+from xorsim.simulation.compiled.phases import add_input, push_flow, share_served, step, zero_out_and_equalize
 from xorsim.simulation.compiled.state import BACKLOG, BACKLOG_SUM, GRANTS, LENGTH_MESSAGES, State
 from xorsim.simulation.compiled.weights import price, set_price, weigh_links
-from xorsim.simulation.conditions import Batch
+from xorsim.simulation.conditions import Batch, fade
 from xorsim.simulation.log import Log, log_pick, log_span
 
 
@@ -22,11 +22,12 @@ def run_rounds(
         set_price(state, s, price(state, s))
     for r in range(len(batch.block)):
         log.counts[0], log.counts[1] = batch.first + r, 0
-        if batch.block[r] >= 0:
-            _fade(medium, batch, batch.block[r])
-        offered = 0.0
+        fade(medium, batch, r)
+        offered, least_share = 0.0, 1.0
         for session in range(len(layout.source)):
-            add_input(state, session, batch.arrivals[r, session])
+            least_share = min(least_share, share_served(state, session))
+        for session in range(len(layout.source)):
+            add_input(state, session, batch.arrivals[r, session], least_share)
             offered += state.queues.offered[session]
         if (constants.subqueues and not constants.approximate) or batch.first + r == 0:
             totals[LENGTH_MESSAGES] += state.reports
@@ -40,20 +41,20 @@ def run_rounds(
 
 @inline_kernel
 def _schedule(state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int) -> None:
-    layout, weights, whole_queues = state.layout, state.weights, not state.constants.subqueues
-    weigh_links(layout, weights, whole_queues, layout.real, len(layout.link_node))
+    layout, weights, levels = state.layout, state.weights, state.constants.levels
+    weigh_links(state, layout.real, len(layout.link_node))
     for e in range(layout.real, len(layout.link_node)):
         if weights.move[e] >= 0:
             push_flow(state, e, layout.capacity[e])
     left, picks = 1.0, 1 if len(medium.listed_start) == 2 else state.constants.picks
     while left >= ROUND_USED and picks:
         picks -= 1
-        weigh_links(layout, weights, whole_queues, 0, layout.real)
+        weigh_links(state, 0, layout.real)
         count, _ = choose_scenario(medium, search, weights.weight, effort)
         if count == 0:
             break
         span, busy = left, 0.0
-        for i in range(count if picks else 0):
+        for i in range(count if picks and not levels else 0):
             span = min(span, step(state, search.links[i]) / search.rates[i])
         log_pick(log, weights.weight, weights.move, search.links, search.rates, count, 1.0 - left)
         for i in range(count):
@@ -61,16 +62,5 @@ def _schedule(state: State, medium: MediumArrays, search: SenderSearch, log: Log
         log_span(log, count, busy)
         state.queues.totals[GRANTS] += count
         left -= busy
-
-
-@inline_kernel
-def _fade(medium: MediumArrays, batch: Batch, block: int) -> None:
-    """`set_snr`, entry by entry."""
-    for a in range(len(medium.snr)):
-        for b in range(len(medium.snr)):
-            medium.snr[a, b] = batch.snr[block, a, b]
-        for e in range(medium.link_start[a], medium.link_start[a + 1]):
-            weakest = medium.snr[a, medium.ends[e, 0]]
-            for side in range(1, medium.ends.shape[1]):
-                weakest = min(weakest, medium.snr[a, medium.ends[e, side]])
-            medium.peak[e] = shannon_rate(medium.bandwidth, weakest)
+        if levels and busy >= BRIEF_PICK:
+            break

@@ -6,7 +6,7 @@ import numpy as np
 
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.backpressure.layout import SubqueueLayout, owners, watched_by
-from xorsim.backpressure.policies.base import PolicyConstants, PriceCurve, floors
+from xorsim.backpressure.policies.base import PolicyConstants, PriceCurve
 from xorsim.simulation.engine import Model
 
 LENGTH_MESSAGES, GRANTS, BACKLOG, BACKLOG_SUM, CHANGED_QUEUES = range(5)
@@ -34,6 +34,7 @@ class WeightState(NamedTuple):
     """What the nodes make of the lengths that they are told."""
 
     floor: Floats  # (Q)
+    slope: Floats  # (S + 1) of the prices, where they are levelled
     origin_price: Floats  # (S + 1) or -inf if not eligible
     destination_price: Floats  # (S + 1) or inf if not eligible
     up: Flags  # (L) the links that have not failed
@@ -53,9 +54,9 @@ class State(NamedTuple):
     reports: int  # the messages that it takes for every node to tell all its lengths
 
 
-def new_state(model: Model, curve: PriceCurve) -> State:
+def new_state(model: Model, layout: SubqueueLayout, curve: PriceCurve) -> State:
     """Empty queues, which are yet to be priced."""
-    layout, constants = model.layout, model.constants
+    constants = model.constants
     subqueues, queues, links = len(layout.link), len(layout.drains), len(layout.link_node)
     owner, audience, reports = owners(layout), np.zeros(subqueues, dtype=np.int32), 0
     for node in range(len(layout.queue_start) - 1):
@@ -82,7 +83,8 @@ def new_state(model: Model, curve: PriceCurve) -> State:
         totals=np.zeros(5),
     )
     weight_state = WeightState(
-        floor=floors(constants, model.table.queues),
+        floor=constants.floor[model.table.queues.session],
+        slope=np.append(constants.slope[layout.session[:-1]], 0.0),
         origin_price=np.zeros(subqueues + 1),
         destination_price=np.zeros(subqueues + 1),
         up=np.ones(links, dtype=bool),

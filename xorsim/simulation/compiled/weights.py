@@ -7,6 +7,7 @@ import numpy as np
 from xorsim.acceleration.kernels import inline_kernel, kernel
 from xorsim.backpressure.layout import SubqueueLayout
 from xorsim.backpressure.policies.exponential import MAX_EXPONENT
+from xorsim.backpressure.rules import filled_weight
 from xorsim.simulation.compiled.state import State, WeightState
 
 
@@ -16,7 +17,7 @@ def price(state: State, s: int) -> float:
     curve, q, length = state.curve, state.layout.queue[s], state.queues.told[s]
     if curve.exponential:
         return float(curve.offset[q] * math.exp(min(curve.alpha[q] * length, MAX_EXPONENT)))
-    return float(length + curve.offset[q])
+    return float(curve.alpha[q] * length + curve.offset[q])
 
 
 @inline_kernel
@@ -38,6 +39,15 @@ def move_weight(layout: SubqueueLayout, state: WeightState, m: int) -> float:
     first: float = state.origin_price[moves[m, 0]] - state.destination_price[moves[m, 3]]
     second: float = state.origin_price[moves[m, 1]] - state.destination_price[moves[m, 2]]
     return first + second
+
+
+@inline_kernel
+def move_slope(layout: SubqueueLayout, state: WeightState, m: int) -> float:
+    """How fast a move's weight falls as it is made, where prices are levelled."""
+    slope = 0.0
+    for side in range(4):
+        slope += state.slope[layout.moves[m, side]]
+    return slope
 
 
 @inline_kernel
@@ -74,9 +84,10 @@ def weigh_link(layout: SubqueueLayout, state: WeightState, e: int) -> None:
 
 
 @kernel
-def weigh_links(layout: SubqueueLayout, state: WeightState, whole_queues: bool, first: int, end: int) -> None:
-    """Bring the best moves of links `first` to `end` up to date."""
-    if whole_queues:
+def weigh_links(whole: State, first: int, end: int) -> None:
+    """Bring the weights that links `first` to `end` report up to date, and the moves that have them."""
+    layout, state, movable = whole.layout, whole.weights, whole.queues.movable
+    if not whole.constants.subqueues:
         # Whole queues are shared, so nearly every link is outdated; but most queues are empty.
         for e in range(first, end):
             state.move[e], state.weight[e] = -1, 0.0
@@ -88,6 +99,10 @@ def weigh_links(layout: SubqueueLayout, state: WeightState, whole_queues: bool, 
                     e = layout.move_link[m]
                     if first <= e < end:
                         weight = move_weight(layout, state, m)
+                        if whole.constants.levels and e < layout.real and weight >= state.weight[e]:
+                            available = min(movable[s], movable[layout.moves[m, 1]])
+                            slope = move_slope(layout, state, m)
+                            weight = filled_weight(weight, slope, available, layout.capacity[e])
                         is_first = weight == state.weight[e] and m < state.move[e]
                         if (weight > state.weight[e] or is_first) and state.up[e]:
                             state.move[e], state.weight[e] = m, weight

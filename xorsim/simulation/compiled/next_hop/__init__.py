@@ -1,0 +1,1 @@
+"""The compiled rounds of next-hop codes."""

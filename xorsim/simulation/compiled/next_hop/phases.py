@@ -1,0 +1,139 @@
+"""The phases, as `Node` carries them out. Whole queues need no equalizing."""
+
+import numpy as np
+
+from xorsim.acceleration.kernels import inline_kernel, kernel
+from xorsim.backpressure.rules import GRANT_USED, served_share, source_room, step_size
+from xorsim.simulation.compiled.next_hop.state import State, WeightState
+from xorsim.simulation.compiled.next_hop.weights import choose_move, set_pools, set_prices, term
+from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES
+
+
+@inline_kernel
+def share_served(state: State, c: int) -> float:
+    """The share of a session's input that has left its source."""
+    queues, h = state.queues, state.layout.source[c] // len(state.layout.source)
+    return served_share(queues.overflow[c] + queues.length[c, h], queues.offered[c])
+
+
+@inline_kernel
+def add_input(state: State, c: int, amount: float, least_share: float) -> None:
+    """Phase 1."""
+    constants, queues, h = state.constants, state.queues, state.layout.source[c] // len(state.layout.source)
+    length, overflow, node = queues.length[c, h], queues.overflow[c], state.layout.holding_node[h]
+    room = source_room(
+        length, constants.source_cap[c], constants.cap_growth, share_served(state, c), least_share
+    )
+    admitted = min(overflow + amount, room)
+    queues.offered[c] += amount
+    queues.totals[BACKLOG] += amount
+    queues.overflow[c] = overflow + amount - admitted
+    if length + admitted != length:
+        queues.length[c, h] += admitted
+        queues.totals[LENGTH_MESSAGES] += queues.audience[node]
+        _note_filled(state, node, c)
+
+
+@kernel
+def push_flow(state: State, e: int, capacity: float) -> float:
+    """Phase 2 on one link. Return the capacity that was used."""
+    layout, queues, weights = state.layout, state.queues, state.weights
+    sessions, node = len(layout.sinks), layout.link_node[e]
+    base, end = layout.part_start[layout.move_start[e]], layout.part_start[layout.move_start[e + 1]]
+    for g in range(base, end):
+        for c in range(sessions):
+            weights.terms[g - base, c] = max(term(state, g, c), 0.0)
+        for place in range(sessions - 1, 0, -1):
+            _play(weights, g - base, place)
+    left = capacity
+    while left > GRANT_USED * capacity:
+        for g in range(base, end):
+            weights.best_session[g] = weights.winners[g - base, 1]
+            weights.best_term[g] = weights.terms[g - base, weights.best_session[g]]
+        choose_move(state, e, True)
+        if weights.move[e] < 0:
+            break
+        first, parts = _parts(state, e)
+        amount = min(left, step(state, e))
+        for i in range(parts):
+            h, c = divmod(weights.origins[e, i], sessions)
+            amount = min(amount, queues.movable[c, h])
+        for i in range(parts):
+            h, c = divmod(weights.origins[e, i], sessions)
+            _move_part(state, first + i, node, h, c, amount)
+            for g in range(base, end):
+                weights.terms[g - base, c] = max(term(state, g, c), 0.0)
+                place = (sessions + c) // 2
+                while place:
+                    _play(weights, g - base, place)
+                    place //= 2
+        left -= amount
+    return capacity - left
+
+
+@kernel
+def settle(state: State) -> None:
+    """Phase 3, after which the data that has come may move on."""
+    layout, queues = state.layout, state.queues
+    for i in range(int(queues.totals[CHANGED_QUEUES])):
+        node, c = queues.filled[i, 0], queues.filled[i, 1]
+        queues.is_filled[c, node] = False
+        for h in range(layout.holding_start[node], layout.holding_start[node + 1]):
+            if node == layout.sinks[c] and queues.length[c, h] != 0:
+                queues.delivered[c] += queues.length[c, h]
+                queues.totals[BACKLOG] -= queues.length[c, h]
+                queues.totals[LENGTH_MESSAGES] += queues.audience[node]
+                queues.length[c, h] = 0.0
+            queues.movable[c, h] = queues.length[c, h]
+        set_prices(state, node, c)
+        set_pools(state, node, c)
+    queues.totals[CHANGED_QUEUES] = 0
+
+
+@inline_kernel
+def step(state: State, e: int) -> float:
+    """How much of link `e`'s best move to make before weighing again."""
+    constants, packet, slope = state.constants, np.inf, 0.0
+    for i in range(_parts(state, e)[1]):
+        c = state.weights.origins[e, i] % len(constants.packet)
+        packet, slope = min(packet, constants.packet[c]), slope + 2 * constants.slope[c]
+    return step_size(packet, state.weights.weight[e], slope, constants.levels)
+
+
+@inline_kernel
+def _parts(state: State, e: int) -> tuple[int, int]:
+    """The first part of link `e`'s best move, and how many it has."""
+    starts, m = state.layout.part_start, state.weights.move[e]
+    return starts[m], starts[m + 1] - starts[m]
+
+
+@inline_kernel
+def _play(weights: WeightState, row: int, place: int) -> None:
+    """One match of a tournament among a part's terms, which keeps a link's work linear in the sessions."""
+    one, other = weights.winners[row, 2 * place], weights.winners[row, 2 * place + 1]
+    lead = weights.terms[row, one] - weights.terms[row, other]
+    weights.winners[row, place] = one if lead > 0 or (lead == 0 and one < other) else other
+
+
+@inline_kernel
+def _move_part(state: State, g: int, node: int, h: int, c: int, amount: float) -> None:
+    queues, arrival = state.queues, state.layout.part_holding[g]
+    receiver = state.layout.holding_node[arrival]
+    queues.flow[g, c] += amount
+    queues.length[c, h] -= amount
+    queues.movable[c, h] -= amount
+    queues.length[c, arrival] += amount
+    queues.totals[LENGTH_MESSAGES] += queues.audience[node] + queues.audience[receiver]
+    _note_filled(state, receiver, c)
+    for changed in (node, receiver):
+        set_prices(state, changed, c)
+        set_pools(state, changed, c)
+
+
+@inline_kernel
+def _note_filled(state: State, node: int, c: int) -> None:
+    queues = state.queues
+    if not queues.is_filled[c, node]:
+        queues.is_filled[c, node], i = True, int(queues.totals[CHANGED_QUEUES])
+        queues.filled[i, 0], queues.filled[i, 1] = node, c
+        queues.totals[CHANGED_QUEUES] += 1

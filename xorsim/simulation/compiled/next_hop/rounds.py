@@ -1,0 +1,74 @@
+"""Whole rounds under next-hop codes, as the scheduler's process leads them."""
+
+from xorsim.acceleration.kernels import EntryKernel, inline_kernel
+from xorsim.backpressure.rules import BRIEF_PICK, GRANT_USED, ROUND_USED
+from xorsim.network.media.arrays import MediumArrays
+from xorsim.scheduling.max_weight import choose_scenario
+from xorsim.scheduling.senders import SenderSearch
+from xorsim.simulation.compiled.next_hop.phases import add_input, push_flow, settle, share_served, step
+from xorsim.simulation.compiled.next_hop.state import State
+from xorsim.simulation.compiled.next_hop.weights import set_pools, set_prices, weigh_links
+from xorsim.simulation.compiled.state import BACKLOG, BACKLOG_SUM, GRANTS, LENGTH_MESSAGES
+from xorsim.simulation.conditions import Batch, fade
+from xorsim.simulation.log import Log, log_origins, log_pick, log_span
+
+
+@EntryKernel
+def run_rounds(
+    state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int, batch: Batch
+) -> tuple[int, bool]:
+    """Run a batch. Return the number of rounds done, and that no stop rule ended them."""
+    queues, sessions = state.queues, len(state.layout.sinks)
+    for node in range(len(queues.audience) if batch.first == 0 and len(batch.block) else 0):
+        queues.totals[LENGTH_MESSAGES] += queues.audience[node]
+        for c in range(sessions):
+            set_prices(state, node, c)
+            set_pools(state, node, c)
+    for r in range(len(batch.block)):
+        log.counts[0], log.counts[1] = batch.first + r, 0
+        fade(medium, batch, r)
+        least_share = 1.0
+        for c in range(sessions):
+            least_share = min(least_share, share_served(state, c))
+        for c in range(sessions):
+            add_input(state, c, batch.arrivals[r, c], least_share)
+        settle(state)
+        _schedule(state, medium, search, log, effort)
+        settle(state)
+        queues.totals[BACKLOG_SUM] += queues.totals[BACKLOG]
+    return len(batch.block), False
+
+
+@inline_kernel
+def _schedule(state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int) -> None:
+    weights, levels = state.weights, state.constants.levels
+    left, picks = 1.0, 1 if len(medium.listed_start) == 2 else state.constants.picks
+    while left >= ROUND_USED and picks:
+        picks -= 1
+        weigh_links(state)
+        count, _ = choose_scenario(medium, search, weights.weight, effort)
+        if count == 0:
+            break
+        span, busy = left, 0.0
+        for i in range(count if picks and not levels else 0):
+            span = min(span, step(state, search.links[i]) / search.rates[i])
+        log_origins(log, weights.origins)
+        log_pick(log, weights.weight, weights.move, search.links, search.rates, count, 1.0 - left)
+        for i in range(count):
+            used = _grant(state, search.links[i], span * search.rates[i])
+            busy = max(busy, used / search.rates[i])
+        log_span(log, count, busy)
+        state.queues.totals[GRANTS] += count
+        left -= busy
+        if levels and busy >= BRIEF_PICK:
+            break
+
+
+@inline_kernel
+def _grant(state: State, e: int, amount: float) -> float:
+    """Send on a link, and then with what is left to each of its receivers alone. Return what was sent."""
+    used = push_flow(state, e, amount)
+    for i in range(state.layout.leg_start[e], state.layout.leg_start[e + 1]):
+        if amount - used > GRANT_USED * amount:
+            used += push_flow(state, state.layout.leg[i], amount - used)
+    return used
