@@ -1,4 +1,4 @@
-"""Files saved in format 1 keep opening. The samples stand for users' files, so they are never made again."""
+"""Files saved in each format keep opening. The samples stand for users' files, and are never made again."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ import pytest
 import xorsim
 
 SAVED = Path(__file__).parents[1] / "formats" / "1"
+WIDE_CODE = SAVED.with_name("2") / "code.json"
 
 
 def test_scenario():
@@ -36,6 +37,35 @@ def test_optimum():
     assert optimum.routing_code.rates == pytest.approx([1 / 4, 1 / 4])
     assert xorsim.check_code(optimum).valid
     assert xorsim.load_region(SAVED / "optimum").coded[1] == pytest.approx((1 / 3, 1 / 3))
+
+
+def test_wide_code():
+    code = xorsim.load_code(WIDE_CODE)
+    xor = code.flows[-1]
+    assert (xor.operation, xor.inputs[0].holders, code.rates) == ("xor", ("n0", "n1", "n3"), (0.2,) * 4)
+    assert xorsim.check_code(code).valid
+
+
+@pytest.mark.parametrize(
+    "sample", [SAVED / "optimum" / "code.json", SAVED / "optimum" / "routing-code.json", WIDE_CODE]
+)
+def test_a_code_is_saved_in_the_oldest_format_that_holds_it(sample, tmp_path):
+    xorsim.save_code(xorsim.load_code(sample), tmp_path)
+    assert (tmp_path / "code.json").read_text() == sample.read_text()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "fault"),
+    [
+        ('"holders": ["n0"', '"holders": ["far"', "node 'far'"),
+        ('["n0", "n1", "n3"]', '"n0"', "holders"),
+        ('"format": 2', '"format": 3', "newer xorsim"),
+    ],
+)
+def test_a_damaged_wide_code_is_refused(old, new, fault, tmp_path):
+    (tmp_path / "code.json").write_text(WIDE_CODE.read_text().replace(old, new))
+    with pytest.raises(xorsim.InputError, match=fault):
+        xorsim.load_code(tmp_path)
 
 
 def test_packets():

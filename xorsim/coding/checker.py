@@ -1,7 +1,7 @@
-"""A check of any code against the paper's original problem and the medium.
+"""A check of any code against the medium, and the paper's original problem or the rules of next-hop codes.
 
-It is written from the equations, and uses neither the move table nor the channel, so that it can find
-their mistakes.
+It is written from the equations and the rules, and uses neither a move table nor the channel, so that it can
+find their mistakes.
 """
 
 import math
@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from xorsim.coding.code import Code
-from xorsim.coding.flows import Flow
+from xorsim.coding.flows import Flow, in_holders_form
 from xorsim.coding.queues import Queue
 from xorsim.coding.schedule_check import schedule_problems
 
@@ -42,17 +42,22 @@ def check_code(code: Code, *, overhearing: str = "tagged", tolerance: float = 1e
     problems = list(_name_problems(code))
     if not problems:
         order = {session.name: c for c, session in enumerate(code.scenario.sessions)}
-        problems += [
-            f"The {flow.operation} flow at {flow.node}, from {_listed(flow.inputs)} to "
-            f"{_listed(flow.outputs)}, is not an operation of the model."
-            for flow in code.flows
-            if not _is_operation(flow, order)
-        ]
+        wide = in_holders_form(code.flows)
+        for flow in code.flows:
+            if wide:
+                faults = list(_next_hop_faults(flow, code.scenario.nodes))
+            else:
+                faults = [] if _is_operation(flow, order) else ["is not an operation of the model"]
+            problems += [
+                f"The {flow.operation} flow at {flow.node}, from {_listed(flow.inputs)} to "
+                f"{_listed(flow.outputs)}, {fault}."
+                for fault in faults
+            ]
         if overhearing != "published" and any(f.operation == "published_overhearing" for f in code.flows):
             problems.append("The code uses published overhearing, which asks one broadcast for two payloads.")
         problems += _conservation_problems(code, tolerance)
         problems += _capacity_problems(code, tolerance)
-        problems += schedule_problems(code.scenario, code.schedule, tolerance)
+        problems += schedule_problems(code.scenario, code.schedule, tolerance, wide=wide)
     return CodeCheck(tuple(problems))
 
 
@@ -69,7 +74,7 @@ def _name_problems(code: Code) -> Iterator[str]:
     queues = [queue for flow in code.flows for queue in (*flow.inputs, *flow.outputs)]
     nodes = {node for flow in code.flows for node in (flow.node, *flow.receivers)}
     nodes |= {node for link in links for node in (link.sender, *link.receivers)}
-    nodes |= {node for queue in queues for node in (queue.node, queue.tag) if node is not None}
+    nodes |= {node for q in queues for node in (q.node, q.tag, *q.holders) if node is not None}
     for node in sorted(nodes - set(code.scenario.nodes)):
         yield f"The scenario has no node '{node}'."
     for name in sorted({name for q in queues for name in (q.session, q.partner) if name} - sessions):
@@ -123,6 +128,40 @@ def _results(flow: Flow, inputs: list[Queue]) -> Iterator[list[Queue]]:
         case "decoding", ["poison", "remedy"] if not heard_by:
             if (c, partner, tag) == (last.session, last.partner, last.tag):
                 yield [Queue("uncoded", a, c, None, tag)]
+
+
+def _next_hop_faults(flow: Flow, nodes: tuple[str, ...]) -> Iterator[str]:
+    """Each way in which a flow of a code with holders is neither a plain move nor an XOR move."""
+    inputs, outputs = flow.inputs, flow.outputs
+    sessions, addressed = [queue.session for queue in inputs], [queue.node for queue in outputs]
+    counted = {"uncoded": len(inputs) == 1, "overhearing": len(inputs) == 1, "xor": len(inputs) > 1}
+    if (
+        not counted.get(flow.operation)
+        or sessions != [queue.session for queue in outputs]
+        or any(queue.node != flow.node for queue in inputs)
+        or any((q.kind, q.partner, q.tag) != ("uncoded", None, None) for q in (*inputs, *outputs))
+    ):
+        yield "is not an operation of a next-hop code"
+        return
+    if any(list(q.holders) != [node for node in nodes if node in q.holders] for q in (*inputs, *outputs)):
+        yield "does not name its holders once each, in the order of the nodes"
+    if len(set(sessions)) < len(sessions):
+        yield "has two parts of one session"
+    if len(set(addressed)) < len(addressed):
+        yield "has two parts for one receiver"
+    # Those who hear an XOR learn no part of it but their own.
+    listeners = set(flow.receivers if flow.operation == "overhearing" else ())
+    for part, arrival in zip(inputs, outputs, strict=True):
+        if arrival.node not in flow.receivers:
+            yield f"does not reach {arrival.node}"
+        for node in arrival.holders:
+            if node not in {flow.node, *listeners} - {arrival.node}:
+                yield f"leaves no copy of {part.session} at {node}"
+        for node in addressed:
+            if node != arrival.node and node not in part.holders:
+                yield f"cannot be decoded by {node}, which has no copy of {part.session}"
+    if flow.operation == "overhearing" and set(outputs[0].holders) <= {flow.node}:
+        yield "is overheard by no holder"
 
 
 def _conservation_problems(code: Code, tolerance: float) -> Iterator[str]:

@@ -53,6 +53,11 @@ class TimeShare:
     links: tuple[Link, ...]
 
 
+def in_holders_form(flows: Iterable[Flow]) -> bool:
+    """Whether these are the flows of a wide next-hop code, which the paper's operations cannot express."""
+    return any(f.operation == "xor" or any(q.holders for q in (*f.inputs, *f.outputs)) for f in flows)
+
+
 def count_transmissions(flows: Iterable[Flow]) -> float:
     """The data units that these flows send over real links in a round. A broadcast counts once."""
     return sum((flow.rate for flow in flows if flow.receivers), 0.0)

@@ -17,8 +17,13 @@ from xorsim.network.scenario import Scenario
 _Rate = Callable[[str, str, set[str]], float]
 
 
-def schedule_problems(scenario: Scenario, schedule: Sequence[TimeShare], tolerance: float) -> Iterator[str]:
-    """A sentence for each way in which the schedule asks more than the medium gives."""
+def schedule_problems(
+    scenario: Scenario, schedule: Sequence[TimeShare], tolerance: float, *, wide: bool = False
+) -> Iterator[str]:
+    """A sentence for each way in which the schedule asks more than the medium gives.
+
+    Unless its links are listed, a sender may address over two receivers only if the code is `wide`.
+    """
     total = sum(part.share for part in schedule)
     if total > 1 + tolerance:
         yield f"The time shares add up to {total:.9g}, which is more than 1."
@@ -38,8 +43,8 @@ def schedule_problems(scenario: Scenario, schedule: Sequence[TimeShare], toleran
         for link in part.links:
             where = f"In transmit scenario {number}, {link.sender}"
             most = min(rate(link.sender, receiver, set(senders)) for receiver in link.receivers)
-            if senders[link.sender] > 1 or len(link.receivers) > 2:
-                yield f"{where} sends more than once, or to more than two receivers."
+            if senders[link.sender] > 1 or (len(link.receivers) > 2 and not wide):
+                yield f"{where} sends more than once{'' if wide else ', or to more than two receivers'}."
             elif link.capacity > most * (1 + tolerance):
                 yield (
                     f"{where} sends to {' and '.join(link.receivers)} at {link.capacity:.9g}, "

@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 
 from xorsim.coding.code import Code
-from xorsim.coding.flows import Flow, TimeShare
+from xorsim.coding.flows import Flow, TimeShare, in_holders_form
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import QUEUE_KINDS, Queue
 from xorsim.errors import InputError, check_choice, check_number
@@ -21,7 +21,8 @@ from xorsim.files.text import read_text
 from xorsim.files.writer import scenario_to_dict
 from xorsim.network.parts import Link
 
-FORMAT = 1
+# Format 2 adds holders and the xor operation. A code without them is saved in format 1, for older releases.
+FORMAT = 2
 CODE = "code.json"
 MAX_BYTES = 256_000_000
 
@@ -59,7 +60,7 @@ def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = Fal
     ]
     names = (session.name for session in code.scenario.sessions)
     entries = {
-        "format": _json(FORMAT),
+        "format": _json(FORMAT if in_holders_form(code.flows) else 1),
         "kind": _json("code"),
         "rates": _json(dict(zip(names, code.rates, strict=True))),
         "flows": _one_a_line(flows),
@@ -110,7 +111,7 @@ def _one_a_line(items: list[dict[str, Any]]) -> str:
     return "[" + ",".join(f"\n  {_json(item)}" for item in items) + "\n ]"
 
 
-def _queue_to_dict(queue: Queue) -> dict[str, str]:
+def _queue_to_dict(queue: Queue) -> dict[str, Any]:
     return {key: value for key, value in asdict(queue).items() if value not in (None, ())}
 
 
@@ -127,10 +128,10 @@ def _code(content: dict[str, Any]) -> Code:
     nodes = {node for flow in flows for node in (flow.node, *flow.receivers)}
     nodes |= {node for part in schedule for link in part.links for node in (link.sender, *link.receivers)}
     for names, choices, what in (
-        ({*nodes, *(node for queue in queues for node in (queue.node, queue.tag))}, scenario.index, "node"),
+        ({*nodes, *(node for q in queues for node in (q.node, q.tag, *q.holders))}, scenario.index, "node"),
         ({name for queue in queues for name in (queue.session, queue.partner)}, sessions, "session"),
         ({queue.kind for queue in queues}, QUEUE_KINDS, "kind of queue"),
-        ({flow.operation for flow in flows}, MOVE_KINDS[1:], "operation"),
+        ({flow.operation for flow in flows}, (*MOVE_KINDS[1:], "xor"), "operation"),
     ):
         for name in sorted(names - {None}, key=str):
             check_choice(name, choices, what)
