@@ -1,4 +1,4 @@
-"""The checker passes wide next-hop codes, and names what is wrong with damaged ones."""
+"""The checker passes wide next-hop codes, and names what is wrong with damaged ones. They are explained."""
 
 from dataclasses import replace
 
@@ -7,6 +7,7 @@ import pytest
 from tests.coding.test_code_checker import best_code, damaged_flows, swapped
 from tests.wide_codes import hub_code
 from xorsim.coding.checker import check_code
+from xorsim.coding.code import explain_code
 from xorsim.coding.flows import TimeShare
 from xorsim.network.media.explicit import Explicit
 from xorsim.network.parts import Link
@@ -38,8 +39,7 @@ def test_any_change_to_one_flow_is_caught(name):
         (0, replace(FIRST, operation="xor"), "not an operation of a next-hop code"),
         (0, changed(FIRST, "outputs", 0, holders=("n0",)), "is overheard by no holder"),
         (0, changed(FIRST, "outputs", 0, holders=("n1", "hub")), "leaves no copy of A at hub"),
-        (0, changed(FIRST, "outputs", 0, holders=("n1", "n0")), "in the order of the nodes"),
-        (0, changed(FIRST, "outputs", 0, holders=("n1", "n1")), "once each"),
+        (0, changed(FIRST, "outputs", 0, holders=("n1", "n1")), "names a holder twice"),
         (0, changed(FIRST, "outputs", 0, holders=("far",)), "no node 'far'"),
         (0, changed(FIRST, "inputs", 0, holders=("n1",)), "Not conserved"),
         (4, changed(XOR, "inputs", 0, holders=("n0", "n1")), "decoded by n3, which has no copy of A"),
@@ -86,3 +86,18 @@ def test_a_code_in_the_papers_flows_has_no_holders_and_no_wide_links():
     assert "more than two receivers" in str(check_code(replace(code, schedule=(*code.schedule, wide))))
     held = changed(code.flows[0], "outputs", 0, holders=(code.flows[0].node,))
     assert not check_code(replace(code, flows=swapped(code.flows, 0, held)))
+
+
+def test_a_wide_xor_is_explained_whatever_the_order_of_its_parts():
+    half = replace(XOR, rate=0.1)
+    flows = (*CROSS.flows[:-1], half, replace(half, inputs=XOR.inputs[::-1], outputs=XOR.outputs[::-1]))
+    explanation = explain_code(replace(CROSS, flows=flows))
+    (xor,) = explanation.to_dict()["xors"]
+    assert (xor["node"], xor["sessions"], xor["rate"]) == ("hub", ("A", "B", "C", "D"), 0.2)
+    for sentence in (
+        "hub XORs A, B, C and D at rate 0.2:",
+        "hub broadcasts the XOR, which branches to n2 for A, to n3 for B, to n0 for C and to n1 for D (0.2).",
+        "n3 decodes B with its copies of A, C and D (0.2).",
+        "n0 sends A to hub, and n1 and n3 overhear it (0.2).",
+    ):
+        assert sentence in str(explanation)

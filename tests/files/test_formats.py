@@ -1,5 +1,7 @@
 """Files saved in each format keep opening. The samples stand for users' files, and are never made again."""
 
+import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -66,6 +68,14 @@ def test_a_damaged_wide_code_is_refused(old, new, fault, tmp_path):
     (tmp_path / "code.json").write_text(WIDE_CODE.read_text().replace(old, new))
     with pytest.raises(xorsim.InputError, match=fault):
         xorsim.load_code(tmp_path)
+
+
+def test_a_wide_code_stays_valid_when_an_editor_reorders_its_nodes(tmp_path):
+    (tmp_path / "code.json").write_text(json.dumps(json.loads(WIDE_CODE.read_text()), sort_keys=True))
+    code = xorsim.load_code(tmp_path)
+    nodes = code.scenario.nodes
+    assert nodes[0] == "hub" and xorsim.check_code(code).valid
+    assert xorsim.check_code(replace(code, scenario=replace(code.scenario, nodes=nodes[::-1]))).valid
 
 
 def test_packets():

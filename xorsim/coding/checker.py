@@ -45,7 +45,7 @@ def check_code(code: Code, *, overhearing: str = "tagged", tolerance: float = 1e
         wide = in_holders_form(code.flows)
         for flow in code.flows:
             if wide:
-                faults = list(_next_hop_faults(flow, code.scenario.nodes))
+                faults = list(_next_hop_faults(flow))
             else:
                 faults = [] if _is_operation(flow, order) else ["is not an operation of the model"]
             problems += [
@@ -130,7 +130,7 @@ def _results(flow: Flow, inputs: list[Queue]) -> Iterator[list[Queue]]:
                 yield [Queue("uncoded", a, c, None, tag)]
 
 
-def _next_hop_faults(flow: Flow, nodes: tuple[str, ...]) -> Iterator[str]:
+def _next_hop_faults(flow: Flow) -> Iterator[str]:
     """Each way in which a flow of a code with holders is neither a plain move nor an XOR move."""
     inputs, outputs = flow.inputs, flow.outputs
     sessions, addressed = [queue.session for queue in inputs], [queue.node for queue in outputs]
@@ -143,8 +143,8 @@ def _next_hop_faults(flow: Flow, nodes: tuple[str, ...]) -> Iterator[str]:
     ):
         yield "is not an operation of a next-hop code"
         return
-    if any(list(q.holders) != [node for node in nodes if node in q.holders] for q in (*inputs, *outputs)):
-        yield "does not name its holders once each, in the order of the nodes"
+    if any(len(set(queue.holders)) < len(queue.holders) for queue in (*inputs, *outputs)):
+        yield "names a holder twice"
     if len(set(sessions)) < len(sessions):
         yield "has two parts of one session"
     if len(set(addressed)) < len(addressed):

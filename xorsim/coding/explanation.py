@@ -16,12 +16,14 @@ class Step:
 
     operation     node ...
     uncoded       sends `session`'s data to `receivers`
-    overhearing   does the same to receivers[0], while receivers[1] keeps a copy
+    overhearing   does the same to receivers[0], while the other receivers keep copies
     joint_poison  sends the XOR, for both sessions
     branching     parts the XOR: that for `session` goes to receivers[0], and the other to receivers[1]
     poison        sends the XOR, to be decoded for `session`
     remedy        sends `session`'s remedy, which is a copy of the other session's data
     decoding      recovers `session`'s data
+
+    An XOR of over two sessions branches to a receiver for each, in the order of its sessions.
     """
 
     operation: str
@@ -33,10 +35,10 @@ class Step:
 
 @dataclass(frozen=True)
 class Xor:
-    """`node` XORs two sessions at `rate`, and `steps` carry the result on and undo it."""
+    """`node` XORs `sessions` at `rate`, and `steps` carry the result on and undo it."""
 
     node: str
-    sessions: tuple[str, str]
+    sessions: tuple[str, ...]
     rate: float
     steps: tuple[Step, ...]
 
@@ -66,12 +68,27 @@ class Explanation:
         coding = "" if self.xors else " Nothing is coded."
         yield f"The code carries {rates}, with {self.transmissions:.4g} transmissions a round.{coding}", []
         for xor in self.xors:
-            title = f"{xor.node} XORs {' with '.join(xor.sessions)} at rate {xor.rate:.4g}:"
+            title = f"{xor.node} XORs {xor_of(xor.sessions)} at rate {xor.rate:.4g}:"
             yield title, [_sentence(step, xor.sessions) for step in xor.steps]
         if self.uncoded:
             yield "Uncoded:", [_sentence(step, ()) for step in self.uncoded]
         if self.schedule:
             yield "Schedule (share of time: links at their rates):", [_slot(part) for part in self.schedule]
+
+
+def listed(names: Sequence[str]) -> str:
+    """The names as a sentence lists them: "a, b and c"."""
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def xor_of(parts: Sequence[str]) -> str:
+    """What a node XORs: "a with b", or "a, b and c"."""
+    return " with ".join(parts) if len(parts) == 2 else listed(parts)
+
+
+def copies_of(parts: Sequence[str]) -> str:
+    """What a node decodes with: "copy of a", or "copies of a and b"."""
+    return f"{'copies' if len(parts) > 1 else 'copy'} of {listed(parts)}"
 
 
 def explain_flows(
@@ -80,12 +97,18 @@ def explain_flows(
     """The explanation of the code with these parts."""
     names = [session.name for session in scenario.sessions]
     order = {name: c for c, name in enumerate(names)}
-    made: dict[tuple[str, str, str], float] = defaultdict(float)
-    steps: dict[tuple[str, str, str], list[Step]] = defaultdict(list)
+    made: dict[tuple[str, ...], float] = defaultdict(float)
+    steps: dict[tuple[str, ...], list[Step]] = defaultdict(list)
     uncoded = []
     for flow in flows:
         coded = [queue for queue in (*flow.inputs, *flow.outputs) if queue.partner is not None]
-        if flow.inputs[0].kind == "uncoded" and flow.receivers:
+        if flow.operation == "xor":
+            parts = sorted(flow.outputs, key=lambda queue: order[queue.session])
+            key = (flow.node, *(queue.session for queue in parts))
+            made[key] += flow.rate
+            steps[key].append(Step("branching", flow.node, tuple(q.node for q in parts), key[1], flow.rate))
+            steps[key] += [Step("decoding", queue.node, (), queue.session, flow.rate) for queue in parts]
+        elif flow.inputs[0].kind == "uncoded" and flow.receivers:
             uncoded.append(_uncoded_step(flow))
         if coded:
             first, second = sorted((coded[0].session, str(coded[0].partner)), key=order.__getitem__)
@@ -115,7 +138,7 @@ def explain_flows(
 def _uncoded_step(flow: Flow) -> Step:
     arrival = flow.outputs[0]
     if flow.operation == "overhearing":
-        return Step("overhearing", flow.node, (arrival.node, str(arrival.tag)), arrival.session, flow.rate)
+        return Step("overhearing", flow.node, (arrival.node, *flow.overhearers), arrival.session, flow.rate)
     return Step("uncoded", flow.node, (arrival.node,), arrival.session, flow.rate)
 
 
@@ -150,23 +173,24 @@ def _in_story_order(steps: list[Step], coder: str) -> tuple[Step, ...]:
 
 
 def _sentence(step: Step, sessions: tuple[str, ...]) -> str:
-    own, other = step.session, next((name for name in sessions if name != step.session), "")
-    to, also = (step.receivers[0], step.receivers[-1]) if step.receivers else ("", "")
+    own, others = step.session, [name for name in sessions if name != step.session]
+    to, *also = step.receivers or ("",)
+    branches = [f"to {node} for {name}" for node, name in zip(step.receivers, (own, *others), strict=False)]
     branching = (
-        f"broadcasts the XOR, which branches to {to} for {own} and to {also} for {other}"
-        if to != also
+        f"broadcasts the XOR, which branches {listed(branches)}"
+        if len(set(step.receivers)) > 1
         else f"sends the XOR to {to}, where it branches"
         if to
         else "branches the XOR into one copy for each session"
     )
     action = {
         "uncoded": f"sends {own} to {to}",
-        "overhearing": f"sends {own} to {to}, and {also} overhears it",
+        "overhearing": f"sends {own} to {to}, and {listed(also)} overhear{'s' * (len(also) == 1)} it",
         "joint_poison": f"sends the XOR to {to}",
         "branching": branching,
         "poison": f"sends the XOR to {to} for {own}",
-        "remedy": f"sends {to} the remedy for {own}, a copy of {other}",
-        "decoding": f"decodes {own} with its copy of {other}",
+        "remedy": f"sends {to} the remedy for {own}, a {copies_of(others)}",
+        "decoding": f"decodes {own} with its {copies_of(others)}",
     }[step.operation]
     return f"{step.node} {action} ({step.rate:.4g})."
 

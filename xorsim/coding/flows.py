@@ -44,6 +44,14 @@ class Flow:
     outputs: tuple[Queue, ...]
     rate: float
 
+    @property
+    def overhearers(self) -> tuple[str, ...]:
+        """The receivers that keep a copy of data which is meant for another."""
+        if self.operation != "overhearing":
+            return ()
+        arrival = self.outputs[0]
+        return (arrival.tag,) if arrival.tag else tuple(node for node in arrival.holders if node != self.node)
+
 
 @dataclass(frozen=True)
 class TimeShare:
