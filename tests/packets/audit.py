@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
+from functools import reduce
 
 import pytest
 
@@ -13,6 +14,8 @@ def audited(source, **options):
     events = []
     result = send_packets(source, on_event=events.append, **options)
     check_bytes(events)
+    if any(flow.operation == "xor" for flow in result.code.flows):
+        check_next_hop(events)
     check_air(result, events)
     check_counts(result, events)
     return result, events
@@ -24,17 +27,17 @@ def check_bytes(events):
     originals = {}
     for event in events:
         mine, name = held[event.node], frozenset(event.packets)
-        first, last = frozenset(event.packets[:1]), frozenset(event.packets[-1:])
+        first, *others = (frozenset([packet]) for packet in event.packets)
         if event.action == "create":
             mine[name] = originals[name] = event.data
         elif event.action == "xor":
-            assert event.data == xor(mine[first], mine[last])
+            assert event.data == reduce(xor, (mine[part] for part in others), mine[first])
             mine[name] = event.data
         elif event.action == "decode":
-            assert event.data == xor(mine[name], mine[last])
+            assert event.data == reduce(xor, (mine[part] for part in others), mine[name])
             mine[first] = event.data
         elif event.action in ("request", "release"):
-            assert name in held[event.receivers[0]]
+            assert all(name in held[node] for node in event.receivers)
         else:
             assert event.data == mine[name]
         if event.action == "send":
@@ -42,6 +45,31 @@ def check_bytes(events):
                 held[node][name] = event.data
         if event.action == "deliver":
             assert event.data == originals.pop(name)
+
+
+def check_next_hop(events):
+    """Each receiver of an XOR decodes its part at once, with copies that it sent or overheard and kept."""
+    copies, awaited = set(), set()
+    for event in events:
+        node, packets = event.node, event.packets
+        assert event.kind not in ("poison", "remedy")
+        if event.action == "xor":
+            assert len({packet.rpartition("#")[0] for packet in packets}) == len(packets) > 1
+        elif event.action == "send":
+            assert not awaited
+            copies.update((node, packet) for packet in packets)
+            if len(packets) > 1:
+                awaited = {(event.time, *part) for part in zip(event.receivers, packets, strict=True)}
+        elif event.action == "overhear":
+            copies.add((node, packets[0]))
+        elif event.action == "decode":
+            awaited.remove((event.time, node, packets[0]))
+            for packet in packets[1:]:
+                copies.remove((node, packet))
+        elif event.action == "release":
+            for keeper in event.receivers:
+                copies.remove((keeper, packets[0]))
+    assert not awaited
 
 
 def xor(left, right):

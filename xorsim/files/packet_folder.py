@@ -123,7 +123,9 @@ def packet_log(path: str | os.PathLike[str]) -> Iterator[Callable[[Event], None]
 
 
 def _row(event: Event) -> list[object]:
-    names = (*(*event.packets, "")[:2], *(*event.receivers, "", "")[:2])
+    names = [
+        cell for some in (event.packets, event.receivers) for cell in ("".join(some[:1]), "; ".join(some[1:]))
+    ]
     # Without the 0x a spreadsheet would read some bytes, such as 12e4, as a number.
     data = f"0x{event.data.hex()}" if event.data else ""
     return [

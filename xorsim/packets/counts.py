@@ -93,7 +93,7 @@ class PacketCounts:
 
 @dataclass(frozen=True, kw_only=True)
 class SessionPackets(PacketCounts):
-    """One session's packets. An XOR that travels for two sessions counts as a transmission of each."""
+    """One session's packets. An XOR that travels for several sessions counts as a transmission of each."""
 
     name: str
     payload: Payload | None = None

@@ -16,11 +16,11 @@ class Event:
     send      what was sent, as `kind` says         the nodes that act on it
     pause     the same, but only a part got across  the same
     overhear  the packet, of which a copy is kept
-    xor       the two packets
+    xor       the packets XORed
     request   the packet wanted as a remedy         the node that keeps it
-    release   the packet whose copy is not needed   the node that keeps it
+    release   the packet whose copy is not needed   the nodes that may drop it
     give_up   the packet that goes on uncoded
-    decode    the packet recovered, and its remedy
+    decode    the packet recovered, and its remedies
     deliver   the packet, which its sink found right
     corrupt   the packet, which its sink found wrong
 

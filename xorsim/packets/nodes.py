@@ -55,7 +55,7 @@ class Nodes:
         if self._log.on:
             self._record(source, "create", "uncoded", (packet,), data, start=min(born, self._env.now))
         if packet.route.copied_first:
-            self._keep(source, packet, data)
+            self._keep((source,), packet, data)
         self._forward(Frame("uncoded", data, source, packet.route.hops, born, packet))
 
     def _forward(self, frame: Frame) -> None:
@@ -70,18 +70,18 @@ class Nodes:
             self._ends[packet.session].rest()
             self._pairing.add(packet.route.end, frame)
         elif kind == "joint_poison":
-            assert frame.plan is not None and frame.partner is not None
-            pair = packet, frame.partner
+            assert frame.plan is not None
+            parts = (packet, *frame.partners)
             for i, side in enumerate(frame.plan.sides):
-                self._forward(
-                    Frame("poison", frame.data, side.fork, side.own, frame.born, pair[i], pair[1 - i])
-                )
+                others = parts[:i] + parts[i + 1 :]
+                self._forward(Frame("poison", frame.data, side.fork, side.own, frame.born, parts[i], others))
         else:
+            ticket = packet.remedies[0]
             if kind == "poison":
-                self._undecoded[frame.node][packet.remedy] = frame
+                self._undecoded[frame.node][ticket] = frame
             else:
-                self._store(frame.node, packet.remedy, frame.data)
-            self._decode(frame.node, packet.remedy)
+                self._store(frame.node, ticket, frame.data)
+            self._decode(frame.node, ticket)
 
     def _sent(self, frame: Frame, start: float, rate: float, done: bool) -> None:
         hop, packet, kind = frame.hops[frame.step], frame.packet, frame.kind
@@ -94,32 +94,43 @@ class Nodes:
             self._ends[packet.session].plain_transmissions += 1
         else:
             self._ends[packet.session].coded_transmissions += 1
-            if kind == "joint_poison" and frame.partner is not None:
-                self._ends[frame.partner.session].coded_transmissions += 1
-        if hop.keeper is not None:
-            self._keep(hop.keeper, packet, frame.data)
-            if self._log.on and hop.keeper != frame.node:
-                self._record(hop.keeper, "overhear", kind, (packet,), frame.data)
+            for partner in frame.partners if kind == "joint_poison" else ():
+                self._ends[partner.session].coded_transmissions += 1
+        if hop.keepers:
+            self._keep(hop.keepers, packet, frame.data)
+            for keeper in hop.keepers if self._log.on else ():
+                if keeper != frame.node:
+                    self._record(keeper, "overhear", kind, (packet,), frame.data)
         frame.node = hop.to
         frame.step += 1
         self._forward(frame)
 
-    def _xor(self, first: Frame, second: Frame, plan: Plan) -> None:
-        node, data, born = first.node, first.data ^ second.data, min(first.born, second.born)
+    def _xor(self, frames: list[Frame], plan: Plan) -> None:
+        node, data, born = frames[0].node, 0, frames[0].born
+        parts: tuple[Header, ...] = ()
+        tickets: tuple[int, ...] = ()
+        for frame in frames:
+            data, born = data ^ frame.data, min(born, frame.born)
+            parts, tickets = (*parts, frame.packet), (*tickets, frame.packet.copy)
         self.xors += 1
         if self._log.on:
-            self._record(node, "xor", "joint_poison", (first.packet, second.packet), data)
-        first.packet.remedy, second.packet.remedy = second.packet.copy, first.packet.copy
-        for frame, other, side in zip((first, second), (second, first), plan.sides, strict=True):
-            self._leave_pool(frame, side)
+            self._record(node, "xor", "joint_poison", parts, data)
+        for i, side in enumerate(plan.sides):
+            packet = parts[i]
+            packet.remedies = tickets[:i] + tickets[i + 1 :]
+            if len(packet.keepers) >= len(parts):
+                needed = {other.keeper for other in plan.sides if other is not side}
+                self._release(node, packet, tuple(k for k in packet.keepers if k not in needed))
+            self._leave_pool(frames[i], side)
             # A decoder that keeps the copy itself needs no request: the XOR's header names the copy.
             if side.remedy:
                 self.requests += 1
                 if self._log.on:
-                    self._record(node, "request", "remedy", (other.packet,), to=(side.keeper,))
-                self._message(partial(self._send_remedy, frame.packet, other.packet, side, born))
-        hops = plan.sides[0].shared
-        self._forward(Frame("joint_poison", data, node, hops, born, first.packet, second.packet, plan))
+                    self._record(node, "request", "remedy", (parts[1 - i],), to=(side.keeper,))
+                self._message(partial(self._send_remedy, packet, parts[1 - i], side, born))
+        self._forward(
+            Frame("joint_poison", data, node, plan.sides[0].shared, born, parts[0], parts[1:], plan)
+        )
 
     def _give_up(self, frame: Frame, side: Side) -> None:
         """Send a packet uncoded over the links that its XOR would have taken."""
@@ -127,7 +138,7 @@ class Nodes:
         self._ends[packet.session].gave_up += 1
         if self._log.on:
             self._record(frame.node, "give_up", "uncoded", (packet,), frame.data)
-        self._release(frame.node, packet)
+        self._release(frame.node, packet, packet.keepers)
         self._leave_pool(frame, side)
         frame.hops, frame.step = without_loops(side.shared + side.own) + packet.route.hops, 0
         self._forward(frame)
@@ -138,18 +149,21 @@ class Nodes:
         self._ends[packet.session].move()
         packet.route, packet.copy = next(self._routes[side.decoded]), 0
         if packet.route.copied_first:
-            self._keep(frame.node, packet, frame.data)
+            self._keep((frame.node,), packet, frame.data)
 
     def _send_remedy(self, packet: Header, partner: Header, side: Side, born: float) -> None:
-        data = self._take(side.keeper, packet.remedy)
-        self._forward(Frame("remedy", data, side.keeper, side.remedy, born, packet, partner))
+        data = self._take(side.keeper, packet.remedies[0])
+        self._forward(Frame("remedy", data, side.keeper, side.remedy, born, packet, (partner,)))
 
     def _decode(self, node: str, ticket: int) -> None:
+        """Decode once the poison and its first remedy are here. Only a lone remedy can come late."""
         if ticket in self._undecoded[node] and ticket in self._stores[node]:
             poison = self._undecoded[node].pop(ticket)
-            packet, data = poison.packet, poison.data ^ self._take(node, ticket)
+            packet, data = poison.packet, poison.data
+            for remedy in packet.remedies:
+                data ^= self._take(node, remedy)
             if self._log.on:
-                self._record(node, "decode", "uncoded", (packet, poison.partner), data)
+                self._record(node, "decode", "uncoded", (packet, *poison.partners), data)
             self._forward(Frame("uncoded", data, node, packet.route.hops, packet.born, packet))
 
     def _deliver(self, frame: Frame) -> None:
@@ -159,11 +173,12 @@ class Nodes:
                 frame.node, "deliver" if intact else "corrupt", "uncoded", (frame.packet,), frame.data
             )
         if frame.packet.copy:
-            self._release(frame.node, frame.packet)
+            self._release(frame.node, frame.packet, frame.packet.keepers)
 
-    def _keep(self, node: str, packet: Header, data: int) -> None:
-        packet.keeper, packet.copy = node, next(self._tickets)
-        self._store(node, packet.copy, data)
+    def _keep(self, nodes: tuple[str, ...], packet: Header, data: int) -> None:
+        packet.keepers, packet.copy = nodes, next(self._tickets)
+        for node in nodes:
+            self._store(node, packet.copy, data)
 
     def _store(self, node: str, ticket: int, data: int) -> None:
         self._stores[node][ticket] = data
@@ -175,14 +190,15 @@ class Nodes:
         self._copies -= 1
         return self._stores[node].pop(ticket)
 
-    def _drop(self, node: str, ticket: int) -> None:
-        self._take(node, ticket)
+    def _drop(self, nodes: tuple[str, ...], ticket: int) -> None:
+        for node in nodes:
+            self._take(node, ticket)
 
-    def _release(self, node: str, packet: Header) -> None:
+    def _release(self, node: str, packet: Header, keepers: tuple[str, ...]) -> None:
         self.releases += 1
         if self._log.on:
-            self._record(node, "release", "uncoded", (packet,), to=(packet.keeper,))
-        self._message(partial(self._drop, packet.keeper, packet.copy))
+            self._record(node, "release", "uncoded", (packet,), to=keepers)
+        self._message(partial(self._drop, keepers, packet.copy))
 
     def _message(self, on_arrival: Callable[[], None]) -> None:
         """Messages carry no payload and take no air time."""
@@ -193,12 +209,10 @@ class Nodes:
 
     def _record_sending(self, frame: Frame, start: float, rate: float, done: bool) -> None:
         hop = frame.hops[frame.step]
-        to = [hop.to]
+        to = [hop.to, *(keeper for keeper in hop.keepers if keeper != frame.node)]
         if frame.plan is not None:
             to = [side.shared[frame.step].to for side in frame.plan.sides]
-        elif hop.keeper is not None and hop.keeper != frame.node:
-            to.append(hop.keeper)
-        packets = (frame.partner,) if frame.kind == "remedy" else (frame.packet, frame.partner)
+        packets = frame.partners if frame.kind == "remedy" else (frame.packet, *frame.partners)
         action = "send" if done else "pause"
         self._record(
             frame.node, action, frame.kind, packets, frame.data, tuple(dict.fromkeys(to)), start, rate
@@ -209,14 +223,14 @@ class Nodes:
         node: str,
         action: str,
         kind: str,
-        packets: tuple[Header | None, ...],
+        packets: tuple[Header, ...],
         data: int | None = None,
         to: tuple[str, ...] = (),
         start: float | None = None,
         rate: float | None = None,
     ) -> None:
         now = float(self._env.now)
-        names = tuple(f"{self._ends[p.session].session.name}#{p.number}" for p in packets if p is not None)
+        names = tuple(f"{self._ends[p.session].session.name}#{p.number}" for p in packets)
         shown = b"" if data is None else data.to_bytes(self._settings.packet_bytes)[:SHOWN_BYTES]
         self._log.add(
             Event(now, now if start is None else float(start), node, action, kind, names, to, shown, rate)

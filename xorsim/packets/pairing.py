@@ -1,4 +1,4 @@
-"""Packets that wait at a coding node for a partner."""
+"""Packets that wait at a coding node for partners."""
 
 from collections import deque
 from collections.abc import Callable
@@ -21,20 +21,24 @@ class _Pool:
 
 
 class _Meeting:
-    """Two pools whose packets are XORed. `deadlines` has an entry for each packet promised by a side."""
+    """Pools whose packets are XORed. `deadlines` has an entry for each packet promised by a side."""
 
     def __init__(self, pools: list[_Pool], plans: list[Plan]) -> None:
         rates = [plan.rate for plan in plans]
         self.pools = pools
         self.rate = sum(rates)
         self.plans = in_turn(plans, rates)
-        self.alone = [in_turn([plan.sides[side] for plan in plans], rates) for side in range(2)]
-        self.deadlines: list[deque[float]] = [deque(), deque()]
+        self.alone = [in_turn([plan.sides[side] for plan in plans], rates) for side in range(len(pools))]
+        self.deadlines: list[deque[float]] = [deque() for _ in pools]
         self.watched = False
+
+    def partners(self, side: int) -> list[int]:
+        """The other sides that have promised a packet."""
+        return [other for other, deadlines in enumerate(self.deadlines) if deadlines and other != side]
 
 
 class Pairing:
-    """Pairs packets in the code's proportions, and gives up on a partner after `hold` rounds.
+    """Groups packets in the code's proportions, and gives up on missing partners after `hold` rounds.
 
     Each arrival is promised to one of its pool's meetings in turn, but it is always the pool's oldest packet
     that leaves. So a rare meeting holds up no packet in particular, and packets leave in order.
@@ -45,10 +49,10 @@ class Pairing:
         env: simpy.Environment,
         routes: Routes,
         hold: float,
-        on_pair: Callable[[Frame, Frame, Plan], None],
+        on_xor: Callable[[list[Frame], Plan], None],
         on_give_up: Callable[[Frame, Side], None],
     ) -> None:
-        self._env, self._hold, self._on_pair, self._on_give_up = env, hold, on_pair, on_give_up
+        self._env, self._hold, self._on_xor, self._on_give_up = env, hold, on_xor, on_give_up
         pools = {queue: _Pool() for queues in routes.plans for queue in queues}
         for queues, plans in routes.plans.items():
             meeting = _Meeting([pools[queue] for queue in queues], plans)
@@ -69,34 +73,38 @@ class Pairing:
         pool = meeting.pools[side]
         pool.flowing = True
         pool.frames.append(frame)
-        if meeting.deadlines[1 - side]:
-            self._pair(meeting, side)
-        elif not meeting.pools[1 - side].flowing:
+        partners = meeting.partners(side)
+        if len(partners) + 1 == len(meeting.pools):
+            self._xor(meeting, side, partners)
+        elif len(partners) + 1 == sum(other.flowing for other in meeting.pools):
             self._leave(meeting, side)
         else:
             meeting.deadlines[side].append(self._env.now + self._hold)
             self._watch(meeting)
 
-    def _pair(self, meeting: _Meeting, side: int) -> None:
-        meeting.deadlines[1 - side].popleft()
-        first, second = (pool.frames.popleft() for pool in meeting.pools)
-        self._on_pair(first, second, next(meeting.plans))
+    def _xor(self, meeting: _Meeting, side: int, partners: list[int]) -> None:
+        pools, plan = meeting.pools, next(meeting.plans)
+        for other in partners:
+            meeting.deadlines[other].popleft()
+        if len(partners) + 1 < len(pools):
+            present = sorted([side, *partners])
+            pools, plan = [pools[i] for i in present], Plan(tuple(plan.sides[i] for i in present), plan.rate)
+        self._on_xor([pool.frames.popleft() for pool in pools], plan)
 
     def _leave(self, meeting: _Meeting, side: int) -> None:
-        """Send a packet on: with any partner that has the right tag, or else alone."""
+        """Send a packet on: with the most partners that any meeting of its pool has, or else alone."""
         pool = meeting.pools[side]
-        for other, seat in pool.seats:
-            if other.deadlines[1 - seat]:
-                self._pair(other, seat)
-                return
-        self._on_give_up(pool.frames.popleft(), next(meeting.alone[side]))
+        fullest, seat = max([(meeting, side), *pool.seats], key=lambda at: len(at[0].partners(at[1])))
+        if partners := fullest.partners(seat):
+            self._xor(fullest, seat, partners)
+        else:
+            self._on_give_up(pool.frames.popleft(), next(meeting.alone[side]))
 
     def _watch(self, meeting: _Meeting) -> None:
         """Keep one timer for each meeting, since one for each packet would outlive the packets."""
-        deadlines = meeting.deadlines[0] or meeting.deadlines[1]
-        if deadlines and not meeting.watched:
+        if not meeting.watched and any(meeting.deadlines):
             meeting.watched = True
-            due = deadlines[0]
+            due = min(deadlines[0] for deadlines in meeting.deadlines if deadlines)
             timer = self._env.timeout(max(due - self._env.now, 0.0))
             timer.callbacks.append(lambda _: self._expire(meeting, due))
 

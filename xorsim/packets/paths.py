@@ -29,15 +29,15 @@ class ResidualFlow:
 class ResidualGraph:
     """The flows out of each queue, from which paths are taken one by one.
 
-    A path ends with coding, branching or decoding, or in a queue for which `drains` is true. Flow that runs
-    in a circle, or that rounding has left without a way on, is dropped.
+    A path ends with coding, branching, decoding or an XOR, or in a queue for which `drains` is true. Flow
+    that runs in a circle, or that rounding has left without a way on, is dropped.
     """
 
     def __init__(self, flows: Iterable[Flow], drains: Callable[[Queue], bool]) -> None:
         self._drains = drains
         self._steps: dict[Queue, list[ResidualFlow]] = defaultdict(list)
         for flow in flows:
-            ends = flow.operation in ("coding", "branching", "decoding")
+            ends = flow.operation in ("coding", "branching", "decoding", "xor")
             for queue in flow.inputs:
                 self._steps[queue].append(ResidualFlow(flow, None if ends else flow.outputs[0], flow.rate))
 

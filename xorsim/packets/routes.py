@@ -19,19 +19,19 @@ def link_ends(sender: str, receivers: Iterable[str]) -> Ends:
 
 
 class Hop(NamedTuple):
-    """One transmission on `link`, for the receiver `to`. The node `keeper`, if any, stores a copy."""
+    """One transmission on `link`, for the receiver `to`. The nodes `keepers` store copies."""
 
     link: Ends
     to: str
-    keeper: str | None = None
+    keepers: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Route:
     """The way of an uncoded packet from its source or a decoder, to its sink or the next coding node.
 
-    `end` is the queue in which it waits to be coded, or None at the sink. Only the copy that will serve as a
-    remedy is kept: on one of the hops or, if `copied_first`, by the source or the previous coding node.
+    `end` is the queue in which it waits to be coded, or None at the sink. Only copies that can undo an XOR
+    there are kept: on one of the hops or, if `copied_first`, by the source or the previous coding node.
     """
 
     hops: tuple[Hop, ...]
@@ -42,10 +42,11 @@ class Route:
 
 @dataclass(frozen=True)
 class Side:
-    """What happens to one of two packets that are XORed.
+    """What happens to one of the packets that are XORed.
 
-    The XOR travels over `shared` for both, and from `fork` over `own` for this packet alone. `remedy` brings
+    The XOR travels over `shared` for all, and from `fork` over `own` for this packet alone. `remedy` brings
     the other packet from the node `keeper`. They meet, and the packet is back in the queue `decoded`.
+    In a next-hop code the fork is the decoder, and is itself the keeper of all the other packets.
     """
 
     shared: tuple[Hop, ...]
@@ -58,7 +59,7 @@ class Side:
 
 @dataclass(frozen=True)
 class Plan:
-    """A poison tree and two remedy paths that end at its decoders."""
+    """A poison tree and two remedy paths that end at its decoders, or one broadcast of a next-hop XOR."""
 
     sides: tuple[Side, ...]
     rate: float
@@ -66,7 +67,7 @@ class Plan:
 
 @dataclass(frozen=True)
 class Routes:
-    """The routes from each queue in which packets start or are decoded, and the plans of each two queues
+    """The routes from each queue in which packets start or are decoded, and the plans of each set of queues
     whose packets are XORed. `entries` has the queue in which each session starts, by name."""
 
     entries: dict[str, Queue]
@@ -90,7 +91,7 @@ def split_code(code: Code) -> Routes:
     entries = {s.name: Queue("uncoded", s.source, s.name, tag=s.source if tagged else None) for s in sessions}
     supply: dict[Queue, float] = defaultdict(float, zip(entries.values(), code.rates, strict=True))
     for flow in flows:
-        if flow.operation in ("coding", "decoding"):
+        if flow.operation in ("coding", "decoding", "xor"):
             for queue in flow.outputs:
                 supply[queue] += flow.rate
 
@@ -101,8 +102,15 @@ def split_code(code: Code) -> Routes:
             trees = _poison_trees(unused, start, rate)
             for plan, _ in _with_remedies(_with_remedies(trees, 0, remedies), 1, remedies):
                 plans[_waiting_queues(start.node, plan)].append(plan)
+    decoders: dict[Queue, set[str]] = defaultdict(set)
+    for flow in flows:
+        if flow.operation == "xor":
+            queues, plan = _next_hop_plan(flow)
+            plans[queues].append(plan)
+            for queue in queues:
+                decoders[queue].update(side.keeper for side in plan.sides)
     onward = {
-        start: [_route(start, path, share) for path, share in unused.paths(start, rate)]
+        start: [_route(start, path, share, decoders) for path, share in unused.paths(start, rate)]
         for start, rate in supply.items()
         if start.kind == "uncoded"
     }
@@ -128,19 +136,27 @@ def _hops(path: Iterable[Flow]) -> tuple[Hop, ...]:
     return tuple(Hop(_link(flow), flow.outputs[0].node) for flow in path if flow.receivers)
 
 
-def _route(start: Queue, path: list[Flow], rate: float) -> Route:
-    hops = _hops(path)
-    if not path or path[-1].operation != "coding":
-        return Route(without_loops(hops), None, False, rate)
-    queues = [start, *(flow.outputs[0] for flow in path[:-1])]
+def _route(start: Queue, path: list[Flow], rate: float, decoders: dict[Queue, set[str]]) -> Route:
+    """The route along a path. `decoders` has the receivers of the next-hop XORs that draw on each queue."""
+    if not path or path[-1].operation not in ("coding", "xor"):
+        return Route(without_loops(_hops(path)), None, False, rate)
+    hops, queues = _hops(path[:-1]), [start, *(flow.outputs[0] for flow in path[:-1])]
     end = queues[-1]
-    retagged = max((i for i, queue in enumerate(queues) if queue.tag != end.tag), default=None)
-    if retagged is None:
+    # A tag lasts until a hop changes it, but every hop makes new holders.
+    copying = [i for i, queue in enumerate(queues[:-1]) if end.holders or queue.tag != end.tag]
+    if not copying:
         return Route(without_loops(hops), end, True, rate)
-    copied = hops[retagged]._replace(keeper=end.tag)
-    return Route(
-        (*without_loops(hops[:retagged]), copied, *without_loops(hops[retagged + 1 :])), end, False, rate
-    )
+    last = copying[-1]
+    keepers = (end.tag,) if end.tag else tuple(node for node in end.holders if node in decoders[end])
+    copied = hops[last]._replace(keepers=keepers)
+    return Route((*without_loops(hops[:last]), copied, *without_loops(hops[last + 1 :])), end, False, rate)
+
+
+def _next_hop_plan(xor: Flow) -> tuple[tuple[Queue, ...], Plan]:
+    """The queues that an XOR of a next-hop code draws on, and its plan."""
+    parts = sorted(zip(xor.inputs, xor.outputs, strict=True), key=lambda part: part[0].session)
+    sides = (Side((Hop(_link(xor), end.node),), end.node, (), end, keeper=end.node) for _, end in parts)
+    return tuple(queue for queue, _ in parts), Plan(tuple(sides), xor.rate)
 
 
 def _poison_trees(unused: ResidualGraph, start: Queue, rate: float) -> Iterator[tuple[Plan, list[Queue]]]:

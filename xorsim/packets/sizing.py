@@ -33,7 +33,7 @@ def default_packet_bytes(payloads: Mapping[str, bytes]) -> int:
 
 
 def default_hold(offer: Offer, routes: Routes, packet_size: float) -> float:
-    """Twenty times the mean gap between two XORs of the same two queues, and longer for uneven traffic."""
+    """Twenty times the mean gap between two XORs of the same queues, and longer for uneven traffic."""
     sessions = offer.scenario.sessions
     used = {
         s.name: rate / most

@@ -1,7 +1,9 @@
 """Events told as sentences that a student can follow."""
 
 from collections.abc import Sequence
+from functools import reduce
 
+from xorsim.coding.explanation import copies_of, listed, xor_of
 from xorsim.packets.events import Event
 
 
@@ -21,8 +23,8 @@ def tell_story(events: Sequence[Event], exchanges: int) -> str:
 
 
 def _sentence(event: Event, held: dict[tuple[str, str], bytes]) -> str:
-    node, first, last = event.node, event.packets[0], event.packets[-1]
-    to, data = " and ".join(event.receivers), event.data.hex(" ")
+    node, (first, *others) = event.node, event.packets
+    to, data = listed(event.receivers), event.data.hex(" ")
     match event.action:
         case "create":
             return f"{node} makes {first}: {_with_text(event.data)}"
@@ -32,31 +34,36 @@ def _sentence(event: Event, held: dict[tuple[str, str], bytes]) -> str:
             return f"{node} sends {first} to {to} as a remedy"
         case "send":
             once = ", in one transmission" if len(event.receivers) > 1 else ""
-            return f"{node} sends {first} ^ {last} to {to}{once}"
+            return f"{node} sends {' ^ '.join(event.packets)} to {to}{once}"
         case "overhear":
             return f"{node} overhears {first} and keeps a copy"
         case "xor":
-            sum_ = _sum((first, held[node, first]), (last, held[node, last]), ("the XOR", event.data))
-            return f"{node} XORs {first} with {last}{sum_}"
+            sum_ = _sum(*((name, held[node, name]) for name in event.packets), ("the XOR", event.data))
+            return f"{node} XORs {xor_of(event.packets)}{sum_}"
         case "request":
             return f"{node} asks {to} to send its copy of {first} as a remedy"
         case "release":
-            return f"{node} tells {to} to drop its copy of {first}"
+            copies = "their copies" if len(event.receivers) > 1 else "its copy"
+            return f"{node} tells {to} to drop {copies} of {first}"
         case "give_up":
             return f"{node} has no partner for {first}, and sends it on uncoded"
         case "decode":
-            remedy = held[node, last]
-            poison = bytes(a ^ b for a, b in zip(event.data, remedy, strict=True))
-            sum_ = _sum(("the XOR", poison), (last, remedy), (first, event.data))
-            return f"{node} recovers {first} with its copy of {last}{sum_}"
+            remedies = [(name, held[node, name]) for name in others]
+            poison = reduce(_xor, (remedy for _, remedy in remedies), event.data)
+            sum_ = _sum(("the XOR", poison), *remedies, (first, event.data))
+            return f"{node} recovers {first} with its {copies_of(others)}{sum_}"
         case "deliver":
             return f"{node} delivers {first}, just as it was sent: {_with_text(event.data)}"
         case _:
             return f"{node} delivers {first} CORRUPTED: {data} is not what was sent"
 
 
+def _xor(left: bytes, right: bytes) -> bytes:
+    return bytes(a ^ b for a, b in zip(left, right, strict=True))
+
+
 def _sum(*terms: tuple[str, bytes]) -> str:
-    rows = zip(" ^=", terms, strict=True)
+    rows = zip(f" {'^' * (len(terms) - 2)}=", terms, strict=True)
     return "".join(f"\n{sign:>14} {data.hex(' ')}  {name}" for sign, (name, data) in rows)
 
 
