@@ -7,7 +7,8 @@ that each label finds a free spot.
 import math
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -48,9 +49,12 @@ def text_width(text: str, size: float) -> float:
 
 
 class Chart:
-    """A scenario's nodes and links on the page, or closer together on a `slide`."""
+    """A scenario's nodes and links on the page, or closer together on a `slide`.
 
-    def __init__(self, scenario: Scenario, *, slide: bool = False) -> None:
+    Labels keep off the links, unless they `may_cross` them.
+    """
+
+    def __init__(self, scenario: Scenario, *, slide: bool = False, may_cross: bool = False) -> None:
         self.scenario, self.small = scenario, len(scenario.nodes) <= SMALL
         self.points, moved = lay_out(scenario, slide)
         self.remarks = ["Nodes that lie close together are drawn further apart."] * moved
@@ -64,7 +68,7 @@ class Chart:
             self.remarks.append("There are too many links to draw the idle ones.")
         reach = self.radius + 4
         self._solid = [_grid(point, 2 * reach, 2 * reach, 0, round_=True) for point in self.points]
-        self._lines = [np.zeros((0, 2)), *(self.route(a, b) for a, b in self.pairs)]
+        self._lines = [np.zeros((0, 2)), *(self.route(a, b) for a, b in self.pairs if not may_cross)]
 
     def control(self, a: int, b: int) -> Floats:
         """The control point of the curve between two nodes, which bends around any node in its way."""
@@ -104,6 +108,16 @@ class Chart:
             turn -= math.copysign(math.tau, turn)
         angles = start + np.linspace(0, turn, 41)
         return np.asarray(centre + radius * np.column_stack([np.cos(angles), np.sin(angles)]))
+
+    def arcs(self, sender: str, routes: Sequence[Floats]) -> list[Floats]:
+        """Arcs around a sender that join each of its routes to the next, but for the widest gap."""
+        if len(routes) == 2:
+            return [self.arc(sender, *routes)]
+        centre = self.points[self.scenario.index[sender]]
+        angles = np.array([math.atan2(*(route[0] - centre)[::-1]) for route in routes])
+        order = angles.argsort()
+        gaps = np.diff(angles[order], prepend=angles.max() - math.tau)
+        return [self.arc(sender, routes[i], routes[j]) for i, j in pairwise(np.roll(order, -gaps.argmax()))]
 
     def occupy(self, line: Floats) -> None:
         """Keep later labels off this line where they can avoid it."""

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow
+from xorsim.coding.queues import Queue
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
 from xorsim.plots.network_artist import NetworkArtist
@@ -35,6 +36,7 @@ from xorsim.simulation.result import RunResult
 # Arrows thinner than this share of the thickest are left out, and the figure says so. A run has many.
 _FAINT, _FAINT_IN_A_RUN = 0.02, 0.05
 _MOST_LABELLED = 24
+_LONGEST_XOR = 7  # characters in the name of an XOR of over two sessions
 
 _Leg = tuple[int, int, str]  # sender, receiver and kind
 
@@ -65,14 +67,20 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     most = max((load.rate for load in loads.values()), default=0.0)
     faint = _FAINT_IN_A_RUN if isinstance(source, RunResult) else _FAINT
     drawn = {leg: load for leg, load in loads.items() if load.rate >= faint * most}
-    ties = [tie for tie in ties if all(leg in drawn for leg in tie)]
-    coding, decoding = (
-        _nodes_that(operation, flows, scenario, faint * most) for operation in ("coding", "decoding")
-    )
+    ties = [seen for tie in ties if len(seen := tuple(leg for leg in tie if leg in drawn)) > 1]
+    coding, decoding = _coders_and_decoders(flows, scenario, faint * most)
 
-    chart = Chart(scenario)
-    arrows = dict(_lanes(chart, drawn, most))
-    arcs = [chart.arc(scenario.nodes[one[0]], arrows[one].route, arrows[other].route) for one, other in ties]
+    # Where most arrows are overhearing, they would hide the data's own way. They are then pale and bare.
+    overheard = {leg for leg in drawn if leg[2] == "overheard"}
+    pale = overheard if len(drawn) > _MOST_LABELLED and 2 * len(overheard) > len(drawn) else set()
+
+    chart = Chart(scenario, may_cross=bool(pale))
+    arrows = dict(_lanes(chart, drawn, most, pale))
+    arcs = [
+        arc
+        for tie in ties
+        for arc in chart.arcs(scenario.nodes[tie[0][0]], [arrows[leg].route for leg in tie])
+    ]
     for arc in arcs:
         chart.occupy(arc)
     names = chart.names()
@@ -81,7 +89,7 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     rates = [
         (chart.along(lane.route, _text(drawn[leg]), 9, lane.width / 2 + 1, lane.offset >= 0), leg[2])
         for leg, lane in inside_out
-        if len(drawn) <= _MOST_LABELLED
+        if leg not in pale and len(drawn) - len(pale) <= _MOST_LABELLED
     ]
     ends = chart.session_ends(session)
 
@@ -92,8 +100,10 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     for a, b in chart.pairs if isinstance(source, Scenario) else ():
         if scenario.hears[a, b] != scenario.hears[b, a]:
             network.arrow(chart.route(a, b) if scenario.hears[a, b] else chart.route(b, a), "link", 1.5)
-    for (_, _, kind), lane in arrows.items():
-        network.arrow(lane.route, kind, lane.width)
+    for leg, lane in arrows.items():
+        for artist in network.arrow(lane.route, leg[2], lane.width):
+            if leg in pale:
+                artist.set(alpha=0.25, zorder=2)
     for arc in arcs:
         network.broadcast(arc)
     network.nodes(names, coding, decoding)
@@ -127,39 +137,51 @@ def _serves(flow: Flow, session: str) -> bool:
 
 
 def _loads(flows: list[Flow], scenario: Scenario) -> tuple[dict[_Leg, _Load], list[tuple[_Leg, ...]]]:
-    """What goes from each node to each other, and the pairs of legs that are one broadcast."""
+    """What goes from each node to each other, and the sets of legs that are one broadcast."""
     loads: dict[_Leg, _Load] = defaultdict(_Load)
     ties = []
     order = {session.name: c for c, session in enumerate(scenario.sessions)}
     for flow in flows:
         legs = {}
         for queue in flow.outputs if flow.receivers else ():
-            kind, own, other = (
-                kind_of(queue.kind),
-                one_line(queue.session, 12),
-                one_line(queue.partner or "", 12),
-            )
-            pair = (own, other) if order[queue.session] < order.get(queue.partner or "", 0) else (other, own)
-            content = {"uncoded": own, "poison": "⊕".join(pair), "remedy": f"copy of {other}"}[kind]
+            kind, content = _content(flow, queue, order)
             legs[scenario.index[flow.node], scenario.index[queue.node], kind] = content
-            if flow.operation == "overhearing":
-                legs[scenario.index[flow.node], scenario.index[str(queue.tag)], "overheard"] = content
+            for node in flow.overhearers:
+                legs[scenario.index[flow.node], scenario.index[node], "overheard"] = content
         for leg, content in legs.items():
             loads[leg].rate += flow.rate
             loads[leg].contents.add(content)
-        ties += [tuple(sorted(legs))] * (len(legs) == 2)
+        ties += [tuple(sorted(legs))] * (len(legs) > 1)
     return loads, list(dict.fromkeys(ties))
 
 
-def _nodes_that(operation: str, flows: list[Flow], scenario: Scenario, least: float) -> set[int]:
-    rates: dict[int, float] = defaultdict(float)
+def _content(flow: Flow, arrival: Queue, order: dict[str, int]) -> tuple[str, str]:
+    """The kind of data that a flow sends to one of its outputs, and its name."""
+    kind = kind_of("xor" if flow.operation == "xor" else arrival.kind)
+    if kind == "uncoded":
+        return kind, one_line(arrival.session, 12)
+    if kind == "remedy":
+        return kind, f"copy of {one_line(str(arrival.partner), 12)}"
+    parts = {name for queue in flow.outputs for name in (queue.session, queue.partner) if name}
+    name = "⊕".join(one_line(part, 12) for part in sorted(parts, key=order.__getitem__))
+    return kind, name if len(parts) == 2 or len(name) <= _LONGEST_XOR else f"XOR of {len(parts)}"
+
+
+def _coders_and_decoders(flows: list[Flow], scenario: Scenario, least: float) -> Iterator[set[int]]:
+    coded: dict[str, float] = defaultdict(float)
+    decoded: dict[str, float] = defaultdict(float)
     for flow in flows:
-        if flow.operation == operation:
-            rates[scenario.index[flow.node]] += flow.rate
-    return {node for node, rate in rates.items() if rate >= least}
+        if flow.operation in ("coding", "xor"):
+            coded[flow.node] += flow.rate
+        for queue in flow.outputs if flow.operation in ("decoding", "xor") else ():
+            decoded[queue.node] += flow.rate
+    for rates in coded, decoded:
+        yield {scenario.index[node] for node, rate in rates.items() if rate >= least}
 
 
-def _lanes(chart: Chart, loads: dict[_Leg, _Load], most: float) -> Iterator[tuple[_Leg, _Lane]]:
+def _lanes(
+    chart: Chart, loads: dict[_Leg, _Load], most: float, pale: set[_Leg]
+) -> Iterator[tuple[_Leg, _Lane]]:
     """Each leg's route and width. The legs between two nodes run side by side, and keep to the right."""
     between: dict[frozenset[int], list[_Leg]] = defaultdict(list)
     for leg in sorted(loads):
@@ -172,7 +194,7 @@ def _lanes(chart: Chart, loads: dict[_Leg, _Load], most: float) -> Iterator[tupl
             offset = (edge - (width + space) / 2) * (1 if leg[0] < leg[1] else -1)
             edge -= width + space
             route = chart.route(leg[0], leg[1], offset, gap=3.5)
-            for side in (-0.5, 0.5):
+            for side in () if leg in pale else (-0.5, 0.5):
                 chart.occupy(chart.route(leg[0], leg[1], offset + side * (width + 3)))
             yield leg, _Lane(route, width, offset)
 

@@ -81,13 +81,15 @@ def plot_spacetime(
     """Draw every transmission, with a row for each node, until six or so many `packets` are delivered.
 
     `session` follows only its own first packets, by default three, and those that they are XORed with. With
-    over four sessions, the default is the first one to be XORed.
+    over four sessions, the default is the first one to be XORed. Of XORs wider than four, one is followed.
     """
     require(result, PacketResult, "send_packets(...)")
     scenario, events = result.scenario, list(result.events)
     if session is None and len(scenario.sessions) > _MOST_TOGETHER and events:
         session = _session(next((e for e in events if e.action == "xor"), events[0]).packets[0])
-    packets = (6 if session is None else 3) if packets is None else packets
+    if packets is None:
+        crowded = any(len(event.packets) > _MOST_TOGETHER for event in events)
+        packets = 6 if session is None else 1 if crowded else 3
     check_number(packets, "packets", least=1, whole=True)
     if session is not None:
         session_number(scenario, session)
@@ -120,7 +122,7 @@ def _session(packet: str) -> str:
 
 
 def _followed(events: Sequence[Event], session: str, packets: int) -> list[Event]:
-    """The events of a session's first packets, and of each partner until the two part."""
+    """The events of a session's first packets, and of each partner until they part."""
     made = [e.packets[0] for e in events if e.action == "create" and _session(e.packets[0]) == session]
     own = set(made[:packets])
     until = {

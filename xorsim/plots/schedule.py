@@ -143,8 +143,8 @@ def _rows(bars: list[_Bar], scenario: Scenario) -> tuple[dict[tuple[str, ...], l
 
 
 def _row_name(ends: tuple[str, ...]) -> str:
-    sender = literal(ends[0], 14)
-    return f"{sender} → {literal(' & '.join(ends[1:]), 24)}" if ends[1:] else sender
+    sender, receivers = literal(ends[0], 14), (", " if len(ends) > 3 else " & ").join(ends[1:])
+    return f"{sender} → {literal(receivers, 24)}" if receivers else sender
 
 
 def _busy(bars: list[_Bar]) -> float:

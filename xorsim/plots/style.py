@@ -46,7 +46,7 @@ SIZE = 7.0, 4.2
 
 def kind_of(name: str) -> str:
     """The key of KIND_COLOURS for a kind of queue, a move or an operation on a real link."""
-    if name in ("poison", "joint_poison", "branching"):
+    if name in ("poison", "joint_poison", "branching", "xor"):
         return "poison"
     return name if name in KIND_COLOURS else "uncoded"
 
