@@ -48,6 +48,8 @@ def load_optimum(path: str | os.PathLike[str]) -> Optimum:
             code=load_code(folder / CODE),
             routing_code=load_code(folder / ROUTING_CODE),
             **{key: summary[key] for key in ("proved", "radius", "overhearing", "seed")},
+            codes=convert(summary.get("codes", "paper"), str),
+            width=convert(summary.get("width", 2), int),
             notes=convert(summary["notes"], tuple[str, ...]),
         )
 

@@ -97,7 +97,7 @@ class Operations:
                 if link != NO_LINK:
                     sent[tail, link, head._replace(tag=tail.node) if head.tag == ANY else head] += rate
         for (tail, link, head), rate in sent.items():
-            operation = "overhearing" if tail.tag == ANY and head.tag != tail.node else "uncoded"
+            operation = "uncoded" if head.tag in (tail.node, tail.tag) else "overhearing"
             for tag, part in _drawn(came[tail], rate) if tail.tag == ANY else [(tail.tag, rate)]:
                 taken, left = self._uncoded(tail._replace(tag=tag)), self._uncoded(head)
                 flows.append(Flow(operation, taken.node, self._receivers(link), (taken,), (left,), part))

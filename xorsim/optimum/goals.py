@@ -14,7 +14,7 @@ class Goal:
 
     The sizes are those of the program. 0 <= t <= `most`. x is `fixed` if that is given, and else is free
     where there is an `each`, and zero where there is none. With `by_airtime`, a link costs more where it runs
-    below its peak rate. A broadcast costs the share `tie_break` more, and an XOR that share of a link.
+    below its peak rate. Each further receiver adds the share `tie_break`, and an XOR that share of a link.
     """
 
     common: float = 0.0

@@ -7,6 +7,7 @@ from dataclasses import replace
 from xorsim.arrays import Floats
 from xorsim.optimum.column_generation import GeneratedFlows
 from xorsim.optimum.goals import Goal
+from xorsim.optimum.next_hop.paths import NextHopPaths
 from xorsim.optimum.search import EXACT, Outcome, maximize
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import SolverError
@@ -31,7 +32,7 @@ def cheapest(
     code of `found`, scaled, and the bound is 0.
     """
     source, old = found.source, found.solution
-    if like and isinstance(source, GeneratedFlows):
+    if like and isinstance(source, GeneratedFlows | NextHopPaths):
         source.adopt(like)
     start = replace(old, rates=old.rates * scale, flows=old.flows * scale, loads=old.loads * scale)
     unit = float(link_costs @ start.loads)

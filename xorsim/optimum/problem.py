@@ -5,12 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from xorsim.arrays import Flags, Floats
+from xorsim.coding.next_hop import NextHopTable, build_next_hop_table
 from xorsim.coding.table import MoveTable, build_table
 from xorsim.errors import InputError, check_choice
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.column_generation import GeneratedFlows
 from xorsim.optimum.goals import Goal
+from xorsim.optimum.next_hop.arc_flow import NextHopArcFlows, check_size
+from xorsim.optimum.next_hop.paths import NextHopPaths
 from xorsim.optimum.program import Program
 from xorsim.optimum.radius import choose_radius
 from xorsim.optimum.schedules import Schedules
@@ -25,24 +28,32 @@ METHODS = ("generated", "written")
 class Problem:
     """`radius` is None if it excludes nothing. `alone[c]` is the rate of session c's best single path."""
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        *,
-        radius: int | None,
-        overhearing: str,
-        seed: int,
-        method: str,
-    ) -> None:
-        Settings(radius=radius, overhearing=overhearing, seed=seed)
+    def __init__(self, scenario: Scenario, settings: Settings, method: str = "generated") -> None:
         check_choice(method, METHODS, "method")
         scenario.require_sessions()
-        self.scenario = scenario = scenario.realized(seed)
+        self.scenario = scenario = scenario.realized(settings.seed)
+        self.codes = "next-hop" if settings.is_next_hop else "paper"
+        radius, overhearing, self._written = settings.radius, settings.overhearing, method == "written"
         self.notes: list[str] = []
-        self._table: MoveTable | None = None
+        self._table: MoveTable | NextHopTable | None = None
         self._neighbourhoods: list[Flags] = []
+        self.radius: int | None = None
+        if settings.is_next_hop:
+            try:
+                self._table = build_next_hop_table(scenario, settings.width)
+            except InputError as error:
+                raise InputError(
+                    str(error).replace("`coding=False`", '`codes="paper"`'), error.where
+                ) from None
+            if self._written:
+                check_size(self._table)
+            self.channel = self._table.channel
+            self.notes.append(
+                f"The coded figures are those of next-hop codes of width {settings.width}. "
+                "The paper's codes can carry an XOR past the next hop, and may do better."
+            )
         # The paper's overhearing ties a remedy to another session's hop, so trees cannot be priced alone.
-        if method == "written" or overhearing == "published":
+        elif self._written or overhearing == "published":
             try:
                 self._table = build_table(scenario, radius=radius, overhearing=overhearing)
             except InputError as error:
@@ -84,16 +95,28 @@ class Problem:
 
     def coded(self, routed: Outcome, goal: Goal, budget: Budget, gap: float) -> Outcome:
         """The goal with coding, starting from the outcome without."""
-        # A transmission serves at most two sessions, so routing can do the same in twice the time.
-        sizes = routed.source.program.sizes
-        best = replace(routed, bound=min(2 * routed.bound, self._evident_bound(sizes, goal)), confined=True)
+        table, sizes = self._table, routed.source.program.sizes
+        width = table.width if isinstance(table, NextHopTable) else 2
+        if width == 1:
+            return routed
+        # A transmission serves at most `width` sessions, so routing can do the same in that many.
+        bound = min(width * routed.bound, self._evident_bound(sizes, goal))
+        best = replace(routed, bound=bound, confined=True)
         if budget.spent:
             return best
         program = Program(self.channel, sizes)
         found = None
-        if self._table is not None:
+        if isinstance(table, NextHopTable) and not self._written:
+            paths = NextHopPaths(program, table)
+            paths.add_routes(self._routes)
+            paths.adopt(routed)
+            found = maximize(paths, goal, budget, gap, best)
+        elif table is not None:
             program.add_scenarios([scenario for _, scenario in routed.solution.schedule])
-            found = maximize(ArcFlows(program, self._table), goal, budget, gap, best)
+            arcs = (
+                ArcFlows(program, table) if isinstance(table, MoveTable) else NextHopArcFlows(program, table)
+            )
+            found = maximize(arcs, goal, budget, gap, best)
         elif self._neighbourhoods:
             source = GeneratedFlows(program, self._graph)
             source.add(self._routes)

@@ -3,6 +3,7 @@
     conservation   for each queue   what leaves - what arrives = 0
     capacity       for each link    load - sum over u of share_u * C_(e,u) <= 0
     time                            sum over u of share_u <= 1
+    slot           next-hop codes   the flows in a slot of an XOR - the XOR's rate <= 0
 
 Callers use data units. Inside, a session's rows and columns are in units of its size, so that the solver's
 tolerances mean the same at any magnitude.
@@ -37,6 +38,7 @@ class ColumnBlock(NamedTuple):
     link: Indices  # the link of each use
     coded: Flags  # (n) whether the column makes an XOR
     upper: Floats | None = None
+    slots: tuple[Indices, Indices] | None = None  # the column and the slot of each use of a slot
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ class Solution:
     values: Floats  # the cost still to pay from each queue
     prices: Floats  # (E)
     time_price: float
+    slot_prices: Floats
 
 
 class Program:
@@ -74,6 +77,8 @@ class Program:
         self._flow_column, self._flow_unit = np.zeros(0, dtype=int), np.zeros(0)
         self._user, self._link = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
         self._coded = np.zeros(0, dtype=bool)
+        self._slot_row, self._slot_xor = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
+        self._slot_user, self._slot = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
         self._scenario_column, self._lasting = np.zeros(0, dtype=int), np.zeros(0, dtype=bool)
 
         count = len(sizes)
@@ -108,8 +113,8 @@ class Program:
         """What the goal charges for a data unit on each link."""
         if self.goal.link_costs is None:
             return np.zeros(len(self.channel))
-        ends = self.channel.arrays.ends
-        return np.asarray(self.goal.link_costs * (1 + self.goal.tie_break * (ends[:, 0] != ends[:, 1])))
+        further_receivers = np.count_nonzero(np.diff(self.channel.arrays.ends), axis=1)
+        return np.asarray(self.goal.link_costs * (1 + self.goal.tie_break * further_receivers))
 
     def add_queues(self, sessions: Indices) -> Indices:
         """Add a conservation row for a queue of each of these sessions, and return the queues' numbers."""
@@ -118,10 +123,12 @@ class Program:
         self._queue_unit = np.r_[self._queue_unit, self.sizes[sessions]]
         return np.arange(first, len(self._queue_row))
 
-    def add_flows(self, new: ColumnBlock) -> None:
-        """Add columns, which take the next places in `Solution.flows`."""
+    def add_flows(self, new: ColumnBlock) -> Indices:
+        """Add columns, and return their places in `Solution.flows`, which are the next ones."""
         queues = np.hstack([new.origins, new.destinations])
         unit = np.append(self._queue_unit, np.inf)[queues].min(axis=1)
+        unit[new.user] = np.where(np.isinf(unit[new.user]), self._link_unit[new.link], unit[new.user])
+        first = len(self._flow_column)
         columns, side = np.nonzero(queues >= 0)
         rows = self._queue_row[queues[columns, side]]
         entries = np.where(side < 2, 1, -1) * unit[columns] / self._queue_unit[queues[columns, side]]
@@ -129,15 +136,36 @@ class Program:
             self._open_links(new.link)
             columns, rows = np.r_[columns, new.user], np.r_[rows, self._link_row[new.link]]
             entries = np.r_[entries, unit[new.user] / self._link_unit[new.link]]
+        if new.slots is not None:
+            user, slot = new.slots
+            columns, rows = np.r_[columns, user], np.r_[rows, self._slot_row[slot]]
+            entries = np.r_[entries, unit[user] / self._flow_unit[self._slot_xor[slot]]]
+            self._slot_user, self._slot = np.r_[self._slot_user, first + user], np.r_[self._slot, slot]
         added = self._model.add_columns(
             len(unit), columns, rows, entries, None if new.upper is None else new.upper / unit
         )
-        first = len(self._flow_column)
         self._flow_column, self._flow_unit = np.r_[self._flow_column, added], np.r_[self._flow_unit, unit]
         self._user, self._link = np.r_[self._user, first + new.user], np.r_[self._link, new.link]
         self._coded = np.r_[self._coded, new.coded]
         if self.goal.link_costs is not None:
             self._cost_flows(first)
+        return np.arange(first, len(self._flow_column))
+
+    def add_slots(self, xors: Indices, user: Indices, slot: Indices) -> Indices:
+        """Add a slot to each of these flows, and return the slots' numbers.
+
+        The flows in a slot add up to at most its XOR. Flow `user[i]` is in the new slot at place `slot[i]`.
+        """
+        first, count, unit = len(self._slot_row), len(xors), self._flow_unit
+        rows = self._model.add_inequalities(
+            count,
+            np.r_[np.arange(count), slot],
+            self._flow_column[np.r_[xors, user]],
+            np.r_[-np.ones(count), unit[user] / unit[xors[slot]]],
+        )
+        self._slot_row, self._slot_xor = np.r_[self._slot_row, rows], np.r_[self._slot_xor, xors]
+        self._slot_user, self._slot = np.r_[self._slot_user, user], np.r_[self._slot, first + slot]
+        return np.arange(first, first + count)
 
     def waste(self, scenario: Rates) -> float:
         """What the goal charges a scenario for running links below their peak rates."""
@@ -187,6 +215,10 @@ class Program:
         own = amounts[1 : 1 + len(self.sizes)]
         flows = amounts[self._flow_column]
         flows = np.where(flows > TOLERANCE / 100, flows, 0.0) * self._flow_unit
+        # An XOR is exactly as large as its fullest slot, whatever the solver's tolerance let pass.
+        flows[self._slot_xor] = 0.0
+        filled = np.bincount(self._slot, flows[self._slot_user], len(self._slot_xor))
+        np.maximum.at(flows, self._slot_xor, filled)
         shares = amounts[self._scenario_column].tolist()
         return Solution(
             value=-cost,
@@ -197,6 +229,7 @@ class Program:
             values=duals[self._queue_row] / self._queue_unit,
             prices=np.maximum(-duals[self._link_row], 0.0) / self._price_unit,
             time_price=max(-float(duals[0]), 0.0),
+            slot_prices=np.maximum(-duals[self._slot_row], 0.0) / self._flow_unit[self._slot_xor],
         )
 
     def prune(self, droppable: Flags | None = None) -> Indices:

@@ -13,6 +13,7 @@ from xorsim.optimum.problem import Problem
 from xorsim.optimum.results import Point, RateRegion
 from xorsim.optimum.search import Outcome, maximize
 from xorsim.optimum.solve import DEFAULT_WORK
+from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
 
 # A point is a corner if it lies this far beyond its neighbours' edge, as a share of the region's extent.
@@ -23,6 +24,8 @@ def rate_region(
     scenario: Scenario,
     *,
     sessions: Sequence[str] | None = None,
+    codes: str = "auto",
+    width: int = 2,
     radius: int | None = None,
     overhearing: str = "tagged",
     time_limit: float | None = None,
@@ -34,7 +37,8 @@ def rate_region(
     budget = Budget.of(time_limit, DEFAULT_WORK)
     if progress:
         budget.report_to(progress)
-    problem = Problem(pair, radius=radius, overhearing=overhearing, seed=seed, method="generated")
+    settings = Settings(codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed)
+    problem = Problem(pair, settings)
     total = Goal(each=np.ones(2))
     routed = problem.routed(problem.alone, total, budget.part(0.1), 0.0)
     x, y = problem.alone.tolist()
@@ -54,6 +58,8 @@ def rate_region(
         routing=tuple(routing),
         coded=tuple(coded),
         proved=routing_proved and coded_proved,
+        codes=problem.codes,
+        width=width,
         radius=problem.radius,
         overhearing=overhearing,
         seed=seed,

@@ -46,9 +46,10 @@ class Measure:
 class Optimum:
     """The largest factors found by which all rates can be scaled, without and with coding.
 
-    `routing` and `coded` are achieved. No factor passes their bounds at this `radius`, which is None if it
-    excludes nothing. `proved` says that every figure meets its bound. `measure` has the figures of an
-    objective other than "scale", and the two codes are the best for the objective.
+    `routing` and `coded` are achieved. No factor passes their bounds in this class of `codes`, at this
+    `width` and at this `radius`, which is None if it excludes nothing. `proved` says that every figure meets
+    its bound. `measure` has the figures of an objective other than "scale", and the two codes are the best
+    for the objective.
     """
 
     routing: float
@@ -56,6 +57,8 @@ class Optimum:
     routing_bound: float | None
     coded_bound: float | None
     proved: bool
+    codes: str = "paper"
+    width: int = 2
     radius: int | None
     overhearing: str
     objective: str
@@ -78,7 +81,7 @@ class Optimum:
 
     @property
     def exact(self) -> bool:
-        """Whether the figures are proved optimal with no limit on the radius."""
+        """Whether the figures are proved optimal for their class of codes, with no limit on the radius."""
         return self.proved and self.radius is None
 
     @property
@@ -97,7 +100,7 @@ class Optimum:
     def summary(self) -> dict[str, Any]:
         """The figures as plain data, for JSON."""
         names = ["routing", "coded", "gain", "exact", "proved", "feasible", "routing_bound", "coded_bound"]
-        names += ["radius", "overhearing", "objective", "seed"]
+        names += ["codes", "width", "radius", "overhearing", "objective", "seed"]
         sessions = zip(self.scenario.sessions, self.routing_code.rates, self.code.rates, strict=True)
         return {
             "name": self.scenario.name,
@@ -134,7 +137,7 @@ class Optimum:
     def verdict(self) -> str:
         """The gain, and how far it is proved, in a sentence."""
         proof = f"exact within radius {self.radius}" if self.proved else "between lower bounds"
-        return f"Coding gain {self.gain:.4g} ({'exact' if self.exact else proof})."
+        return f"Coding gain {self.gain:.4g}{class_phrase(self)} ({'exact' if self.exact else proof})."
 
     def _repr_html_(self) -> str:
         rows = [("", "routing", "coded"), *self.table()]
@@ -159,6 +162,8 @@ class RateRegion:
     routing: tuple[Point, ...]
     coded: tuple[Point, ...]
     proved: bool
+    codes: str = "paper"
+    width: int = 2
     radius: int | None
     overhearing: str
     seed: int
@@ -166,17 +171,18 @@ class RateRegion:
 
     @property
     def exact(self) -> bool:
-        """Whether the regions are proved complete with no limit on the radius."""
+        """Whether the regions are proved complete for their class of codes, with no limit on the radius."""
         return self.proved and self.radius is None
 
     def summary(self) -> dict[str, Any]:
         """The regions as plain data, for JSON."""
+        names = "exact", "proved", "codes", "width", "radius", "overhearing", "seed"
         return {
             "name": self.name,
             "sessions": list(self.sessions),
             "routing": list(map(list, self.routing)),
             "coded": list(map(list, self.coded)),
-            **{name: getattr(self, name) for name in ("exact", "proved", "radius", "overhearing", "seed")},
+            **{name: getattr(self, name) for name in names},
             "notes": list(self.notes),
         }
 
@@ -187,6 +193,11 @@ class RateRegion:
 
     def _repr_html_(self) -> str:
         return html_block(self.name, [("corners", *self.sessions), *self.table()], remarks=self.notes)
+
+
+def class_phrase(result: Optimum | RateRegion) -> str:
+    """Words to add to a headline, which name the class of codes unless it is the paper's."""
+    return "" if result.codes == "paper" else f" with next-hop codes of width {result.width}"
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The best rates of a scenario, with routing alone and with pairwise XOR coding."""
+"""The best rates of a scenario, with routing alone and with XOR coding."""
 
 import math
 from collections.abc import Callable
@@ -16,6 +16,7 @@ from xorsim.optimum.min_cost import cheapest
 from xorsim.optimum.problem import Problem
 from xorsim.optimum.results import FEASIBLE, MEASURES, Bottleneck, Measure, Optimum
 from xorsim.optimum.search import Outcome
+from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
 
 OBJECTIVES = ("scale", *MEASURES)
@@ -31,6 +32,8 @@ _Pair = tuple[Outcome, Outcome]  # without and with coding
 def find_optimum(
     scenario: Scenario,
     *,
+    codes: str = "auto",
+    width: int = 2,
     radius: int | None = None,
     overhearing: str = "tagged",
     objective: str = "scale",
@@ -46,14 +49,16 @@ def find_optimum(
     The search ends with a proof, with a bound within the share `gap` of the result, or after `time_limit`
     seconds. With no time limit it ends after a fixed amount of work, and so gives the same result each time.
     `tidy=False` skips the search for the fewest transmissions among equal codes. `method="written"` solves
-    the program with every move written out. `seed` draws the shadowing.
+    the program with every move written out. `seed` draws the shadowing. `codes="auto"` means the paper's
+    class, unless `width` is over 2.
     """
     check_choice(objective, OBJECTIVES, "objective")
     check_number(gap, "gap", least=0, below=1)
     budget = Budget.of(time_limit, DEFAULT_WORK)
     if progress:
         budget.report_to(progress)
-    problem = Problem(scenario, radius=radius, overhearing=overhearing, seed=seed, method=method)
+    settings = Settings(codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed)
+    problem = Problem(scenario, settings, method)
     rates = np.array([session.rate for session in scenario.sessions], dtype=float)
     # The scale that is reached if the sessions take turns on their best single paths.
     unit = 1 / float((rates / problem.alone).sum())
@@ -87,6 +92,8 @@ def find_optimum(
         routing_bound=_bound(scaled[0], routing, unit),
         coded_bound=_bound(scaled[1], coded, unit),
         proved=proved,
+        codes=problem.codes,
+        width=width,
         radius=problem.radius,
         overhearing=overhearing,
         objective=objective,

@@ -9,12 +9,15 @@ from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow
 from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.next_hop import NextHopTable
 from xorsim.coding.table import MoveTable
+from xorsim.network.channel import Channel
 from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.assembly import Schedule
 from xorsim.optimum.goals import Goal
+from xorsim.optimum.next_hop.arc_flow import NextHopArcFlows
 from xorsim.optimum.program import ColumnBlock, Program, Rates, Solution
-from xorsim.optimum.search import Outcome, PricingResult, maximize
+from xorsim.optimum.search import Flows, Outcome, PricingResult, maximize
 from xorsim.solver.budget import Budget
 
 _WORK = 60.0
@@ -25,10 +28,15 @@ _NEARLY = 0.999
 
 
 def trimmed_code(
-    table: MoveTable, flows: Floats, *, scenarios: Iterable[Rates] = (), time_limit: float | None = None
+    table: MoveTable | NextHopTable,
+    flows: Floats,
+    *,
+    scenarios: Iterable[Rates] = (),
+    time_limit: float | None = None,
 ) -> Code:
-    """The code of greatest rate within `flows`, shape (M), with no session above its rate in the table.
+    """The code of greatest rate within `flows`, with no session above its rate in the table.
 
+    `flows` has shape (M), or (G, K) for next-hop codes: what each part moves of each session.
     The least served session comes first, then the sum over sessions, then the fewest transmissions.
     `scenarios` are transmit scenarios, as (links, rates), from which the search for a schedule starts.
     If no schedule has room for the flows, the rates shrink until one does. If the time limit ends before
@@ -37,17 +45,27 @@ def trimmed_code(
     budget = Budget.of(time_limit, _WORK)
     channel = table.channel
     rates = np.array([session.rate for session in table.scenario.sessions], dtype=float)
-    session = table.queues.session[table.origins[:, 0]]
-    limits = np.where(flows > _NEGLIGIBLE * rates[session], flows, 0.0)
-    entry = table.kind == MOVE_KINDS.index("entry")
+    if isinstance(table, MoveTable):
+        offered, entry = (
+            rates[table.queues.session[table.origins[:, 0]]],
+            table.kind == MOVE_KINDS.index("entry"),
+        )
+    else:
+        offered, entry = np.broadcast_to(rates, flows.shape), np.zeros(flows.shape, dtype=bool)
+    limits = np.where(flows > _NEGLIGIBLE * offered, flows, 0.0)
     empty = Code(table.scenario, (0.0,) * len(rates), (), ())
     if not limits[~entry].any():
         return empty
-    limits[entry] = rates[session[entry]]
+    limits[entry] = offered[entry]
     # An overloaded run carries far less than its rates, and the sizes should be near what it carries.
-    sizes = rates * min(float(np.max((limits / rates[session])[~entry])), 1.0)
+    sizes = rates * min(float(np.max((limits / offered)[~entry])), 1.0)
 
-    source = ArcFlows(Program(channel, sizes, scheduled=False), table, limits)
+    def within_limits(program: Program) -> Flows:
+        if isinstance(table, MoveTable):
+            return ArcFlows(program, table, limits)
+        return NextHopArcFlows(program, table, limits)
+
+    source = within_limits(Program(channel, sizes, scheduled=False))
     costs = np.full(len(channel), 1 / sizes.max())
     weight = 100.0 * len(table.scenario.nodes)
     each = np.full(len(rates), weight)
@@ -56,11 +74,11 @@ def trimmed_code(
     kept = source.program.solve(budget.part(0.8))
     if kept is None or not kept.loads.any():
         return empty
-    schedule = _schedule(table, kept.loads, list(scenarios), budget.part(0.5))
+    schedule = _schedule(channel, kept.loads, list(scenarios), budget.part(0.5))
     best = Outcome(source, replace(kept, schedule=schedule))
     if best.rates.sum() < _NEARLY * kept.rates.sum():
         # The flows do not fit the medium. Giving up the dearest of them costs less than shrinking all.
-        source = ArcFlows(Program(channel, sizes), table, limits)
+        source = within_limits(Program(channel, sizes))
         source.program.add_scenarios([scenario for _, scenario in schedule])
         chosen = maximize(source, goal, budget.part(0.2), start=best) or best
         best = max(
@@ -72,9 +90,9 @@ def trimmed_code(
 class _Loads:
     """One column for each loaded link, as if each were a session of its own."""
 
-    def __init__(self, table: MoveTable, loads: Floats) -> None:
+    def __init__(self, channel: Channel, loads: Floats) -> None:
         links = np.flatnonzero(loads)
-        self.program = Program(table.channel, loads[links])
+        self.program = Program(channel, loads[links])
         each, nowhere = np.arange(len(links)), np.full((len(links), 2), -1)
         origins = np.column_stack([each, nowhere[:, 0]])
         self.program.add_flows(ColumnBlock(origins, nowhere, each, links, np.zeros(len(links), dtype=bool)))
@@ -91,10 +109,10 @@ class _Loads:
         return []
 
 
-def _schedule(table: MoveTable, loads: Floats, scenarios: list[Rates], budget: Budget) -> Schedule:
+def _schedule(channel: Channel, loads: Floats, scenarios: list[Rates], budget: Budget) -> Schedule:
     """Time shares with room for `loads`. They sum to more than 1 if no shorter schedule is found."""
-    source = _Loads(table, loads)
-    if table.channel.derived:
+    source = _Loads(channel, loads)
+    if channel.derived:
         useful = [(links, rates, (loads[links] > 0) & (rates > 0)) for links, rates in scenarios]
         source.program.add_scenarios([(links[keep], rates[keep]) for links, rates, keep in useful])
     found = maximize(source, Goal(common=1.0, most=1.0), budget, gap=1e-4)

@@ -12,7 +12,7 @@ from xorsim.solver.budget import Budget
 TOLERANCE = 1e-9
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-_STATUS = highspy.HighsModelStatus
+_STATUS, _ERROR = highspy.HighsModelStatus, highspy.HighsStatus.kError
 _MOST_STEPS = 2**31 - 1
 
 Indices = NDArray[np.integer[Any]]
@@ -43,16 +43,21 @@ class Model:
         self._highs.addRows(count, np.full(count, lower), np.full(count, upper), 0, starts, starts[:0], [])
         return np.arange(first, first + count)
 
+    def add_inequalities(self, count: int, rows: Indices, columns: Indices, entries: Floats) -> Indices:
+        """Add rows that are at most 0, and return their numbers. Entries in the same place add up."""
+        first, kept = self.height, self.present[columns]
+        matrix = _compressed(count, rows[kept], self._places(columns[kept]), entries[kept], len(self.present))
+        if self._highs.addRows(count, np.full(count, -np.inf), np.zeros(count), *matrix) == _ERROR:
+            raise SolverError("HiGHS refused the program's numbers")
+        return np.arange(first, first + count)
+
     def add_columns(
         self, count: int, columns: Indices, rows: Indices, entries: Floats, upper: Floats | None = None
     ) -> Indices:
         """Add columns at no cost, and return their numbers. Entries in the same place add up."""
-        first, height = len(self.present), self.height
-        cells, cell = np.unique(columns.astype(np.int64) * height + rows, return_inverse=True)
-        starts = np.searchsorted(cells // height, np.arange(count)).astype(np.int32)
-        matrix = (len(cells), starts, (cells % height).astype(np.int32), np.bincount(cell, entries))
+        first, matrix = len(self.present), _compressed(count, columns, rows, entries, self.height)
         zeros, upper = np.zeros(count), np.full(count, np.inf) if upper is None else upper
-        if self._highs.addCols(count, zeros, zeros, upper, *matrix) == highspy.HighsStatus.kError:
+        if self._highs.addCols(count, zeros, zeros, upper, *matrix) == _ERROR:
             raise SolverError("HiGHS refused the program's numbers")
         self.present = np.r_[self.present, np.ones(count, dtype=bool)]
         return np.arange(first, first + count)
@@ -116,3 +121,10 @@ class Model:
     def _set(self, **options: float) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
+
+
+def _compressed(count: int, lines: Indices, places: Indices, entries: Floats, length: int) -> tuple[Any, ...]:
+    """`count` rows or columns of this length, in the sparse form that HiGHS takes."""
+    cells, cell = np.unique(lines.astype(np.int64) * length + places, return_inverse=True)
+    starts = np.searchsorted(cells // length, np.arange(count)).astype(np.int32)
+    return len(cells), starts, (cells % length).astype(np.int32), np.bincount(cell, entries)

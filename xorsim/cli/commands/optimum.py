@@ -35,6 +35,8 @@ def command(
             "--objective", metavar="NAME", help="scale (default), throughput, transmissions or energy."
         ),
     ] = "scale",
+    codes: options.Codes = None,
+    width: options.Width = None,
     radius: options.Radius = None,
     overhearing: options.Overhearing = None,
     time_limit: TimeLimit = None,
@@ -56,7 +58,9 @@ def command(
     from xorsim.optimum.region import rate_region
     from xorsim.optimum.solve import find_optimum
 
-    scenario, model, folder = prepare(file, out, radius=radius, overhearing=overhearing, seed=seed)
+    scenario, model, folder = prepare(
+        file, out, codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed
+    )
     with console.progress(SEARCHING) as progress:
         optimum = find_optimum(
             scenario, objective=objective, time_limit=time_limit, gap=gap, progress=progress, **model

@@ -14,6 +14,8 @@ def command(
         list[str] | None,
         typer.Option("--session", metavar="NAME", help="Give this twice, if the file has over two sessions."),
     ] = None,
+    codes: options.Codes = None,
+    width: options.Width = None,
     radius: options.Radius = None,
     overhearing: options.Overhearing = None,
     time_limit: TimeLimit = None,
@@ -24,9 +26,12 @@ def command(
     """Find the corners of two sessions' rate region, with routing alone and with coding."""
     from xorsim.files.optimum_folder import save_optimum
     from xorsim.optimum.region import rate_region, two_sessions
+    from xorsim.optimum.results import class_phrase
     from xorsim.optimum.solve import find_optimum
 
-    scenario, model, folder = prepare(file, out, radius=radius, overhearing=overhearing, seed=seed)
+    scenario, model, folder = prepare(
+        file, out, codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed
+    )
     with console.progress(SEARCHING) as progress:
         region = rate_region(scenario, sessions=sessions, time_limit=time_limit, progress=progress, **model)
         if folder:
@@ -36,7 +41,8 @@ def command(
     if json:
         console.say_json(region.summary())
     else:
-        console.say(f"{region.name}: the rate region{' (exact)' if region.exact else ' found'}", "bold")
+        found, exact = ("", " (exact)") if region.exact else (" found", "")
+        console.say(f"{region.name}: the rate region{found}{class_phrase(region)}{exact}", "bold")
         console.say_table(("corners", *region.sessions), region.table())
     console.warn(region.notes)
     if folder:

@@ -1,0 +1,118 @@
+"""From the sessions' paths to the flows of a code: in the paper's form if possible, and else by holders."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from xorsim.coding.flows import Flow
+from xorsim.coding.next_hop import NextHopTable
+from xorsim.optimum.columns import Column, Hop, Operations, Place, Route, Tree
+from xorsim.optimum.program import Solution
+
+# A transmission below this share of its sessions' rates is a rounding error.
+NEGLIGIBLE = 1e-9
+
+
+class Path(NamedTuple):
+    """The parts that take a session's data from its source to its sink."""
+
+    session: int
+    parts: tuple[int, ...]
+
+
+class _Crossing(NamedTuple):
+    """A session's data in one part, with the tags or else the holdings that it has before and after."""
+
+    session: int
+    part: int
+    before: int
+    after: int
+
+
+def operations(table: NextHopTable, paths: Mapping[Path, float], solution: Solution) -> list[Flow]:
+    """The flows of a solution's paths at these rates."""
+    channel, widths = table.channel, np.diff(table.part_start)[table.part_move]
+    wide = any(widths[part] > 2 for path in paths for part in path.parts) or (
+        channel.derived and any(len(channel.ends[e][1]) > 2 for e in np.flatnonzero(solution.loads))
+    )
+    by_move: dict[int, dict[_Crossing, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    for path, rate in paths.items():
+        states = _holdings(table, path) if wide else _tags(table, path)
+        for part, before, after in zip(path.parts, states, states[1:], strict=False):
+            by_move[int(table.part_move[part])][_Crossing(path.session, part, before, after)] += Fraction(
+                rate
+            )
+    sent = [
+        (int(table.move_link[move]), group, rate)
+        for move in sorted(by_move)
+        for group, rate in _transmissions(by_move[move])
+        if rate > NEGLIGIBLE * min(solution.rates[crossing.session] for crossing in group)
+    ]
+    if wide:
+        return [_flow(table, link, group, rate) for link, group, rate in sent]
+    columns = [(_column(table, link, group), rate) for link, group, rate in sent]
+    return Operations(channel, table.width > 1).of(columns, solution.rates.tolist())
+
+
+def _holdings(table: NextHopTable, path: Path) -> list[int]:
+    start = table.holding_start[table.sources[path.session]]
+    return [int(start), *table.part_holding[list(path.parts)].tolist()]
+
+
+def _tags(table: NextHopTable, path: Path) -> list[int]:
+    """The tag at each node of a path: the holder that its next part needs, or else the last sender."""
+    pools = [table.pools[pool] for pool in table.part_pool[list(path.parts)]]
+    needed = [*(holders for _, holders in pools[1:]), ()]
+    return [pools[0][0], *((*holders, sender)[0] for (sender, _), holders in zip(pools, needed, strict=True))]
+
+
+def _transmissions(amounts: dict[_Crossing, Fraction]) -> Iterator[tuple[list[_Crossing], float]]:
+    """A move's flows as groups that differ in part and in session, at the least total rate.
+
+    This is Birkhoff's decomposition. Each step serves every part and session that has the most left to send.
+    Fractions keep those ties exact.
+    """
+    parts, sessions = sorted({x.part for x in amounts}), sorted({x.session for x in amounts})
+    while amounts:
+        left = np.zeros((len(parts), len(sessions)), dtype=object)
+        cells = {}
+        for crossing, amount in amounts.items():
+            cell = parts.index(crossing.part), sessions.index(crossing.session)
+            left[cell] += amount
+            cells[cell] = crossing
+        by_part, by_session = left.sum(axis=1), left.sum(axis=0)
+        most = max(*by_part, *by_session)
+        urgency = (by_part == most)[:, None] * 1.0 + (by_session == most) + 0.5 / len(parts)
+        matched = zip(*linear_sum_assignment(urgency * (left > 0), maximize=True), strict=True)
+        rows, columns = zip(*(cell for cell in matched if cell in cells), strict=True)
+        group = [cells[cell] for cell in zip(rows, columns, strict=True)]
+        waiting = max([0, *np.delete(by_part, rows), *np.delete(by_session, columns)])
+        rate = min(most - waiting, *(amounts[crossing] for crossing in group))
+        yield sorted(group), float(rate)
+        for crossing in group:
+            amounts[crossing] -= rate
+            if not amounts[crossing]:
+                del amounts[crossing]
+
+
+def _column(table: NextHopTable, link: int, group: list[_Crossing]) -> Column:
+    """A hop of uncoded data, or a tree whose remedies are already at its decoders."""
+    sender = table.channel.ends[link][0]
+    origins = [Place(sender, x.before, x.session) for x in group]
+    ends = [Place(int(table.holding_node[table.part_holding[x.part]]), x.after, x.session) for x in group]
+    if len(group) == 1:
+        return Route((*origins, *ends), (link,))
+    fork = Hop(link, sender, ends[0].node), Hop(link, sender, ends[1].node)
+    return Tree((origins[0], origins[1]), (ends[0], ends[1]), (), fork, ((), ()), ((), ()))
+
+
+def _flow(table: NextHopTable, link: int, group: list[_Crossing], rate: float) -> Flow:
+    count, ends = len(table.sources), table.channel.link(link)
+    inputs = tuple(table.queue(x.before * count + x.session) for x in group)
+    outputs = tuple(table.queue(x.after * count + x.session) for x in group)
+    plain = "uncoded" if set(outputs[0].holders) <= {ends.sender} else "overhearing"
+    return Flow("xor" if len(group) > 1 else plain, ends.sender, ends.receivers, inputs, outputs, rate)

@@ -1,0 +1,107 @@
+"""The rows that tie the sessions of a next-hop code together. With x_(g,c) for part g and session c:
+
+    for each part g of XOR m   sum over c of x_(g,c) <= y_m
+    for each session c         sum over the parts g of m of x_(g,c) <= y_m
+
+and y_m loads the link. By Birkhoff's theorem these are exactly the flows that split into XORs of distinct
+sessions, at a total rate of y_m. An XOR that lacks a part is a narrower one, or a plain move.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+
+from xorsim.arrays import Floats
+from xorsim.coding.next_hop import NextHopTable
+from xorsim.optimum.program import ColumnBlock, Program
+from xorsim.solver.highs import Indices
+
+
+class XorSlots:
+    """Adds flows to a program, with the XORs and rows that they need. No XOR passes `most`, shape (M).
+
+    A session gets a row of its own only once it has flows in two parts of one XOR, which is rare.
+    """
+
+    def __init__(self, program: Program, table: NextHopTable, most: Floats | None = None) -> None:
+        self._program, self._table, self._most = program, table, most
+        self._widths = np.diff(table.part_start)
+        self._xor = np.full(len(table), -1)  # the flow y_m
+        self._part_slot = np.full(len(table.part_move), -1)
+        self._slot_move = np.zeros(0, dtype=int)
+        # These are by move and session.
+        self._session_slot: dict[tuple[int, int], int] = {}
+        self._first_part: dict[tuple[int, int], int] = {}
+        self._flows: dict[tuple[int, int], list[int]] = defaultdict(list)
+
+    def add_flows(
+        self, ends: Indices, user: Indices, part: Indices, session: Indices, upper: Floats | None = None
+    ) -> Indices:
+        """Add a column from queue `ends[i, 0]` to `ends[i, 1]` for each i, and return the flows' numbers.
+
+        Column `user[j]` moves data of `session[j]` by `part[j]`.
+        """
+        move = self._table.part_move[part]
+        coded = self._widths[move] > 1
+        plain_user, link = user[~coded], self._table.move_link[move[~coded]]
+        user, part, move = user[coded], part[coded], move[coded]
+        self._open(np.unique(move[self._xor[move] < 0]))
+        keys = list(zip(move.tolist(), session[coded].tolist(), strict=True))
+        self._separate(keys, part.tolist())
+        own = np.array([self._session_slot.get(key, -1) for key in keys], dtype=int)
+        slots = np.r_[user, user[own >= 0]], np.r_[self._part_slot[part], own[own >= 0]]
+        origins, destinations = (np.column_stack([side, np.full(len(ends), -1)]) for side in ends.T)
+        uncoded = np.zeros(len(ends), dtype=bool)
+        flows = self._program.add_flows(
+            ColumnBlock(origins, destinations, plain_user, link, uncoded, upper, slots)
+        )
+        for key, flow in zip(keys, flows[user].tolist(), strict=True):
+            self._flows[key].append(flow)
+        return flows
+
+    def part_prices(self, link_prices: Floats, slot_prices: Floats | None = None) -> Floats:
+        """The price of each part, shape (G): its slot's, and an equal share of the rest of its link's."""
+        table = self._table
+        rest = link_prices[table.move_link]
+        own = np.zeros(len(table.part_move))
+        if slot_prices is not None:
+            rest = np.maximum(rest - np.bincount(self._slot_move, slot_prices, len(table)), 0.0)
+            own = np.append(slot_prices, 0.0)[self._part_slot]
+        return np.asarray(own + (rest / self._widths)[table.part_move])
+
+    def surcharges(self, slot_prices: Floats) -> dict[int, Floats]:
+        """What each part costs more, shape (G), for the sessions whose own rows have a price."""
+        table = self._table
+        extra: dict[int, Floats] = defaultdict(lambda: np.zeros(len(table.part_move)))
+        for (move, session), slot in self._session_slot.items():
+            if slot_prices[slot] > 0:
+                extra[session][table.part_start[move] : table.part_start[move + 1]] = slot_prices[slot]
+        return extra
+
+    def _open(self, moves: Indices) -> None:
+        """Give these XORs their columns, and a slot for each part."""
+        if not len(moves):
+            return
+        table, each, nowhere = self._table, np.arange(len(moves)), np.full((len(moves), 2), -1)
+        upper = None if self._most is None else self._most[moves]
+        self._xor[moves] = self._program.add_flows(
+            ColumnBlock(
+                nowhere, nowhere, each, table.move_link[moves], np.ones(len(moves), dtype=bool), upper
+            )
+        )
+        parts = np.flatnonzero(np.isin(table.part_move, moves))
+        self._part_slot[parts] = self._add_slots(table.part_move[parts], [])
+
+    def _separate(self, keys: list[tuple[int, int]], parts: list[int]) -> None:
+        """Add a row for each move and session that is about to have flows in a second part."""
+        uses = zip(keys, parts, strict=True)
+        twice = dict.fromkeys(key for key, part in uses if self._first_part.setdefault(key, part) != part)
+        if new := [key for key in twice if key not in self._session_slot]:
+            slots = self._add_slots(np.array(new)[:, 0], [self._flows[key] for key in new])
+            self._session_slot.update(zip(new, slots.tolist(), strict=True))
+
+    def _add_slots(self, moves: Indices, flows: list[list[int]]) -> Indices:
+        self._slot_move = np.r_[self._slot_move, moves]
+        user = np.array([flow for some in flows for flow in some], dtype=int)
+        slot = np.array([i for i, some in enumerate(flows) for _ in some], dtype=int)
+        return self._program.add_slots(self._xor[moves], user, slot)
