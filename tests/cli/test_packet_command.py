@@ -35,6 +35,19 @@ def test_json_is_all_that_is_printed_and_nothing_is_written(packets, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_the_width_and_class_are_chosen_and_a_saved_code_keeps_its_own(packets):
+    cross, brief = str(CASES / "wide" / "cross-4.yaml"), ("--load", "0.9", "--rounds", "1000", "--json")
+    for arguments, cost in (
+        ((cross, "--width", "4", "--out", "out"), 5 / 4),
+        (("out",), 5 / 4),
+        ((cross, "--codes", "next-hop"), 6 / 4),
+    ):
+        summary = json.loads(packets(*arguments, *brief).out)
+        assert summary["transmissions_per_packet"] == pytest.approx(cost, rel=0.01)
+    assert "fixed" in packets("out", "--width", "3", status=2).err
+    assert "--width 2" in packets(cross, "--codes", "paper", "--width", "3", status=2).err
+
+
 def test_text_files_story_and_log(packets, tmp_path):
     (tmp_path / "a=b.bin").write_bytes(bytes(range(256)))
     options = "--text", "east=1+1=2", "--file", "west=a=b.bin", "--out", "out", "--events", "out/events.csv"

@@ -34,7 +34,12 @@ class Offer:
 def offer_for_scenario(scenario: Scenario, settings: Settings) -> Offer:
     """The scenario's best code. `settings.load` refers to the coded optimum, with coding off too."""
     optimum = find_optimum(
-        scenario, radius=settings.radius, overhearing=settings.overhearing, seed=settings.seed
+        scenario,
+        codes=settings.codes,
+        width=settings.width,
+        radius=settings.radius,
+        overhearing=settings.overhearing,
+        seed=settings.seed,
     )
     code = optimum.code if settings.coding else optimum.routing_code
     full_load = 1.0 if settings.coding else optimum.routing / optimum.coded
@@ -55,7 +60,7 @@ def offer_for_code(code: Code, scenario: Scenario | None, settings: Settings) ->
             f"The code belongs to another network, '{code.scenario.name}': {difference}. "
             "Make a code for this scenario, or run the code alone."
         )
-    if not settings.coding and any(flow.operation == "coding" for flow in code.flows):
+    if not settings.coding and any(flow.operation in ("coding", "xor") for flow in code.flows):
         raise InputError(
             "This code XORs packets, so it cannot run with `coding=False`. Name a scenario instead."
         )

@@ -32,6 +32,8 @@ def send_packets(
     packet_size: float = 1.0,
     packet_bytes: int | None = None,
     payloads: Mapping[str, Content] | None = None,
+    codes: str | None = None,
+    width: int | None = None,
     radius: int | None = None,
     overhearing: str | None = None,
     message_delay: float | None = None,
@@ -41,7 +43,7 @@ def send_packets(
     """Send real bytes under a scenario's best code, or under a given code, and check them at the sinks.
 
     `load` is a multiple of the coded optimum or, for a given code, of the rates that it carries. `hold` is
-    the most rounds that a packet waits for a partner. A packet takes `packet_size` data units and holds
+    the most rounds that a packet waits for partners. A packet takes `packet_size` data units and holds
     `packet_bytes` bytes. `payloads` maps session names to text, bytes or a `Path`; other sessions send random
     bytes. `on_event` is called with every event, and `progress` with the rounds done and their total.
     An option left as None comes from the scenario's defaults, or is chosen as docs/packets.md says.
@@ -52,11 +54,14 @@ def send_packets(
     if packet_bytes is not None:
         check_number(packet_bytes, "packet_bytes", least=1, most=sizing.MAX_PACKET_BYTES, whole=True)
     given, code, defaults = _inputs(scenario, code)
-    if code is not None and (radius is not None or overhearing is not None):
-        raise InputError("The radius and the overhearing rule of a given code are fixed. Leave them out.")
-    options = {"load": load, "rounds": rounds, "coding": coding, "seed": seed, "radius": radius}
-    chosen = {**options, "overhearing": overhearing, "message_delay": message_delay}
-    asked = defaults.updated(**{name: value for name, value in chosen.items() if value is not None})
+    search = {"codes": codes, "width": width, "radius": radius, "overhearing": overhearing}
+    if code is not None and any(value is not None for value in search.values()):
+        raise InputError(
+            "The class, width, radius and overhearing rule of a given code are fixed. Leave them out."
+        )
+    options = {"load": load, "rounds": rounds, "coding": coding, "seed": seed, "message_delay": message_delay}
+    chosen = {name: value for name, value in {**options, **search}.items() if value is not None}
+    asked = defaults.updated(**chosen)
     contents = _contents(payloads or {}, scenario.scenario if isinstance(scenario, Code) else scenario)
 
     if code is None:

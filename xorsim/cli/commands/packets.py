@@ -77,6 +77,8 @@ def command(
             "--message-delay", metavar="D", help="The rounds that a remedy request takes. Default: 0."
         ),
     ] = None,
+    codes: options.Codes = None,
+    width: options.Width = None,
     radius: options.Radius = None,
     overhearing: options.Overhearing = None,
     seed: options.Seed = None,
@@ -121,6 +123,8 @@ def command(
                 packet_size=packet_size,
                 packet_bytes=packet_bytes,
                 payloads=payloads,
+                codes=codes,
+                width=width,
                 radius=radius,
                 overhearing=overhearing,
                 message_delay=message_delay,
