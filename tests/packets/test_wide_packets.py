@@ -8,7 +8,7 @@ import pytest
 
 from tests.networks import MEDIA, case, random_scenario
 from tests.packets.audit import audited
-from tests.wide_codes import hub_code
+from tests.wide_codes import hub_code, random_wheel
 from xorsim.errors import InputError
 from xorsim.files.packet_folder import load_packets, packet_log, save_packets
 from xorsim.network.traffic.named import Traffic
@@ -103,10 +103,29 @@ def test_next_hop_codes_gain_nothing_on_the_butterfly():
     assert send_packets(case("butterfly"), codes="next-hop", load=0.9, rounds=50).xors == 0
 
 
-@pytest.mark.parametrize("model", MEDIA)
-@pytest.mark.parametrize("seed", range(2))
-def test_every_packet_arrives_once_and_intact_on_random_networks(model, seed):
-    scenario = poisson(random_scenario(model, seed, nodes=6, sessions=5))
+def transfer(scenario, **options):
+    """Send 60 packets in each session, see that each arrives once and intact, and return the log."""
     payloads = {session.name: bytes(range(c, c + 240)) for c, session in enumerate(scenario.sessions)}
-    result, _ = audited(scenario, width=3, load=0.8, payloads=payloads, packet_bytes=4, seed=seed)
-    assert result.received == payloads and result.sent == result.delivered == 300
+    result, events = audited(poisson(scenario), load=0.8, payloads=payloads, packet_bytes=4, **options)
+    assert result.received == payloads and result.sent == result.delivered == 60 * len(payloads)
+    return events
+
+
+@pytest.mark.parametrize("model", MEDIA)
+def test_payloads_arrive_under_every_medium(model):
+    transfer(random_scenario(model, 1, nodes=6, sessions=5), width=3)
+
+
+@pytest.mark.parametrize("model", ["tdma", "explicit"])
+@pytest.mark.parametrize("seed", range(3))
+def test_payloads_arrive_through_xors_of_several_widths_in_a_row(model, seed):
+    events = transfer(random_wheel(model, seed), width=3 + seed % 2, seed=seed, message_delay=seed)
+    assert min(widths(events)[2], widths(events)[3]) > 20
+    decoded = Counter(event.packets[0] for event in events if event.action == "decode")
+    assert max(decoded.values()) > 1
+
+
+@pytest.mark.parametrize("model", ["tdma", "protocol", "explicit"])
+def test_a_wide_code_carries_nine_tenths_of_its_rates_with_few_copies(model):
+    result, _ = audited(random_wheel(model, 3), width=4, load=0.9, rounds=3000)
+    assert result.delivered > 0.97 * result.sent and result.peak_copies < 100

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 from xorsim.arrays import Floats
 from xorsim.coding.code import Code
-from xorsim.coding.flows import Flow
+from xorsim.coding.flows import Flow, in_holders_form
 from xorsim.coding.queues import Queue
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
@@ -35,7 +35,7 @@ from xorsim.simulation.result import RunResult
 
 # Arrows thinner than this share of the thickest are left out, and the figure says so. A run has many.
 _FAINT, _FAINT_IN_A_RUN = 0.02, 0.05
-_MOST_LABELLED = 24
+_MOST_LABELLED, _MOST_OVERHEARD = 24, 8
 _LONGEST_XOR = 7  # characters in the name of an XOR of over two sessions
 
 _Leg = tuple[int, int, str]  # sender, receiver and kind
@@ -70,9 +70,9 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     ties = [seen for tie in ties if len(seen := tuple(leg for leg in tie if leg in drawn)) > 1]
     coding, decoding = _coders_and_decoders(flows, scenario, faint * most)
 
-    # Where most arrows are overhearing, they would hide the data's own way. They are then pale and bare.
+    # Wide XORs can need so much overhearing that it would hide the data's own way.
     overheard = {leg for leg in drawn if leg[2] == "overheard"}
-    pale = overheard if len(drawn) > _MOST_LABELLED and 2 * len(overheard) > len(drawn) else set()
+    pale = overheard if len(overheard) > _MOST_OVERHEARD and in_holders_form(flows) else set()
 
     chart = Chart(scenario, may_cross=bool(pale))
     arrows = dict(_lanes(chart, drawn, most, pale))
@@ -87,7 +87,7 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     # Inner lanes go first, so that the labels stack in the order of their arrows.
     inside_out = sorted(arrows.items(), key=lambda item: abs(item[1].offset))
     rates = [
-        (chart.along(lane.route, _text(drawn[leg]), 9, lane.width / 2 + 1, lane.offset >= 0), leg[2])
+        (chart.along(lane.route, _text(drawn[leg], leg[2]), 9, lane.width / 2 + 1, lane.offset >= 0), leg[2])
         for leg, lane in inside_out
         if leg not in pale and len(drawn) - len(pale) <= _MOST_LABELLED
     ]
@@ -199,8 +199,9 @@ def _lanes(
             yield leg, _Lane(route, width, offset)
 
 
-def _text(load: _Load) -> str:
-    what = min(load.contents) if len(load.contents) == 1 else f"{len(load.contents)} flows"
+def _text(load: _Load, kind: str) -> str:
+    several = f"{len(load.contents)} {'XORs' if kind == 'poison' else 'flows'}"
+    what = min(load.contents) if len(load.contents) == 1 else several
     return f"{what}: {load.rate:.3g}"
 
 
