@@ -7,7 +7,7 @@ from dataclasses import replace
 from xorsim.arrays import Floats
 from xorsim.optimum.column_generation import GeneratedFlows
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.next_hop.paths import NextHopPaths
+from xorsim.optimum.next_hop.column_generation import NextHopPaths
 from xorsim.optimum.search import EXACT, Outcome, maximize
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import SolverError

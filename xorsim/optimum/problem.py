@@ -13,7 +13,7 @@ from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.column_generation import GeneratedFlows
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.next_hop.arc_flow import NextHopArcFlows, check_size
-from xorsim.optimum.next_hop.paths import NextHopPaths
+from xorsim.optimum.next_hop.column_generation import NextHopPaths
 from xorsim.optimum.program import Program
 from xorsim.optimum.radius import choose_radius
 from xorsim.optimum.schedules import Schedules

@@ -8,6 +8,7 @@ sessions, at a total rate of y_m. An XOR that lacks a part is a narrower one, or
 """
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from xorsim.arrays import Floats
 from xorsim.coding.next_hop import NextHopTable
 from xorsim.optimum.program import ColumnBlock, Program
 from xorsim.solver.highs import Indices
+
+
+class PartPrices(NamedTuple):
+    """The price of each move's link, as far as the program has shared it out."""
+
+    slot: Floats  # (G) that of each part's slot
+    rest: Floats  # (M) what the slots leave of it
+    surcharges: dict[int, Floats]  # (G) for each session whose own rows have a price
 
 
 class XorSlots:
@@ -59,24 +68,15 @@ class XorSlots:
             self._flows[key].append(flow)
         return flows
 
-    def part_prices(self, link_prices: Floats, slot_prices: Floats | None = None) -> Floats:
-        """The price of each part, shape (G): its slot's, and an equal share of the rest of its link's."""
+    def prices(self, link_prices: Floats, slot_prices: Floats) -> PartPrices:
+        """What the parts cost at these prices."""
         table = self._table
-        rest = link_prices[table.move_link]
-        own = np.zeros(len(table.part_move))
-        if slot_prices is not None:
-            rest = np.maximum(rest - np.bincount(self._slot_move, slot_prices, len(table)), 0.0)
-            own = np.append(slot_prices, 0.0)[self._part_slot]
-        return np.asarray(own + (rest / self._widths)[table.part_move])
-
-    def surcharges(self, slot_prices: Floats) -> dict[int, Floats]:
-        """What each part costs more, shape (G), for the sessions whose own rows have a price."""
-        table = self._table
-        extra: dict[int, Floats] = defaultdict(lambda: np.zeros(len(table.part_move)))
+        rest = link_prices[table.move_link] - np.bincount(self._slot_move, slot_prices, len(table))
+        surcharges: dict[int, Floats] = defaultdict(lambda: np.zeros(len(table.part_move)))
         for (move, session), slot in self._session_slot.items():
             if slot_prices[slot] > 0:
-                extra[session][table.part_start[move] : table.part_start[move + 1]] = slot_prices[slot]
-        return extra
+                surcharges[session][table.part_start[move] : table.part_start[move + 1]] = slot_prices[slot]
+        return PartPrices(np.append(slot_prices, 0.0)[self._part_slot], np.maximum(rest, 0.0), surcharges)
 
     def _open(self, moves: Indices) -> None:
         """Give these XORs their columns, and a slot for each part."""

@@ -1,9 +1,4 @@
-"""The program with only the paths that its prices have called for.
-
-A path takes one session from its source to its sink, by plain moves and by parts of XORs. The price of an
-XOR's link is shared out among its parts, so each session's best path is a shortest path. Any way of sharing
-gives a bound, and the program's own gives the proof.
-"""
+"""The program with only the paths that its prices have called for."""
 
 from collections.abc import Iterable
 
@@ -15,32 +10,23 @@ from xorsim.coding.next_hop import NextHopTable
 from xorsim.optimum.column_generation import GeneratedFlows
 from xorsim.optimum.columns import Column, Route
 from xorsim.optimum.next_hop.operations import Path, operations
+from xorsim.optimum.next_hop.pricing import PathPricer
 from xorsim.optimum.next_hop.slots import XorSlots
-from xorsim.optimum.paths import Arcs, Paths
 from xorsim.optimum.program import Program, Solution
 from xorsim.optimum.search import Outcome, PricingResult
 from xorsim.solver.budget import Budget
-from xorsim.solver.highs import TOLERANCE, Indices
+from xorsim.solver.highs import TOLERANCE
 
 
 class NextHopPaths:
-    """The paths of one program. They run through a state for each holding, and then one for each pool."""
+    """Each column takes one session from its source to its sink, by plain moves and by parts of XORs."""
 
     def __init__(self, program: Program, table: NextHopTable) -> None:
-        self.program, self._table, self._slots = program, table, XorSlots(program, table)
+        self.program, self._table = program, table
+        self._slots, self._pricer = XorSlots(program, table), PathPricer(table, program.sizes)
         self._paths: dict[int, Path] = {}  # by flow
         self._present: dict[Path, bool] = {}
         self._droppable = np.zeros(0, dtype=bool)
-        first_pool, parts = len(table.holdings), np.arange(len(table.part_move))
-        pool_node = np.array([node for node, _ in table.pools])
-        pool = np.repeat(np.arange(len(table.pools)), np.diff(table.member_start))
-        # An arc's price is that of its part, so the part stands in the place of a link.
-        self._arcs = Arcs.of(
-            (table.member, first_pool + pool, np.full(len(pool), -1), pool_node[pool]),
-            (first_pool + table.part_pool, table.part_holding, parts, pool_node[table.part_pool]),
-        )
-        self._ends = np.where(np.r_[table.holding_node, pool_node][:, None] == table.sinks, 0.0, np.inf)
-        self._starts = table.holding_start[table.sources]
         plain = table.part_start[:-1][np.diff(table.part_start) == 1]
         hops = np.column_stack([table.move_link[table.part_move], table.holding_node[table.part_holding]])
         self._plain_part = dict(zip(map(tuple, hops[plain].tolist()), plain.tolist(), strict=True))
@@ -79,35 +65,22 @@ class NextHopPaths:
             self.add_routes(route for route, _ in other.source.used(other.solution))
 
     def extend(self, solution: Solution, budget: Budget) -> PricingResult:
-        """Add each session's cheapest path, if it gains at the solution's prices."""
+        """Add paths that gain at the solution's prices."""
         program, sizes = self.program, self.program.sizes
         for i in program.prune(self._droppable).tolist():
             self._present[self._paths[i]] = self._droppable[i] = False
         # Of paths at one price, take the fastest.
         raised = solution.prices + 1e-3 * TOLERANCE * np.minimum(1 / program.channel.peak, 1e3 / sizes.max())
-        prices = self._slots.part_prices(raised + program.link_costs, solution.slot_prices)
-        extra = self._slots.surcharges(solution.slot_prices)
-        searches = [(prices, np.setdiff1d(np.arange(len(sizes)), list(extra)).astype(int))]
-        searches += [(prices + more, np.array([c])) for c, more in extra.items()]
-        values, paths = np.zeros(len(sizes)), []
-        for part_prices, sessions in searches:
-            onward = self._to_sinks(part_prices, sessions)
-            budget.charge(onward.work + 5e-5 * len(sessions))
-            for column, c in enumerate(sessions.tolist()):
-                values[c] = onward.cost[self._starts[c], column]
-                if (solution.values[c] - values[c]) * sizes[c] > TOLERANCE:
-                    parts = self._arcs.link[onward.trace(self._starts[c], column)[0]]
-                    paths.append(Path(c, tuple(parts[parts >= 0].tolist())))
-        return PricingResult(self.add(paths), raised, values)
+        prices = self._slots.prices(raised + program.link_costs, solution.slot_prices)
+        values = solution.values[: len(sizes)]
+        surest, bids = self._pricer.bids(prices, values, budget)
+        # These may count on partners that will not come, and would crowd the program if always added.
+        cheapest, costs = self._pricer.cheapest(prices, bids, values, budget)
+        return PricingResult(self.add(surest) or self.add(cheapest), raised, costs)
 
     def floor(self, prices: Floats) -> Floats:
         """The price of each session's cheapest path, if the parts of an XOR pay equal shares."""
-        sessions = np.arange(len(self._starts))
-        onward = self._to_sinks(self._slots.part_prices(prices + self.program.link_costs), sessions)
-        return np.asarray(onward.cost[self._starts, sessions])
-
-    def _to_sinks(self, prices: Floats, sessions: Indices) -> Paths:
-        return self._arcs.onward(np.append(prices, 0.0), self._ends[:, sessions], self._table.sinks[sessions])
+        return self._pricer.floor(prices + self.program.link_costs)
 
     def _following(self, route: Route) -> Path:
         hops = zip(route.steps, route.places[1:], strict=True)
