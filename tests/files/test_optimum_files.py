@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from tests import commands
 from tests.networks import CASES, MEDIA, case, random_scenario
 from xorsim.cli import main
 from xorsim.coding.checker import check_code
@@ -41,6 +42,34 @@ def test_a_folder_gives_back_what_was_saved(tmp_path, model):
     assert load_optimum(tmp_path / "out") == optimum
     assert load_region(tmp_path / "out") == region
     assert check_code(load_code(tmp_path / "out"))
+
+
+@pytest.mark.parametrize(("width", "coded"), [(2, 2 / 9), (3, 1 / 4)])
+def test_the_optimum_command_takes_a_class_and_a_width(xorsim, width, coded):
+    status, out, err = xorsim(
+        "optimum", "wide/star-3", "--codes", "next-hop", "--width", str(width), "--out", "out"
+    )
+    assert status == 0
+    assert f"with next-hop codes of width {width} (exact)" in out and "may do better" in err
+    optimum = load_optimum("out")
+    assert (optimum.codes, optimum.width, optimum.coded) == ("next-hop", width, pytest.approx(coded))
+    assert optimum == find_optimum(case("wide/star-3"), codes="next-hop", width=width)
+
+
+def test_the_region_command_takes_a_class(xorsim):
+    status, out, _ = xorsim("region", "butterfly", "--codes", "next-hop", "--out", "out")
+    assert status == 0 and "the rate region with next-hop codes of width 2 (exact)" in out
+    region = load_region("out")
+    assert (region.codes, region.width, region.coded) == ("next-hop", 2, region.routing)
+    assert load_optimum("out").codes == "next-hop"
+
+
+def test_the_run_block_gives_the_width_unless_a_flag_overrules_it(capsys, tmp_path):
+    file = tmp_path / "star.yaml"
+    file.write_text((CASES / "wide" / "star-3.yaml").read_text() + "\nrun: {width: 3}\n")
+    for flags, expected in ((), ["next-hop", 3]), (("--codes", "paper"), ["paper", 2]):
+        summary = json.loads(commands.xorsim(capsys, "optimum", file, "--json", *flags)[1])
+        assert [summary["codes"], summary["width"]] == expected
 
 
 def test_a_code_keeps_its_drawn_shadowing(tmp_path):

@@ -31,11 +31,14 @@ class NextHopPaths:
         hops = np.column_stack([table.move_link[table.part_move], table.holding_node[table.part_holding]])
         self._plain_part = dict(zip(map(tuple, hops[plain].tolist()), plain.tolist(), strict=True))
 
+    def used(self, solution: Solution) -> dict[Path, float]:
+        """The paths with flow, and their rates."""
+        used = np.flatnonzero(solution.flows).tolist()
+        return {self._paths[i]: float(solution.flows[i]) for i in used if i in self._paths}
+
     def flows(self, solution: Solution) -> list[Flow]:
         """The operations that `solution` stands for."""
-        used = np.flatnonzero(solution.flows).tolist()
-        rates = {self._paths[i]: float(solution.flows[i]) for i in used if i in self._paths}
-        return operations(self._table, rates, solution)
+        return operations(self._table, self.used(solution), solution)
 
     def add(self, paths: Iterable[Path]) -> int:
         """Give the new ones among these paths a column each, and return how many they are."""
