@@ -44,6 +44,14 @@ class Flow:
     outputs: tuple[Queue, ...]
     rate: float
 
+    @property
+    def overhearers(self) -> tuple[str, ...]:
+        """The receivers that keep a copy of data which is meant for another."""
+        if self.operation != "overhearing":
+            return ()
+        arrival = self.outputs[0]
+        return (arrival.tag,) if arrival.tag else tuple(node for node in arrival.holders if node != self.node)
+
 
 @dataclass(frozen=True)
 class TimeShare:
@@ -51,6 +59,11 @@ class TimeShare:
 
     share: float
     links: tuple[Link, ...]
+
+
+def in_holders_form(flows: Iterable[Flow]) -> bool:
+    """Whether these are the flows of a wide next-hop code, which the paper's operations cannot express."""
+    return any(f.operation == "xor" or any(q.holders for q in (*f.inputs, *f.outputs)) for f in flows)
 
 
 def count_transmissions(flows: Iterable[Flow]) -> float:

@@ -1,0 +1,92 @@
+"""The program with only the paths that its prices have called for."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from xorsim.arrays import Floats
+from xorsim.coding.flows import Flow
+from xorsim.coding.next_hop import NextHopTable
+from xorsim.optimum.column_generation import GeneratedFlows
+from xorsim.optimum.columns import Column, Route
+from xorsim.optimum.next_hop.operations import Path, operations
+from xorsim.optimum.next_hop.pricing import PathPricer
+from xorsim.optimum.next_hop.slots import XorSlots
+from xorsim.optimum.program import Program, Solution
+from xorsim.optimum.search import Outcome, PricingResult
+from xorsim.solver.budget import Budget
+from xorsim.solver.highs import TOLERANCE
+
+
+class NextHopPaths:
+    """Each column takes one session from its source to its sink, by plain moves and by parts of XORs."""
+
+    def __init__(self, program: Program, table: NextHopTable) -> None:
+        self.program, self._table = program, table
+        self._slots, self._pricer = XorSlots(program, table), PathPricer(table, program.sizes)
+        self._paths: dict[int, Path] = {}  # by flow
+        self._present: dict[Path, bool] = {}
+        self._droppable = np.zeros(0, dtype=bool)
+        plain = table.part_start[:-1][np.diff(table.part_start) == 1]
+        hops = np.column_stack([table.move_link[table.part_move], table.holding_node[table.part_holding]])
+        self._plain_part = dict(zip(map(tuple, hops[plain].tolist()), plain.tolist(), strict=True))
+
+    def used(self, solution: Solution) -> dict[Path, float]:
+        """The paths with flow, and their rates."""
+        used = np.flatnonzero(solution.flows).tolist()
+        return {self._paths[i]: float(solution.flows[i]) for i in used if i in self._paths}
+
+    def flows(self, solution: Solution) -> list[Flow]:
+        """The operations that `solution` stands for."""
+        return operations(self._table, self.used(solution), solution)
+
+    def add(self, paths: Iterable[Path]) -> int:
+        """Give the new ones among these paths a column each, and return how many they are."""
+        new = [path for path in dict.fromkeys(paths) if not self._present.get(path)]
+        if not new:
+            return 0
+        sessions = np.array([path.session for path in new])
+        user = np.repeat(np.arange(len(new)), [len(path.parts) for path in new])
+        parts = np.array([part for path in new for part in path.parts])
+        ends = np.column_stack([sessions, np.full(len(new), -1)])
+        flows = self._slots.add_flows(ends, user, parts, sessions[user])
+        # A column is dropped at most once, so that the search cannot go round in circles.
+        self._droppable = np.pad(self._droppable, (0, flows[-1] + 1 - len(self._droppable)))
+        self._droppable[flows] = [path not in self._present for path in new]
+        self._paths.update(zip(flows.tolist(), new, strict=True))
+        self._present |= dict.fromkeys(new, True)
+        return len(new)
+
+    def add_routes(self, routes: Iterable[Column]) -> None:
+        """Add the paths that follow these routes of a search without coding."""
+        self.add(self._following(route) for route in routes if isinstance(route, Route))
+
+    def adopt(self, other: Outcome) -> None:
+        """Add the routes and transmit scenarios that a search without coding ended with."""
+        self.program.add_scenarios([scenario for _, scenario in other.solution.schedule])
+        if isinstance(other.source, GeneratedFlows):
+            self.add_routes(route for route, _ in other.source.used(other.solution))
+
+    def extend(self, solution: Solution, budget: Budget) -> PricingResult:
+        """Add paths that gain at the solution's prices."""
+        program, sizes = self.program, self.program.sizes
+        for i in program.prune(self._droppable).tolist():
+            self._present[self._paths[i]] = self._droppable[i] = False
+        # Of paths at one price, take the fastest.
+        raised = solution.prices + 1e-3 * TOLERANCE * np.minimum(1 / program.channel.peak, 1e3 / sizes.max())
+        prices = self._slots.prices(raised + program.link_costs, solution.slot_prices)
+        values = solution.values[: len(sizes)]
+        surest, bids = self._pricer.bids(prices, values, budget)
+        # These may count on partners that will not come, and would crowd the program if always added.
+        cheapest, costs = self._pricer.cheapest(prices, bids, values, budget)
+        return PricingResult(self.add(surest) or self.add(cheapest), raised, costs)
+
+    def floor(self, prices: Floats) -> Floats:
+        """The price of each session's cheapest path, if the parts of an XOR pay equal shares."""
+        return self._pricer.floor(prices + self.program.link_costs)
+
+    def _following(self, route: Route) -> Path:
+        hops = zip(route.steps, route.places[1:], strict=True)
+        return Path(
+            route.places[0].session, tuple(self._plain_part[link, place.node] for link, place in hops)
+        )
