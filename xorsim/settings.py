@@ -19,13 +19,13 @@ class Settings:
 
     load: float | None = None
     rounds: int | None = None
-    policy: str | Part = "exponential"
+    policy: str | Part = "auto"
     coding: bool = True
     codes: str = "auto"
     width: int = 2
     radius: int | None = None
     overhearing: str = "tagged"
-    engine: str = "simpy"
+    engine: str = "auto"
     scheduler: str | Part = "auto"
     message_delay: float = 0.0
     message_loss: float = 0.0
@@ -54,11 +54,11 @@ class Settings:
         check_number(self.width, "width", ("width",), least=2, most=1000, whole=True)
         if self.width > 2 and self.codes == "paper":
             raise InputError('The paper XORs two sessions. Use `width=2`, or `codes="next-hop"`.', ("width",))
-        if self.is_next_hop and self.overhearing == "published":
-            raise InputError(
-                'Published overhearing needs remedies, which next-hop codes lack. Use `codes="paper"`.',
-                ("overhearing",),
-            )
+        for name in ("policy", "overhearing"):
+            if self.is_next_hop and getattr(self, name) == "published":
+                raise InputError(
+                    f'The published {name} is for the codes of the paper. Use `codes="paper"`.', (name,)
+                )
 
     @property
     def is_next_hop(self) -> bool:
@@ -66,9 +66,11 @@ class Settings:
         return self.codes == "next-hop" or self.width > 2
 
     def updated(self, **options: Any) -> "Settings":
-        """A copy with these options changed. A new class of codes or width overrules the old other."""
+        """A copy with these options changed. They overrule an old class of codes or width."""
         for name in options:
             check_choice(name, [field.name for field in fields(self)], "setting", (name,))
+        if "published" in (options.get("policy"), options.get("overhearing")) and "width" not in options:
+            options = {"codes": "paper" if self.is_next_hop else self.codes} | options
         if options.get("codes") == "paper":
             options = {"width": 2} | options
         elif options.get("width", 2) != 2 and self.codes == "paper":

@@ -175,9 +175,9 @@ def build_next_hop_table(scenario: Scenario, width: int) -> NextHopTable:
     return _numbered(channel, sorted(moves, key=lambda move: move[0]), width)
 
 
-def widest_that_fits(scenario: Scenario, most: int) -> int:
+def widest_that_fits(scenario: Scenario, most: int, entries: int = MAX_ENTRIES) -> int:
     """The greatest width up to `most`, and at least 1, whose table is within the limits."""
-    medium, room = scenario.medium, min(MAX_PARTS, MAX_ENTRIES // len(scenario.sessions))
+    medium, room = scenario.medium, min(MAX_PARTS, entries // len(scenario.sessions))
     if medium.derives_links:
         sizes = scenario.hears.sum(axis=1).tolist()
     else:

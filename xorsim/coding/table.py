@@ -131,6 +131,12 @@ def default_radius(scenario: Scenario, overhearing: str) -> int | None:
     return radius if radius < sizes.diameter else None
 
 
+def count_moves(scenario: Scenario, radius: int | None) -> int:
+    """The moves of the coded table before pruning."""
+    sizes = _Sizes(Channel(scenario), "tagged")
+    return sizes.count(radius or sizes.diameter)
+
+
 def hop_distances(scenario: Scenario) -> Ints:
     """Hops between nodes with links taken as undirected, shape (N, N), and N where there is no path."""
     from scipy.sparse import csgraph, csr_array

@@ -210,6 +210,8 @@ class OptimumBounds:
     coded_bound: float | None
     exact: bool
     notes: tuple[str, ...]
+    codes: str = "paper"
+    radius: int | None = None
 
     @property
     def gain(self) -> float:

@@ -1,14 +1,16 @@
 """A back-pressure simulation that can be advanced, looked at, and advanced again."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
 from xorsim.acceleration.kernels import clock
 from xorsim.backpressure.policies.named import policy_for
 from xorsim.backpressure.policies.published import Published
+from xorsim.coding.classes import table_for
 from xorsim.coding.queues import Queue
-from xorsim.coding.table import build_table, default_radius
+from xorsim.coding.table import MoveTable
 from xorsim.custom import is_custom, label
 from xorsim.errors import InputError, check_number
 from xorsim.network.replacing import with_parts
@@ -17,10 +19,11 @@ from xorsim.optimum.results import OptimumBounds
 from xorsim.optimum.trim import trimmed_code
 from xorsim.scheduling.named import scheduler_for
 from xorsim.settings import Settings
+from xorsim.simulation.auto import choose
 from xorsim.simulation.compiled.engine import CompiledEngine
 from xorsim.simulation.conditions import Conditions
 from xorsim.simulation.engine import Engine, Model, why_not_compiled
-from xorsim.simulation.load import SMALL, find_bounds, is_wanted
+from xorsim.simulation.load import SMALL, bounds_for, is_wanted
 from xorsim.simulation.node import Node
 from xorsim.simulation.picks import Pick, last_picks, recent_scenarios, timeline
 from xorsim.simulation.result import RunResult, custom_parts
@@ -66,23 +69,23 @@ class Simulation:
         if settings.engine == "compiled" and (reason := why_not_compiled(settings)):
             raise InputError(f'{reason} Use `engine="simpy"`.')
         self._open_ended = settings.rounds is None and settings.policy != "published"
-        settings = settings.updated(rounds=settings.rounds or _first_rounds(scenario, settings))
+        rounds, watch = settings.rounds or _first_rounds(scenario), tuple(watch)
+        if settings.codes == "auto" and not settings.is_next_hop and any(map(_is_the_papers, watch)):
+            settings = settings.updated(codes="paper")
         scenario = scenario.realized(settings.seed)
-        table = build_table(
-            scenario, coding=settings.coding, radius=settings.radius, overhearing=settings.overhearing
+        asked, (settings, optimum, self._chosen) = settings, choose(scenario, settings, rounds, optimum)
+        settings = settings.updated(
+            rounds=rounds if self._open_ended else settings.rounds or PUBLISHED_ROUNDS
         )
+        table = table_for(scenario, settings)
         channel = table.channel.for_fading()
         scheduler = scheduler_for(settings.scheduler, channel)
-        if settings.coding:
+        if settings.coding and isinstance(table, MoveTable):
             settings = settings.updated(radius=settings.radius or table.radius)
         if optimum is None and is_wanted(scenario, settings):
-            # A run without coding takes the radius of the run with it, so that both face the same traffic.
-            radius = (
-                table.radius
-                if settings.coding
-                else settings.radius or default_radius(scenario, settings.overhearing)
-            )
-            optimum = find_bounds(scenario, radius, settings.overhearing)
+            optimum = bounds_for(scenario, settings)
+            if settings.is_next_hop and not asked.is_next_hop and len(scenario.sessions) > 1:
+                optimum = replace(optimum, exact=False)
         self._optimum = optimum
         self._scale = settings.load * optimum.coded if optimum and settings.load is not None else 1.0
         self._table = table = table.scaled(self._scale)
@@ -209,7 +212,7 @@ class Simulation:
 
     def notes(self) -> tuple[str, ...]:
         """What is approximate or restricted about this run."""
-        notes = list(self._table.notes)
+        notes = [*self._chosen, *(self._table.notes if isinstance(self._table, MoveTable) else ())]
         if self._optimum is None:
             notes.append(
                 f"The optimum was skipped, as nodes times sessions is over {SMALL}. `load` finds it."
@@ -222,13 +225,13 @@ class Simulation:
             notes.append(self._model.scheduler.caveat)
         if parts := custom_parts(self.scenario, self.settings):
             notes.append(f"Custom parts: {'; '.join(f'{role} {name}' for role, name in parts.items())}.")
-        if self.settings.policy == "exponential" and len(self._model.layout.link) > SLOW_TO_FILL:
+        if self.settings.policy == "exponential" and self._model.subqueues > SLOW_TO_FILL:
             notes.append('So many subqueues take long to fill. `policy="linear"` settles much sooner.')
         return tuple(dict.fromkeys(notes))
 
     def _extend_if_undecided(self) -> None:
         rounds = 2 * self.round
-        affordable = rounds <= MOST_ROUNDS and rounds * len(self._model.layout.link) <= MOST_WORK
+        affordable = rounds <= MOST_ROUNDS and rounds * self._model.subqueues <= MOST_WORK
         if affordable and self._verdict(self._recorder.trace(self.round)).stable is None:
             self.settings = self.settings.updated(rounds=rounds)
             self._recorder.plan(rounds)
@@ -260,7 +263,10 @@ class Simulation:
         return self._numbers[queue]
 
 
-def _first_rounds(scenario: Scenario, settings: Settings) -> int:
-    if settings.policy == "published":
-        return PUBLISHED_ROUNDS
+def _first_rounds(scenario: Scenario) -> int:
     return max(FIRST_ROUNDS, min(4 * scenario.last_change, MOST_ROUNDS))
+
+
+def _is_the_papers(queue: Queue | str) -> bool:
+    """Whether next-hop codes have no such queue."""
+    return isinstance(queue, Queue) and (queue.kind != "uncoded" or queue.tag is not None)
