@@ -110,8 +110,10 @@ class Nodes:
         parts: tuple[Header, ...] = ()
         tickets: tuple[int, ...] = ()
         for frame in frames:
-            data, born = data ^ frame.data, min(born, frame.born)
-            parts, tickets = (*parts, frame.packet), (*tickets, frame.packet.copy)
+            data ^= frame.data
+            born = frame.born if frame.born < born else born
+            parts += (frame.packet,)
+            tickets += (frame.packet.copy,)
         self.xors += 1
         if self._log.on:
             self._record(node, "xor", "joint_poison", parts, data)

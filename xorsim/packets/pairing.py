@@ -32,9 +32,9 @@ class _Meeting:
         self.deadlines: list[deque[float]] = [deque() for _ in pools]
         self.watched = False
 
-    def partners(self, side: int) -> list[int]:
-        """The other sides that have promised a packet."""
-        return [other for other, deadlines in enumerate(self.deadlines) if deadlines and other != side]
+    def partners(self, side: int) -> int:
+        """How many other sides have promised a packet."""
+        return sum(1 for other, deadlines in enumerate(self.deadlines) if deadlines and other != side)
 
 
 class Pairing:
@@ -73,30 +73,36 @@ class Pairing:
         pool = meeting.pools[side]
         pool.flowing = True
         pool.frames.append(frame)
-        partners = meeting.partners(side)
-        if len(partners) + 1 == len(meeting.pools):
-            self._xor(meeting, side, partners)
-        elif len(partners) + 1 == sum(other.flowing for other in meeting.pools):
-            self._leave(meeting, side)
+        complete = True
+        for other, deadlines in enumerate(meeting.deadlines):
+            if other != side and not deadlines:
+                if meeting.pools[other].flowing:
+                    meeting.deadlines[side].append(self._env.now + self._hold)
+                    self._watch(meeting)
+                    return
+                complete = False
+        if complete:
+            self._xor(meeting, side)
         else:
-            meeting.deadlines[side].append(self._env.now + self._hold)
-            self._watch(meeting)
+            self._leave(meeting, side)
 
-    def _xor(self, meeting: _Meeting, side: int, partners: list[int]) -> None:
-        pools, plan = meeting.pools, next(meeting.plans)
-        for other in partners:
-            meeting.deadlines[other].popleft()
-        if len(partners) + 1 < len(pools):
-            present = sorted([side, *partners])
-            pools, plan = [pools[i] for i in present], Plan(tuple(plan.sides[i] for i in present), plan.rate)
-        self._on_xor([pool.frames.popleft() for pool in pools], plan)
+    def _xor(self, meeting: _Meeting, side: int) -> None:
+        """XOR a packet of this side with one of each other side that has promised any."""
+        plan, frames, present = next(meeting.plans), [], []
+        for i, deadlines in enumerate(meeting.deadlines):
+            if deadlines or i == side:
+                frames.append(meeting.pools[i].frames.popleft())
+                present.append(plan.sides[i])
+                if i != side:
+                    deadlines.popleft()
+        self._on_xor(frames, plan if len(frames) == len(plan.sides) else Plan(tuple(present), plan.rate))
 
     def _leave(self, meeting: _Meeting, side: int) -> None:
         """Send a packet on: with the most partners that any meeting of its pool has, or else alone."""
         pool = meeting.pools[side]
-        fullest, seat = max([(meeting, side), *pool.seats], key=lambda at: len(at[0].partners(at[1])))
-        if partners := fullest.partners(seat):
-            self._xor(fullest, seat, partners)
+        fullest, seat = max([(meeting, side), *pool.seats], key=lambda at: at[0].partners(at[1]))
+        if fullest.partners(seat):
+            self._xor(fullest, seat)
         else:
             self._on_give_up(pool.frames.popleft(), next(meeting.alone[side]))
 
