@@ -1,6 +1,7 @@
 """Scenarios for the tests: the cases with known answers, and seeded random networks of every medium."""
 
 import json
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
@@ -53,3 +54,17 @@ def random_scenario(model, seed, nodes=5, sessions=2):
         return Scenario(**common, links=links, medium=Wired())
     groups = [[link, *(other for other in links if other != link and rng.random() < 0.08)] for link in links]
     return Scenario(**common, medium=Explicit(groups))
+
+
+def uneven_scenario(model, seed, nodes=5, sessions=2):
+    """A random network whose capacities, or under shannon whose gains, are up to 1,000 times apart."""
+    scenario, rng = random_scenario(model, seed, nodes, sessions), np.random.default_rng([seed, 1000])
+
+    def spread(links):
+        return [replace(link, capacity=float(rng.choice([1, 30, 1000]))) for link in links]
+
+    if model == "shannon":
+        return replace(scenario, positions=[tuple(2.5 * x for x in p) for p in scenario.positions])
+    if model == "explicit":
+        return replace(scenario, medium=Explicit([spread(links) for links in scenario.medium.scenarios]))
+    return replace(scenario, links=spread(scenario.links))

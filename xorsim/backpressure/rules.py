@@ -15,8 +15,7 @@ GRANT_USED, ROUND_USED = 1e-12, 1e-9
 STEP_PACKETS = 2.0
 
 
-# Where prices are levelled, the rest of a round goes to a further pick only after one that took less than this.
-BRIEF_PICK = 0.125
+BRIEF_PICK = 0.125  # of a round
 
 # How sharply a source cap's growth falls off as the session is served better than the worst.
 FAIRNESS = 16.0
@@ -42,6 +41,20 @@ def step_size(packet: float, weight: float, slope: float, levels: bool) -> float
     Under a policy that `levels`, it is a packet more than zeroes the weight, which falls with this slope.
     """
     return weight / slope + packet if levels else STEP_PACKETS * packet
+
+
+@inline_kernel
+def ends_the_round(levels: bool, links: int, busy: float) -> bool:
+    """Where prices are levelled, several links that have run for a good part of a round keep the rest."""
+    return levels and links > 1 and busy >= BRIEF_PICK
+
+
+@inline_kernel
+def curve_price(length: float, alpha: float, offset: float, knee: float) -> float:
+    """The price on a `PriceCurve`."""
+    if knee == 0:
+        return alpha * length + offset
+    return offset * math.exp(min(alpha * length, knee)) * (1 + max(alpha * length - knee, 0.0))
 
 
 @inline_kernel

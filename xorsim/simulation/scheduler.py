@@ -8,7 +8,7 @@ import simpy
 
 from xorsim.arrays import Floats
 from xorsim.backpressure.next_hop_layout import NextHopLayout
-from xorsim.backpressure.rules import BRIEF_PICK, GRANT_USED, ROUND_USED
+from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round
 from xorsim.scheduling.scheduler import TransmitScenario, checked_choice
 from xorsim.simulation.engine import Model
 from xorsim.simulation.log import log_origins, log_pick, log_span
@@ -64,7 +64,7 @@ class SchedulerProcess:
                     break
                 busy = yield from self._run(chosen, weights, left, to_the_end=not picks)
                 left -= busy
-                if self._levels and busy >= BRIEF_PICK:
+                if ends_the_round(self._levels, len(chosen.links), busy):
                     break
             yield self._env.timeout(1)
 

@@ -46,9 +46,13 @@ class PolicyConstants(NamedTuple):
 
 
 class PriceCurve(NamedTuple):
-    """Each queue's price in a form that can be compiled: offset * exp(alpha * l), or else alpha * l + offset."""
+    """Each queue's price in a form that can be compiled.
 
-    exponential: bool
+    It is offset * exp(alpha * l) up to alpha * l = `knee`, and that curve's tangent from there on. With no
+    knee it is alpha * l + offset.
+    """
+
+    knee: float
     alpha: Floats
     offset: Floats
 

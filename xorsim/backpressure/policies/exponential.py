@@ -11,8 +11,7 @@ from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
 from xorsim.coding.table import MoveTable
 
-# Prices stop rising here, far above any source cap, so that they never overflow.
-MAX_EXPONENT = 300.0
+CAP, CAP_GROWTH = 1.0, 15.0
 
 # On some processors np.exp rounds otherwise than compiled code does, and ties would then fall otherwise.
 _SAMPLE, _scalar_exp = np.linspace(0, 20, 1000), np.vectorize(math.exp, otypes=[float])
@@ -20,28 +19,37 @@ _exp: Callable[[Floats], Floats] = np.exp if (np.exp(_SAMPLE) == _scalar_exp(_SA
 
 
 class Exponential(Policy):
-    """price = exp(alpha * length), with alpha = 0.3 / rate.
+    """price = exp(alpha * length), with alpha = 0.3 / rate, up to a knee, and its tangent from there on.
 
-    A steeper potential settles sooner, with less backlog, but from about 0.4 the jump in price across one
-    step starts to cost throughput near full load.
+    A steep price settles soon, but jumps by a fixed ratio across each step. Near full load, and where some
+    links are far faster than others, those jumps waste air time and the queues go on rising. Past the knee the
+    ratio shrinks as they rise, until the load is carried.
     """
+
+    knee = 2.0
 
     def alpha(self, queues: QueueFacts) -> Floats:
         """How steeply each queue's price rises."""
         return STEEPNESS / queues.rate
 
     def price(self, lengths: Floats, queues: QueueFacts) -> Floats:
-        return _exp(np.minimum(self.alpha(queues) * lengths, MAX_EXPONENT))
+        exponents = self.alpha(queues) * lengths
+        return _exp(np.minimum(exponents, self.knee)) * (1 + np.maximum(exponents - self.knee, 0.0))
 
     def potential(self, lengths: Floats, queues: QueueFacts) -> Floats:
-        return np.expm1(np.minimum(self.alpha(queues) * lengths, MAX_EXPONENT)) / self.alpha(queues)
+        exponents = self.alpha(queues) * lengths
+        past = np.maximum(exponents - self.knee, 0.0)
+        areas = np.expm1(np.minimum(exponents, self.knee)) + math.exp(self.knee) * past * (1 + past / 2)
+        return np.asarray(areas / self.alpha(queues))
 
     def curve(self, queues: QueueFacts) -> PriceCurve:
-        return PriceCurve(True, self.alpha(queues), np.ones_like(queues.rate))
+        return PriceCurve(self.knee, self.alpha(queues), np.ones_like(queues.rate))
 
     def constants(self, table: Table) -> PolicyConstants:
         """The paper's queues are split into subqueues. Those of next-hop codes stay whole."""
         usual = super().constants(table)
-        if not isinstance(table, MoveTable):
-            return usual
-        return usual._replace(subqueues=True, source_cap=subqueue_cap(table, usual.rate))
+        return usual._replace(
+            subqueues=isinstance(table, MoveTable),
+            source_cap=CAP * subqueue_cap(table, usual.rate),
+            cap_growth=CAP_GROWTH,
+        )

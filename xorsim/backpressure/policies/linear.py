@@ -30,7 +30,7 @@ class Linear(Policy):
         return lengths * self.price(lengths / 2, queues)
 
     def curve(self, queues: QueueFacts) -> PriceCurve:
-        return PriceCurve(False, self._mean_rate / queues.rate, BIAS * queues.distance)
+        return PriceCurve(0.0, self._mean_rate / queues.rate, BIAS * queues.distance)
 
     def constants(self, table: Table) -> PolicyConstants:
         usual = super().constants(table)

@@ -40,6 +40,8 @@ def paper_constants(table: Table, settings: Settings) -> PaperConstants:
 class Published(Exponential):
     """price = alpha * exp(alpha * length), with alpha = epsilon / (24 F r)."""
 
+    knee = 300.0  # far above any source cap, and below what overflows
+
     def __init__(self, table: Table, settings: Settings) -> None:
         self.epsilon, self.paper = float(settings.epsilon), paper_constants(table, settings)
 
@@ -53,7 +55,7 @@ class Published(Exponential):
         return self.alpha(queues) * super().potential(lengths, queues)
 
     def curve(self, queues: QueueFacts) -> PriceCurve:
-        return PriceCurve(True, self.alpha(queues), self.alpha(queues))
+        return PriceCurve(self.knee, self.alpha(queues), self.alpha(queues))
 
     def constants(self, table: Table) -> PolicyConstants:
         """With p = (1 + epsilon) r and rho = max r / min r:

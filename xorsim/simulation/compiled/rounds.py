@@ -1,7 +1,7 @@
 """Whole rounds, as the scheduler's process leads them."""
 
 from xorsim.acceleration.kernels import EntryKernel, inline_kernel
-from xorsim.backpressure.rules import BRIEF_PICK, ROUND_USED, meets_stop_rule
+from xorsim.backpressure.rules import ROUND_USED, ends_the_round, meets_stop_rule
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import choose_scenario
 from xorsim.scheduling.senders import SenderSearch
@@ -62,5 +62,5 @@ def _schedule(state: State, medium: MediumArrays, search: SenderSearch, log: Log
         log_span(log, count, busy)
         state.queues.totals[GRANTS] += count
         left -= busy
-        if levels and busy >= BRIEF_PICK:
+        if ends_the_round(levels, count, busy):
             break

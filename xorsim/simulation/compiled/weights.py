@@ -1,23 +1,18 @@
 """Prices, and each link's best move. Only what has changed is priced and weighed again."""
 
-import math
-
 import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
 from xorsim.backpressure.layout import SubqueueLayout
-from xorsim.backpressure.policies.exponential import MAX_EXPONENT
-from xorsim.backpressure.rules import filled_weight
+from xorsim.backpressure.rules import curve_price, filled_weight
 from xorsim.simulation.compiled.state import State, WeightState
 
 
 @inline_kernel
 def price(state: State, s: int) -> float:
     """The price of subqueue `s` at the length that was told."""
-    curve, q, length = state.curve, state.layout.queue[s], state.queues.told[s]
-    if curve.exponential:
-        return float(curve.offset[q] * math.exp(min(curve.alpha[q] * length, MAX_EXPONENT)))
-    return float(curve.alpha[q] * length + curve.offset[q])
+    curve, q = state.curve, state.layout.queue[s]
+    return curve_price(state.queues.told[s], curve.alpha[q], curve.offset[q], curve.knee)
 
 
 @inline_kernel

@@ -1,7 +1,7 @@
 """Whole rounds under next-hop codes, as the scheduler's process leads them."""
 
 from xorsim.acceleration.kernels import EntryKernel, inline_kernel
-from xorsim.backpressure.rules import BRIEF_PICK, GRANT_USED, ROUND_USED
+from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import choose_scenario
 from xorsim.scheduling.senders import SenderSearch
@@ -60,7 +60,7 @@ def _schedule(state: State, medium: MediumArrays, search: SenderSearch, log: Log
         log_span(log, count, busy)
         state.queues.totals[GRANTS] += count
         left -= busy
-        if levels and busy >= BRIEF_PICK:
+        if ends_the_round(levels, count, busy):
             break
 
 

@@ -49,7 +49,7 @@ class State(NamedTuple):
 
     layout: NextHopLayout
     constants: PolicyConstants
-    exponential: bool
+    knee: float  # of the price curve
     queues: QueueState
     weights: WeightState
     assignment: Assignment
@@ -90,4 +90,4 @@ def new_state(layout: NextHopLayout, constants: PolicyConstants, curve: PriceCur
         move=np.zeros(layout.real, dtype=np.int32),
         origins=np.zeros((layout.real, width), dtype=np.int32),
     )
-    return State(layout, constants, curve.exponential, queues, weights, new_assignment(width, sessions))
+    return State(layout, constants, curve.knee, queues, weights, new_assignment(width, sessions))

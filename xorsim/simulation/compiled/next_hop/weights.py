@@ -1,13 +1,10 @@
 """Prices, and each link's best move. A weight is a sum of one term for each part, so no sessions are paired."""
 
-import math
-
 import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
 from xorsim.backpressure.assignment import assign_sessions, favourites_weight
-from xorsim.backpressure.policies.exponential import MAX_EXPONENT
-from xorsim.backpressure.rules import filled_weight, pooled_length
+from xorsim.backpressure.rules import curve_price, filled_weight, pooled_length
 from xorsim.simulation.compiled.next_hop.state import State
 
 
@@ -21,10 +18,7 @@ def set_prices(state: State, node: int, c: int) -> None:
         total += queues.length[c, h]
     for h in range(first, end):
         length = pooled_length(queues.length[c, h], total, state.constants.pooling)
-        if state.exponential:
-            weights.price[c, h] = offset * math.exp(min(alpha * length, MAX_EXPONENT))
-        else:
-            weights.price[c, h] = alpha * length + offset
+        weights.price[c, h] = curve_price(length, alpha, offset, state.knee)
 
 
 @inline_kernel
