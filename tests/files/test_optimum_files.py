@@ -91,7 +91,7 @@ def test_a_code_saved_again_by_an_editor_reads_the_same(saved, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 1,\n', '"format": 2,\n', "newer xorsim"),
+        ('"format": 1,\n', '"format": 99,\n', "newer xorsim"),
         ('"kind": "code"', '"kind": "run"', "not a saved code"),
         ('"flows"', '"flaws"', "lacks 'flows'"),
         ('"flows": [', '"flows": [[], ', "damaged"),

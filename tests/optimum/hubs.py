@@ -1,6 +1,7 @@
 """Networks in which XORs of three or more sessions pay."""
 
 import json
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -32,25 +33,33 @@ def star(flows, downlink=1):
 
 
 def random_hub(model, seed):
-    """Three nodes round a hub. Each is heard by the next, and its session goes to the one before."""
+    """Three sessions that cross a hub, at random rates and capacities."""
     rng = np.random.default_rng([seed, MEDIA.index(model)])
+    if model in ("wired", "explicit"):
+        return _listed_star(model, rng)
+    # Each node of the rim is heard by the next, and its session goes to the one before.
     rim = ["a", "b", "c"]
     sessions = [Session(f"f{i}", rim[i], rim[i - 1], rng.uniform(0.5, 2)) for i in range(3)]
     common = {"nodes": ["hub", *rim], "sessions": sessions}
+    arcs = [arc for i, node in enumerate(rim) for arc in ((node, "hub"), ("hub", node), (node, rim[i - 2]))]
     if model == "shannon":
-        gains = [Gain(a, b, rng.uniform(-86, -83)) for a, b in _arcs(rim)]
+        gains = [Gain(a, b, rng.uniform(-86, -83)) for a, b in arcs]
         return Scenario(**common, medium=Shannon(power_dbm=10, noise_dbm=-90, gains=gains))
-    links = [Link(a, b, rng.uniform(1, 1.4)) for a, b in _arcs(rim)]
-    if model in ("tdma", "protocol"):
-        return Scenario(**common, links=links, medium=Tdma() if model == "tdma" else Protocol())
-    groups = [("hub", group) for size in (2, 3) for group in combinations(rim, size)]
-    groups += [(rim[i], ("hub", rim[i - 2])) for i in range(3)]
-    links += [Link(a, group, rng.uniform(1, 2)) for a, group in groups if rng.random() < 0.9]
+    links = [Link(a, b, rng.uniform(1, 1.4)) for a, b in arcs]
+    return Scenario(**common, links=links, medium=Tdma() if model == "tdma" else Protocol())
+
+
+def _listed_star(model, rng):
+    plain, sinks = star(3), ("d0", "d1", "d2")
+    sessions = [replace(session, rate=rng.uniform(1, 1.1)) for session in plain.sessions]
+    common = {"nodes": plain.nodes, "sessions": sessions}
+    links = [
+        Link("hub", group, rng.uniform(1, 1.4)) for size in (1, 2, 3) for group in combinations(sinks, size)
+    ]
+    for session in sessions:
+        others = [sink for sink in sinks if sink != session.sink]
+        links += [Link(session.source, ("hub", *others[:size]), rng.uniform(4, 9)) for size in range(3)]
     if model == "wired":
         return Scenario(**common, links=links, medium=Wired())
     listed = [[link, *(other for other in links if other != link and rng.random() < 0.05)] for link in links]
     return Scenario(**common, medium=Explicit(listed))
-
-
-def _arcs(rim):
-    return [arc for i, node in enumerate(rim) for arc in ((node, "hub"), ("hub", node), (node, rim[i - 2]))]

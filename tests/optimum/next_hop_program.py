@@ -1,4 +1,4 @@
-"""The linear program of next-hop codes from their definition, with every choice of queues listed, on SciPy."""
+"""The linear program of next-hop codes from their definition, with every move listed, on SciPy."""
 
 from collections import defaultdict
 from itertools import combinations, permutations, product

@@ -10,6 +10,7 @@ from tests.optimum import next_hop_program
 from tests.optimum.hubs import random_hub
 from xorsim.coding.checker import check_code
 from xorsim.coding.next_hop import build_next_hop_table
+from xorsim.optimum import trim
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.next_hop.column_generation import NextHopPaths
 from xorsim.optimum.problem import Problem
@@ -76,6 +77,17 @@ def test_flows_beyond_the_medium_are_cut_to_the_optimum(model, width):
     assert least == pytest.approx(next_hop_program.best(table.scenario, width), rel=1e-6)
     if width == 1:
         assert not any(queue.tag or queue.holders for flow in code.flows for queue in flow.outputs)
+
+
+def test_of_too_many_flows_the_largest_are_kept(monkeypatch):
+    monkeypatch.setattr(trim, "_KEPT", 1)
+    monkeypatch.setattr(trim, "_KEPT_EACH", 4)
+    table = loaded("wide/cross-4", 0.9, 4)
+    code = trimmed_code(
+        table, 0.9 * best_flows(table) + np.random.default_rng(3).uniform(0, 1e-5, everywhere(table, 0).shape)
+    )
+    assert code.rates == pytest.approx(0.9 * rates_of(table), rel=1e-3)
+    assert check_code(code)
 
 
 def test_loops_go():

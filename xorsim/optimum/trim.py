@@ -25,6 +25,8 @@ _WORK = 60.0
 _NEGLIGIBLE = 1e-8
 # A schedule that keeps this share of the rates is good enough.
 _NEARLY = 0.999
+# Of next-hop flows, the sessions keep this many between them, or this many each if that is more.
+_KEPT, _KEPT_EACH = 16_000, 1_000
 
 
 def trimmed_code(
@@ -52,6 +54,7 @@ def trimmed_code(
         )
     else:
         offered, entry = np.broadcast_to(rates, flows.shape), np.zeros(flows.shape, dtype=bool)
+        flows = _largest(flows)
     limits = np.where(flows > _NEGLIGIBLE * offered, flows, 0.0)
     empty = Code(table.scenario, (0.0,) * len(rates), (), ())
     if not limits[~entry].any():
@@ -85,6 +88,12 @@ def trimmed_code(
             best, chosen, key=lambda found: 100 * (found.rates / sizes).min() + (found.rates / sizes).mean()
         )
     return replace(best.code, rates=tuple(np.minimum(best.code.rates, rates).tolist()))
+
+
+def _largest(flows: Floats) -> Floats:
+    """Each session's largest flows, shape (G, K). The slight ones would add much time and little rate."""
+    kept = min(max(_KEPT // flows.shape[1], _KEPT_EACH), len(flows))
+    return np.where(flows >= np.partition(flows, -kept, axis=0)[-kept], flows, 0.0)
 
 
 class _Loads:

@@ -96,7 +96,8 @@ class NextHopArcFlows:
     ) -> Iterator[tuple[list[int], float]]:
         """Empty `leaving` of a session's flow, and give the arcs and rate of each path to the sink in it."""
         while leaving[source]:
-            queue, arcs = source, []
+            queue = source
+            arcs: list[int] = []
             visited: dict[int, int] = {}
             while queue not in visited and leaving[queue]:
                 visited[queue] = len(arcs)

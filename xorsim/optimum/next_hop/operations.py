@@ -79,7 +79,7 @@ def _transmissions(amounts: dict[_Crossing, Fraction]) -> Iterator[tuple[list[_C
     parts, sessions = sorted({x.part for x in amounts}), sorted({x.session for x in amounts})
     while amounts:
         left = np.zeros((len(parts), len(sessions)), dtype=object)
-        cells = {}
+        cells: dict[tuple[int, ...], _Crossing] = {}
         for crossing, amount in amounts.items():
             cell = parts.index(crossing.part), sessions.index(crossing.session)
             left[cell] += amount
@@ -87,9 +87,9 @@ def _transmissions(amounts: dict[_Crossing, Fraction]) -> Iterator[tuple[list[_C
         by_part, by_session = left.sum(axis=1), left.sum(axis=0)
         most = max(*by_part, *by_session)
         urgency = (by_part == most)[:, None] * 1.0 + (by_session == most) + 0.5 / len(parts)
-        matched = zip(*linear_sum_assignment(urgency * (left > 0), maximize=True), strict=True)
-        rows, columns = zip(*(cell for cell in matched if cell in cells), strict=True)
-        group = [cells[cell] for cell in zip(rows, columns, strict=True)]
+        matched = np.transpose(linear_sum_assignment(urgency * (left > 0), maximize=True)).tolist()
+        served = [cell for cell in map(tuple, matched) if cell in cells]
+        group, (rows, columns) = [cells[cell] for cell in served], np.transpose(served)
         waiting = max([0, *np.delete(by_part, rows), *np.delete(by_session, columns)])
         rate = min(most - waiting, *(amounts[crossing] for crossing in group))
         yield sorted(group), float(rate)
