@@ -12,9 +12,13 @@ from tests.optimum.test_optimum import assert_codes_pass, chain
 from xorsim.coding import next_hop
 from xorsim.errors import InputError
 from xorsim.optimum import solve
+from xorsim.optimum.goals import Goal
 from xorsim.optimum.next_hop import arc_flow
+from xorsim.optimum.next_hop.slots import XorSlots
+from xorsim.optimum.program import Program
 from xorsim.optimum.region import rate_region
 from xorsim.optimum.solve import find_optimum
+from xorsim.solver.budget import Budget
 
 WIRELESS = [name for name in OPTIMA if not case(name).medium.is_wired]
 WIDTHS = [(name, int(key[6:])) for name, known in WIDE_OPTIMA.items() for key in known if key != "routing"]
@@ -105,6 +109,26 @@ def test_objectives_agree_with_listing_every_move(model, objective, seed):
     assert optimum.exact
     assert optimum.measure.coded == pytest.approx(next_hop_program.best(scenario, width, objective), rel=1e-6)
     assert_codes_pass(optimum)
+
+
+@pytest.mark.parametrize(("sessions", "total"), [((0, 1), 2), ((0, 0), 1)])
+def test_an_xor_saves_nothing_on_two_parts_of_one_session(sessions, total):
+    table = next_hop.build_next_hop_table(chain([1, 1]), 2)
+    program = Program(table.channel, np.ones(2))
+    slots, first = XorSlots(program, table), table.part_start[np.diff(table.part_start).argmax()]
+    for part, c in enumerate(sessions, first):
+        slots.add_flows(np.array([[c, -1]]), np.array([0]), np.array([part]), np.array([c]))
+    program.aim(Goal(each=np.ones(2)))
+    assert program.solve(Budget.of(None, 1)).value == pytest.approx(total)
+
+
+@pytest.mark.parametrize("seed", [7, 18, 20, 39])
+def test_the_methods_agree_where_a_session_bids_for_two_parts_of_an_xor(seed):
+    scenario = random_scenario("protocol", seed, nodes=5 + seed % 3, sessions=2 + seed % 2)
+    fast, slow = (find_optimum(scenario, width=3, method=method) for method in ("generated", "written"))
+    assert fast.proved and fast.coded == pytest.approx(slow.coded, rel=1e-6)
+    assert fast.code.transmissions == pytest.approx(slow.code.transmissions, rel=1e-5)
+    assert_codes_pass(fast)
 
 
 @pytest.mark.parametrize("model", MEDIA[1:])
