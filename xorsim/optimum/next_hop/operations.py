@@ -6,7 +6,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from xorsim.coding.flows import Flow
 from xorsim.coding.next_hop import NextHopTable
@@ -76,6 +75,8 @@ def _transmissions(amounts: dict[_Crossing, Fraction]) -> Iterator[tuple[list[_C
     This is Birkhoff's decomposition. Each step serves every part and session that has the most left to send.
     Fractions keep those ties exact.
     """
+    from scipy.optimize import linear_sum_assignment
+
     parts, sessions = sorted({x.part for x in amounts}), sorted({x.session for x in amounts})
     while amounts:
         left = np.zeros((len(parts), len(sessions)), dtype=object)
