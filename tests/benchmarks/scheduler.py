@@ -1,4 +1,4 @@
-"""The greedy scheduler's score over the exact maximum, on the weights of 300 rounds of a loaded run."""
+"""The score of the greedy scheduler's picks over the exact maximum, in 300 rounds of a loaded run."""
 
 from dataclasses import replace
 
@@ -8,6 +8,7 @@ from tests.benchmarks.measure import mesh
 from tests.networks import case, random_scenario
 from xorsim import simulate
 from xorsim.scheduling.max_weight import MaxWeightScheduler
+from xorsim.simulation.picks import last_picks
 
 
 def ratios(scenario, coding):
@@ -21,12 +22,12 @@ def ratios(scenario, coding):
         engine="compiled",
         explain=True,
     )
-    channel, weights = simulation._table.channel, simulation._model.log.weights[0]
+    exact, weights = MaxWeightScheduler(simulation._table.channel), simulation._model.log.weights[0]
     simulation.advance(3000)
     for _ in range(300):
         simulation.advance(5)
-        if (best := MaxWeightScheduler(channel).best(weights).score) > 0:
-            yield MaxWeightScheduler(channel).best(weights, effort=0).score / best
+        if (best := exact.best(weights).score) > 0:
+            yield last_picks(simulation._model, 0)[0].chosen.score / best
 
 
 def measure():

@@ -1,6 +1,7 @@
 """The media and the choice of transmit scenario, against brute force written from the definitions."""
 
 import math
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -9,7 +10,10 @@ import pytest
 from tests.networks import MEDIA, case, random_scenario
 from xorsim import Explicit, Gain, InputError, Link, Scenario, Session, Shannon, Wired, simulate
 from xorsim.network.channel import Channel
-from xorsim.scheduling.max_weight import MaxWeightScheduler
+from xorsim.network.media.arrays import set_snr
+from xorsim.scheduling.greedy import GreedyScheduler
+from xorsim.scheduling.max_weight import MaxWeightScheduler, choose_scenario
+from xorsim.scheduling.senders import new_search
 
 
 def rate_among(scenario, senders, a, b):
@@ -110,6 +114,88 @@ def test_greedy_choice_is_possible_and_near_the_maximum(model, nodes):
         ratios.append(greedy.score / MaxWeightScheduler(channel).best(weights).score)
     assert max(ratios) <= 1 + 1e-9
     assert np.mean(ratios) >= 0.97
+
+
+def backlogged(channel, scheduler, rounds, seed=0):
+    """Each round's weights and pick, where weights creep up, drop when served, and now and then fail."""
+    rng = np.random.default_rng(seed)
+    growth = np.maximum(random_weights(channel, rng), 0) / 20
+    backlog = 20 * growth
+    for _ in range(rounds):
+        weights = backlog * (rng.random(len(channel)) > 0.02)
+        chosen = scheduler.choose(weights, channel)
+        yield weights, chosen
+        backlog = 0.95 * backlog + growth
+        backlog[chosen.links] *= 0.7
+
+
+def unequal(scenario):
+    rng = np.random.default_rng(0)
+    if isinstance(scenario.medium, Shannon):
+        powers = {node: scenario.medium.power_dbm + rng.uniform(0, 30) for node in scenario.nodes}
+        return replace(scenario, medium=replace(scenario.medium, power_dbm=powers))
+    return replace(scenario, links=[replace(e, capacity=10 ** rng.uniform(0, 3)) for e in scenario.links])
+
+
+@pytest.mark.parametrize("width", [2, 3, 4])
+@pytest.mark.parametrize("model", ["protocol", "shannon"])
+def test_exact_picks_stay_the_brute_force_maximum_from_round_to_round(model, width):
+    scenario = random_scenario(model, 6, nodes=9 if model == "shannon" else 11)
+    channel = Channel(scenario, width=width)
+    assert channel.arrays.ends.shape[1] == width
+    weights, chosen = list(backlogged(channel, MaxWeightScheduler(channel), 10))[-1]
+    assert len(set(channel.arrays.sender[weights > 0])) >= 9
+    assert chosen.proved
+    named = {ends: w for ends, w in by_name(channel, weights).items() if w > 0}
+    assert chosen.score == pytest.approx(greatest_score(scenario, named), rel=1e-9)
+
+
+@pytest.mark.parametrize("spread", [False, True])
+@pytest.mark.parametrize(
+    ("model", "nodes", "width"),
+    [("protocol", 20, 1), ("protocol", 20, 2), ("protocol", 18, 4), ("shannon", 12, 2), ("shannon", 11, 3)],
+)
+def test_greedy_picks_of_a_run_are_possible_and_near_the_maximum(model, nodes, width, spread):
+    scenario = random_scenario(model, 7, nodes)
+    channel = Channel(unequal(scenario) if spread else scenario, width=width)
+    scheduler, ratios = GreedyScheduler(channel), []
+    for r, (weights, chosen) in enumerate(backlogged(channel, scheduler, 150)):
+        assert (weights[chosen.links] > 0).all()
+        assert (chosen.rates <= channel.rates(chosen.links) * (1 + 1e-9)).all()
+        if r >= 50 and r % 5 == 0:
+            ratios.append(chosen.score / scheduler.best(weights).score)
+    assert max(ratios) <= 1 + 1e-9
+    assert np.mean(ratios) >= 0.98
+
+
+@pytest.mark.parametrize("model", ["protocol", "shannon"])
+def test_a_run_and_the_search_for_the_best_leave_each_other_alone(model):
+    channel = Channel(random_scenario(model, 8, nodes=18))
+    scheduler, search = GreedyScheduler(channel), new_search(channel.arrays)
+    for weights, chosen in backlogged(channel, scheduler, 20):
+        count, _ = choose_scenario(channel.arrays, search, weights, 0)
+        assert chosen.links.tolist() == search.links[:count].tolist()
+        others = weights[::-1]
+        fresh = GreedyScheduler(channel).best(others, 0)
+        assert scheduler.best(others, 0).links.tolist() == fresh.links.tolist()
+
+
+@pytest.mark.parametrize("model", ["protocol", "shannon"])
+def test_a_pick_is_no_worse_than_any_recent_one_would_be(model):
+    channel = Channel(random_scenario(model, 9, nodes=24), width=1)
+    earlier = []
+    for weights, chosen in backlogged(channel, GreedyScheduler(channel), 40):
+        assert all(weights[pick.links] @ pick.rates <= chosen.score * (1 + 1e-9) for pick in earlier)
+        earlier.append(chosen)
+
+
+def test_remembered_rates_are_not_used_after_the_channel_fades():
+    channel, rng = Channel(random_scenario("shannon", 3, nodes=12)).for_fading(), np.random.default_rng(3)
+    mean = channel.arrays.snr.copy()
+    for _, chosen in backlogged(channel, GreedyScheduler(channel), 30):
+        assert len(chosen.links)
+        assert chosen.rates == pytest.approx(channel.rates(chosen.links), rel=1e-9)
+        set_snr(channel.arrays, mean * rng.exponential(size=mean.shape))
 
 
 def test_a_lone_sender_does_not_interfere_with_itself():

@@ -6,7 +6,7 @@ from xorsim.network.media.arrays import PROTOCOL, SHANNON
 from xorsim.scheduling.max_weight import MaxWeightScheduler
 
 # The most nodes that can send for which the search is quick, and for which it is allowed.
-QUICK_SENDERS = {PROTOCOL: 24, SHANNON: 16}
+QUICK_SENDERS = {PROTOCOL: 16, SHANNON: 10}
 MAX_SENDERS = {PROTOCOL: 50, SHANNON: 24}
 
 

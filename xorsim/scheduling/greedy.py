@@ -4,7 +4,7 @@ from xorsim.scheduling.max_weight import MaxWeightScheduler
 
 
 class GreedyScheduler(MaxWeightScheduler):
-    """Stops after the greedy choice and local search."""
+    """Stops after local search, which starts from the best of the run's recent picks."""
 
     effort = 0
     caveat = "The scheduler is approximate (greedy with local search), and may fall short of the optimum."

@@ -1,14 +1,13 @@
 """The best of the transmit scenarios that a medium lists."""
 
 from xorsim.acceleration.kernels import kernel
-from xorsim.arrays import Floats
+from xorsim.arrays import Floats, Ints
 from xorsim.network.media.arrays import MediumArrays
-from xorsim.scheduling.senders import SenderSearch
 
 
 @kernel
-def best_listed(medium: MediumArrays, search: SenderSearch, weights: Floats) -> int:
-    """Put its links of positive weight in `search`, and return how many they are."""
+def best_listed(medium: MediumArrays, weights: Floats, links: Ints, rates: Floats) -> int:
+    """Put its links of positive weight in `links` and `rates`, and return how many they are."""
     best, best_score = -1, 0.0
     for u in range(len(medium.listed_start) - 1):
         score = 0.0
@@ -20,6 +19,6 @@ def best_listed(medium: MediumArrays, search: SenderSearch, weights: Floats) -> 
     if best >= 0:
         for i in range(medium.listed_start[best], medium.listed_start[best + 1]):
             if weights[medium.listed_link[i]] > 0:
-                search.links[count], search.rates[count] = medium.listed_link[i], medium.listed_rate[i]
+                links[count], rates[count] = medium.listed_link[i], medium.listed_rate[i]
                 count += 1
     return count

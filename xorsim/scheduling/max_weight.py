@@ -1,24 +1,22 @@
 """The transmit scenario u that maximizes the sum of w_e * C_(e,u)."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from xorsim.acceleration.kernels import EntryKernel, kernel
 from xorsim.arrays import Floats
 from xorsim.network.channel import Channel
-from xorsim.network.media.arrays import LISTED, MediumArrays
+from xorsim.network.media.arrays import LISTED, PROTOCOL, MediumArrays
 from xorsim.scheduling.branch_and_bound import branch_and_bound
 from xorsim.scheduling.listed import best_listed
-from xorsim.scheduling.local_search import greedy_senders
+from xorsim.scheduling.memory import new_memory, recall, remember
+from xorsim.scheduling.protocol_search import protocol_search
+from xorsim.scheduling.ranking import rank_links
 from xorsim.scheduling.scheduler import Scheduler, TransmitScenario
-from xorsim.scheduling.senders import (
-    SenderSearch,
-    best_link,
-    keep,
-    new_search,
-    rank_links,
-    restore,
-    silence,
-)
+from xorsim.scheduling.sender_set import best_link, rejoin, silence
+from xorsim.scheduling.senders import SenderSearch, new_search
+from xorsim.scheduling.shannon_search import shannon_search
 
 UNLIMITED = 2**62
 
@@ -32,26 +30,40 @@ def choose_scenario(
 ) -> tuple[int, bool]:
     """Write the best transmit scenario for `weights`, shape (E), to `search.links` and `search.rates`.
 
-    Links without a positive weight are left out. At most `effort` sets of senders are tried after the
-    greedy choice. Returns the number of links, and whether the scenario is proved the best.
+    Links without a positive weight are left out. Local search starts from the best of the scenarios in
+    `search.memory`, and at most `effort` sets of senders are tried after it. Returns the number of links,
+    and whether the scenario is proved the best.
     """
     if medium.rule == LISTED:
-        return best_listed(medium, search, weights), True
-    candidates = rank_links(medium, search, weights)
-    keep(search)
-    score = 0.0
+        return best_listed(medium, weights, search.links, search.rates), True
+    ranking, senders, memory = search.ranking, search.senders, search.memory
+    candidates = rank_links(medium, ranking, weights)
+    score, recalled, senders.kept[-1] = 0.0, -1, 0
     if effort != UNLIMITED or candidates >= _GREEDY_START:
-        score = greedy_senders(medium, search, weights, candidates, effort == 0)
-        silence(medium, search)
-    proved = branch_and_bound(medium, search, weights, candidates, score, effort)
-    restore(medium, search)
+        if len(memory.size):
+            recalled = recall(memory, weights)
+        else:
+            memory.turn[0] = 0
+        if medium.rule == PROTOCOL:
+            score = protocol_search(
+                medium, ranking, senders.kept, search.conflicts, memory, weights, candidates, recalled
+            )
+        else:
+            score = shannon_search(
+                medium, ranking, senders, search.receptions, memory, weights, candidates, recalled
+            )
+    proved = branch_and_bound(medium, ranking, senders, search.levels, weights, candidates, score, effort)
+    silence(medium, senders)
+    rejoin(medium, senders)
     count = 0
-    for i in range(search.members[-1]):
-        _, link, rate = best_link(medium, search, weights, search.members[i])
+    for i in range(senders.members[-1]):
+        _, link, rate = best_link(medium, ranking, senders, weights, senders.members[i])
         if link >= 0:
             search.links[count], search.rates[count] = link, rate
             count += 1
-    silence(medium, search)
+    silence(medium, senders)
+    if recalled >= 0 and count:
+        remember(memory, recalled, search.links, search.rates, count)
     return count, proved
 
 
@@ -59,7 +71,7 @@ _choose_scenario = EntryKernel(choose_scenario)
 
 
 class MaxWeightScheduler(Scheduler):
-    """The search on one channel. It tries up to `effort` sets of senders after the greedy choice."""
+    """The search on one channel. It tries up to `effort` sets of senders after local search."""
 
     effort = UNLIMITED
 
@@ -68,18 +80,25 @@ class MaxWeightScheduler(Scheduler):
         self.senders = len(np.unique(medium.sender))
         self._search = new_search(medium)
         self._choose = _choose_scenario.bound(medium, self._search)
+        self._choose_afresh = _choose_scenario.bound(medium, self._search._replace(memory=new_memory(0, 0)))
         self._contenders = _Contenders(medium) if medium.rate_table.size else None
         searched = 0 if medium.rule == LISTED else min(self.senders, 30) ** 2 * self.senders * 8
         self._steps = searched + 2 * (len(channel) + len(medium.listed_link))
 
     def choose(self, weights: Floats, channel: Channel) -> TransmitScenario:
-        return self.best(weights, self.effort)
+        """A run's next pick, which may build on those before it."""
+        return self._found(self._choose, weights, self.effort)
 
     def best(self, weights: Floats, effort: int = UNLIMITED) -> TransmitScenario:
-        """The best transmit scenario that this effort finds."""
+        """The best transmit scenario that this effort finds. No other call bears on it, nor it on them."""
+        return self._found(self._choose_afresh, weights, effort)
+
+    def _found(
+        self, choose: Callable[..., tuple[int, bool]], weights: Floats, effort: int
+    ) -> TransmitScenario:
         weights = np.ascontiguousarray(weights, dtype=np.float64)
         narrowed = self._contenders(weights) if self._contenders and effort == UNLIMITED else weights
-        count, proved = self._choose(narrowed, effort, steps=self._steps)
+        count, proved = choose(narrowed, effort, steps=self._steps)
         links, rates = self._search.links[:count].copy(), self._search.rates[:count].copy()
         return TransmitScenario(links, rates, float(weights.take(links).dot(rates)), proved)
 
