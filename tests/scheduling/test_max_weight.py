@@ -9,6 +9,7 @@ import pytest
 
 from tests.networks import MEDIA, case, random_scenario
 from xorsim import Explicit, Gain, InputError, Link, Scenario, Session, Shannon, Wired, simulate
+from xorsim.acceleration.kernels import EntryKernel
 from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import set_snr
 from xorsim.scheduling.greedy import GreedyScheduler
@@ -140,7 +141,7 @@ def unequal(scenario):
 @pytest.mark.parametrize("width", [2, 3, 4])
 @pytest.mark.parametrize("model", ["protocol", "shannon"])
 def test_exact_picks_stay_the_brute_force_maximum_from_round_to_round(model, width):
-    scenario = random_scenario(model, 6, nodes=9 if model == "shannon" else 11)
+    scenario = random_scenario(model, 5, nodes=9 if model == "shannon" else 11)
     channel = Channel(scenario, width=width)
     assert channel.arrays.ends.shape[1] == width
     weights, chosen = list(backlogged(channel, MaxWeightScheduler(channel), 10))[-1]
@@ -172,8 +173,9 @@ def test_greedy_picks_of_a_run_are_possible_and_near_the_maximum(model, nodes, w
 def test_a_run_and_the_search_for_the_best_leave_each_other_alone(model):
     channel = Channel(random_scenario(model, 8, nodes=18))
     scheduler, search = GreedyScheduler(channel), new_search(channel.arrays)
+    in_plain_python = EntryKernel(choose_scenario)
     for weights, chosen in backlogged(channel, scheduler, 20):
-        count, _ = choose_scenario(channel.arrays, search, weights, 0)
+        count, _ = in_plain_python(channel.arrays, search, weights, 0, steps=0)
         assert chosen.links.tolist() == search.links[:count].tolist()
         others = weights[::-1]
         fresh = GreedyScheduler(channel).best(others, 0)
