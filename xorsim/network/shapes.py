@@ -11,6 +11,8 @@ from xorsim.errors import InputError, check_choice, check_number
 from xorsim.network.geometry import Position, connecting_range, distances, links_within
 from xorsim.network.graphs import LINKED_MEDIA, sessions_from
 from xorsim.network.media.shannon import Shannon
+from xorsim.network.parts import Link
+from xorsim.network.propagation.gain_table import Gain
 from xorsim.network.scenario import MAX_NODES, MAX_SESSIONS, Scenario
 from xorsim.randomness import stream
 from xorsim.settings import Settings
@@ -19,6 +21,8 @@ SPACING_M = 100.0
 RADIO = Shannon(power_dbm=10, noise_dbm=-90, path_loss_exponent=4, min_snr_db=19)
 # Where RADIO's signal falls to its min_snr_db, so that every medium has the same links.
 RANGE_M = 10 ** ((10 + 90 - 19) / 40)
+# RADIO's gain at SPACING_M.
+_NEIGHBOUR_GAIN_DB = -40 * math.log10(SPACING_M)
 
 Layout = dict[str, Position]  # in units of SPACING_M
 
@@ -70,22 +74,40 @@ SHAPES = {
 }
 
 
-def shaped_scenario(shape: str, size: int | None, medium: str, sessions: int, seed: int) -> Scenario:
-    """A network of the shape, whose sessions run in opposite pairs between its farthest nodes."""
+def counts(shape: str, size: int | None, sessions: int | None) -> tuple[int, int]:
+    """The size and the number of sessions, checked. A star takes the one that is missing from the other."""
     check_choice(shape, SHAPES, "shape")
+    _, least, usual, most, _ = SHAPES[shape]
+    if size is not None:
+        check_number(size, f"The size of the {shape} shape", least=least, most=most, whole=True)
+    if sessions is None:
+        sessions = max(size // 2, 2) if shape == "star" and size else 2
+    limit = most // 2 if shape == "star" and size is None else MAX_SESSIONS
+    check_number(sessions, "The number of sessions", least=1, most=limit, whole=True)
+    return size or (2 * sessions if shape == "star" else usual), sessions
+
+
+def has_overhearing(shape: str, size: int, sessions: int) -> bool:
+    """Whether this is a star with room for each session to have a source and a sink of its own."""
+    return shape == "star" and size >= 2 * sessions
+
+
+def shaped_scenario(shape: str, size: int, medium: str, sessions: int, seed: int) -> Scenario:
+    """A star with overhearing, or else a network with sessions in opposite pairs between its farthest nodes.
+
+    `size` and `sessions` are those that `counts` gives.
+    """
     check_choice(medium, [*LINKED_MEDIA, Shannon.model], "medium")
-    layout, least, usual, most, title = SHAPES[shape]
-    size = usual if size is None else size
-    check_number(size, f"The size of the {shape} shape", least=least, most=most, whole=True)
-    check_number(sessions, "The number of sessions", least=1, most=MAX_SESSIONS, whole=True)
     check_number(seed, "The seed", least=0, whole=True)
 
-    places = layout(size, seed)
+    places = SHAPES[shape].layout(size, seed)
     names = tuple(places)
     positions = tuple(tuple(round(SPACING_M * value, 2) for value in point) for point in places.values())
+    if has_overhearing(shape, size, sessions):
+        return _overhearing_star(positions, medium, sessions)
     radio = medium == Shannon.model
     network = Scenario(
-        name=title.format(size),
+        name=SHAPES[shape].title.format(size),
         nodes=names,
         positions=positions,
         links=() if radio else tuple(links_within(names, distances(positions), RANGE_M, 1.0)),
@@ -98,6 +120,32 @@ def shaped_scenario(shape: str, size: int | None, medium: str, sessions: int, se
             f"{len(names)} nodes have room for {len(flows)} sessions. Ask for fewer, or a larger size."
         )
     return replace(network, sessions=sessions_from(flows, {}))
+
+
+def _overhearing_star(positions: tuple[Position, ...], medium: str, flows: int) -> Scenario:
+    """Each sink lies across the hub from its source, and hears the hub and every other source.
+
+    Links run one way, so that no flow can go around the hub. Any further nodes are linked to the hub alone.
+    """
+    ring = [f"n{i}" for i in range(len(positions) - 1)]
+    sources, sinks = ([f"{letter}{i + 1}" for i in range(flows)] for letter in "sd")
+    across = len(ring) // 2
+    ring[:flows], ring[across : across + flows] = sources, sinks
+    pairs = [(a, "hub") for a in ring if a not in sinks] + [("hub", b) for b in ring if b not in sources]
+    pairs += [(a, b) for i, a in enumerate(sources) for j, b in enumerate(sinks) if i != j]
+    radio = medium == Shannon.model
+    gains = tuple(Gain(a, b, _NEIGHBOUR_GAIN_DB) for a, b in pairs)
+    return Scenario(
+        name=f"Star of {flows} flow{'s' * (flows > 1)}",
+        nodes=("hub", *ring),
+        positions=positions,
+        links=() if radio else tuple(Link(a, (b,), 1.0) for a, b in pairs),
+        medium=replace(RADIO, gains=gains, path_loss_exponent=None, min_snr_db=None)
+        if radio
+        else LINKED_MEDIA[medium],
+        sessions=sessions_from(zip(sources, sinks, strict=True), {}),
+        defaults=Settings(load=0.9),
+    )
 
 
 def _opposite_pairs(network: Scenario, positions: tuple[Position, ...]) -> Iterator[tuple[str, str]]:

@@ -20,7 +20,10 @@ def command(
         ),
     ] = None,
     medium: Annotated[str, typer.Option(metavar="MODEL", help="wired, tdma, protocol or shannon.")] = "tdma",
-    sessions: Annotated[int, typer.Option(metavar="K", help="How many sessions, in opposite pairs.")] = 2,
+    sessions: Annotated[
+        int | None,
+        typer.Option(metavar="K", help="How many sessions. Default: 2, or half the --size of a star."),
+    ] = None,
     seed: options.Seed = None,
     json: options.Json = False,
 ) -> None:
