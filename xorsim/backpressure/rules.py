@@ -3,6 +3,7 @@
 import math
 
 from xorsim.acceleration.kernels import inline_kernel
+from xorsim.backpressure.policies.base import PolicyConstants
 
 # A change within this share of a whole packet counts as one, so that rounding cannot stall a step.
 SLACK = 1e-9
@@ -17,8 +18,8 @@ STEP_PACKETS = 2.0
 
 BRIEF_PICK = 0.125  # of a round
 
-# How sharply a source cap's growth falls off as the session is served better than the worst.
-FAIRNESS = 16.0
+# How sharply a source cap falls as its session is served better than the worst, and how many times it grows.
+FAIRNESS, MOST_GROWTH = 16.0, 16.0
 
 
 @inline_kernel
@@ -28,10 +29,16 @@ def served_share(waiting: float, offered: float) -> float:
 
 
 @inline_kernel
-def source_room(length: float, cap: float, cap_growth: float, share: float, least_share: float) -> float:
-    """What a source queue can take. Its cap is highest if no other session has a lower served share."""
+def source_cap(constants: PolicyConstants, c: int, offered: float, share: float, least_share: float) -> float:
+    """The most that session c's source queue may hold, given its input so far and the served shares.
+
+    A load that needs long queues gets them, but so slowly that filling them takes little of the air time.
+    Under overload, the sessions that are served better than the worst give way to it.
+    """
+    first = constants.source_cap[c]
+    grown = min(first + constants.cap_growth[c] * share * offered, MOST_GROWTH * first)
     need = math.pow(least_share / share, FAIRNESS) if share > least_share else 1.0
-    return max(cap * (1 + cap_growth * need) - length, 0.0)
+    return float(grown * (constants.cap_floor + (1 - constants.cap_floor) * need))
 
 
 @inline_kernel

@@ -9,7 +9,7 @@ import numpy as np
 import simpy
 
 from xorsim.backpressure.policies.base import Policy, PolicyConstants
-from xorsim.backpressure.rules import GRANT_USED, approximate_step, served_share, source_room, step_size
+from xorsim.backpressure.rules import GRANT_USED, approximate_step, served_share, source_cap, step_size
 from xorsim.coding.queues import JOINT_POISON, POISON, REMEDY, SOURCE, UNCODED
 from xorsim.simulation.heard import HeardLengths
 from xorsim.simulation.link_weights import LinkWeights
@@ -78,8 +78,8 @@ class Node:
     def add_input(self, session: int, amount: float, least_share: float) -> None:
         """Phase 1. Input joins the overflow queue, which fills the source queue up to its cap."""
         constants, source, overflow = self._constants, self._source[session], self.overflow[session]
-        cap, length = constants.source_cap.item(session), self.lengths.item(source)
-        room = source_room(length, cap, constants.cap_growth, self._served_share(session), least_share)
+        cap = source_cap(constants, session, self.offered[session], self._served_share(session), least_share)
+        room = max(cap - self.lengths.item(source), 0.0)
         amount *= 1 + constants.epsilon
         self.offered[session] += amount
         admitted = min(overflow + amount, room)

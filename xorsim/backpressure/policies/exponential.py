@@ -11,7 +11,8 @@ from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
 from xorsim.coding.table import MoveTable
 
-CAP, CAP_GROWTH = 1.0, 15.0
+CAP = 1.0
+_SUBQUEUES = 3  # of a typical queue
 
 # On some processors np.exp rounds otherwise than compiled code does, and ties would then fall otherwise.
 _SAMPLE, _scalar_exp = np.linspace(0, 20, 1000), np.vectorize(math.exp, otypes=[float])
@@ -48,8 +49,10 @@ class Exponential(Policy):
     def constants(self, table: Table) -> PolicyConstants:
         """The paper's queues are split into subqueues. Those of next-hop codes stay whole."""
         usual = super().constants(table)
+        if not isinstance(table, MoveTable):
+            return usual._replace(source_cap=CAP * subqueue_cap(table, usual.rate))
         return usual._replace(
-            subqueues=isinstance(table, MoveTable),
+            subqueues=True,
             source_cap=CAP * subqueue_cap(table, usual.rate),
-            cap_growth=CAP_GROWTH,
+            cap_growth=usual.cap_growth / _SUBQUEUES,
         )

@@ -5,13 +5,14 @@ from xorsim.backpressure.distances import hop_bias
 from xorsim.backpressure.policies.base import Policy, PolicyConstants, PriceCurve, priced_rates
 from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
+from xorsim.coding.next_hop import NextHopTable
 
 # The price of a hop, in typical capacities. From 2 on, a link can send for a whole round on the bias alone.
 BIAS = 3.0
 POOLING = 0.8
 PICKS = 8
 # A source queue's length may add this many times its bias to its price.
-CAP, CAP_GROWTH = 2.0, 31.0
+CAP = 8.0
 
 
 class Linear(Policy):
@@ -35,11 +36,12 @@ class Linear(Policy):
     def constants(self, table: Table) -> PolicyConstants:
         usual = super().constants(table)
         slope = self._mean_rate / usual.rate
+        pooled = len(table.holdings) / len(table.scenario.nodes) if isinstance(table, NextHopTable) else 1.0
         return usual._replace(
             levels=True,
             slope=slope,
             pooling=POOLING,
             picks=PICKS,
             source_cap=CAP * (BIAS * hop_bias(table)[table.source_queues] / slope + usual.rate),
-            cap_growth=CAP_GROWTH,
+            cap_growth=usual.cap_growth * pooled,
         )

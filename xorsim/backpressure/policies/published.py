@@ -79,7 +79,8 @@ class Published(Exponential):
             rate=rates,
             packet=packet,
             source_cap=cap,
-            cap_growth=0.0,
+            cap_growth=np.zeros(len(rates)),
+            cap_floor=1.0,
             ceiling=cap + math.log((path + 1) * rates.max() / rates.min()) / alpha + 3 * packet,
             floor=np.zeros(len(rates)),
         )

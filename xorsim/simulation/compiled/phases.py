@@ -9,7 +9,7 @@ from xorsim.backpressure.rules import (
     approximate_step,
     is_due,
     served_share,
-    source_room,
+    source_cap,
     step_size,
 )
 from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES, State
@@ -28,8 +28,8 @@ def add_input(state: State, session: int, amount: float, least_share: float) -> 
     """Phase 1."""
     layout, constants, queues = state.layout, state.constants, state.queues
     s, overflow = layout.subqueue_start[layout.source[session]], queues.overflow[session]
-    cap, share = constants.source_cap[session], share_served(state, session)
-    room = source_room(queues.length[s], cap, constants.cap_growth, share, least_share)
+    cap = source_cap(constants, session, queues.offered[session], share_served(state, session), least_share)
+    room = max(cap - queues.length[s], 0.0)
     amount *= 1 + constants.epsilon
     queues.offered[session] += amount
     queues.totals[BACKLOG] += amount

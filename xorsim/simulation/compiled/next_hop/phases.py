@@ -3,7 +3,7 @@
 import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
-from xorsim.backpressure.rules import GRANT_USED, served_share, source_room, step_size
+from xorsim.backpressure.rules import GRANT_USED, served_share, source_cap, step_size
 from xorsim.simulation.compiled.next_hop.state import State, WeightState
 from xorsim.simulation.compiled.next_hop.weights import choose_move, set_pools, set_prices, term
 from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES
@@ -21,10 +21,8 @@ def add_input(state: State, c: int, amount: float, least_share: float) -> None:
     """Phase 1."""
     constants, queues, h = state.constants, state.queues, state.layout.source[c] // len(state.layout.source)
     length, overflow, node = queues.length[c, h], queues.overflow[c], state.layout.holding_node[h]
-    room = source_room(
-        length, constants.source_cap[c], constants.cap_growth, share_served(state, c), least_share
-    )
-    admitted = min(overflow + amount, room)
+    cap = source_cap(constants, c, queues.offered[c], share_served(state, c), least_share)
+    admitted = min(overflow + amount, max(cap - length, 0.0))
     queues.offered[c] += amount
     queues.totals[BACKLOG] += amount
     queues.overflow[c] = overflow + amount - admitted
