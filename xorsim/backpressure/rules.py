@@ -3,6 +3,7 @@
 import math
 
 from xorsim.acceleration.kernels import inline_kernel
+from xorsim.arrays import Flags, Floats
 from xorsim.backpressure.policies.base import PolicyConstants
 
 # A change within this share of a whole packet counts as one, so that rounding cannot stall a step.
@@ -23,9 +24,19 @@ FAIRNESS, MOST_GROWTH = 16.0, 16.0
 
 
 @inline_kernel
-def served_share(waiting: float, offered: float) -> float:
-    """The share of a session's input that has left its source."""
-    return max(1 - waiting / offered, 0.0) if offered > 0 else 1.0
+def served_share(delivered: float, offered: float) -> float:
+    """The share of a session's input so far that has reached its sink."""
+    return delivered / offered if offered > 0 else 1.0
+
+
+@inline_kernel
+def least_served_share(delivered: Floats, offered: Floats, connected: Flags) -> float:
+    """That of the session that is served worst. One that failures have cut off holds no other back."""
+    least = 1.0
+    for c in range(len(offered)):
+        if connected[c]:
+            least = min(least, served_share(delivered[c], offered[c]))
+    return least
 
 
 @inline_kernel
@@ -36,7 +47,7 @@ def source_cap(constants: PolicyConstants, c: int, offered: float, share: float,
     Under overload, the sessions that are served better than the worst give way to it.
     """
     first = constants.source_cap[c]
-    grown = min(first + constants.cap_growth[c] * share * offered, MOST_GROWTH * first)
+    grown = min(first + constants.cap_growth[c] * offered, MOST_GROWTH * first)
     need = math.pow(least_share / share, FAIRNESS) if share > least_share else 1.0
     return float(grown * (constants.cap_floor + (1 - constants.cap_floor) * need))
 

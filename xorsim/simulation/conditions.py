@@ -4,6 +4,7 @@ from bisect import bisect_right
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from xorsim.acceleration.kernels import inline_kernel
 from xorsim.arrays import Flags, Floats, Ints
@@ -23,6 +24,12 @@ class Batch(NamedTuple):
     arrivals: Floats  # (R, K)
     snr: Floats  # (B, N, N) for each fading block that starts in the batch
     block: Ints  # (R) the block that starts in each round, or -1
+    connected: Flags  # (K) whether working links lead from each session's source to its sink
+
+
+NO_ROUNDS = Batch(
+    0, np.zeros((0, 0)), np.zeros((0, 0, 0)), np.zeros(0, dtype=np.int32), np.zeros(0, dtype=bool)
+)
 
 
 @inline_kernel
@@ -48,6 +55,7 @@ class Conditions:
         self._fading = stream(seed, "fading")
         self._block_rounds = scenario.fading_rounds
         self._changes = sorted({t for f in scenario.failures for t in (f.start, f.stop) if t is not None})
+        self._connected = np.ones(len(scenario.sessions), dtype=bool)
         per_round = len(scenario.sessions) + (
             channel.arrays.snr.size // self._block_rounds if self._block_rounds else 0
         )
@@ -55,7 +63,17 @@ class Conditions:
 
     def links_up(self, first: int) -> Flags | None:
         """Which real links work from round `first` on, if that is a round in which some fail or return."""
-        return self._channel.working(first) if first in self._changes else None
+        if first not in self._changes:
+            return None
+        scenario, medium, up = self._channel.scenario, self._channel.arrays, self._channel.working(first)
+        hears = np.zeros(scenario.hears.shape)
+        hears[medium.sender[up, None], medium.ends[up]] = 1
+        sources, sinks = np.array(
+            [(scenario.index[s.source], scenario.index[s.sink]) for s in scenario.sessions]
+        ).T
+        hops = csgraph.dijkstra(csr_array(hears), indices=sources, unweighted=True)
+        self._connected = np.isfinite(hops[np.arange(len(sinks)), sinks])
+        return up
 
     def batch(self, first: int, most: int) -> Batch:
         """The next rounds, from round `first`, and no more than `most` of them."""
@@ -69,4 +87,4 @@ class Conditions:
             block[starts] = np.arange(len(starts))
             mean = self._channel.arrays.snr
             snr = mean * self._fading.standard_exponential((len(starts), *mean.shape))
-        return Batch(first, self._arrivals.take(rounds), snr, block)
+        return Batch(first, self._arrivals.take(rounds), snr, block, self._connected)

@@ -24,10 +24,11 @@ REPORT_TIME, PUSH_TIME, SETTLE_TIME = 0.25, 0.5, 0.75
 
 @dataclass(slots=True)
 class Input:
-    """To a source: a session's new data for this round, and the least served share that any source told."""
+    """To a source: a session's new data for this round, its served share, and the least of any session."""
 
     session: int
     amount: float
+    share: float = 1.0
     least_share: float = 1.0
 
 
@@ -128,7 +129,6 @@ class ControlNetwork:
         self.inboxes: Sequence[Inbox] = [Inbox(env) for _ in range(nodes)]
         self._news = [inbox.news for inbox in self.inboxes]
         self.scheduler = Inbox(env)
-        self.served_shares: dict[int, float] = {}  # as each session's source told it at the end of a round
         self.delay, self.loss = math.ceil(settings.message_delay), settings.message_loss
         self.sent = self.lost = 0
         self._env, self._chance = env, stream(settings.seed, "message loss")

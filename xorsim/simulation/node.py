@@ -9,7 +9,7 @@ import numpy as np
 import simpy
 
 from xorsim.backpressure.policies.base import Policy, PolicyConstants
-from xorsim.backpressure.rules import GRANT_USED, approximate_step, served_share, source_cap, step_size
+from xorsim.backpressure.rules import GRANT_USED, approximate_step, source_cap, step_size
 from xorsim.coding.queues import JOINT_POISON, POISON, REMEDY, SOURCE, UNCODED
 from xorsim.simulation.heard import HeardLengths
 from xorsim.simulation.link_weights import LinkWeights
@@ -75,10 +75,10 @@ class Node:
         env.process(self._keep_rounds())
         env.process(self._answer_messages())
 
-    def add_input(self, session: int, amount: float, least_share: float) -> None:
+    def add_input(self, session: int, amount: float, share: float, least_share: float) -> None:
         """Phase 1. Input joins the overflow queue, which fills the source queue up to its cap."""
         constants, source, overflow = self._constants, self._source[session], self.overflow[session]
-        cap = source_cap(constants, session, self.offered[session], self._served_share(session), least_share)
+        cap = source_cap(constants, session, self.offered[session], share, least_share)
         room = max(cap - self.lengths.item(source), 0.0)
         amount *= 1 + constants.epsilon
         self.offered[session] += amount
@@ -124,8 +124,6 @@ class Node:
             yield self._env.timeout(SETTLE_TIME - REPORT_TIME)
             self.zero_out()
             self.equalize()
-            for session in self._source:
-                self._network.served_shares[session] = self._served_share(session)
             yield self._env.timeout(1 - SETTLE_TIME + REPORT_TIME)
 
     def _answer_messages(self) -> Process:
@@ -146,11 +144,7 @@ class Node:
             elif isinstance(message, RoomQuery):
                 message.reply.succeed(self._reporter.room(message.subqueue))
             elif isinstance(message, Input):
-                self.add_input(message.session, message.amount, message.least_share)
-
-    def _served_share(self, session: int) -> float:
-        waiting = self.overflow[session] + self.lengths.item(self._source[session])
-        return served_share(waiting, self.offered[session])
+                self.add_input(message.session, message.amount, message.share, message.least_share)
 
     def _next_step(self, link: int) -> Generator[simpy.Event, Any, tuple[Move | None, float]]:
         """The move for which a link was picked, and how much it may send before the next pick."""

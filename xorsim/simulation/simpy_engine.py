@@ -8,7 +8,7 @@ import simpy
 
 from xorsim.arrays import Flags, Floats
 from xorsim.backpressure.layout import SubqueueLayout
-from xorsim.backpressure.rules import meets_stop_rule
+from xorsim.backpressure.rules import least_served_share, meets_stop_rule, served_share
 from xorsim.errors import InputError
 from xorsim.network.media.arrays import set_snr
 from xorsim.settings import Settings
@@ -49,6 +49,8 @@ class SimPyEngine:
         ]
         self._scheduler = SchedulerProcess(self._env, model, network)
         self._sources = [self.nodes[i] for i in model.layout.queue_node[model.layout.source]]
+        scenario = model.table.scenario
+        self._sinks = [self.nodes[scenario.index[session.sink]] for session in scenario.sessions]
         self._backlog_sum = 0.0
 
     def run_rounds(self, batch: Batch) -> tuple[int, bool]:
@@ -59,9 +61,7 @@ class SimPyEngine:
             self._scheduler.is_watched = may_be_last and len(model.log.weights) > 0
             if block >= 0:
                 set_snr(model.channel.arrays, batch.snr[block])
-            least_share = min(self._network.served_shares.values(), default=1.0)
-            for session, amount in enumerate(batch.arrivals[r].tolist()):
-                self._sources[session].inbox.put(Input(session, amount, least_share))
+            self._bring_input(batch.arrivals[r], batch.connected)
             self._env.run(until=batch.first + r + 1)
             backlog, offered = float(self._lengths().sum()), 0.0
             for session, source in enumerate(self._sources):
@@ -90,6 +90,15 @@ class SimPyEngine:
 
     def messages(self) -> Messages:
         return Messages(self._network.sent, self._network.lost, self._scheduler.grants)
+
+    def _bring_input(self, arrivals: Floats, connected: Flags) -> None:
+        """With it, each source learns how much of its session and of the worst served has been delivered."""
+        offered = np.array([source.offered[c] for c, source in enumerate(self._sources)])
+        delivered = np.array([sink.delivered[c] for c, sink in enumerate(self._sinks)])
+        least_share = float(least_served_share(delivered, offered, connected))
+        for c, amount in enumerate(arrivals.tolist()):
+            share = served_share(delivered.item(c), offered.item(c))
+            self._sources[c].inbox.put(Input(c, amount, share, least_share))
 
     def _lengths(self) -> Floats:
         return np.concatenate([node.lengths for node in self.nodes])

@@ -18,9 +18,9 @@ MAX_PICKS = 1024
 # Less than this share of a session's rate is not worth a move.
 DUST = 1e-9
 
-# As the source caps grow, at most this share of what leaves a source stays behind to fill queues.
+# As the source caps grow, at most this share of a session's rate stays behind to fill queues.
 FILLING = 0.2
-CAP_FLOOR = 0.2
+CAP_FLOOR = 0.05
 
 # The paper's alpha times the rate, for which the source caps are made.
 STEEPNESS = 0.3
@@ -41,7 +41,7 @@ class PolicyConstants(NamedTuple):
     rate: Floats  # the rate that prices are measured against
     packet: Floats
     source_cap: Floats  # B * r_c
-    cap_growth: Floats  # what each unit that leaves the source adds to that
+    cap_growth: Floats  # what each unit of input adds to that
     cap_floor: float  # the share of its cap that a session keeps however well it is served
     ceiling: Floats  # a destination is eligible below this length
     floor: Floats  # an origin is eligible above this length
@@ -91,7 +91,7 @@ class Policy(Part):
             rate=rates,
             packet=rates,
             source_cap=3 * subqueue_cap(table, rates),
-            cap_growth=FILLING / np.bincount(table.queues.session),
+            cap_growth=FILLING * (rates / own) / np.bincount(table.queues.session),
             cap_floor=CAP_FLOOR,
             ceiling=np.full(len(rates), np.inf),
             floor=DUST * own,

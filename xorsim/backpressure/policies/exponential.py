@@ -11,7 +11,7 @@ from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
 from xorsim.coding.table import MoveTable
 
-CAP = 1.0
+CAP = 0.5
 _SUBQUEUES = 3  # of a typical queue
 
 # On some processors np.exp rounds otherwise than compiled code does, and ties would then fall otherwise.

@@ -12,7 +12,7 @@ BIAS = 3.0
 POOLING = 0.8
 PICKS = 8
 # A source queue's length may add this many times its bias to its price.
-CAP = 8.0
+CAP = 3.0
 
 
 class Linear(Policy):

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from xorsim.arrays import Flags, Floats
 from xorsim.backpressure.layout import SubqueueLayout
 from xorsim.scheduling.max_weight import MaxWeightScheduler
@@ -11,7 +9,7 @@ from xorsim.scheduling.senders import new_search
 from xorsim.simulation.compiled import rounds as paper_rounds, state as paper
 from xorsim.simulation.compiled.next_hop import rounds as next_hop_rounds, state as next_hop
 from xorsim.simulation.compiled.state import BACKLOG_SUM, GRANTS, LENGTH_MESSAGES
-from xorsim.simulation.conditions import Batch
+from xorsim.simulation.conditions import NO_ROUNDS, Batch
 from xorsim.simulation.engine import Messages, Model, Snapshot
 
 
@@ -33,7 +31,7 @@ class CompiledEngine:
             self.state, medium, new_search(medium), model.log, model.scheduler.effort
         )
         # No rounds, so that compiling is part of setting up.
-        self.run_rounds(Batch(0, np.zeros((0, 0)), np.zeros((0, 0, 0)), np.zeros(0, dtype=np.int32)))
+        self.run_rounds(NO_ROUNDS)
 
     def run_rounds(self, batch: Batch) -> tuple[int, bool]:
         done: tuple[int, bool] = self._run_rounds(batch, steps=math.inf)

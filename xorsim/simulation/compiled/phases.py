@@ -17,18 +17,12 @@ from xorsim.simulation.compiled.weights import move_slope, price, set_price, wei
 
 
 @inline_kernel
-def share_served(state: State, session: int) -> float:
-    """The share of a session's input that has left its source."""
-    queues, s = state.queues, state.layout.subqueue_start[state.layout.source[session]]
-    return served_share(queues.overflow[session] + queues.length[s], queues.offered[session])
-
-
-@inline_kernel
 def add_input(state: State, session: int, amount: float, least_share: float) -> None:
     """Phase 1."""
     layout, constants, queues = state.layout, state.constants, state.queues
     s, overflow = layout.subqueue_start[layout.source[session]], queues.overflow[session]
-    cap = source_cap(constants, session, queues.offered[session], share_served(state, session), least_share)
+    share = served_share(queues.delivered[session], queues.offered[session])
+    cap = source_cap(constants, session, queues.offered[session], share, least_share)
     room = max(cap - queues.length[s], 0.0)
     amount *= 1 + constants.epsilon
     queues.offered[session] += amount

@@ -1,11 +1,11 @@
 """Whole rounds, as the scheduler's process leads them."""
 
 from xorsim.acceleration.kernels import EntryKernel, inline_kernel
-from xorsim.backpressure.rules import ROUND_USED, ends_the_round, meets_stop_rule
+from xorsim.backpressure.rules import ROUND_USED, ends_the_round, least_served_share, meets_stop_rule
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import choose_scenario
 from xorsim.scheduling.senders import SenderSearch
-from xorsim.simulation.compiled.phases import add_input, push_flow, share_served, step, zero_out_and_equalize
+from xorsim.simulation.compiled.phases import add_input, push_flow, step, zero_out_and_equalize
 from xorsim.simulation.compiled.state import BACKLOG, BACKLOG_SUM, GRANTS, LENGTH_MESSAGES, State
 from xorsim.simulation.compiled.weights import price, set_price, weigh_links
 from xorsim.simulation.conditions import Batch, fade
@@ -23,9 +23,10 @@ def run_rounds(
     for r in range(len(batch.block)):
         log.counts[0], log.counts[1] = batch.first + r, 0
         fade(medium, batch, r)
-        offered, least_share = 0.0, 1.0
-        for session in range(len(layout.source)):
-            least_share = min(least_share, share_served(state, session))
+        offered, least_share = (
+            0.0,
+            least_served_share(state.queues.delivered, state.queues.offered, batch.connected),
+        )
         for session in range(len(layout.source)):
             add_input(state, session, batch.arrivals[r, session], least_share)
             offered += state.queues.offered[session]

@@ -10,18 +10,12 @@ from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MES
 
 
 @inline_kernel
-def share_served(state: State, c: int) -> float:
-    """The share of a session's input that has left its source."""
-    queues, h = state.queues, state.layout.source[c] // len(state.layout.source)
-    return served_share(queues.overflow[c] + queues.length[c, h], queues.offered[c])
-
-
-@inline_kernel
 def add_input(state: State, c: int, amount: float, least_share: float) -> None:
     """Phase 1."""
     constants, queues, h = state.constants, state.queues, state.layout.source[c] // len(state.layout.source)
     length, overflow, node = queues.length[c, h], queues.overflow[c], state.layout.holding_node[h]
-    cap = source_cap(constants, c, queues.offered[c], share_served(state, c), least_share)
+    share = served_share(queues.delivered[c], queues.offered[c])
+    cap = source_cap(constants, c, queues.offered[c], share, least_share)
     admitted = min(overflow + amount, max(cap - length, 0.0))
     queues.offered[c] += amount
     queues.totals[BACKLOG] += amount

@@ -1,11 +1,11 @@
 """Whole rounds under next-hop codes, as the scheduler's process leads them."""
 
 from xorsim.acceleration.kernels import EntryKernel, inline_kernel
-from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round
+from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round, least_served_share
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import choose_scenario
 from xorsim.scheduling.senders import SenderSearch
-from xorsim.simulation.compiled.next_hop.phases import add_input, push_flow, settle, share_served, step
+from xorsim.simulation.compiled.next_hop.phases import add_input, push_flow, settle, step
 from xorsim.simulation.compiled.next_hop.state import State
 from xorsim.simulation.compiled.next_hop.weights import set_pools, set_prices, weigh_links
 from xorsim.simulation.compiled.state import BACKLOG, BACKLOG_SUM, GRANTS, LENGTH_MESSAGES
@@ -27,9 +27,7 @@ def run_rounds(
     for r in range(len(batch.block)):
         log.counts[0], log.counts[1] = batch.first + r, 0
         fade(medium, batch, r)
-        least_share = 1.0
-        for c in range(sessions):
-            least_share = min(least_share, share_served(state, c))
+        least_share = least_served_share(queues.delivered, queues.offered, batch.connected)
         for c in range(sessions):
             add_input(state, c, batch.arrivals[r, c], least_share)
         settle(state)
