@@ -10,6 +10,7 @@ from xorsim.acceleration.kernels import EntryKernel
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.coding.classes import Table
 from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.next_hop import NextHopTable
 from xorsim.coding.table import MoveTable
 from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
@@ -79,9 +80,17 @@ def hop_bias(table: Table) -> Floats:
         if isinstance(table, MoveTable):
             _biases[table] = _bias_along_moves(table, typical)
         else:
-            hops = typical * np.nan_to_num(airtime, posinf=0.0)
-            _biases[table] = typical * hops[table.queues.session, table.queues.node]
+            _biases[table] = _bias_of_holdings(table, typical, airtime, next_node)
     return _biases[table]
+
+
+def _bias_of_holdings(table: NextHopTable, typical: float, airtime: Floats, next_node: Ints) -> Floats:
+    """Data with h holders may share its next transmission with h others, and so part of that hop is let off."""
+    hops = typical * np.nan_to_num(airtime, posinf=0.0)
+    next_hop = (hops - np.take_along_axis(hops, np.maximum(next_node, 0), axis=1)) * (next_node >= 0)
+    holders = np.minimum([len(holders) for _, holders in table.holdings], table.width - 1)
+    saved = holders / (holders + 1)
+    return np.asarray(typical * (hops[:, table.holding_node] - saved * next_hop[:, table.holding_node]).T.ravel())
 
 
 def _bias_along_moves(table: MoveTable, typical: float) -> Floats:

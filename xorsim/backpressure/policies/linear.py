@@ -8,7 +8,7 @@ from xorsim.coding.classes import Table
 from xorsim.coding.next_hop import NextHopTable
 
 # The price of a hop, in typical capacities. From 2 on, a link can send for a whole round on the bias alone.
-BIAS = 3.0
+BIAS = 2.5
 POOLING = 0.8
 PICKS = 8
 # A source queue's length may add this many times its bias to its price.

@@ -29,7 +29,7 @@ class WeightState(NamedTuple):
     """What the nodes make of the lengths."""
 
     alpha: Floats  # (K) of the price curve
-    offset: Floats  # (K, N) of the price curve, or inf at a node with no way to the sink
+    offset: Floats  # (K, T) of the price curve, or inf at a node with no way to the sink
     price: Floats  # (K, T)
     pool_price: Floats  # (K, P) the highest of an eligible origin in the pool, or -inf
     pool_origin: Ints  # (K, P) the holding that has it
@@ -56,7 +56,7 @@ class State(NamedTuple):
 
 
 def new_state(layout: NextHopLayout, constants: PolicyConstants, curve: PriceCurve) -> State:
-    """Empty queues, which are yet to be priced. A queue's price curve depends on its node and session."""
+    """Empty queues, which are yet to be priced."""
     (nodes, sessions), holdings = layout.reaches_sink.shape, len(layout.holding_node)
     parts, pools = len(layout.part_pool), len(layout.member_start) - 1
     width, link_parts = np.diff(layout.part_start).max(), np.diff(layout.part_start[layout.move_start]).max()
@@ -73,10 +73,10 @@ def new_state(layout: NextHopLayout, constants: PolicyConstants, curve: PriceCur
         filled=np.zeros((sessions * nodes, 2), dtype=np.int32),
         totals=np.zeros(5),
     )
-    offset = curve.offset.reshape(holdings, sessions)[layout.holding_start[:-1]]
+    offset = curve.offset.reshape(holdings, sessions)
     weights = WeightState(
         alpha=curve.alpha[:sessions].copy(),
-        offset=np.where(layout.reaches_sink, offset, np.inf).T.copy(),
+        offset=np.where(layout.reaches_sink[layout.holding_node], offset, np.inf).T.copy(),
         price=np.zeros((sessions, holdings)),
         pool_price=np.zeros((sessions, pools)),
         pool_origin=np.zeros((sessions, pools), dtype=np.int32),

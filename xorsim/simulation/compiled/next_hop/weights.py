@@ -13,12 +13,12 @@ def set_prices(state: State, node: int, c: int) -> None:
     """Price a session's queues at a node."""
     queues, weights = state.queues, state.weights
     first, end = np.uint32(state.layout.holding_start[node]), np.uint32(state.layout.holding_start[node + 1])
-    total, alpha, offset = 0.0, weights.alpha[c], weights.offset[c, node]
+    total, alpha = 0.0, weights.alpha[c]
     for h in range(first, end):
         total += queues.length[c, h]
     for h in range(first, end):
         length = pooled_length(queues.length[c, h], total, state.constants.pooling)
-        weights.price[c, h] = curve_price(length, alpha, offset, state.knee)
+        weights.price[c, h] = curve_price(length, alpha, weights.offset[c, h], state.knee)
 
 
 @inline_kernel
