@@ -191,11 +191,11 @@ def test_a_pick_is_no_worse_than_any_recent_one_would_be(model):
         earlier.append(chosen)
 
 
-def test_remembered_rates_are_not_used_after_the_channel_fades():
+def test_after_a_fade_the_search_starts_afresh():
     channel, rng = Channel(random_scenario("shannon", 3, nodes=12)).for_fading(), np.random.default_rng(3)
-    mean = channel.arrays.snr.copy()
-    for _, chosen in backlogged(channel, GreedyScheduler(channel), 30):
-        assert len(chosen.links)
+    scheduler, mean = GreedyScheduler(channel), channel.arrays.snr.copy()
+    for weights, chosen in backlogged(channel, scheduler, 30):
+        assert chosen.score == scheduler.best(weights, 0).score > 0
         assert chosen.rates == pytest.approx(channel.rates(chosen.links), rel=1e-9)
         set_snr(channel.arrays, mean * rng.exponential(size=mean.shape))
 

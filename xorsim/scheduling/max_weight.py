@@ -39,10 +39,10 @@ def choose_scenario(
     ranking, senders, memory = search.ranking, search.senders, search.memory
     candidates = rank_links(medium, ranking, weights)
     score, recalled, senders.kept[-1] = 0.0, -1, 0
-    if effort != UNLIMITED or candidates >= _GREEDY_START:
-        if len(memory.size):
-            recalled = recall(memory, weights)
-        else:
+    searches_locally = effort != UNLIMITED or candidates >= _GREEDY_START
+    if searches_locally:
+        recalled = recall(memory, medium.peak, weights)
+        if recalled < 0:
             memory.turn[0] = 0
         if medium.rule == PROTOCOL:
             score = protocol_search(
@@ -62,7 +62,7 @@ def choose_scenario(
             search.links[count], search.rates[count] = link, rate
             count += 1
     silence(medium, senders)
-    if recalled >= 0 and count:
+    if searches_locally and count and len(memory.size):
         remember(memory, recalled, search.links, search.rates, count)
     return count, proved
 

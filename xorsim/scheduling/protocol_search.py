@@ -7,10 +7,9 @@ from xorsim.scheduling.conflicts import BITS, Conflicts, barred_by, lowest_bit
 from xorsim.scheduling.memory import Memory
 from xorsim.scheduling.ranking import Ranking
 
-# How many of a candidate's links are forced in.
-_RANKS = 3
-# The tries for each candidate in one call, and how many times its worth the links in a link's way may have.
-_AFRESH, _FROM_MEMORY = (12.0, 4.0), (1.5, 2.5)
+# The tries for each candidate in one call, how many times its worth the links in a link's way may have, and
+# how many of a candidate's links are forced in at one visit.
+_AFRESH, _FROM_MEMORY = (100.0, 4.0, 1000), (1.5, 3.0, 4)
 
 
 @inline_kernel
@@ -100,7 +99,7 @@ def protocol_search(
 ) -> float:
     """Improve on the recalled links with the `count` candidates. Keep their senders, and return the score.
 
-    The candidates' links are forced in in turn, until none gains or the call has had its tries.
+    The candidates' links are forced in one by one, until none gains or the call has had its tries.
     """
     for word in range(len(conflicts.useful)):
         conflicts.useful[word] = 0
@@ -111,13 +110,17 @@ def protocol_search(
     for i in range(memory.size[recalled] if recalled >= 0 else 0):
         if weights[memory.links[recalled, i]] * medium.peak[memory.links[recalled, i]] > 0:
             _choose(medium, conflicts, weights, memory.links[recalled, i])
-    tries, margin = _FROM_MEMORY if recalled >= 0 else _AFRESH
+    tries, margin, at_once = _FROM_MEMORY if recalled >= 0 else _AFRESH
     tries, untried = tries * count, count
     while untried and tries > 0:
         node = ranking.candidates[memory.turn[0] % count]
+        first, end = medium.link_start[node], ranking.end[node]
+        # Its best links are often much alike, so a visit takes some from all ranks, and the next others.
+        stride = -((first - end) // at_once)
+        first += memory.turn[0] // count % stride
         memory.turn[0] += 1
         untried -= 1
-        for i in range(medium.link_start[node], min(ranking.end[node], medium.link_start[node] + _RANKS)):
+        for i in range(first, end, stride):
             cost = _cost(conflicts, ranking.links[i])
             if cost < margin * ranking.peak_value[i]:
                 tries -= 1
