@@ -10,6 +10,8 @@ from xorsim.arrays import Flags, Floats, Ints
 from xorsim.network.media.arrays import PROTOCOL, MediumArrays, shannon_rate
 from xorsim.scheduling.ranking import Ranking
 
+_LN_2 = math.log(2.0)
+
 
 class SenderSet(NamedTuple):
     """The senders under trial, and the best set so far."""
@@ -124,10 +126,11 @@ def shannon_link(
                 for node in range(len(senders.sinr_at)):
                     senders.sinr_at[node] = -1.0
             sinr = _link_sinr(medium.ends, medium.snr, senders, sender, e)
-            # The rate lies under its tangent at the last one worked out, which spares most logarithms.
-            slope = medium.bandwidth / (math.log(2.0) * (1 + last_sinr))
-            if weights[e] * (rate * (1 + 1e-9) + slope * (sinr - last_sinr)) < value:
-                continue
+            if value:
+                # The rate lies under its tangent at the last one worked out, which spares most logarithms.
+                slope = medium.bandwidth / (_LN_2 * (1 + last_sinr))
+                if weights[e] * (rate * (1 + 1e-9) + slope * (sinr - last_sinr)) < value:
+                    continue
             last_sinr, rate = sinr, shannon_rate(medium.bandwidth, sinr)
         if weights[e] * rate > value:
             value, link, link_rate = weights[e] * rate, e, rate
