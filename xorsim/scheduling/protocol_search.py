@@ -9,7 +9,7 @@ from xorsim.scheduling.ranking import Ranking
 
 # The tries for each candidate in one call, how many times its worth the links in a link's way may have, and
 # how many of a candidate's links are forced in at one visit.
-_AFRESH, _FROM_MEMORY = (100.0, 4.0, 1000), (1.5, 3.0, 4)
+_AFRESH, _FROM_MEMORY = (100.0, 4.0, 1000), (3.0, 2.5, 3)
 
 
 @inline_kernel
