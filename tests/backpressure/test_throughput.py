@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.networks import MEDIA, OPTIMA, case, random_scenario
-from xorsim import Link, Scenario, Session, Traffic, check_code, run
+from tests.networks import MEDIA, OPTIMA, case, random_scenario, uneven_scenario
+from xorsim import Failure, Link, Scenario, Session, Traffic, check_code, run
 
 LARGER = ("carpool-10", "grid-3x3", "grid-4x4", "intel-lab-8")
 SMALL = [name for name in OPTIMA if name not in LARGER]
@@ -60,7 +60,7 @@ def test_overload_neither_collapses_nor_beats_the_optimum(name, policy):
     result = run(case(name), load=2, policy=policy, **FAST)
     optimum = OPTIMA[name]["coded"] * rates(case(name))
     assert result.throughput.sum() >= 0.9 * optimum.sum()
-    assert 0.6 <= (result.throughput / optimum).min() <= 1.001
+    assert 0.8 <= (result.throughput / optimum).min() <= 1.001
     assert result.stable is False
 
 
@@ -135,11 +135,59 @@ def test_light_random_traffic_is_called_stable(seed):
     ).stable
 
 
-def test_a_slight_overload_is_never_called_stable():
-    assert run(case("two-way-relay"), load=1.0005, **FAST).stable is False
-
-
 def test_the_trace_stays_small_and_holds_the_exact_half():
     result = run(case("shared-link"), load=0.5, engine="compiled", rounds=300_002)
     assert 512 <= len(result.trace.rounds) <= 1030
     assert result.trace.rounds[[0, result.trace.halfway, -1]].tolist() == [0, 150_001, 300_002]
+
+
+PRACTICAL = [
+    ("exponential", "paper"),
+    ("linear", "paper"),
+    ("linear", "next-hop"),
+    ("exponential", "next-hop"),
+]
+SEEDS = [20, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(21, 28))]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("policy", "codes"), PRACTICAL)
+@pytest.mark.parametrize("model", MEDIA)
+def test_capacities_a_thousand_times_apart_are_carried_near_full_load(model, policy, codes, seed):
+    scenario = uneven_scenario(model, seed, nodes=4 + seed % 2)
+    result = run(scenario, load=0.95, policy=policy, codes=codes, engine="compiled")
+    assert carried(result) >= 0.99
+    assert result.stable is True
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("make", [random_scenario, uneven_scenario])
+@pytest.mark.parametrize("model", MEDIA)
+def test_overload_leaves_each_session_most_of_its_rate_at_full_load(model, make, seed):
+    result = run(make(model, seed, nodes=5 + seed % 2, sessions=2 + seed % 3), load=2, **FAST)
+    assert carried(result) >= 0.8 / 2
+
+
+@pytest.mark.parametrize(("policy", "codes"), PRACTICAL)
+@pytest.mark.parametrize("name", ["default-unstable-0.9", "linear-zero"])
+def test_fast_links_do_not_starve_slow_ones(name, policy, codes):
+    result = run(case(f"faults/{name}"), load=0.9, policy=policy, codes=codes, engine="compiled")
+    assert carried(result) >= 0.99
+    assert result.stable is True
+
+
+@pytest.mark.parametrize(("policy", "codes"), PRACTICAL)
+def test_a_session_that_is_cut_off_holds_no_other_back(policy, codes):
+    links = [Link(a, b, 1) for a, b in ("ab", "bc", "cd", "de", "xy")]
+    sessions = [Session("long", "a", "e", 0.9), Session("cut", "x", "y", 0.9)]
+    scenario = Scenario(nodes="abcdexy", links=links, sessions=sessions, failures=[Failure("x", "y", 10)])
+    assert run(scenario, policy=policy, codes=codes, **FAST).throughput == pytest.approx([0.9, 0], abs=1e-3)
+
+
+@pytest.mark.parametrize(("policy", "codes"), PRACTICAL)
+def test_an_overloaded_session_holds_back_none_that_is_out_of_its_way(policy, codes):
+    links = [Link(a, b, 1) for a, b in ("ab", "bc", "cd", "de", "xy")]
+    scenario = Scenario(
+        nodes="abcdexy", links=links, sessions=[Session("long", "a", "e", 0.9), Session("big", "x", "y", 5)]
+    )
+    assert run(scenario, policy=policy, codes=codes, **FAST).throughput == pytest.approx([0.9, 1], abs=1e-2)

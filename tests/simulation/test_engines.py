@@ -7,7 +7,7 @@ import pytest
 
 from tests.networks import MEDIA, random_scenario
 from xorsim import Failure, Traffic, bundled_scenarios, simulate
-from xorsim.settings import POLICIES
+from xorsim.backpressure.policies.named import POLICIES
 
 
 def assert_engines_agree(scenario, rounds, **options):
@@ -78,3 +78,26 @@ def test_where_capacities_are_a_thousand_times_apart(model, policy):
     scenario, rng = random_scenario(model, 4), np.random.default_rng(4)
     links = [replace(link, capacity=10 ** rng.uniform(0, 3)) for link in scenario.links]
     assert_engines_agree(replace(scenario, links=links), 200, load=0.9, policy=policy)
+
+
+@pytest.mark.parametrize(
+    "seed", [8, 9, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 16))]
+)
+@pytest.mark.parametrize(("policy", "width"), [("linear", 2), ("linear", 3), ("exponential", 3)])
+@pytest.mark.parametrize("model", MEDIA)
+def test_under_next_hop_codes(model, policy, width, seed):
+    scenario = random_scenario(model, seed, sessions=3 + (seed > 11))
+    options = {"load": 1.5 if seed % 4 == 0 else 0.9, "policy": policy, "codes": "next-hop", "width": width}
+    assert_engines_agree(unsteady(scenario) if seed % 2 else scenario, 250, **options)
+
+
+@pytest.mark.parametrize("name", ["cross-overhearing", "wheel"])
+def test_on_wide_stars(name):
+    assert_engines_agree(bundled_scenarios()[name], 100)
+
+
+@pytest.mark.parametrize("coding", [False, True])
+@pytest.mark.parametrize("model", ["wired", "protocol", "shannon"])
+def test_under_next_hop_codes_with_the_greedy_scheduler(model, coding):
+    scenario = random_scenario(model, 3, nodes=10, sessions=7).scaled(0.3)
+    assert_engines_agree(scenario, 40, codes="next-hop", scheduler="greedy", coding=coding)

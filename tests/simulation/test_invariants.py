@@ -5,8 +5,8 @@ import pytest
 
 from tests.networks import MEDIA, case, random_scenario
 from xorsim import InputError, run, simulate
+from xorsim.backpressure.policies.named import POLICIES
 from xorsim.coding.queues import JOINT_POISON, POISON
-from xorsim.settings import POLICIES
 from xorsim.simulation.compiled.weights import weigh_links
 
 STALE = {"message_delay": 3, "message_loss": 0.3}
@@ -57,20 +57,29 @@ def test_each_links_best_move_is_the_brute_force_maximum(model, policy):
     simulation = simulate(random_scenario(model, 7, sessions=3), load=1.2, policy=policy, engine="compiled")
     simulation.advance(3000)
     layout, constants, curve, queues, found, _ = simulation._engine.state
-    weigh_links(layout, found, not constants.subqueues, 0, len(found.weight))
+    weigh_links(simulation._engine.state, 0, len(found.weight))
 
     told, queue = queues.told[:-1], layout.queue[:-1]
     if policy == "linear":
-        prices = np.append(told + curve.offset, 0)
+        prices = np.append(curve.alpha * told + curve.offset, 0)
     else:
-        prices = np.append(
-            (curve.alpha[queue] if policy == "published" else 1) * np.exp(curve.alpha[queue] * told), 0
+        exponents = curve.alpha[queue] * told
+        bent = np.where(
+            exponents < curve.knee, np.exp(exponents), np.exp(curve.knee) * (1 + exponents - curve.knee)
         )
+        prices = np.append((curve.alpha[queue] if policy == "published" else 1) * bent, 0)
     may_give = np.append(told > found.floor[queue], True)
     may_take = np.append(told < constants.ceiling[layout.session[:-1]], True)
     origins, destinations = layout.moves[:, :2], layout.moves[:, 2:]
     weights = prices[origins].sum(axis=1) - prices[destinations].sum(axis=1)
     weights *= may_give[origins].all(axis=1) & may_take[destinations].all(axis=1)
+    if policy == "linear":
+        slopes, capacity = (
+            np.append(curve.alpha, 0)[layout.moves].sum(axis=1),
+            layout.capacity[layout.move_link],
+        )
+        amounts = np.minimum(np.append(told, np.inf)[origins].min(axis=1), np.maximum(weights, 0) / slopes)
+        weights *= np.where(layout.move_link < layout.real, np.minimum(amounts / capacity, 1), 1)
     best = np.zeros(len(found.weight))
     np.maximum.at(best, layout.move_link, weights)
     assert best.any()

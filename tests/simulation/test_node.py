@@ -36,7 +36,7 @@ class Bench:
     def __init__(self, scenario, index, **options):
         simulation = simulate(scenario, **options)
         model, self.env = simulation._model, simpy.Environment()
-        self.table, self.layouts = model.table, node_layouts(model)
+        self.table, self.layouts = model.table, node_layouts(model, model.layout)
         self.network = ControlNetwork(self.env, len(scenario.nodes), simulation.settings)
         self.node = Node(self.env, index, *self.layouts[index], model.policy, model.constants, self.network)
         self.env.run(until=0.3)

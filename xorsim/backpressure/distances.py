@@ -85,12 +85,14 @@ def hop_bias(table: Table) -> Floats:
 
 
 def _bias_of_holdings(table: NextHopTable, typical: float, airtime: Floats, next_node: Ints) -> Floats:
-    """Data with h holders may share its next transmission with h others, and so part of that hop is let off."""
+    """Data with h holders may share its next transmission with h others, so only its share is counted."""
     hops = typical * np.nan_to_num(airtime, posinf=0.0)
     next_hop = (hops - np.take_along_axis(hops, np.maximum(next_node, 0), axis=1)) * (next_node >= 0)
     holders = np.minimum([len(holders) for _, holders in table.holdings], table.width - 1)
     saved = holders / (holders + 1)
-    return np.asarray(typical * (hops[:, table.holding_node] - saved * next_hop[:, table.holding_node]).T.ravel())
+    return np.asarray(
+        typical * (hops[:, table.holding_node] - saved * next_hop[:, table.holding_node]).T.ravel()
+    )
 
 
 def _bias_along_moves(table: MoveTable, typical: float) -> Floats:

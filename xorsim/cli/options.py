@@ -24,7 +24,9 @@ Coding = Annotated[
 ]
 Codes = Annotated[
     str | None,
-    typer.Option("--codes", metavar="CLASS", help="paper, or next-hop: the receivers of an XOR decode it."),
+    typer.Option(
+        "--codes", metavar="CLASS", help="auto (default), paper, or next-hop: receivers decode each XOR."
+    ),
 ]
 Width = Annotated[
     int | None,
@@ -56,13 +58,13 @@ def optional(kind: type, metavar: str, meaning: str) -> Any:
 _SETTINGS = {
     "load": Load,
     "rounds": Rounds,
-    "policy": optional(str, "NAME", "exponential (default), linear or published."),
+    "policy": optional(str, "NAME", "auto (default), exponential, linear or published."),
     "coding": Coding,
     "codes": Codes,
     "width": Width,
     "radius": Radius,
     "overhearing": Overhearing,
-    "engine": optional(str, "NAME", "simpy (default), or compiled for long runs."),
+    "engine": optional(str, "NAME", "auto (default), simpy, or compiled for long runs."),
     "scheduler": optional(str, "NAME", "auto (default: exact on small networks), exact or greedy."),
     "message_delay": optional(float, "D", "Rounds that a queue-length message takes."),
     "message_loss": optional(float, "P", "The chance that a queue-length message is lost."),

@@ -106,9 +106,8 @@ class NextHopTable:
     @cached_property
     def source_queues(self) -> Ints:
         """The queue in which each session's data enters."""
-        return self.holding_start[self.sources] * len(self.sources) + np.arange(
-            len(self.sources), dtype=np.int32
-        )
+        count = len(self.sources)
+        return (self.holding_start[self.sources] * count + np.arange(count)).astype(np.int32)
 
     @cached_property
     def kind(self) -> Ints:

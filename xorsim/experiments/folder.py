@@ -32,6 +32,7 @@ from xorsim.files.folder import (
 from xorsim.files.scenario_file import load_scenario, save_scenario, scenario_to_dict
 from xorsim.files.text import MAX_BYTES, read_text
 from xorsim.settings import Settings
+from xorsim.simulation.auto import is_small
 
 JOURNAL = "journal.jsonl"
 KIND = "sweep"
@@ -44,7 +45,7 @@ def load_sweep(path: str | os.PathLike[str]) -> SweepResult:
     scenario = load_scenario(folder / "scenario.yaml")
     with reading(folder / SUMMARY, AttributeError):
         vary = {key: tuple(values) for key, values in summary["vary"].items()}
-        seeds, settings = tuple(summary["seeds"]), Settings(**summary["settings"])
+        seeds, settings = tuple(summary["seeds"]), Settings(**{"codes": "paper"} | summary["settings"])
         notes = tuple(summary["notes"])
         runs = in_order(
             {place_of(r.values, r.seed): r for r in _journal(folder / JOURNAL, vary)}, vary, seeds
@@ -146,7 +147,7 @@ def _difference(folder: Path, wanted: SweepResult) -> str | None:
                 return f"it has {key}={_listed(values)}"
         if saved["seeds"] != asked["seeds"]:
             return f"its seeds are {_listed(saved['seeds'])}"
-        for key, value in saved["settings"].items():
+        for key, value in _settings_to_match(saved["settings"], wanted).items():
             if value != asked["settings"][key] and key not in wanted.vary:
                 return f"it has {key}={spelt(value)}"
     # The file's own settings have been compared above, as far as they count.
@@ -156,6 +157,17 @@ def _difference(folder: Path, wanted: SweepResult) -> str | None:
     )
     changed = [key for key in {**there, **here} if json.dumps(there.get(key)) != json.dumps(here.get(key))]
     return f"its scenario differs in '{changed[0]}'" if changed else None
+
+
+def _settings_to_match(saved: dict[str, Any], wanted: SweepResult) -> dict[str, Any]:
+    """With no `codes`, a folder had the defaults that `auto` now keeps for small networks."""
+    if "codes" in saved:
+        return saved
+    settings, usual = wanted.settings, {"codes": "paper", "width": 2}
+    if is_small(wanted.scenario.realized(settings.seed)):
+        usual |= {"codes": "auto"} if settings.codes == "auto" else {}
+        usual |= {"policy": "auto"} if (saved["policy"], settings.policy) == ("exponential", "auto") else {}
+    return saved | usual
 
 
 def _listed(values: Sequence[Value]) -> str:

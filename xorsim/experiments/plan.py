@@ -48,7 +48,10 @@ class Point:
         if not is_wanted(self.scenario, self.settings):
             return None
         drawn = self.scenario.medium.is_shadowed and seed
-        return id(self.scenario), self.settings.radius, self.settings.overhearing, drawn
+        settings = self.settings
+        # The published policy needs the paper's codes, whatever `auto` would choose.
+        codes = "paper" if settings.policy == "published" else settings.codes
+        return id(self.scenario), codes, settings.width, settings.radius, settings.overhearing, drawn
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +75,7 @@ def make_plan(
         raise InputError("vary must map keys to their values, such as {'load': [0.5, 0.9]}.")
     for key in vary:
         _check_key(key, options)
-    choose_engine = "engine" not in {*vary, *options}
+    choose_engine = "engine" not in vary and options.get("engine", "auto") == "auto"
     scenario, options = with_parts(scenario, options)
     choices = {key: _choices(key, given) for key, given in vary.items()}
     grid = {key: tuple(named) for key, named in choices.items()}
@@ -171,7 +174,7 @@ def _notes(grid: Mapping[str, Sequence[Value]], points: Sequence[Point], seeds: 
         key
         for key, values in grid.items()
         if len(values) > 1
-        and (key not in SETTINGS or key in ("radius", "overhearing"))
+        and (key not in SETTINGS or key in ("codes", "width", "radius", "overhearing"))
         and not (
             key.startswith("failures") or key.endswith((".start", ".stop")) or "traffic" in key.split(".")
         )

@@ -75,7 +75,7 @@ def load_run(path: str | Path) -> RunResult:
         return RunResult(
             **{key: summary[key] for key in _AS_SAVED},
             scenario=load_scenario(folder / "scenario.yaml"),
-            settings=Settings(**summary["settings"]),
+            settings=Settings(**{"codes": "paper"} | summary["settings"]),
             optimum=optimum and convert(optimum, OptimumBounds),
             paper=paper and PaperConstants(**paper),
             messages=Messages(**summary["messages"]),

@@ -30,7 +30,7 @@ class Schedules:
         self._program, self._channel, self._arrays = program, program.channel, program.channel.arrays
         self._search = MaxWeightScheduler(program.channel)
         self._average: Floats | None = None
-        self._work_per_set = len(self._arrays.rivals) * (1e-8 if self._arrays.rule == PROTOCOL else 2e-7)
+        self._work_per_set = len(self._arrays.snr) * (1e-8 if self._arrays.rule == PROTOCOL else 2e-7)
         varied = not program.channel.scenario.medium.has_fixed_rates
         self._power_costs = program.goal.link_costs if varied and program.goal.by_airtime else None
         self.exhausted = False

@@ -51,7 +51,7 @@ def _frames(result: RunResult, stretch: Stretch) -> Iterator[Image.Image]:
     ax = figure.add_subplot()
     network = NetworkArtist(ax, stage.chart)
     _draw_still_parts(network, ax, stage, stretch)
-    backwards = " Poison queues drain against the arrows." * result.settings.coding
+    backwards = " Poison queues drain against the arrows." * result.has_poison
     footnote(ax, [*remarks(result), f"A full bar is {full:.3g} data units.{backwards}", *stage.remarks])
     title = ax.set_title("Round\n(g", loc="left", fontsize=13, color="none")
     canvas.draw()
@@ -100,8 +100,8 @@ def _arrows(network: NetworkArtist, stage: Stage, step: ReplayStep) -> Iterator[
         routes = [(stage.route(sender, receiver), kind) for sender, receiver, kind in legs(move)]
         for route, kind in routes:
             yield from network.arrow(route, kind, stage.arrow_width)
-        if len(routes) == 2:
-            yield network.broadcast(stage.chart.arc(move.link.sender, routes[0][0], routes[1][0]))
+        for arc in stage.chart.arcs(move.link.sender, [route for route, _ in routes]):
+            yield network.broadcast(arc)
 
 
 def _bars(network: NetworkArtist, ax: Axes, stage: Stage, queues: Floats, full: float) -> Iterator[Artist]:

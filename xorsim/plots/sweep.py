@@ -22,7 +22,18 @@ DEFAULT_MEASURES = ("mean_backlog", "throughput")
 
 _MARKERS = "osD^v"
 _MOST_NAMED, _MOST_NOTES = 10, 3
-_SHOWN = ("load", "policy", "coding", "radius", "overhearing", "scheduler", "message_delay", "message_loss")
+_SHOWN = (
+    "load",
+    "policy",
+    "coding",
+    "codes",
+    "width",
+    "radius",
+    "overhearing",
+    "scheduler",
+    "message_delay",
+    "message_loss",
+)
 _X_LABELS = {"load": "load (share of the coded optimum)", "message_delay": "message delay (rounds)"}
 
 

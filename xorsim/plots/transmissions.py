@@ -10,10 +10,11 @@ def legs(move: BestMove) -> list[Leg]:
     """Who hears a move's transmission, and as what."""
     kind, sender = kind_of(move.kind), move.link.sender
     # The queues book poison from the receivers back to the sender.
-    ends = move.origins if kind == "poison" else move.destinations
-    found = [(sender, queue.node, kind_of(queue.kind)) for queue in ends]
+    ends = move.origins if kind == "poison" and move.kind != "xor" else move.destinations
+    found = [(sender, queue.node, kind if move.kind == "xor" else kind_of(queue.kind)) for queue in ends]
     if move.kind == "overhearing":
-        found.append((sender, str(ends[0].tag), "overheard"))
+        keepers = [ends[0].tag] if ends[0].tag else [node for node in ends[0].holders if node != sender]
+        found += [(sender, node, "overheard") for node in keepers]
     return list(dict.fromkeys(found))
 
 
@@ -21,15 +22,16 @@ def in_words(move: BestMove) -> str:
     """What a move sends, and to whom."""
     first, last = move.origins[0], move.origins[-1]
     to, *others = (receiver for _, receiver, _ in legs(move))
-    also = others[0] if others else to
+    also = " and ".join(others) or to
     xor = f"{first.session} ⊕ {first.partner}"
     action = {
         "uncoded": f"sends {first.session} to {to}",
-        "overhearing": f"sends {first.session} to {to}, and {also} overhears",
+        "overhearing": f"sends {first.session} to {to}, and {also} overhear{'s' * (len(others) == 1)}",
         "published_overhearing": f"sends {first.session} to {to}, and a remedy for {last.session} to {also}",
         "remedy": f"sends {to} the remedy for {first.session}",
         "poison": f"sends {xor} to {to}",
         "joint_poison": f"sends {xor} to {to}",
         "branching": f"broadcasts {xor} to {to} and {also}" if others else f"sends {xor} to {to}",
+        "xor": f"broadcasts {' ⊕ '.join(queue.session for queue in move.origins)} to {to} and {also}",
     }[move.kind]
     return f"{move.link.sender} {action}"

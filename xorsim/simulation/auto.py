@@ -72,7 +72,7 @@ def _needs_the_papers_codes(asked: Settings) -> bool:
 def _choose_codes(
     scenario: Scenario, asked: Settings, optimum: OptimumBounds | None
 ) -> tuple[Settings, OptimumBounds | None, str]:
-    """The class for a network that is not small, the optimum if that was needed, and what the class misses."""
+    """The class for a larger network, the optimum if that was needed, and what the class may miss."""
     next_hop, wanted = asked.updated(codes="next-hop"), is_wanted(scenario, asked)
     if len(scenario.sessions) == 1:
         return next_hop, optimum, "One session has nothing to be coded with."
@@ -92,7 +92,7 @@ def _choose_codes(
 
 
 def _best_class(scenario: Scenario) -> OptimumBounds:
-    """Where links are listed, as wired ones are, the gain tends to need remedies. Use the least radius for it."""
+    """On listed links, such as wires, a gain tends to need remedies. Find the least radius that has it."""
     paper, next_hop = find_bounds(scenario), find_bounds(scenario, codes="next-hop")
     if paper.coded < WORTHWHILE * next_hop.coded:
         exact = paper.exact and paper.coded <= (1 + 1e-6) * next_hop.coded

@@ -16,7 +16,7 @@ def is_wanted(scenario: Scenario, settings: Settings) -> bool:
 
 
 def bounds_for(scenario: Scenario, settings: Settings) -> OptimumBounds:
-    """Both optima for a run. One without coding has those of the run with it, so both face the same traffic."""
+    """Both optima for a run. One without coding has its twin's, so that both face the same traffic."""
     if settings.is_next_hop:
         return find_bounds(scenario, codes="next-hop", width=settings.width)
     radius = settings.radius or default_radius(scenario, settings.overhearing)

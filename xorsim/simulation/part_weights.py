@@ -53,7 +53,9 @@ class PartWeights:
                 -1, self._sessions
             )
             slope, capacity = 2 * self._constants.slope, layout.part_capacity[:, None]
-            self._reported = filled_weights(self._terms, slope, movable[layout.part_pool], capacity)
+            self._reported = filled_weights(
+                self._terms, slope, movable.astype(float)[layout.part_pool], capacity
+            )
         least = np.minimum.reduceat(self._reported.max(axis=1), layout.part_start[:-1])
         np.maximum.at(weights, self._move_link, least)
         for link in self._move_link[self._is_xor & (least > 0)].tolist():
@@ -79,7 +81,7 @@ class PartWeights:
             self._terms, self._is_reported = np.maximum(terms, 0.0), False
 
     def _heaviest(self, link: int, terms: Floats) -> tuple[int, float, list[int]]:
-        """The first move of greatest weight on the node's link of this number, that weight, and its sessions."""
+        """The first move of greatest weight on the node's own link of this number, its weight and sessions."""
         moves = range(self._move_start[link], self._move_start[link + 1])
         base = self._part_start[moves.start]
         terms = terms[base : self._part_start[moves.stop]]

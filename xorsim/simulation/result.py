@@ -44,7 +44,7 @@ class RunResult:
     """A finished or interrupted run. Rates are in data units a round, over the second half of the run."""
 
     scenario: Scenario  # with the rates that were run, and any shadowing drawn
-    settings: Settings  # with the rounds and radius that were chosen
+    settings: Settings  # with all that was left to xorsim filled in
     scale: float  # the rates that were run, over the scenario's own
     optimum: OptimumBounds | None
     stable: bool | None
@@ -92,6 +92,11 @@ class RunResult:
         return max(float(self._per_round(self.trace.backlog_sum)), 0.0)
 
     @property
+    def has_poison(self) -> bool:
+        """Whether the run had the paper's poison and remedy queues."""
+        return self.settings.coding and not self.settings.is_next_hop
+
+    @property
     def custom_parts(self) -> dict[str, str]:
         """The name of each of the user's own parts, by its role."""
         return custom_parts(self.scenario, self.settings)
@@ -137,9 +142,12 @@ class RunResult:
         ]
         parts += [f"epsilon {settings.epsilon:g}"] if self.paper else []
         parts += [f"load {settings.load:g}"] if settings.load is not None else []
-        parts += (
-            ["no coding"] if not settings.coding else [f"radius {settings.radius}"] if settings.radius else []
-        )
+        if not settings.coding:
+            parts.append("no coding")
+        elif settings.is_next_hop:
+            parts.append(f"next-hop codes of width {settings.width}")
+        elif settings.radius:
+            parts.append(f"radius {settings.radius}")
         return f"{self.scenario.name}: {', '.join(parts)}"
 
     def session_rows(self) -> list[tuple[str, ...]]:

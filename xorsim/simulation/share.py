@@ -53,7 +53,7 @@ def _mixed(origin: Ints, into: Ints, amount: Floats, decodes: Flags, drains: Fla
     if not decodes.any():
         return 0.0
     queues, numbers = np.unique(np.append(into, origin), return_inverse=True)
-    into, origin = numbers.reshape(2, -1)
+    into, origin = numbers.reshape(2, -1).astype(np.int32)
     inflow = np.bincount(into, amount, len(queues))
     part = amount / inflow[into]
     mixing = csc_array((part * ~decodes, (into, origin)), shape=(len(queues), len(queues)))

@@ -1,7 +1,7 @@
 """The SimPy engine: nodes and a scheduler, joined by messages. It is the reference for the compiled one."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import simpy
@@ -16,8 +16,8 @@ from xorsim.simulation.conditions import Batch
 from xorsim.simulation.engine import Messages, Model, Snapshot
 from xorsim.simulation.messages import ControlNetwork, Input
 from xorsim.simulation.node import Node
-from xorsim.simulation.node_layout import node_layouts
-from xorsim.simulation.part_layout import part_layouts
+from xorsim.simulation.node_layout import LinkLayout, QueueLayout, node_layouts
+from xorsim.simulation.part_layout import PartLayout, part_layouts
 from xorsim.simulation.scheduler import SchedulerProcess
 
 MAX_LENGTHS_IN_FLIGHT = 100_000_000
@@ -31,7 +31,7 @@ class SimPyEngine:
     def __init__(self, model: Model, settings: Settings) -> None:
         self._model, self._env = model, simpy.Environment()
         layout = model.layout
-        layouts = (
+        layouts: Sequence[tuple[QueueLayout, LinkLayout | PartLayout]] = (
             node_layouts(model, layout) if isinstance(layout, SubqueueLayout) else part_layouts(model, layout)
         )
         self._network = network = ControlNetwork(self._env, len(layouts), settings)

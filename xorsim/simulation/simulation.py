@@ -30,7 +30,7 @@ from xorsim.simulation.result import RunResult, custom_parts
 from xorsim.simulation.share import coded_share
 from xorsim.simulation.simpy_engine import SimPyEngine
 from xorsim.simulation.trace import Recorder, Trace
-from xorsim.simulation.verdict import Verdict, judge
+from xorsim.simulation.verdict import CARRIED, Verdict, judge
 
 # With no rounds given, a run starts with these, and doubles them while its verdict is open, up to the most
 # rounds and the most rounds times subqueues. Under the published policy it goes on to the stop rule.
@@ -199,7 +199,7 @@ class Simulation:
             exact_scheduler=model.scheduler.is_exact,
             messages=self._engine.messages(),
             loop_seconds=self._seconds,
-            notes=self.notes(),
+            notes=(*self.notes(), *self._left_short(trace)),
             trace=trace,
             timeline=timeline(table, model.log),
             find_code=partial(
@@ -229,6 +229,19 @@ class Simulation:
             notes.append('So many subqueues take long to fill. `policy="linear"` settles much sooner.')
         return tuple(dict.fromkeys(notes))
 
+    def _left_short(self, trace: Trace) -> list[str]:
+        """The stop rule counts all sessions together, so it may leave a small one far from its rate."""
+        if not self.stop_rule_met:
+            return []
+        shares = trace.delivered[-1] / [self.round * session.rate for session in self.scenario.sessions]
+        if shares.min() >= CARRIED:
+            return []
+        name = self.scenario.sessions[int(shares.argmin())].name
+        return [
+            f"The stop rule counts all sessions together, and left '{name}' at {shares.min():.0%} of its "
+            "rate, so the code carries no more of it. A smaller `epsilon` makes the run go on for longer."
+        ]
+
     def _extend_if_undecided(self) -> None:
         rounds = 2 * self.round
         affordable = rounds <= MOST_ROUNDS and rounds * self._model.subqueues <= MOST_WORK
@@ -237,9 +250,9 @@ class Simulation:
             self._recorder.plan(rounds)
 
     def _verdict(self, trace: Trace) -> Verdict:
-        optimum, coding = self._optimum, self.settings.coding
+        optimum, coding, delay = self._optimum, self.settings.coding, self.settings.message_delay
         if optimum is None or self.scenario.varies:
-            return judge(self.scenario, trace, feasible=False, excess=None)
+            return judge(self.scenario, trace, delay=delay)
         least = greatest = self._scale * (1 + self._model.constants.epsilon)
         if self.round and any(is_custom(session.traffic) for session in self.scenario.sessions):
             # Nothing holds a custom traffic model to its rate, so what it brought is measured.
@@ -249,7 +262,11 @@ class Simulation:
             (optimum.coded, optimum.coded_bound) if coding else (optimum.routing, optimum.routing_bound)
         )
         return judge(
-            self.scenario, trace, feasible=bool(greatest < reached), excess=least / most if most else None
+            self.scenario,
+            trace,
+            feasible=bool(greatest < reached),
+            excess=least / most if most else None,
+            delay=delay,
         )
 
     @cached_property

@@ -4,14 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xorsim.arrays import Floats
 from xorsim.network.scenario import Scenario
 from xorsim.simulation.trace import Trace
 
 SHORTEST_HALF = 100
+# The share of its input that each session of a stable run delivers.
+CARRIED = 0.99
+# The share of the input by which its backlog may grow: at most, and if the optimum shows room to spare.
+TOLERANCE, TOLERANCE_IF_FEASIBLE = 0.002, 0.01
+# A backlog has levelled off if it rises by less than the first share over the second half of the run. It may
+# pass for bounded if it rises by less than the second, ever more slowly.
+LEVEL, CREEP = 0.03, 0.15
+# From this round on, a shortfall that the growth of the source caps has not eased is taken to last.
+LONG_RUN = 20_000
 
-# How much of its input a stable run may still be adding to its queues, and losing from its throughput.
-# The wider margin applies when the optimum has already shown that the rates can be carried.
-TOLERANCE, TOLERANCE_IF_FEASIBLE = 0.001, 0.01
+_BLOCKS = 8
 
 
 class Verdict(NamedTuple):
@@ -21,52 +29,97 @@ class Verdict(NamedTuple):
     reason: str
 
 
-def judge(scenario: Scenario, trace: Trace, feasible: bool, excess: float | None) -> Verdict:
-    """Judge the second half of a run.
+def judge(
+    scenario: Scenario, trace: Trace, *, feasible: bool = False, excess: float | None = None, delay: float = 0
+) -> Verdict:
+    """Judge the second half of a run whose messages had this delay.
 
     `feasible` says that a code is known with room to spare for the offered rates. `excess` is their ratio
     to a proved upper bound, if there is one.
     """
     if excess is not None and excess > 1 + 1e-6:
         return Verdict(False, f"The offered rates are {excess:.3g} times the most that can be carried.")
-    half, end = trace.halfway, int(trace.rounds[-1])
-    start = int(trace.rounds[half])
-    if end - start < _shortest_half(scenario):
-        return Verdict(
-            None, f"The run is too short to tell. Use `rounds={2 * _shortest_half(scenario)}` or more."
-        )
+    half, shortest = trace.halfway, _shortest_half(scenario, delay)
+    if trace.rounds[-1] - trace.rounds[half] < shortest:
+        return Verdict(None, f"The run is too short to tell. Use `rounds={2 * shortest}` or more.")
 
-    quarters = [trace.nearest(t) for t in np.linspace(start, end, 5)]
-    offered = trace.offered[-1] - trace.offered[half]
-    rises = np.diff(trace.by_session[quarters, :, trace.kinds.index("overflow")], axis=0)
-    steady = rises[2:].sum(axis=0) > 0.8 * rises[:2].sum(axis=0)
-    overflowing = steady & (rises > TOLERANCE * offered / 4).all(axis=0)
-    if overflowing.any():
-        inside = trace.backlog[-1] - trace.backlog[half] - rises.sum()
-        if inside < 0.1 * rises.sum() and scenario.last_change <= start:
-            name = scenario.sessions[int(overflowing.argmax())].name
-            return Verdict(False, f"The network has filled up, and the overflow of '{name}' grows steadily.")
-    elif offered.any() and _has_levelled(trace, quarters[2], feasible):
-        return Verdict(True, "Every session is carried, and the backlog has levelled off.")
-    return Verdict(None, "The queues have not settled. Use more `rounds`.")
-
-
-def _has_levelled(trace: Trace, middle: int, feasible: bool) -> bool:
-    """Whether the second half, whose own middle is this sample, carries its input without growing."""
-    half, tolerance = trace.halfway, TOLERANCE_IF_FEASIBLE if feasible else TOLERANCE
-    offered, carried = (totals[-1] - totals[half] for totals in (trace.offered, trace.delivered))
-    earlier, later = (
-        trace.by_session[part].sum(axis=2) for part in (slice(half, middle + 1), slice(middle, None))
+    offered, delivered = (totals[-1] - totals[half] for totals in (trace.offered, trace.delivered))
+    shares = np.divide(delivered, offered, out=np.ones(len(offered)), where=offered > 0)
+    worst = f"'{scenario.sessions[int(shares.argmin())].name}' gets {shares.min():.1%} of its rate"
+    overflowing = _overflowing(trace, offered)
+    if overflowing is None and offered.any() and (reason := _why_stable(trace, offered, shares, feasible)):
+        return Verdict(True, f"Every session is carried, and the backlog {reason}.")
+    if overflowing is not None and scenario.last_change <= trace.rounds[half] and _lasts(trace, feasible):
+        if feasible:
+            return Verdict(False, f"The rates are feasible, but the policy fell short: {worst}.")
+        name = scenario.sessions[overflowing].name
+        return Verdict(False, f"The network has filled up, and the overflow of '{name}' grows steadily.")
+    if shares.min() >= CARRIED:
+        return Verdict(None, "The queues have not settled. Use more `rounds`.")
+    cause = (
+        "The rates are feasible, but the policy has fallen short so far"
+        if feasible
+        else "The queues still rise"
     )
-    growth = 2 * (later.mean(axis=0) - earlier.mean(axis=0)).sum()
-    if (carried >= (1 - tolerance) * offered).all() and growth <= 2 * tolerance * offered.sum():
-        return True
+    return Verdict(None, f"{cause}: {worst}. Use more `rounds`.")
+
+
+def _quarterly_rises(trace: Trace, series: Floats) -> Floats:
+    """How much a series rises in each quarter of the run's second half."""
+    marks = np.linspace(trace.rounds[trace.halfway], trace.rounds[-1], 5)
+    return np.diff(series[[trace.nearest(t) for t in marks]], axis=0)
+
+
+def _overflowing(trace: Trace, offered: Floats) -> int | None:
+    """A session whose overflow rises in every quarter, and does not slow much."""
+    rises = _quarterly_rises(trace, trace.by_session[:, :, trace.kinds.index("overflow")])
+    steady = (rises[2:].sum(axis=0) > 0.8 * rises[:2].sum(axis=0)) & (rises > TOLERANCE * offered / 8).all(
+        axis=0
+    )
+    return int(steady.argmax()) if steady.any() else None
+
+
+def _lasts(trace: Trace, feasible: bool) -> bool:
+    """Whether the queues inside the network have stopped rising, or have long risen to no avail."""
+    rises = _quarterly_rises(trace, trace.backlog)
+    overflow = _quarterly_rises(trace, trace.by_kind[:, trace.kinds.index("overflow")]).sum()
+    is_unrelieved = trace.rounds[-1] >= LONG_RUN and rises[2:].sum() > 0.95 * rises[:2].sum()
+    return bool(rises.sum() < 1.1 * overflow or (is_unrelieved and not feasible))
+
+
+def _why_stable(trace: Trace, offered: Floats, shares: Floats, feasible: bool) -> str | None:
+    """How the backlog behaves, if that shows it to be bounded."""
+    half = trace.halfway
+    earlier = trace.backlog[trace.nearest(trace.rounds[half] / 2) : half + 1]
+    rise, error = _fitted_rise(trace.backlog[half:])
+    level = trace.backlog[half:].mean()
+    tolerance = TOLERANCE_IF_FEASIBLE if feasible else TOLERANCE
+    if shares.min() >= CARRIED and rise + 2 * error <= tolerance * offered.sum():
+        if rise <= max(LEVEL * level, 2 * error):
+            return "has levelled off"
+        # The earlier stretch is half as long, so steady growth would rise half as much there.
+        if rise <= (np.inf if feasible else CREEP * level) and rise <= 1.5 * _fitted_rise(earlier)[0]:
+            return f"rises ever more slowly: by {rise / level:.0%} in the second half of the run"
     # Random arrivals can swing a short queue by more than the tolerance, but it keeps coming back down.
-    usual = trace.by_session[half // 2 : half + 1].sum(axis=2).mean(axis=0)
-    return feasible and bool((later[len(later) // 2 :].min(axis=0) <= usual).all())
+    by_session = trace.by_session.sum(axis=2)
+    usual, latest = by_session[half // 2 : half + 1].mean(axis=0), by_session[-max(half // 4, 1) :]
+    if feasible and rise <= 4 * error and (latest.min(axis=0) <= usual).all():
+        return "keeps coming back down"
+    return None
 
 
-def _shortest_half(scenario: Scenario) -> int:
-    """Enough rounds to average over bursts and fading blocks."""
+def _fitted_rise(series: Floats) -> tuple[float, float]:
+    """The rise of a straight line through the means of some blocks, and its standard error."""
+    if len(series) < _BLOCKS:
+        return np.inf, 0.0
+    means = np.array([block.mean() for block in np.array_split(series, _BLOCKS)])
+    times = (np.arange(_BLOCKS) - (_BLOCKS - 1) / 2) / _BLOCKS
+    rise = float(times @ means / (times @ times))
+    scatter = means - means.mean() - rise * times
+    return rise, float(np.sqrt(scatter @ scatter / (_BLOCKS - 2) / (times @ times)))
+
+
+def _shortest_half(scenario: Scenario, delay: float) -> int:
+    """Enough rounds to average over bursts, fading blocks, and the swings that late news sets off."""
     cycles = [session.traffic.cycle_rounds for session in scenario.sessions]
-    return max(SHORTEST_HALF, int(20 * max([scenario.fading_rounds, *cycles])))
+    return max(SHORTEST_HALF, int(20 * max([scenario.fading_rounds, 5 * delay, *cycles])))

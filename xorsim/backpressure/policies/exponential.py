@@ -23,8 +23,8 @@ class Exponential(Policy):
     """price = exp(alpha * length), with alpha = 0.3 / rate, up to a knee, and its tangent from there on.
 
     A steep price settles soon, but jumps by a fixed ratio across each step. Near full load, and where some
-    links are far faster than others, those jumps waste air time and the queues go on rising. Past the knee the
-    ratio shrinks as they rise, until the load is carried.
+    links are far faster than others, those jumps waste air time and the queues go on rising. Past the knee
+    the ratio shrinks as they rise, until the load is carried.
     """
 
     knee = 2.0
@@ -35,7 +35,8 @@ class Exponential(Policy):
 
     def price(self, lengths: Floats, queues: QueueFacts) -> Floats:
         exponents = self.alpha(queues) * lengths
-        return _exp(np.minimum(exponents, self.knee)) * (1 + np.maximum(exponents - self.knee, 0.0))
+        prices: Floats = _exp(np.minimum(exponents, self.knee)) * (1 + np.maximum(exponents - self.knee, 0.0))
+        return prices
 
     def potential(self, lengths: Floats, queues: QueueFacts) -> Floats:
         exponents = self.alpha(queues) * lengths

@@ -22,18 +22,22 @@ def command(
     radius: options.Radius = None,
     coding: options.Coding = None,
     overhearing: options.Overhearing = None,
+    codes: options.Codes = None,
+    width: options.Width = None,
     json: options.Json = False,
 ) -> None:
     """Check a scenario file and show how large a model it makes, or check a saved code."""
     from xorsim.files.code_file import holds_code
 
+    model = options.given(radius=radius, coding=coding, codes=codes, width=width)
     if not holds_code(file):
-        _check_scenario(file, options.given(radius=radius, coding=coding, overhearing=overhearing), json)
-    elif radius is None and coding is None:
+        _check_scenario(file, model | options.given(overhearing=overhearing), json)
+    elif not model:
         _check_code(file, overhearing or "tagged", json)
     else:
         raise InputError(
-            f"{file} is a saved code, and --radius and --no-coding are for scenarios. Omit them."
+            f"{file} is a saved code, and --radius, --no-coding, --codes and --width are for scenarios. "
+            "Omit them."
         )
 
 
@@ -51,6 +55,7 @@ def _check_scenario(file: str, given: dict[str, Any], json: bool) -> None:
     rows = {"medium": check.medium, "nodes": check.nodes, "links": check.links, "sessions": check.sessions}
     if check.moves is not None:
         reach = "unrestricted" if check.radius is None else f"restricted to radius {check.radius}"
+        reach = f"next-hop codes of width {check.width}" if check.codes == "next-hop" else reach
         rows |= {"coding": reach if check.coding else "off", "queues": check.queues, "moves": check.moves}
     for label, value in rows.items():
         console.say(f"  {label:<9}{value:{',' if isinstance(value, int) else ''}}")

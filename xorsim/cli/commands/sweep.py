@@ -16,7 +16,9 @@ _MOST_ROWS, _MOST_FAILURES = 60, 10
 
 @options.with_settings(
     rounds=options.optional(int, "N", "The rounds of each run. Default: the file's, or 20,000."),
-    engine=options.optional(str, "NAME", "simpy or compiled. Default: compiled for all but short sweeps."),
+    engine=options.optional(
+        str, "NAME", "simpy, compiled, or auto (default): compiled for all but short sweeps."
+    ),
     seed=options.optional(int, "S", "The first seed. Default: 0."),
 )
 def command(

@@ -85,8 +85,7 @@ def demanded(
         )
     if flows:
         topology.notes.append(
-            f"Made {counted(len(flows), 'session')} of the demands. The model grows with the square of that "
-            "number; --largest-demands K keeps fewer."
+            f"Made {counted(len(flows), 'session')} of the demands. --largest-demands K keeps fewer."
         )
     return flows
 

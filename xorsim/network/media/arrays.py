@@ -37,7 +37,6 @@ class MediumArrays(NamedTuple):
     listed_rate: Floats
     hearer_start: Ints  # (N + 1) into the next
     hearer: Ints  # the nodes that hear each sender
-    rivals: Flags  # (N, N) whether two senders can lower each other's rates
     snr: Floats  # (N, N) received power over noise, from row to column; under PROTOCOL, 1 if heard
     rate_table: Floats  # (2^N, E) each link's rate beside the senders of each bit mask; or empty
 
@@ -65,7 +64,6 @@ def listed_arrays(nodes: int, links: Sequence[Ends], listed: Sequence[Mapping[En
         listed_rate=listed_rate,
         hearer_start=np.zeros(nodes + 1, dtype=np.int32),
         hearer=_ints([]),
-        rivals=~np.eye(nodes, dtype=bool),
         snr=np.zeros((nodes, nodes)),
         rate_table=np.zeros((0, 0)),
     )

@@ -18,14 +18,11 @@ class Protocol(GraphMedium):
 
     def arrays(self, network: Network, width: int) -> tuple[list[Ends], MediumArrays]:
         peak, hears = self.peak_rates(network, width), self.hears(network)
-        itself = np.eye(len(hears), dtype=bool)
-        reach = (hears | itself).astype(np.float32)
         return list(peak), listed_arrays(len(hears), list(peak), [])._replace(
             rule=PROTOCOL,
             peak=np.array(list(peak.values())),
             hearer_start=np.cumsum([0, *hears.sum(axis=1)], dtype=np.int32),
             hearer=np.nonzero(hears)[1].astype(np.int32),
-            rivals=(reach @ reach.T > 0) & ~itself,
             snr=hears.astype(float),
         )
 

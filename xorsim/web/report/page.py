@@ -107,7 +107,9 @@ def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
         )
         return extras
     coded = result if settings.coding or extras.other is None else extras.other
-    model: dict[str, Any] = {"radius": coded.settings.radius, "overhearing": settings.overhearing}
+    model: dict[str, Any] = {
+        name: getattr(coded.settings, name) for name in ("codes", "width", "radius", "overhearing")
+    }
     extras.best = best = find_optimum(scenario, **model)
     if len(scenario.sessions) == 2:
         extras.region = rate_region(scenario, **model)

@@ -85,7 +85,8 @@ class _Moves:
             "from": origins,
             "to": destinations,
             "legs": [[leg[2], _curve(route)] for leg, route in zip(heard, routes, strict=True)],
-            "arc": _points(self._stage.chart.arc(sender, *routes)[::2]) if len(routes) == 2 else [],
+            "arcs": [_points(arc[::2]) for arc in self._stage.chart.arcs(sender, routes)],
+            "backwards": move.origins[0].partner is not None and kind_of(move.kind) == "poison",
         }
 
 

@@ -73,12 +73,12 @@ class Stage {
     this.arrows.replaceChildren();
     this.arrows.classList.toggle("preview", preview);
     for (const move of moves) {
-      for (const [kind, curve] of move.legs) this.addArrow(kind, curve);
-      if (move.arc.length) Stage.add(this.arrows, "polyline", { class: "arc", points: move.arc.join(" ") });
+      for (const [kind, curve] of move.legs) this.addArrow(kind, curve, move.backwards);
+      for (const arc of move.arcs) Stage.add(this.arrows, "polyline", { class: "arc", points: arc.join(" ") });
     }
   }
 
-  addArrow(kind, curve) {
+  addArrow(kind, curve, backwards) {
     const width = this.data.sizes.arrow * (kind === "poison" ? 1.4 : 1);
     const group = Stage.add(this.arrows, "g", { class: `arrow ${kind}` });
     const shaft = Stage.add(group, "path", { class: "shaft", d: Stage.path(curve), "stroke-width": width });
@@ -90,7 +90,7 @@ class Stage {
     };
     const wing = 2.2 + 0.8 * width;
     Stage.add(group, "path", { class: "head", d: `M0,${wing}V${-wing}L${headLength},0Z`, transform: place(neck) });
-    for (let along = 8; kind === "poison" && along < neck - 3; along += 11) {
+    for (let along = 8; backwards && along < neck - 3; along += 11) {
       const d = `M2,${-width / 2}L-1.5,0L2,${width / 2}`;
       Stage.add(group, "path", { class: "chevron", d, transform: place(along) });
     }

@@ -21,7 +21,7 @@ class WhyPanel {
   show(step) {
     const chosen = (step.scenarios[0]?.terms ?? []).map(([move]) => move);
     byId("reason").textContent = this.reason(step);
-    byId("backwards").hidden = !chosen.some((move) => this.data.moves[move].kind === "poison");
+    byId("backwards").hidden = !chosen.some((move) => this.data.moves[move].backwards);
     byId("more").textContent = step.moreOffers
       ? `${step.moreOffers} lighter links are not listed.`
       : "A link that is not listed has no move with a positive weight.";

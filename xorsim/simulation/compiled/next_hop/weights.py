@@ -1,4 +1,4 @@
-"""Prices, and each link's best move. A weight is a sum of one term for each part, so no sessions are paired."""
+"""Prices, and each link's best move. A weight has one term for each part, so no sessions are paired."""
 
 import numpy as np
 
