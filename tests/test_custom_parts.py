@@ -58,7 +58,7 @@ PARTS = {
 
 
 def test_every_built_in_name_has_a_part_of_its_own():
-    assert (set(POLICIES), set(SCHEDULERS), set(ENGINES)) == tuple(
+    assert ({"auto", *POLICIES}, set(SCHEDULERS), {"auto", *ENGINES}) == tuple(
         map(set, (settings.POLICIES, settings.SCHEDULERS, settings.ENGINES))
     )
 

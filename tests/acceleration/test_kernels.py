@@ -31,7 +31,8 @@ def python(script):
     return done
 
 
-def test_small_jobs_do_not_load_numba():
+def test_small_jobs_compile_nothing(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     assert python(SMALL_JOBS).stdout == "False\n"
 
 

@@ -60,7 +60,10 @@ def test_overload_neither_collapses_nor_beats_the_optimum(name, policy):
     result = run(case(name), load=2, policy=policy, **FAST)
     optimum = OPTIMA[name]["coded"] * rates(case(name))
     assert result.throughput.sum() >= 0.9 * optimum.sum()
-    assert 0.8 <= (result.throughput / optimum).min() <= 1.001
+    assert (result.throughput / optimum).min() >= 0.8
+    # Data is decoded before its poison has crossed the links, so the poison that is left is still owed.
+    owed = result.trace.by_session[-1, :, result.trace.kinds.index("poison")]
+    assert ((result.trace.delivered[-1] - owed) / result.rounds / optimum).min() <= 1
     assert result.stable is False
 
 

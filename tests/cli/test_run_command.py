@@ -147,6 +147,7 @@ def test_the_command_saves_a_partial_result_on_ctrl_c():
             "star",
             "--rounds",
             "1000000000",
+            "--engine=simpy",
             "--json",
             "--out",
             Path("out").absolute(),

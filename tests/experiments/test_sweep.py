@@ -163,7 +163,7 @@ def test_the_interval_is_students():
 def test_each_run_is_the_one_that_run_gives_and_each_optimum_is_found_once(monkeypatch):
     scenario = case("two-way-relay-shannon")
     vary = {**RANDOM, "medium.power_dbm": [10, 20], "coding": [True, False]}
-    solved = spy(monkeypatch, simulation, "find_bounds")
+    solved = spy(monkeypatch, simulation, "bounds_for")
     result = sweep(scenario, vary, seeds=[8, 3], **QUICK)
     assert (len(solved), result.finished) == (2, 16)
     assert any("each point's own coded optimum" in note for note in result.notes)
@@ -227,7 +227,7 @@ def test_ctrl_c_keeps_whole_runs_only_and_the_sweep_resumes(tmp_path, monkeypatc
     assert cut.partial and cut.finished == load_sweep(tmp_path).finished == 2
     with (tmp_path / "journal.jsonl").open("a") as journal:
         journal.write('{"values": {"sessions.*.tr')
-    solved, ran = spy(monkeypatch, simulation, "find_bounds"), spy(monkeypatch, dispatch, "run_point")
+    solved, ran = spy(monkeypatch, simulation, "bounds_for"), spy(monkeypatch, dispatch, "run_point")
     resumed = small(out=tmp_path, engine="simpy")
     assert (len(solved), len(ran), resumed.resumed) == (0, 2, 2)
     assert resumed.runs == whole.runs == load_sweep(tmp_path).runs

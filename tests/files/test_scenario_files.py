@@ -287,6 +287,7 @@ def test_the_star_keeps_only_its_hub_and_overhearing_links():
 def test_list_shows_every_bundled_scenario(capsys):
     listed = json.loads(xorsim(capsys, "list", "--json")[1])["scenarios"]
     names = {"butterfly", "cross", "detour", "reverse-carpooling", "star", "two-way-relay"}
+    names |= {"cross-overhearing", "star-3", "wheel"}
     assert {entry["name"] for entry in listed} == names
     assert all(s.description and all(s.positions) and s.positions for s in bundled_scenarios().values())
 

@@ -229,7 +229,7 @@ def test_too_many_links_are_refused():
     names = [str(i) for i in range(100)]
     scenario = Scenario(nodes=names, positions=positions, medium=medium, sessions=[Session("s", "0", "9")])
     with pytest.raises(InputError, match="min_snr_db"):
-        simulate(scenario)
+        simulate(scenario, codes="paper")
 
 
 def test_too_many_sets_of_senders_are_refused_or_searched_greedily():

@@ -47,7 +47,7 @@ def test_a_larger_network_says_what_was_chosen_and_what_that_may_miss():
         ({"policy": "published", "engine": "simpy"}, ("paper", "published", "simpy")),
         ({"message_delay": 1}, ("next-hop", "linear", "simpy")),
         ({"rounds": 100}, ("next-hop", "linear", "simpy")),
-        ({"watch": [Queue("source", "n0", "east")]}, ("paper", "linear", "compiled")),
+        ({"watch": [Queue("source", "n0", "f0")]}, ("paper", "linear", "compiled")),
     ],
 )
 def test_given_options_win(options, expected):

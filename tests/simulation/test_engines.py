@@ -56,7 +56,9 @@ def unsteady(scenario):
 @pytest.mark.parametrize("model", MEDIA)
 def test_on_random_networks(model, policy, seed):
     scenario = random_scenario(model, seed, sessions=2 + (seed > 11))
-    assert_engines_agree(unsteady(scenario) if seed % 2 else scenario, 400, load=0.9, policy=policy)
+    assert_engines_agree(
+        unsteady(scenario) if seed % 2 else scenario, 400, load=0.9, policy=policy, codes="paper"
+    )
 
 
 @pytest.mark.parametrize("policy", POLICIES)

@@ -17,7 +17,7 @@ STALE = {"message_delay": 3, "message_loss": 0.3}
 @pytest.mark.parametrize("model", MEDIA)
 def test_conservation_and_capacities(model, policy, messages):
     scenario = random_scenario(model, 6, nodes=4, sessions=3)
-    simulation = simulate(scenario, load=1.5, policy=policy, **messages)
+    simulation = simulate(scenario, load=1.5, policy=policy, codes="paper", **messages)
     table, layout, engine = simulation._table, simulation._model.layout, simulation._engine
     queues, is_poison = table.queues, np.isin(table.queues.kind, (POISON, JOINT_POISON))
     simulation.advance(400 if policy == "published" else 0)
@@ -54,7 +54,9 @@ def test_conservation_and_capacities(model, policy, messages):
 @pytest.mark.parametrize("model", MEDIA)
 def test_each_links_best_move_is_the_brute_force_maximum(model, policy):
     """The separable coding search, the skipping of empty queues and the reuse of weights lose nothing."""
-    simulation = simulate(random_scenario(model, 7, sessions=3), load=1.2, policy=policy, engine="compiled")
+    simulation = simulate(
+        random_scenario(model, 7, sessions=3), load=1.2, policy=policy, codes="paper", engine="compiled"
+    )
     simulation.advance(3000)
     layout, constants, curve, queues, found, _ = simulation._engine.state
     weigh_links(simulation._engine.state, 0, len(found.weight))
@@ -140,4 +142,4 @@ def test_a_lost_approximate_length_shuts_no_link_for_good():
 
 def test_a_delay_that_would_fill_the_memory_is_refused():
     with pytest.raises(InputError, match="message_delay` of at most"):
-        simulate(case("grid-3x3"), message_delay=10_000, rounds=1)
+        simulate(case("grid-3x3"), codes="paper", policy="exponential", message_delay=10_000, rounds=1)

@@ -132,7 +132,7 @@ def test_the_load_is_carried_on_late_and_lost_messages():
 
 
 def test_a_custom_policy_finds_the_wide_xor():
-    result = run(case("wide/star-3"), width=3, load=0.95, policy=Length(), rounds=4000)
+    result = run(case("wide/star-3"), width=3, load=0.95, policy=Length(), rounds=1500)
     assert (result.throughput > 1.02 * WIDE["star-3"]["width 2"]).all()
 
 

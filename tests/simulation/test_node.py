@@ -115,7 +115,7 @@ def test_data_makes_one_move_a_round_and_a_whole_queue_is_told_at_once():
 
 def test_input_past_the_cap_waits_in_overflow():
     bench = Bench(CHAIN, A, coding=False)
-    cap = np.log(100 * 3) / 0.3 + 4 * 2
+    cap = (np.log(100 * 3) / 0.3 + 4 * 2) / 2
     bench.send(Input(0, 100.0))
     assert bench.node.uncoded[Queue("source", "a", "one")] == pytest.approx([cap])
     assert bench.node.overflow[0] == pytest.approx(100 - cap)

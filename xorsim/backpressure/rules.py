@@ -25,8 +25,11 @@ FAIRNESS, MOST_GROWTH = 16.0, 16.0
 
 @inline_kernel
 def served_share(delivered: float, offered: float) -> float:
-    """The share of a session's input so far that has reached its sink."""
-    return delivered / offered if offered > 0 else 1.0
+    """The share of a session's input so far that has reached its sink.
+
+    It has six digits, so that the order in which an engine adds up deliveries does not bear on the run.
+    """
+    return math.floor(1e6 * delivered / offered + 1 / math.pi) / 1e6 if offered > 0 else 1.0
 
 
 @inline_kernel

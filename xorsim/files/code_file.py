@@ -131,7 +131,7 @@ def _code(content: dict[str, Any]) -> Code:
         ({*nodes, *(node for q in queues for node in (q.node, q.tag, *q.holders))}, scenario.index, "node"),
         ({name for queue in queues for name in (queue.session, queue.partner)}, sessions, "session"),
         ({queue.kind for queue in queues}, QUEUE_KINDS, "kind of queue"),
-        ({flow.operation for flow in flows}, (*MOVE_KINDS[1:], "xor"), "operation"),
+        ({flow.operation for flow in flows}, MOVE_KINDS[1:], "operation"),
     ):
         for name in sorted(names - {None}, key=str):
             check_choice(name, choices, what)

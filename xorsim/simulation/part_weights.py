@@ -81,7 +81,7 @@ class PartWeights:
             self._terms, self._is_reported = np.maximum(terms, 0.0), False
 
     def _heaviest(self, link: int, terms: Floats) -> tuple[int, float, list[int]]:
-        """The first move of greatest weight on the node's own link of this number, its weight and sessions."""
+        """The first move of greatest weight on the node's n-th link, its weight and its sessions."""
         moves = range(self._move_start[link], self._move_start[link + 1])
         base = self._part_start[moves.start]
         terms = terms[base : self._part_start[moves.stop]]
