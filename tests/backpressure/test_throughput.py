@@ -194,3 +194,15 @@ def test_an_overloaded_session_holds_back_none_that_is_out_of_its_way(policy, co
         nodes="abcdexy", links=links, sessions=[Session("long", "a", "e", 0.9), Session("big", "x", "y", 5)]
     )
     assert run(scenario, policy=policy, codes=codes, **FAST).throughput == pytest.approx([0.9, 1], abs=1e-2)
+
+
+@pytest.mark.parametrize(("policy", "codes"), PRACTICAL)
+def test_a_session_that_has_stopped_holds_no_other_back(policy, codes):
+    scenario = case("carpool-5-tdma")
+    first, second = scenario.sessions
+    sessions = [replace(first, rate=0.24), replace(second, rate=0.1, stop=20)]
+    result = run(
+        replace(scenario, sessions=sessions), policy=policy, codes=codes, engine="compiled", rounds=5000
+    )
+    assert result.throughput[0] == pytest.approx(0.24, rel=0.01)
+    assert result.trace.by_kind[-1, result.trace.kinds.index("overflow")] == 0

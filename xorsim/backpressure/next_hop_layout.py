@@ -20,7 +20,7 @@ class NextHopLayout(NamedTuple):
     move_link: Ints  # (M)
     part_start: Ints  # (M + 1)
     node_part_start: Ints  # (N + 1) the first part that each node sends
-    part_link: Ints  # (G)
+    part_capacity: Floats  # (G) that of its link
     part_pool: Ints  # (G)
     part_holding: Ints  # (G)
     pool_start: Ints  # (N + 1)
@@ -54,7 +54,7 @@ def lay_out_parts(table: NextHopTable) -> NextHopLayout:
         move_link=table.move_link,
         part_start=table.part_start,
         node_part_start=table.part_start[move_start[medium.link_start]],
-        part_link=part_link,
+        part_capacity=medium.peak[part_link],
         # Unsigned, so that compiled code need not check these indices for being negative.
         part_pool=table.part_pool.astype(np.uint32),
         part_holding=table.part_holding.astype(np.uint32),

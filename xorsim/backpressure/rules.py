@@ -3,8 +3,6 @@
 import math
 
 from xorsim.acceleration.kernels import inline_kernel
-from xorsim.arrays import Flags, Floats
-from xorsim.backpressure.policies.base import PolicyConstants
 
 # A change within this share of a whole packet counts as one, so that rounding cannot stall a step.
 SLACK = 1e-9
@@ -16,43 +14,7 @@ GRANT_USED, ROUND_USED = 1e-12, 1e-9
 # gain. Two packets settle sooner than one, and take fewer picks.
 STEP_PACKETS = 2.0
 
-
 BRIEF_PICK = 0.125  # of a round
-
-# How sharply a source cap falls as its session is served better than the worst, and how many times it grows.
-FAIRNESS, MOST_GROWTH = 16.0, 16.0
-
-
-@inline_kernel
-def served_share(delivered: float, offered: float) -> float:
-    """The share of a session's input so far that has reached its sink.
-
-    It has six digits, so that the order in which an engine adds up deliveries does not bear on the run.
-    """
-    return math.floor(1e6 * delivered / offered + 1 / math.pi) / 1e6 if offered > 0 else 1.0
-
-
-@inline_kernel
-def least_served_share(delivered: Floats, offered: Floats, connected: Flags) -> float:
-    """That of the session that is served worst. One that failures have cut off holds no other back."""
-    least = 1.0
-    for c in range(len(offered)):
-        if connected[c]:
-            least = min(least, served_share(delivered[c], offered[c]))
-    return least
-
-
-@inline_kernel
-def source_cap(constants: PolicyConstants, c: int, offered: float, share: float, least_share: float) -> float:
-    """The most that session c's source queue may hold, given its input so far and the served shares.
-
-    A load that needs long queues gets them, but so slowly that filling them takes little of the air time.
-    Under overload, the sessions that are served better than the worst give way to it.
-    """
-    first = constants.source_cap[c]
-    grown = min(first + constants.cap_growth[c] * offered, MOST_GROWTH * first)
-    need = math.pow(least_share / share, FAIRNESS) if share > least_share else 1.0
-    return float(grown * (constants.cap_floor + (1 - constants.cap_floor) * need))
 
 
 @inline_kernel

@@ -75,7 +75,9 @@ class HeardLengths:
         if self._pooled is not None:
             totals: Any = np.bincount(self._pooled, lengths)[self._pooled]
             lengths = pooled_length(lengths, totals, self._pooling)
-        prices = self._price(lengths, self._layout.facts.only(which))
+        prices = self._price(
+            lengths, self._layout.facts if isinstance(which, slice) else self._layout.facts.only(which)
+        )
         self._origin_price[which] = np.where(self.movable[which] > self._layout.floor[which], prices, -np.inf)
         if self._ceiling is not None:
             prices = np.where(lengths < self._ceiling[which], prices, np.inf)

@@ -67,7 +67,7 @@ class LinkWeights:
                 self._heard.movable[self._origins].min(axis=0),
                 self._slope[: len(self._capacity)],
             )
-            group.reported = filled_weights(group.weights, slope, movable, self._capacity)
+            group.reported = filled_weights(np.maximum(group.weights, 0.0), slope, movable, self._capacity)
         moves = list(map(self.reported_move, group.links.tolist())) if poll.with_moves else None
         return Weights(group.links, np.maximum.reduceat(group.reported, group.firsts), moves)
 

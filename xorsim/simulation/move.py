@@ -38,6 +38,6 @@ class Move(NamedTuple):
 
 
 def filled_weights(weights: Floats, slope: Floats, movable: Floats, capacity: Floats) -> Floats:
-    """`rules.filled_weight` on arrays, and 0 for a weight that is not positive."""
-    weights = np.maximum(weights, 0.0)
-    return np.asarray(weights * (np.minimum(np.minimum(movable, capacity), weights / slope) / capacity))
+    """`rules.filled_weight` on arrays, of weights that are at least 0."""
+    filled: Floats = weights * (np.minimum(np.minimum(movable, capacity), weights / slope) / capacity)
+    return filled

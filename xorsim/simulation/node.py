@@ -9,7 +9,8 @@ import numpy as np
 import simpy
 
 from xorsim.backpressure.policies.base import Policy, PolicyConstants
-from xorsim.backpressure.rules import GRANT_USED, approximate_step, source_cap, step_size
+from xorsim.backpressure.rules import GRANT_USED, approximate_step, step_size
+from xorsim.backpressure.source_caps import source_cap
 from xorsim.coding.queues import JOINT_POISON, POISON, REMEDY, SOURCE, UNCODED
 from xorsim.simulation.heard import HeardLengths
 from xorsim.simulation.link_weights import LinkWeights

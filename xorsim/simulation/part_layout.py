@@ -63,6 +63,7 @@ def _parts(model: Model, layout: NextHopLayout, node: int, holdings: Indices) ->
     sessions, constants = len(layout.sinks), model.constants
     queues = (holdings[:, None] * sessions + np.arange(sessions)).ravel()
     owner, session = layout.queue_node[queues], queues % sessions
+    receivers, nodes = np.unique(owner, return_inverse=True)
     links, pools = (
         starts[node : node + 2] for starts in (model.channel.arrays.link_start, layout.pool_start)
     )
@@ -79,7 +80,7 @@ def _parts(model: Model, layout: NextHopLayout, node: int, holdings: Indices) ->
             ),
             ceiling=np.where(layout.reaches_sink[owner, session], np.inf, -np.inf),
             facts=model.facts.only(queues).copy(),
-            pooled=np.unique(owner, return_inverse=True)[1] * sessions + session,
+            pooled=nodes * sessions + session if len(receivers) < len(holdings) else None,
         ),
         first_link=int(links[0]),
         first_move=int(move_start[0]),
@@ -87,7 +88,7 @@ def _parts(model: Model, layout: NextHopLayout, node: int, holdings: Indices) ->
         first_queue=int(layout.holding_start[node]) * sessions,
         move_start=move_start - move_start[0],
         part_start=part_start - part_start[0],
-        part_capacity=layout.capacity[layout.part_link[parts]],
+        part_capacity=layout.part_capacity[parts].copy(),
         part_pool=layout.part_pool[parts].astype(np.intp) - pools[0],
         part_holding=np.searchsorted(holdings, layout.part_holding[parts]),
         member_start=member_start - member_start[0],

@@ -1,6 +1,7 @@
 """The weight w_e of each of a node's links under next-hop codes, and the move that has it."""
 
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -27,10 +28,14 @@ class PartWeights:
         self._move_start, self._part_start = layout.move_start.tolist(), layout.part_start.tolist()
         parts = np.diff(layout.part_start)
         self._move_link = np.repeat(np.arange(len(self._links)), np.diff(layout.move_start))
-        self._is_xor = parts > 1
+        self._xors = np.flatnonzero(parts > 1)
+        self._used, self._first_moves = np.unique(self._move_link, return_index=True)
         self._member_places = (layout.member[:, None] * sessions + np.arange(sessions)).ravel()
         pool = np.repeat(np.arange(len(layout.member_start) - 1), np.diff(layout.member_start))
         self._member_cells = (pool[:, None] * sessions + np.arange(sessions)).ravel()
+        # A node with one holding, as under routing, has no pools to search.
+        self._only = layout.member.item() if len(layout.member) == 1 else None
+        self._slope, self._capacity = 2 * constants.slope, layout.part_capacity[:, None]
         self._work = new_assignment(parts.max(initial=1), sessions)
         self._terms = self._reported = np.zeros((0, sessions))  # (G, K)
         self._is_reported = self._is_idle = False
@@ -48,17 +53,13 @@ class PartWeights:
             return None
         self._is_reported, self._reported = True, self._terms
         if self._constants.levels:
-            eligible = np.where(self._heard.movable > layout.watched.floor, self._heard.movable, 0.0)
-            movable = np.bincount(self._member_cells, eligible[self._member_places]).reshape(
-                -1, self._sessions
-            )
-            slope, capacity = 2 * self._constants.slope, layout.part_capacity[:, None]
-            self._reported = filled_weights(
-                self._terms, slope, movable.astype(float)[layout.part_pool], capacity
-            )
-        least = np.minimum.reduceat(self._reported.max(axis=1), layout.part_start[:-1])
-        np.maximum.at(weights, self._move_link, least)
-        for link in self._move_link[self._is_xor & (least > 0)].tolist():
+            self._reported = filled_weights(self._terms, self._slope, self._movable(), self._capacity)
+        # An XOR's least term shows whether it is of use. Its weight then takes a closer look.
+        least = np.maximum.reduce(self._reported, axis=1)
+        if len(self._xors):
+            least = np.minimum.reduceat(least, layout.part_start[:-1])
+        weights[self._used] = np.maximum.reduceat(least, self._first_moves)
+        for link in self._move_link[self._xors[least[self._xors] > 0]].tolist() if len(self._xors) else ():
             weights[link] = self._heaviest(link, self._reported)[1]
         moves = list(map(self.reported_move, self._links.tolist())) if poll.with_moves else None
         return Weights(self._links, weights, moves)
@@ -76,16 +77,30 @@ class PartWeights:
         if self._heard.unpriced:
             layout = self._layout
             self._heard.update_prices()
-            pool_price = np.maximum.reduceat(self._origin_price[layout.member], layout.member_start[:-1])
-            terms = pool_price[layout.part_pool] - self._destination_price[layout.part_holding]
+            if self._only is None:
+                pools = np.maximum.reduceat(self._origin_price[layout.member], layout.member_start[:-1])
+            origins = pools[layout.part_pool] if self._only is None else self._origin_price[self._only]
+            terms = origins - self._destination_price.take(layout.part_holding, axis=0)
             self._terms, self._is_reported = np.maximum(terms, 0.0), False
+
+    def _movable(self) -> Floats:
+        """The data of each session in each part's pool."""
+        layout, movable = self._layout, self._heard.movable
+        if self._only is not None:
+            return movable[self._only * self._sessions :][: self._sessions]
+        eligible = np.where(movable > layout.watched.floor, movable, 0.0)[self._member_places]
+        totals: Any = np.bincount(self._member_cells, eligible)
+        return np.asarray(totals.reshape(-1, self._sessions)[layout.part_pool])
 
     def _heaviest(self, link: int, terms: Floats) -> tuple[int, float, list[int]]:
         """The first move of greatest weight on the node's n-th link, its weight and its sessions."""
         moves = range(self._move_start[link], self._move_start[link + 1])
         base = self._part_start[moves.start]
         terms = terms[base : self._part_start[moves.stop]]
-        best_term, best_session = terms.max(axis=1), terms.argmax(axis=1).astype(np.int32)
+        if len(terms) == 1:
+            return moves.start, terms.item(c := int(terms.argmax())), [c] * (terms.item(c) > 0)
+        best_term: Any = terms.max(axis=1).tolist()
+        best_session: Any = terms.argmax(axis=1).tolist()
         best: tuple[int, float, list[int]] = -1, 0.0, []
         for m in moves:
             first, end = self._part_start[m] - base, self._part_start[m + 1] - base
@@ -94,7 +109,7 @@ class PartWeights:
             if clash and weight > best[1]:
                 weight, sessions = assign_sessions(terms, first, end - first, self._work), self._work.session
             if weight > best[1]:
-                best = m, float(weight), sessions[: end - first].tolist()
+                best = m, float(weight), [int(c) for c in sessions[: end - first]]
         return best
 
     def _chosen(self, link: int, terms: Floats) -> tuple[Move | None, float]:

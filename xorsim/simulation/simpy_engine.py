@@ -8,7 +8,8 @@ import simpy
 
 from xorsim.arrays import Flags, Floats
 from xorsim.backpressure.layout import SubqueueLayout
-from xorsim.backpressure.rules import least_served_share, meets_stop_rule, served_share
+from xorsim.backpressure.rules import meets_stop_rule
+from xorsim.backpressure.source_caps import least_served_share, served_share
 from xorsim.errors import InputError
 from xorsim.network.media.arrays import set_snr
 from xorsim.settings import Settings
@@ -95,7 +96,8 @@ class SimPyEngine:
         """With it, each source learns how much of its session and of the worst served has been delivered."""
         offered = np.array([source.offered[c] for c, source in enumerate(self._sources)])
         delivered = np.array([sink.delivered[c] for c, sink in enumerate(self._sinks)])
-        least_share = float(least_served_share(delivered, offered, connected))
+        overflow = np.array([source.overflow[c] for c, source in enumerate(self._sources)])
+        least_share = float(least_served_share(delivered, offered, overflow, connected))
         for c, amount in enumerate(arrivals.tolist()):
             share = served_share(delivered.item(c), offered.item(c))
             self._sources[c].inbox.put(Input(c, amount, share, least_share))

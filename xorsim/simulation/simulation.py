@@ -51,8 +51,8 @@ class Simulation:
 
     The options `medium`, `propagation` and `traffic` replace those parts of the scenario.
     `watch` names the queues to trace in a network that has too many to trace all. `explain` keeps the
-    weights that `picks` needs. `optimum` is that of an earlier result for the same scenario, radius and
-    shadowing, which saves finding it again.
+    weights that `picks` needs. `optimum` is that of an earlier result for the same scenario, codes, radius
+    and shadowing, which saves finding it again.
     """
 
     def __init__(

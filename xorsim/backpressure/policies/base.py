@@ -20,6 +20,7 @@ DUST = 1e-9
 
 # As the source caps grow, at most this share of a session's rate stays behind to fill queues.
 FILLING = 0.2
+# The share of its cap that a session keeps, however much better it is served than the worst.
 CAP_FLOOR = 0.05
 
 # The paper's alpha times the rate, for which the source caps are made.
@@ -42,7 +43,7 @@ class PolicyConstants(NamedTuple):
     packet: Floats
     source_cap: Floats  # B * r_c
     cap_growth: Floats  # what each unit of input adds to that
-    cap_floor: float  # the share of its cap that a session keeps however well it is served
+    cap_floor: float  # see CAP_FLOOR
     ceiling: Floats  # a destination is eligible below this length
     floor: Floats  # an origin is eligible above this length
 

@@ -1,4 +1,4 @@
-"""The default policy: the paper's potential, made steep enough to settle in thousands of rounds."""
+"""The default on small networks: the paper's potential, made steep enough to settle in thousands of rounds."""
 
 import math
 from collections.abc import Callable
@@ -11,8 +11,7 @@ from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
 from xorsim.coding.table import MoveTable
 
-CAP = 0.5
-_SUBQUEUES = 3  # of a typical queue
+_SUBQUEUES = 3  # of a typical queue, all of which fill as a source cap grows
 
 # On some processors np.exp rounds otherwise than compiled code does, and ties would then fall otherwise.
 _SAMPLE, _scalar_exp = np.linspace(0, 20, 1000), np.vectorize(math.exp, otypes=[float])
@@ -50,10 +49,9 @@ class Exponential(Policy):
     def constants(self, table: Table) -> PolicyConstants:
         """The paper's queues are split into subqueues. Those of next-hop codes stay whole."""
         usual = super().constants(table)
-        if not isinstance(table, MoveTable):
-            return usual._replace(source_cap=CAP * subqueue_cap(table, usual.rate))
+        split = isinstance(table, MoveTable)
         return usual._replace(
-            subqueues=True,
-            source_cap=CAP * subqueue_cap(table, usual.rate),
-            cap_growth=usual.cap_growth / _SUBQUEUES,
+            subqueues=split,
+            source_cap=subqueue_cap(table, usual.rate) / 2,
+            cap_growth=usual.cap_growth / (_SUBQUEUES if split else 1),
         )

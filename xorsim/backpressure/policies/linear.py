@@ -6,17 +6,20 @@ from xorsim.backpressure.policies.base import Policy, PolicyConstants, PriceCurv
 from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
 from xorsim.coding.next_hop import NextHopTable
+from xorsim.network.media.arrays import LISTED
 
 # The price of a hop, in typical capacities. From 2 on, a link can send for a whole round on the bias alone.
 BIAS = 2.5
-POOLING = 0.8
-PICKS = 8
-# A source queue's length may add this many times its bias to its price.
+POOLING = 0.8  # see rules.pooled_length
+# The picks in a round where transmit scenarios are listed, or capacities are over so many times apart.
+# Elsewhere one pick seldom leaves much of a round unused, and a second would double the work.
+PICKS, UNEVEN = 8, 5.0
+# At first, a source queue's length may add this many times its bias to its price.
 CAP = 3.0
 
 
 class Linear(Policy):
-    """price = length * mean rate / rate + 3 * distance, on whole queues.
+    """price = length * mean rate / rate + 2.5 * distance, on whole queues.
 
     Dividing by the rate lets a small session build up its prices as soon as a large one does.
     """
@@ -35,13 +38,14 @@ class Linear(Policy):
 
     def constants(self, table: Table) -> PolicyConstants:
         usual = super().constants(table)
-        slope = self._mean_rate / usual.rate
+        slope, medium = self._mean_rate / usual.rate, table.channel.arrays
+        # A node's pooled queues fill as one.
         pooled = len(table.holdings) / len(table.scenario.nodes) if isinstance(table, NextHopTable) else 1.0
         return usual._replace(
             levels=True,
             slope=slope,
             pooling=POOLING,
-            picks=PICKS,
+            picks=PICKS if medium.rule == LISTED or medium.peak.max() > UNEVEN * medium.peak.min() else 1,
             source_cap=CAP * (BIAS * hop_bias(table)[table.source_queues] / slope + usual.rate),
             cap_growth=usual.cap_growth * pooled,
         )

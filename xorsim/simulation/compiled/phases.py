@@ -3,15 +3,8 @@
 import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
-from xorsim.backpressure.rules import (
-    GRANT_USED,
-    approximate_length,
-    approximate_step,
-    is_due,
-    served_share,
-    source_cap,
-    step_size,
-)
+from xorsim.backpressure.rules import GRANT_USED, approximate_length, approximate_step, is_due, step_size
+from xorsim.backpressure.source_caps import served_share, source_cap
 from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES, State
 from xorsim.simulation.compiled.weights import move_slope, price, set_price, weigh_link
 

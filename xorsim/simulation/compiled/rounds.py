@@ -1,7 +1,8 @@
 """Whole rounds, as the scheduler's process leads them."""
 
 from xorsim.acceleration.kernels import EntryKernel, inline_kernel
-from xorsim.backpressure.rules import ROUND_USED, ends_the_round, least_served_share, meets_stop_rule
+from xorsim.backpressure.rules import ROUND_USED, ends_the_round, meets_stop_rule
+from xorsim.backpressure.source_caps import least_served_share
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import choose_scenario
 from xorsim.scheduling.senders import SenderSearch
@@ -17,16 +18,14 @@ def run_rounds(
     state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int, batch: Batch
 ) -> tuple[int, bool]:
     """Run a batch. Return the number of rounds done, and whether the stop rule ended them."""
-    layout, constants, totals = state.layout, state.constants, state.queues.totals
+    layout, constants, queues, totals = state.layout, state.constants, state.queues, state.queues.totals
     for s in range(len(layout.link) if batch.first == 0 else 0):
         set_price(state, s, price(state, s))
     for r in range(len(batch.block)):
         log.counts[0], log.counts[1] = batch.first + r, 0
         fade(medium, batch, r)
-        offered, least_share = (
-            0.0,
-            least_served_share(state.queues.delivered, state.queues.offered, batch.connected),
-        )
+        least_share = least_served_share(queues.delivered, queues.offered, queues.overflow, batch.connected)
+        offered = 0.0
         for session in range(len(layout.source)):
             add_input(state, session, batch.arrivals[r, session], least_share)
             offered += state.queues.offered[session]

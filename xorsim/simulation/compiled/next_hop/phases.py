@@ -3,9 +3,10 @@
 import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
-from xorsim.backpressure.rules import GRANT_USED, served_share, source_cap, step_size
+from xorsim.backpressure.rules import GRANT_USED, step_size
+from xorsim.backpressure.source_caps import served_share, source_cap
 from xorsim.simulation.compiled.next_hop.state import State, WeightState
-from xorsim.simulation.compiled.next_hop.weights import choose_move, set_pools, set_prices, term
+from xorsim.simulation.compiled.next_hop.weights import choose_move, find_origins, set_pools, set_prices, term
 from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES
 
 
@@ -34,7 +35,7 @@ def push_flow(state: State, e: int, capacity: float) -> float:
     base, end = layout.part_start[layout.move_start[e]], layout.part_start[layout.move_start[e + 1]]
     for g in range(base, end):
         for c in range(sessions):
-            weights.terms[g - base, c] = max(term(state, g, c), 0.0)
+            weights.terms[g - base, c] = term(state, g, c)
         for place in range(sessions - 1, 0, -1):
             _play(weights, g - base, place)
     left = capacity
@@ -45,6 +46,7 @@ def push_flow(state: State, e: int, capacity: float) -> float:
         choose_move(state, e, True)
         if weights.move[e] < 0:
             break
+        find_origins(state, e)
         first, parts = _parts(state, e)
         amount = min(left, step(state, e))
         for i in range(parts):
@@ -54,7 +56,7 @@ def push_flow(state: State, e: int, capacity: float) -> float:
             h, c = divmod(weights.origins[e, i], sessions)
             _move_part(state, first + i, node, h, c, amount)
             for g in range(base, end):
-                weights.terms[g - base, c] = max(term(state, g, c), 0.0)
+                weights.terms[g - base, c] = term(state, g, c)
                 place = (sessions + c) // 2
                 while place:
                     _play(weights, g - base, place)
@@ -86,8 +88,9 @@ def settle(state: State) -> None:
 def step(state: State, e: int) -> float:
     """How much of link `e`'s best move to make before weighing again."""
     constants, packet, slope = state.constants, np.inf, 0.0
-    for i in range(_parts(state, e)[1]):
-        c = state.weights.origins[e, i] % len(constants.packet)
+    first, parts = _parts(state, e)
+    for i in range(parts):
+        c = state.weights.best_session[first + i]
         packet, slope = min(packet, constants.packet[c]), slope + 2 * constants.slope[c]
     return step_size(packet, state.weights.weight[e], slope, constants.levels)
 

@@ -1,13 +1,14 @@
 """Whole rounds under next-hop codes, as the scheduler's process leads them."""
 
 from xorsim.acceleration.kernels import EntryKernel, inline_kernel
-from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round, least_served_share
+from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round
+from xorsim.backpressure.source_caps import least_served_share
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import choose_scenario
 from xorsim.scheduling.senders import SenderSearch
 from xorsim.simulation.compiled.next_hop.phases import add_input, push_flow, settle, step
 from xorsim.simulation.compiled.next_hop.state import State
-from xorsim.simulation.compiled.next_hop.weights import set_pools, set_prices, weigh_links
+from xorsim.simulation.compiled.next_hop.weights import find_origins, set_pools, set_prices, weigh_links
 from xorsim.simulation.compiled.state import BACKLOG, BACKLOG_SUM, GRANTS, LENGTH_MESSAGES
 from xorsim.simulation.conditions import Batch, fade
 from xorsim.simulation.log import Log, log_origins, log_pick, log_span
@@ -27,7 +28,7 @@ def run_rounds(
     for r in range(len(batch.block)):
         log.counts[0], log.counts[1] = batch.first + r, 0
         fade(medium, batch, r)
-        least_share = least_served_share(queues.delivered, queues.offered, batch.connected)
+        least_share = least_served_share(queues.delivered, queues.offered, queues.overflow, batch.connected)
         for c in range(sessions):
             add_input(state, c, batch.arrivals[r, c], least_share)
         settle(state)
@@ -50,6 +51,8 @@ def _schedule(state: State, medium: MediumArrays, search: SenderSearch, log: Log
         span, busy = left, 0.0
         for i in range(count if picks and not levels else 0):
             span = min(span, step(state, search.links[i]) / search.rates[i])
+        for e in range(state.layout.real if len(log.weights) else 0):
+            find_origins(state, e)
         log_origins(log, weights.origins)
         log_pick(log, weights.weight, weights.move, search.links, search.rates, count, 1.0 - left)
         for i in range(count):

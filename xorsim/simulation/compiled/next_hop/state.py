@@ -34,8 +34,10 @@ class WeightState(NamedTuple):
     pool_price: Floats  # (K, P) the highest of an eligible origin in the pool, or -inf
     pool_origin: Ints  # (K, P) the holding that has it
     pool_movable: Floats  # (K, P)
+    held: Ints  # (N) how many sessions a node can send, as last weighed
     best_term: Floats  # (G) the most that a part can add to a weight, and at least 0
     best_session: Ints  # (G) the session with which it does
+    next_term: Floats  # (G) the most with another session, as last weighed
     terms: Floats  # (parts of one link, K)
     winners: Ints  # (parts of one link, 2 K) for each row of terms, a tournament whose winner is at 1
     up: Flags  # (E) the links that have not failed
@@ -81,8 +83,10 @@ def new_state(layout: NextHopLayout, constants: PolicyConstants, curve: PriceCur
         pool_price=np.zeros((sessions, pools)),
         pool_origin=np.zeros((sessions, pools), dtype=np.int32),
         pool_movable=np.zeros((sessions, pools)),
+        held=np.zeros(nodes, dtype=np.int32),
         best_term=np.zeros(parts),
         best_session=np.zeros(parts, dtype=np.int32),
+        next_term=np.zeros(parts),
         terms=np.zeros((link_parts, sessions)),
         winners=np.tile(np.arange(sessions, dtype=np.int32), (link_parts, 2)),
         up=np.ones(layout.real, dtype=bool),

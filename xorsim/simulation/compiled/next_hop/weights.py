@@ -40,62 +40,88 @@ def set_pools(state: State, node: int, c: int) -> None:
 
 @inline_kernel
 def term(state: State, g: int, c: int) -> float:
-    """What part `g` adds to a move's weight if it carries this session."""
+    """What part `g` adds to a move's weight if it carries this session, or 0 if that is not positive."""
     layout, weights = state.layout, state.weights
-    return float(weights.pool_price[c, layout.part_pool[g]] - weights.price[c, layout.part_holding[g]])
+    fall: float = weights.pool_price[c, layout.part_pool[g]] - weights.price[c, layout.part_holding[g]]
+    return max(fall, 0.0)
 
 
 @inline_kernel
-def _reported_term(state: State, g: int, c: int, plain: float) -> float:
+def _reported_term(state: State, g: int, c: int) -> float:
     layout = state.layout
     if not state.constants.levels:
-        return plain
-    movable, capacity = (
-        state.weights.pool_movable[c, layout.part_pool[g]],
-        layout.capacity[layout.part_link[g]],
-    )
-    return filled_weight(plain, 2 * state.constants.slope[c], movable, capacity)
+        return term(state, g, c)
+    movable = state.weights.pool_movable[c, layout.part_pool[g]]
+    return filled_weight(term(state, g, c), 2 * state.constants.slope[c], movable, layout.part_capacity[g])
 
 
 @inline_kernel
 def choose_move(state: State, e: int, has_terms: bool) -> None:
     """Find link `e`'s best move from its parts' best terms. `has_terms` says that all terms are at hand."""
-    layout, weights, work = state.layout, state.weights, state.assignment
-    sessions, base = len(layout.sinks), layout.part_start[layout.move_start[e]]
-    best, best_weight = -1, 0.0
-    for m in range(layout.move_start[e], layout.move_start[e + 1] if weights.up[e] else 0):
-        first, end = layout.part_start[m], layout.part_start[m + 1]
-        weight, clash = favourites_weight(weights.best_term, weights.best_session, first, end)
-        if clash and weight > best_weight:
-            for g in range(first, first if has_terms else end):
-                for c in range(sessions):
-                    plain = term(state, g, c)
-                    weights.terms[g - base, c] = _reported_term(state, g, c, plain) if plain > 0 else 0.0
-            weight = assign_sessions(weights.terms, first - base, end - first, work)
-        if weight > best_weight:
-            best, best_weight = m, weight
-            for g in range(first, end):
-                c = work.session[g - first] if clash else weights.best_session[g]
-                weights.origins[e, g - first] = weights.pool_origin[c, layout.part_pool[g]] * sessions + c
-    weights.move[e], weights.weight[e] = best, best_weight
+    layout, weights = state.layout, state.weights
+    best, best_weight, held = -1, 0.0, weights.held[layout.link_node[e]]
+    for m in range(np.uint32(layout.move_start[e]), np.uint32(layout.move_start[e + 1])):
+        first, end = np.uint32(layout.part_start[m]), np.uint32(layout.part_start[m + 1])
+        weight = weights.best_term[first]
+        if end - first > 1:
+            weight = _weigh_xor(state, e, m, best_weight, has_terms) if end - first <= held else 0.0
+        best, best_weight = int(m) if weight > best_weight else best, max(weight, best_weight)
+    weights.move[e], weights.weight[e] = best if weights.up[e] else -1, best_weight * weights.up[e]
+
+
+@inline_kernel
+def _weigh_xor(state: State, e: int, m: int, enough: float, has_terms: bool) -> float:
+    """An XOR's weight, or at least no more than `enough`. Its parts get sessions that differ."""
+    layout, weights = state.layout, state.weights
+    base, first, end = layout.part_start[layout.move_start[e]], layout.part_start[m], layout.part_start[m + 1]
+    weight, clash = favourites_weight(weights.best_term, weights.best_session, first, end)
+    if clash and not has_terms:
+        # Some part must make do with its second session or a worse one.
+        most = 0.0
+        for g in range(first, end):
+            if weights.next_term[g] > 0:
+                most = max(most, (1 + 1e-9) * weight - weights.best_term[g] + weights.next_term[g])
+        if most <= enough:
+            return 0.0
+    if clash and weight > enough:
+        for g in range(first, first if has_terms else end):
+            for c in range(len(layout.sinks)):
+                has_data = weights.pool_origin[c, layout.part_pool[g]] >= 0
+                weights.terms[g - base, c] = _reported_term(state, g, c) if has_data else 0.0
+        weight = assign_sessions(weights.terms, first - base, end - first, state.assignment)
+        for g in range(first, end):
+            weights.best_session[g] = state.assignment.session[g - first]
+    return weight
+
+
+@inline_kernel
+def find_origins(state: State, e: int) -> None:
+    """Note the queues that link `e`'s best move takes from, if it has one."""
+    layout, weights, m = state.layout, state.weights, state.weights.move[e]
+    for i in range(layout.part_start[m + 1] - layout.part_start[m] if m >= 0 else 0):
+        g = layout.part_start[m] + i
+        c = weights.best_session[g]
+        weights.origins[e, i] = weights.pool_origin[c, layout.part_pool[g]] * len(layout.sinks) + c
 
 
 @kernel
 def weigh_links(state: State) -> None:
     """Find the weight that each link reports, looking only at the sessions of which its node has data."""
     layout, weights = state.layout, state.weights
-    for g in range(len(weights.best_term)):
-        weights.best_term[g] = 0.0
+    best_term, next_term, best_session = weights.best_term, weights.next_term, weights.best_session
+    for g in range(len(best_term)):
+        best_term[g] = next_term[g] = 0.0
+    for node in range(len(weights.held)):
+        weights.held[node] = 0
     for c in range(len(layout.sinks)):
-        for node in range(len(layout.pool_start) - 1):
-            if weights.pool_origin[c, layout.pool_start[node]] >= 0:
-                for g in range(
-                    np.uint32(layout.node_part_start[node]), np.uint32(layout.node_part_start[node + 1])
-                ):
-                    plain = term(state, g, c)
-                    if plain > weights.best_term[g]:
-                        reported = _reported_term(state, g, c, plain)
-                        if reported > weights.best_term[g]:
-                            weights.best_term[g], weights.best_session[g] = reported, c
+        for node in range(len(weights.held)):
+            if weights.pool_origin[c, np.uint32(layout.pool_start[node])] >= 0:
+                weights.held[node] += 1
+                first, end = layout.node_part_start[node], layout.node_part_start[node + 1]
+                for g in range(np.uint32(first), np.uint32(end)):
+                    reported = _reported_term(state, g, c)
+                    best_session[g] += (c - best_session[g]) * (reported > best_term[g])
+                    next_term[g] = max(next_term[g], min(reported, best_term[g]))
+                    best_term[g] = max(reported, best_term[g])
     for e in range(layout.real):
         choose_move(state, e, False)
