@@ -21,11 +21,16 @@ if __name__ == "__main__":
     parser.add_argument(
         "--meshes", metavar="DIR", help="a folder with mesh-20.yaml, mesh-50.yaml and mesh-100.yaml"
     )
+    parser.add_argument(
+        "--networks", metavar="DIR", help="a folder of scenario files for the topic 'defaults'"
+    )
     arguments = parser.parse_args()
     if unknown := set(arguments.topics) - set(TOPICS):
         parser.error(f"unknown topic {unknown.pop()}")
     if arguments.meshes:
         os.environ["XORSIM_MESHES"] = str(Path(arguments.meshes).absolute())
+    if arguments.networks:
+        os.environ["XORSIM_NETWORKS"] = str(Path(arguments.networks).absolute())
     for topic in arguments.topics or TOPICS:
         process = multiprocessing.get_context("spawn").Process(target=report, args=(topic,))
         process.start()

@@ -34,7 +34,6 @@ def measure():
 
     with tempfile.TemporaryDirectory() as folder:
         save_scenario(mesh(100), file := Path(folder, "mesh.yaml"))
-        seconds, megabytes = command(
-            "run", file, "--policy", "linear", "--radius", 1, "--rounds", 500, *compiled
-        )
-    yield "100-node mesh with coding at radius 1, 500 rounds", f"{seconds:.0f} s, {megabytes / 1000:.1f} GB"
+        command("run", file, "--rounds", 500)
+        seconds, megabytes = command("run", file)
+    yield "`xorsim run` on the 100-node mesh, at the file's rates", f"{seconds:.0f} s, {megabytes:.0f} MB"

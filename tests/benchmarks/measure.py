@@ -13,8 +13,7 @@ import simpy
 
 from xorsim import Settings, load_scenario, new_scenario
 
-# The random meshes are denser than the published ones, and 32 sessions on 100 nodes would be too many moves.
-MESH_SESSIONS = {20: 6, 50: 16, 100: 24}
+MESH_SESSIONS = {20: 6, 50: 16, 100: 32}
 
 
 def report(topic):

@@ -1,13 +1,11 @@
 """Rounds a second, from `loop_seconds`, and each round's cost in bare SimPy timeouts."""
 
-import time
-
 from tests.benchmarks.measure import bare_simpy, mesh, random_mesh
-from tests.networks import case
 from xorsim import run
 
-ROUTING = {"policy": "linear", "coding": False}
-CODED = {"policy": "linear", "radius": 1, "engine": "compiled"}
+ROUTING = {"codes": "next-hop", "coding": False, "engine": "compiled"}
+CODED = {"codes": "next-hop", "engine": "compiled"}
+PAPER = {"policy": "linear", "radius": 1, "engine": "compiled"}
 
 
 def rate(scenario, rounds, **options):
@@ -18,21 +16,20 @@ def measure():
     baseline = bare_simpy()
     yield "Bare SimPy", f"{baseline:,.0f} timeouts a second"
 
-    def shown(rounds_a_second):
-        return f"{rounds_a_second:,.0f} rounds a second ({baseline / rounds_a_second:,.0f} timeouts each)"
+    def shown(scenario, rounds, **options):
+        rates = [rate(scenario, rounds, **options) for _ in range(3)]
+        return f"{min(rates):,.0f} to {max(rates):,.0f} rounds a second ({baseline / max(rates):,.0f} timeouts each)"
 
-    yield "`star`, default policy, SimPy", shown(rate("star", 5000))
-    yield "`star`, default policy, compiled", shown(rate("star", 200_000, engine="compiled"))
+    yield "`star`, SimPy", shown("star", 2000)
+    yield "`star`, compiled", shown("star", 200_000, engine="compiled")
     for nodes in (20, 50, 100):
-        yield f"{nodes}-node mesh, routing, SimPy", shown(rate(mesh(nodes), 100_000 // nodes, **ROUTING))
         yield (
-            f"{nodes}-node mesh, routing, compiled",
-            shown(rate(mesh(nodes), 20_000, engine="compiled", **ROUTING)),
+            f"{nodes}-node mesh, routing, SimPy",
+            shown(mesh(nodes), 30_000 // nodes, **ROUTING | {"engine": "simpy"}),
         )
-        yield (
-            f"{nodes}-node mesh, coding at radius 1, compiled",
-            shown(rate(mesh(nodes), 100_000 // nodes, **CODED)),
-        )
+        yield f"{nodes}-node mesh, routing, compiled", shown(mesh(nodes), 20_000, **ROUTING)
+        yield f"{nodes}-node mesh, next-hop codes, compiled", shown(mesh(nodes), 10_000, **CODED)
+    yield "20-node mesh, the paper's codes at radius 1, compiled", shown(mesh(20), 5000, **PAPER)
 
     short, long = (
         max(rate("star", rounds, engine="compiled") for _ in range(3)) for rounds in (50_000, 500_000)
@@ -41,18 +38,9 @@ def measure():
 
     for what, sizes in (
         ("nodes", [(10, 4), (20, 4), (40, 4), (80, 4)]),
-        ("sessions", [(20, k) for k in (2, 4, 8, 16)]),
+        ("sessions", [(20, k) for k in (4, 16, 64, 256)]),
     ):
         counts = ", ".join(str(size[what == "sessions"]) for size in sizes)
-        for label, options in (("routing", {"engine": "compiled", **ROUTING}), ("coding at radius 1", CODED)):
+        for label, options in (("routing", ROUTING), ("next-hop codes", CODED)):
             times = [1e6 / rate(random_mesh(*size), 5000, scheduler="greedy", **options) for size in sizes]
             yield f"A round with {counts} {what}, {label}", ", ".join(f"{t:,.0f}" for t in times) + " µs"
-
-    for name in ("carpool-10", "grid-3x3", "grid-4x4"):
-        started = time.perf_counter()
-        result = run(case(name), load=0.9, rounds=100_000, **CODED)
-        share = (result.throughput / result.offered).min()
-        yield (
-            f"`{name}` at load 0.9, 100,000 rounds",
-            f"{share:.1%} carried, in {time.perf_counter() - started:.1f} s",
-        )

@@ -16,7 +16,7 @@ def ratios(scenario, coding):
         scenario,
         load=0.8,
         policy="linear",
-        radius=1,
+        codes="next-hop",
         coding=coding,
         scheduler="greedy",
         engine="compiled",

@@ -1,4 +1,4 @@
-"""The default on small networks: the paper's potential, made steep enough to settle in thousands of rounds."""
+"""The default on small networks: the paper's potential, steep enough to settle in thousands of rounds."""
 
 import math
 from collections.abc import Callable
