@@ -18,7 +18,8 @@ def measure():
 
     def shown(scenario, rounds, **options):
         rates = [rate(scenario, rounds, **options) for _ in range(3)]
-        return f"{min(rates):,.0f} to {max(rates):,.0f} rounds a second ({baseline / max(rates):,.0f} timeouts each)"
+        least, most = min(rates), max(rates)
+        return f"{least:,.0f} to {most:,.0f} rounds a second ({baseline / most:,.0f} timeouts each)"
 
     yield "`star`, SimPy", shown("star", 2000)
     yield "`star`, compiled", shown("star", 200_000, engine="compiled")

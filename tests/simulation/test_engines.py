@@ -29,7 +29,9 @@ def assert_engines_agree(scenario, rounds, **options):
         "potential",
         "queue_lengths",
     ):
-        assert np.allclose(getattr(one.trace, name), getattr(other.trace, name), rtol=1e-11, atol=0), name
+        # The compiled engine keeps a running backlog, which may miss an empty network's 0 by rounding.
+        atol = 1e-11 * one.trace.offered[-1].sum() * (name == "backlog_sum")
+        assert np.allclose(getattr(one.trace, name), getattr(other.trace, name), rtol=1e-11, atol=atol), name
     for name, value in vars(one.timeline).items():
         assert np.array_equal(value, getattr(other.timeline, name)), name
     assert picks[0] == picks[1]

@@ -31,7 +31,7 @@ def noise(t, size):
         (lambda t: np.minimum(t, 50), True, "levelled off"),
         (lambda t: 50 + noise(t, 10), True, "levelled off"),
         (lambda t: 50 + 20 * np.sin(t / 10), True, "levelled off"),
-        (lambda t: 10 * np.log1p(t), True, "rises ever more slowly"),
+        (lambda t: 10 * np.log1p(t), True, "still rises slowly"),
         (lambda t: 2 + 0.0005 * t, None, "not settled"),
         (lambda t: 500 + 0.004 * t, None, "not settled"),
         (lambda t: 0.2 * np.sqrt(t), None, "not settled"),

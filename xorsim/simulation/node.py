@@ -10,7 +10,7 @@ import simpy
 
 from xorsim.backpressure.policies.base import Policy, PolicyConstants
 from xorsim.backpressure.rules import GRANT_USED, approximate_step, step_size
-from xorsim.backpressure.source_caps import source_cap
+from xorsim.backpressure.source_caps import admitted_amount, source_cap
 from xorsim.coding.queues import JOINT_POISON, POISON, REMEDY, SOURCE, UNCODED
 from xorsim.simulation.heard import HeardLengths
 from xorsim.simulation.link_weights import LinkWeights
@@ -80,10 +80,9 @@ class Node:
         """Phase 1. Input joins the overflow queue, which fills the source queue up to its cap."""
         constants, source, overflow = self._constants, self._source[session], self.overflow[session]
         cap = source_cap(constants, session, self.offered[session], share, least_share)
-        room = max(cap - self.lengths.item(source), 0.0)
         amount *= 1 + constants.epsilon
         self.offered[session] += amount
-        admitted = min(overflow + amount, room)
+        admitted = admitted_amount(constants, session, amount, overflow, cap - self.lengths.item(source))
         self.overflow[session] = overflow + amount - admitted
         self.uncoded.add(source, admitted)
         self._reporter.note_refill(source, source + 1)

@@ -9,7 +9,7 @@ import simpy
 from xorsim.arrays import Flags, Floats
 from xorsim.backpressure.layout import SubqueueLayout
 from xorsim.backpressure.rules import meets_stop_rule
-from xorsim.backpressure.source_caps import least_served_share, served_share
+from xorsim.backpressure.source_caps import new_service, update_service
 from xorsim.errors import InputError
 from xorsim.network.media.arrays import set_snr
 from xorsim.settings import Settings
@@ -52,6 +52,7 @@ class SimPyEngine:
         self._sources = [self.nodes[i] for i in model.layout.queue_node[model.layout.source]]
         scenario = model.table.scenario
         self._sinks = [self.nodes[scenario.index[session.sink]] for session in scenario.sessions]
+        self._service = new_service(len(self._sinks))
         self._backlog_sum = 0.0
 
     def run_rounds(self, batch: Batch) -> tuple[int, bool]:
@@ -97,10 +98,9 @@ class SimPyEngine:
         offered = np.array([source.offered[c] for c, source in enumerate(self._sources)])
         delivered = np.array([sink.delivered[c] for c, sink in enumerate(self._sinks)])
         overflow = np.array([source.overflow[c] for c, source in enumerate(self._sources)])
-        least_share = float(least_served_share(delivered, offered, overflow, connected))
+        least_share = float(update_service(self._service, delivered, offered, overflow, connected))
         for c, amount in enumerate(arrivals.tolist()):
-            share = served_share(delivered.item(c), offered.item(c))
-            self._sources[c].inbox.put(Input(c, amount, share, least_share))
+            self._sources[c].inbox.put(Input(c, amount, self._service.share.item(c), least_share))
 
     def _lengths(self) -> Floats:
         return np.concatenate([node.lengths for node in self.nodes])

@@ -98,8 +98,10 @@ def _why_stable(trace: Trace, offered: Floats, shares: Floats, feasible: bool) -
         if rise <= max(LEVEL * level, 2 * error):
             return "has levelled off"
         # The earlier stretch is half as long, so steady growth would rise half as much there.
-        if rise <= (np.inf if feasible else CREEP * level) and rise <= 1.5 * _fitted_rise(earlier)[0]:
-            return f"rises ever more slowly: by {rise / level:.0%} in the second half of the run"
+        is_slowing = rise <= 1.5 * _fitted_rise(earlier)[0]
+        is_slight = rise <= TOLERANCE * offered.sum() if feasible else rise <= CREEP * level
+        if (is_slowing or is_slight) if feasible else (is_slowing and is_slight):
+            return f"still rises slowly: by {rise / level:.0%} in the second half of the run"
     # Random arrivals can swing a short queue by more than the tolerance, but it keeps coming back down.
     by_session = trace.by_session.sum(axis=2)
     usual, latest = by_session[half // 2 : half + 1].mean(axis=0), by_session[-max(half // 4, 1) :]

@@ -12,14 +12,20 @@ from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
 from xorsim.custom import Part, label
 from xorsim.errors import InputError
+from xorsim.network.media.arrays import LISTED
 
 MAX_PICKS = 1024
+# The picks under levelled prices, if transmit scenarios are listed or capacities over so many times apart.
+# Elsewhere one pick seldom leaves much of a round unused, and a second would double the work.
+LEVELLED_PICKS, UNEVEN = 8, 5.0
 
 # Less than this share of a session's rate is not worth a move.
 DUST = 1e-9
 
 # As the source caps grow, at most this share of a session's rate stays behind to fill queues.
 FILLING = 0.2
+# They grow by at most this many times the first cap that holds the most rounds of its session's input.
+MOST_GROWTH = 15.0
 # The share of its cap that a session keeps, however much better it is served than the worst.
 CAP_FLOOR = 0.05
 
@@ -34,8 +40,8 @@ class PolicyConstants(NamedTuple):
 
     subqueues: bool  # whether a queue has a subqueue for each link that uses it
     approximate: bool  # whether decisions rest on the paper's approximate lengths
-    levels: bool  # whether prices are straight lines, so that a move can be sized to level them
-    slope: Floats  # of those lines
+    levels: bool  # whether a move is sized to level the prices
+    slope: Floats  # for that, the steepest that a price gets
     pooling: float  # see rules.pooled_length
     picks: int  # the most transmit scenarios in a round
     epsilon: float  # the share by which input is raised, and that of the stop rule
@@ -43,6 +49,8 @@ class PolicyConstants(NamedTuple):
     packet: Floats
     source_cap: Floats  # B * r_c
     cap_growth: Floats  # what each unit of input adds to that
+    most_growth: Floats  # what all input adds, at most
+    intake: Floats  # the most overflow that joins the source queue in a round
     cap_floor: float  # see CAP_FLOOR
     ceiling: Floats  # a destination is eligible below this length
     floor: Floats  # an origin is eligible above this length
@@ -81,6 +89,7 @@ class Policy(Part):
     def constants(self, table: Table) -> PolicyConstants:
         """Whole queues with exact lengths, and steps of two packets. These suit prices of many shapes."""
         own, rates = np.array([session.rate for session in table.scenario.sessions]), priced_rates(table)
+        cap = 3 * subqueue_cap(table, rates)
         return PolicyConstants(
             subqueues=False,
             approximate=False,
@@ -91,12 +100,27 @@ class Policy(Part):
             epsilon=0.0,
             rate=rates,
             packet=rates,
-            source_cap=3 * subqueue_cap(table, rates),
-            cap_growth=FILLING * (rates / own) / np.bincount(table.queues.session),
+            source_cap=cap,
+            cap_growth=FILLING * (rates / own) / np.bincount(table.queues.session).max(),
+            most_growth=MOST_GROWTH * cap,
+            intake=rates,
             cap_floor=CAP_FLOOR,
             ceiling=np.full(len(rates), np.inf),
             floor=DUST * own,
         )
+
+
+def capped(constants: PolicyConstants, cap: Floats) -> PolicyConstants:
+    """The constants with these first source caps."""
+    most_growth = MOST_GROWTH * (cap / constants.rate).max() * constants.rate
+    return constants._replace(source_cap=cap, most_growth=most_growth)
+
+
+def levelled(constants: PolicyConstants, table: Table, slope: Floats) -> PolicyConstants:
+    """The constants for moves that stop where they level prices of at most this slope."""
+    medium = table.channel.arrays
+    shares_time = medium.rule == LISTED or medium.peak.max() > UNEVEN * medium.peak.min()
+    return constants._replace(levels=True, slope=slope, picks=LEVELLED_PICKS if shares_time else 1)
 
 
 def priced_rates(table: Table) -> Floats:

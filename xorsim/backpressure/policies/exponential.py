@@ -6,7 +6,15 @@ from collections.abc import Callable
 import numpy as np
 
 from xorsim.arrays import Floats
-from xorsim.backpressure.policies.base import STEEPNESS, Policy, PolicyConstants, PriceCurve, subqueue_cap
+from xorsim.backpressure.policies.base import (
+    STEEPNESS,
+    Policy,
+    PolicyConstants,
+    PriceCurve,
+    capped,
+    levelled,
+    subqueue_cap,
+)
 from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
 from xorsim.coding.table import MoveTable
@@ -47,11 +55,9 @@ class Exponential(Policy):
         return PriceCurve(self.knee, self.alpha(queues), np.ones_like(queues.rate))
 
     def constants(self, table: Table) -> PolicyConstants:
-        """The paper's queues are split into subqueues. Those of next-hop codes stay whole."""
+        """The paper's queues are split into subqueues. Whole ones would pass fixed steps back and forth."""
         usual = super().constants(table)
-        split = isinstance(table, MoveTable)
-        return usual._replace(
-            subqueues=split,
-            source_cap=subqueue_cap(table, usual.rate) / 2,
-            cap_growth=usual.cap_growth / (_SUBQUEUES if split else 1),
-        )
+        if isinstance(table, MoveTable):
+            usual = capped(usual, subqueue_cap(table, usual.rate) / 2)
+            return usual._replace(subqueues=True, cap_growth=usual.cap_growth / _SUBQUEUES)
+        return levelled(usual, table, math.exp(self.knee) * STEEPNESS / usual.rate)

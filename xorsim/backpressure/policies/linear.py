@@ -2,18 +2,21 @@
 
 from xorsim.arrays import Floats
 from xorsim.backpressure.distances import hop_bias
-from xorsim.backpressure.policies.base import Policy, PolicyConstants, PriceCurve, priced_rates
+from xorsim.backpressure.policies.base import (
+    Policy,
+    PolicyConstants,
+    PriceCurve,
+    capped,
+    levelled,
+    priced_rates,
+)
 from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
 from xorsim.coding.next_hop import NextHopTable
-from xorsim.network.media.arrays import LISTED
 
 # The price of a hop, in typical capacities. From 2 on, a link can send for a whole round on the bias alone.
 BIAS = 2.5
 POOLING = 0.8  # see rules.pooled_length
-# The picks in a round where transmit scenarios are listed, or capacities are over so many times apart.
-# Elsewhere one pick seldom leaves much of a round unused, and a second would double the work.
-PICKS, UNEVEN = 8, 5.0
 # At first, a source queue's length may add this many times its bias to its price.
 CAP = 3.0
 
@@ -38,14 +41,8 @@ class Linear(Policy):
 
     def constants(self, table: Table) -> PolicyConstants:
         usual = super().constants(table)
-        slope, medium = self._mean_rate / usual.rate, table.channel.arrays
+        slope = self._mean_rate / usual.rate
         # A node's pooled queues fill as one.
         pooled = len(table.holdings) / len(table.scenario.nodes) if isinstance(table, NextHopTable) else 1.0
-        return usual._replace(
-            levels=True,
-            slope=slope,
-            pooling=POOLING,
-            picks=PICKS if medium.rule == LISTED or medium.peak.max() > UNEVEN * medium.peak.min() else 1,
-            source_cap=CAP * (BIAS * hop_bias(table)[table.source_queues] / slope + usual.rate),
-            cap_growth=usual.cap_growth * pooled,
-        )
+        usual = capped(usual, CAP * (BIAS * hop_bias(table)[table.source_queues] / slope + usual.rate))
+        return levelled(usual, table, slope)._replace(pooling=POOLING, cap_growth=usual.cap_growth * pooled)

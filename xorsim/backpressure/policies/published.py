@@ -80,6 +80,8 @@ class Published(Exponential):
             packet=packet,
             source_cap=cap,
             cap_growth=np.zeros(len(rates)),
+            most_growth=np.zeros(len(rates)),
+            intake=np.full(len(rates), np.inf),
             cap_floor=1.0,
             ceiling=cap + math.log((path + 1) * rates.max() / rates.min()) / alpha + 3 * packet,
             floor=np.zeros(len(rates)),

@@ -4,7 +4,7 @@ import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
 from xorsim.backpressure.rules import GRANT_USED, approximate_length, approximate_step, is_due, step_size
-from xorsim.backpressure.source_caps import served_share, source_cap
+from xorsim.backpressure.source_caps import admitted_amount, source_cap
 from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES, State
 from xorsim.simulation.compiled.weights import move_slope, price, set_price, weigh_link
 
@@ -14,13 +14,12 @@ def add_input(state: State, session: int, amount: float, least_share: float) -> 
     """Phase 1."""
     layout, constants, queues = state.layout, state.constants, state.queues
     s, overflow = layout.subqueue_start[layout.source[session]], queues.overflow[session]
-    share = served_share(queues.delivered[session], queues.offered[session])
+    share = queues.service.share[session]
     cap = source_cap(constants, session, queues.offered[session], share, least_share)
-    room = max(cap - queues.length[s], 0.0)
     amount *= 1 + constants.epsilon
     queues.offered[session] += amount
     queues.totals[BACKLOG] += amount
-    admitted = min(overflow + amount, room)
+    admitted = admitted_amount(constants, session, amount, overflow, cap - queues.length[s])
     queues.overflow[session] = overflow + amount - admitted
     _refill(state, s, s + 1, queues.length[s] + admitted)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
 from xorsim.backpressure.rules import GRANT_USED, step_size
-from xorsim.backpressure.source_caps import served_share, source_cap
+from xorsim.backpressure.source_caps import admitted_amount, source_cap
 from xorsim.simulation.compiled.next_hop.state import State, WeightState
 from xorsim.simulation.compiled.next_hop.weights import choose_move, find_origins, set_pools, set_prices, term
 from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES
@@ -15,9 +15,9 @@ def add_input(state: State, c: int, amount: float, least_share: float) -> None:
     """Phase 1."""
     constants, queues, h = state.constants, state.queues, state.layout.source[c] // len(state.layout.source)
     length, overflow, node = queues.length[c, h], queues.overflow[c], state.layout.holding_node[h]
-    share = served_share(queues.delivered[c], queues.offered[c])
+    share = queues.service.share[c]
     cap = source_cap(constants, c, queues.offered[c], share, least_share)
-    admitted = min(overflow + amount, max(cap - length, 0.0))
+    admitted = admitted_amount(constants, c, amount, overflow, cap - length)
     queues.offered[c] += amount
     queues.totals[BACKLOG] += amount
     queues.overflow[c] = overflow + amount - admitted

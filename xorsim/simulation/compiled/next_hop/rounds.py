@@ -2,7 +2,7 @@
 
 from xorsim.acceleration.kernels import EntryKernel, inline_kernel
 from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round
-from xorsim.backpressure.source_caps import least_served_share
+from xorsim.backpressure.source_caps import update_service
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import choose_scenario
 from xorsim.scheduling.senders import SenderSearch
@@ -28,7 +28,9 @@ def run_rounds(
     for r in range(len(batch.block)):
         log.counts[0], log.counts[1] = batch.first + r, 0
         fade(medium, batch, r)
-        least_share = least_served_share(queues.delivered, queues.offered, queues.overflow, batch.connected)
+        least_share = update_service(
+            queues.service, queues.delivered, queues.offered, queues.overflow, batch.connected
+        )
         for c in range(sessions):
             add_input(state, c, batch.arrivals[r, c], least_share)
         settle(state)
