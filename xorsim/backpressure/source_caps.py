@@ -9,8 +9,9 @@ from xorsim.acceleration.kernels import inline_kernel
 from xorsim.arrays import Flags, Floats
 from xorsim.backpressure.policies.base import PolicyConstants
 
-# How sharply a cap falls as its session is served better than the worst.
-FAIRNESS = 16.0
+# How sharply a cap falls once its session is served so many times better than the worst. With no leeway,
+# opposite sessions would take turns to be held back, and miss each other's XORs.
+FAIRNESS, LEEWAY = 16.0, 1.1
 MEMORY = 500.0  # rounds
 
 
@@ -55,7 +56,7 @@ def source_cap(constants: PolicyConstants, c: int, offered: float, share: float,
     Under overload, the sessions that are served better than the worst give way to it.
     """
     grown = constants.source_cap[c] + min(constants.cap_growth[c] * offered, constants.most_growth[c])
-    need = math.pow(least_share / share, FAIRNESS) if share > least_share else 1.0
+    need = math.pow(LEEWAY * least_share / share, FAIRNESS) if share > LEEWAY * least_share else 1.0
     return float(grown * (constants.cap_floor + (1 - constants.cap_floor) * need))
 
 
