@@ -25,4 +25,4 @@ sessions:
   - {name: sn, source: south, sink: north, rate: 1}
   - {name: ew, source: east, sink: west, rate: 1}
   - {name: we, source: west, sink: east, rate: 1}
-run: {load: 0.9, width: 4}  # 90% of the optimum with up to 4 sessions in one XOR
+run: {load: 0.9, width: 4, rounds: 2000}  # 90% of the optimum with up to 4 sessions in one XOR

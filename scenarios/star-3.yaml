@@ -30,4 +30,4 @@ sessions:
   - {name: one, source: s1, sink: d1, rate: 1}
   - {name: two, source: s2, sink: d2, rate: 1}
   - {name: three, source: s3, sink: d3, rate: 1}
-run: {load: 0.9, width: 3}  # 90% of the optimum with up to 3 sessions in one XOR
+run: {load: 0.9, width: 3, rounds: 2000}  # 90% of the optimum with up to 3 sessions in one XOR

@@ -14,7 +14,7 @@ import pytest
 
 import xorsim as api
 from tests.commands import xorsim
-from tests.networks import case
+from tests.networks import CASES, case
 from xorsim.files.run_folder import write_run
 
 QUICK = ("two-way-relay", "--load", "0.5", "--rounds", "200")
@@ -195,3 +195,9 @@ def test_a_large_network_traces_only_the_watched_queues():
     assert result.trace.queue_lengths[-1, 0] > 0
     with pytest.raises(api.InputError, match="no queue"):
         api.run("star", watch=[queue])
+
+
+def test_a_note_that_only_the_result_has_is_shown(capsys):
+    file = CASES / "faults" / "published-stop.yaml"
+    _, _, err = xorsim(capsys, "run", str(file), "--load", "0.8", "--policy", "published")
+    assert "left 'small' at" in " ".join(err.split())

@@ -25,6 +25,11 @@ from xorsim.solver.budget import Budget
 METHODS = ("generated", "written")
 
 
+def next_hop_note(width: int) -> str:
+    """What an optimum of next-hop codes says of its class."""
+    return f"The coded figures are for next-hop codes of width {width}. The paper's codes may do better."
+
+
 class Problem:
     """`radius` is None if it excludes nothing. `alone[c]` is the rate of session c's best single path."""
 
@@ -48,10 +53,7 @@ class Problem:
             if self._written:
                 check_size(self._table)
             self.channel = self._table.channel
-            self.notes.append(
-                f"The coded figures are those of next-hop codes of width {settings.width}. "
-                "The paper's codes can carry an XOR past the next hop, and may do better."
-            )
+            self.notes.append(next_hop_note(settings.width))
         # The paper's overhearing ties a remedy to another session's hop, so trees cannot be priced alone.
         elif self._written or overhearing == "published":
             try:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from xorsim.coding.next_hop import widest_that_fits
 from xorsim.coding.table import ROOMY_MOVES, count_moves
 from xorsim.network.scenario import Scenario
+from xorsim.optimum.problem import next_hop_note
 from xorsim.optimum.results import OptimumBounds
 from xorsim.settings import Settings
 from xorsim.simulation.engine import why_not_compiled
@@ -17,7 +18,7 @@ FEW_NODES, FEW_MOVES = 8, 3_000
 # With more next-hop parts times sessions than this, a round takes too long, and only routing is left.
 QUICK_ENTRIES = 5_000_000
 # Rounds times nodes from which the compiled engine repays compiling: on a small network, and on any other.
-LONG_RUN, LONG_RUN_IF_LARGE = 500_000, 40_000
+LONG_RUN, LONG_RUN_IF_LARGE = 500_000, 30_000
 # The paper's codes must carry this many times what next-hop codes do, to be worth their queues.
 WORTHWHILE = 1.005
 
@@ -63,6 +64,12 @@ def choose(scenario: Scenario, asked: Settings, rounds: int, optimum: OptimumBou
         return Choice(settings, optimum, ())
     listed = " and ".join(filter(None, [", ".join(chosen[:-1]), chosen[-1]]))
     return Choice(settings, optimum, (f"Chose {listed}. {caveat * asked.coding}".strip(),))
+
+
+def as_chosen(optimum: OptimumBounds, scenario: Scenario) -> OptimumBounds:
+    """The optimum of next-hop codes that nobody asked for. The choice has its own note on what they miss."""
+    notes = tuple(note for note in optimum.notes if note != next_hop_note(2))
+    return replace(optimum, exact=optimum.exact and len(scenario.sessions) == 1, notes=notes)
 
 
 def _needs_the_papers_codes(asked: Settings) -> bool:

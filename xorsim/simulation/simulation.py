@@ -1,7 +1,6 @@
 """A back-pressure simulation that can be advanced, looked at, and advanced again."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -19,7 +18,7 @@ from xorsim.optimum.results import OptimumBounds
 from xorsim.optimum.trim import trimmed_code
 from xorsim.scheduling.named import scheduler_for
 from xorsim.settings import Settings
-from xorsim.simulation.auto import choose
+from xorsim.simulation.auto import as_chosen, choose
 from xorsim.simulation.compiled.engine import CompiledEngine
 from xorsim.simulation.conditions import Conditions
 from xorsim.simulation.engine import Engine, Model, why_not_compiled
@@ -84,8 +83,8 @@ class Simulation:
             settings = settings.updated(radius=settings.radius or table.radius)
         if optimum is None and is_wanted(scenario, settings):
             optimum = bounds_for(scenario, settings)
-            if settings.is_next_hop and not asked.is_next_hop and len(scenario.sessions) > 1:
-                optimum = replace(optimum, exact=False)
+            if settings.is_next_hop and not asked.is_next_hop:
+                optimum = as_chosen(optimum, scenario)
         self._optimum = optimum
         self._scale = settings.load * optimum.coded if optimum and settings.load is not None else 1.0
         self._table = table = table.scaled(self._scale)

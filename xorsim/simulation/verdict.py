@@ -19,7 +19,7 @@ LEVEL, CREEP = 0.03, 0.15
 # From this round on, a shortfall that the growth of the source caps has not eased is taken to last.
 LONG_RUN = 20_000
 
-_BLOCKS = 8
+_BLOCKS, _ROUNDING = 8, 1e-9
 
 
 class Verdict(NamedTuple):
@@ -47,8 +47,11 @@ def judge(
     shares = np.divide(delivered, offered, out=np.ones(len(offered)), where=offered > 0)
     worst = f"'{scenario.sessions[int(shares.argmin())].name}' gets {shares.min():.1%} of its rate"
     overflowing = _overflowing(trace, offered)
-    if overflowing is None and offered.any() and (reason := _why_stable(trace, offered, shares, feasible)):
-        return Verdict(True, f"Every session is carried, and the backlog {reason}.")
+    if overflowing is None and offered.any():
+        if shares.min() >= CARRIED and (course := _bounded_course(trace, offered.sum(), feasible)):
+            return Verdict(True, f"Every session is carried, and the backlog {course}.")
+        if feasible and any(s.traffic.name != "constant" for s in scenario.sessions) and _returns(trace):
+            return Verdict(True, "Every session is carried, and the backlog keeps coming back down.")
     if overflowing is not None and scenario.last_change <= trace.rounds[half] and _lasts(trace, feasible):
         if feasible:
             return Verdict(False, f"The rates are feasible, but the policy fell short: {worst}.")
@@ -87,27 +90,30 @@ def _lasts(trace: Trace, feasible: bool) -> bool:
     return bool(rises.sum() < 1.1 * overflow or (is_unrelieved and not feasible))
 
 
-def _why_stable(trace: Trace, offered: Floats, shares: Floats, feasible: bool) -> str | None:
-    """How the backlog behaves, if that shows it to be bounded."""
+def _bounded_course(trace: Trace, offered: float, feasible: bool) -> str | None:
+    """How the backlog behaves, if that shows it to be bounded. `offered` is the second half's whole input."""
     half = trace.halfway
-    earlier = trace.backlog[trace.nearest(trace.rounds[half] / 2) : half + 1]
+    (rise, error), level = _fitted_rise(trace.backlog[half:]), trace.backlog[half:].mean()
+    if rise + 2 * error > (TOLERANCE_IF_FEASIBLE if feasible else TOLERANCE) * offered:
+        return None
+    if rise <= max(LEVEL * level, 2 * error, _ROUNDING * offered):
+        return "has levelled off"
+    # The earlier stretch is half as long, so steady growth would rise half as much there.
+    is_slowing = (
+        rise <= 1.5 * _fitted_rise(trace.backlog[trace.nearest(trace.rounds[half] / 2) : half + 1])[0]
+    )
+    passes = (
+        (is_slowing or rise <= TOLERANCE * offered) if feasible else (is_slowing and rise <= CREEP * level)
+    )
+    return f"still rises slowly: by {rise / level:.0%} in the second half of the run" if passes else None
+
+
+def _returns(trace: Trace) -> bool:
+    """Random arrivals can swing a short queue by more than the tolerance, but it keeps coming back down."""
+    half, by_session = trace.halfway, trace.by_session.sum(axis=2)
     rise, error = _fitted_rise(trace.backlog[half:])
-    level = trace.backlog[half:].mean()
-    tolerance = TOLERANCE_IF_FEASIBLE if feasible else TOLERANCE
-    if shares.min() >= CARRIED and rise + 2 * error <= tolerance * offered.sum():
-        if rise <= max(LEVEL * level, 2 * error):
-            return "has levelled off"
-        # The earlier stretch is half as long, so steady growth would rise half as much there.
-        is_slowing = rise <= 1.5 * _fitted_rise(earlier)[0]
-        is_slight = rise <= TOLERANCE * offered.sum() if feasible else rise <= CREEP * level
-        if (is_slowing or is_slight) if feasible else (is_slowing and is_slight):
-            return f"still rises slowly: by {rise / level:.0%} in the second half of the run"
-    # Random arrivals can swing a short queue by more than the tolerance, but it keeps coming back down.
-    by_session = trace.by_session.sum(axis=2)
     usual, latest = by_session[half // 2 : half + 1].mean(axis=0), by_session[-max(half // 4, 1) :]
-    if feasible and rise <= 4 * error and (latest.min(axis=0) <= usual).all():
-        return "keeps coming back down"
-    return None
+    return rise <= 4 * error and bool((latest.min(axis=0) <= usual).all())
 
 
 def _fitted_rise(series: Floats) -> tuple[float, float]:

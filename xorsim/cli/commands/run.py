@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from xorsim.simulation.simulation import Simulation
 
 _LONG_SECONDS = 30
+_FEW_SESSIONS = 8
 
 
 @options.with_settings()
@@ -33,6 +34,7 @@ def command(
         simulation = Simulation(scenario, **settings)
     console.warn(simulation.notes())
     result = _with_progress(simulation)
+    console.warn([note for note in result.notes if note not in simulation.notes()])
     with console.waiting("Trimming the code and writing the result"):
         folder = save_run(result, out)
     if as_json:
@@ -77,7 +79,10 @@ def _show(result: "RunResult") -> None:
     console.say("Rates are in data units a round, over the second half of the run.\n")
     console.say_table(SESSION_COLUMNS, result.session_rows())
     console.say()
-    kept = ", ".join(f"{rate:.4g}" for rate in result.code.rates)
+    kept = "the rates " + ", ".join(f"{rate:.4g}" for rate in result.code.rates)
+    if len(result.code.rates) > _FEW_SESSIONS:
+        pairs = zip(result.code.rates, result.scenario.sessions, strict=True)
+        kept = f"at least {min(rate / session.rate for rate, session in pairs):.1%} of each session's rate"
     *findings, verdict = result.findings()
-    for label, text in [*findings, ("Saved code", f"keeps the rates {kept}"), verdict]:
+    for label, text in [*findings, ("Saved code", f"keeps {kept}"), verdict]:
         console.say(f"{label + ':':<13}{console.with_flags(text)}")
