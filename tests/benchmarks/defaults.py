@@ -42,6 +42,8 @@ def measure():
             f"{shown(seconds)}; {verdict} after {result.rounds:,} rounds; worst session {share:.1%}",
         )
 
+    for codes in ("paper", "next-hop"):
+        command("run", "star", "--codes", codes, "--engine", "compiled")
     for shape in SHAPES:
         with tempfile.TemporaryDirectory() as folder:
             files = {

@@ -28,6 +28,10 @@ def test_small_networks_keep_the_papers_algorithm(name):
     assert not any(note.startswith("Chose") for note in simulation.notes())
 
 
+def test_a_small_network_of_many_wires_keeps_the_algorithm_but_is_compiled():
+    assert chosen(simulate(new_scenario("hexagonal", medium="wired"))) == ("paper", "exponential", "compiled")
+
+
 def test_a_larger_network_says_what_was_chosen_and_what_that_may_miss():
     result = run(case("grid-4x4"), load=0.9)
     assert chosen(result) == ("next-hop", "linear", "compiled")

@@ -19,6 +19,8 @@ FEW_NODES, FEW_MOVES = 8, 3_000
 QUICK_ENTRIES = 5_000_000
 # Rounds times nodes from which the compiled engine repays compiling: on a small network, and on any other.
 LONG_RUN, LONG_RUN_IF_LARGE = 500_000, 30_000
+# Every wire sends in every round, in small steps, and so costs as much as this many nodes.
+WIRE = 6
 # The paper's codes must carry this many times what next-hop codes do, to be worth their queues.
 WORTHWHILE = 1.005
 
@@ -53,7 +55,9 @@ def choose(scenario: Scenario, asked: Settings, rounds: int, optimum: OptimumBou
     if asked.policy == "auto":
         settings = settings.updated(policy="exponential" if is_classic else "linear")
     if asked.engine == "auto":
-        is_long = rounds * len(scenario.nodes) > (LONG_RUN if is_classic else LONG_RUN_IF_LARGE)
+        wires = len(scenario.links) if scenario.medium.is_wired and is_classic else 0
+        work = rounds * max(len(scenario.nodes), WIRE * wires)
+        is_long = work > (LONG_RUN if is_classic else LONG_RUN_IF_LARGE)
         can_compile = not why_not_compiled(settings) and find_spec("numba") is not None
         settings = settings.updated(engine="compiled" if is_long and can_compile else "simpy")
 
