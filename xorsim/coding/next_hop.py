@@ -118,10 +118,6 @@ class NextHopTable:
         plain = np.where(is_overheard, MOVE_KINDS.index("overhearing"), MOVE_KINDS.index("uncoded"))
         return np.where(np.diff(self.part_start) > 1, MOVE_KINDS.index("xor"), plain).astype(np.int32)
 
-    def members(self, pool: int) -> Ints:
-        """The holdings of a pool."""
-        return self.member[self.member_start[pool] : self.member_start[pool + 1]]
-
     def scaled(self, factor: float) -> "NextHopTable":
         """The same table for the scenario with its rates multiplied by `factor`."""
         channel = copy(self.channel)

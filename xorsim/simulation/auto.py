@@ -4,6 +4,7 @@ from dataclasses import replace
 from importlib.util import find_spec
 from typing import NamedTuple
 
+from xorsim.coding.explanation import listed
 from xorsim.coding.next_hop import widest_that_fits
 from xorsim.coding.table import ROOMY_MOVES, count_moves
 from xorsim.network.scenario import Scenario
@@ -66,8 +67,7 @@ def choose(scenario: Scenario, asked: Settings, rounds: int, optimum: OptimumBou
     chosen += [f"the {_ENGINES[settings.engine]} engine"] * (asked.engine == "auto")
     if not chosen or (is_classic and settings.engine == "simpy"):
         return Choice(settings, optimum, ())
-    listed = " and ".join(filter(None, [", ".join(chosen[:-1]), chosen[-1]]))
-    return Choice(settings, optimum, (f"Chose {listed}. {caveat * asked.coding}".strip(),))
+    return Choice(settings, optimum, (f"Chose {listed(chosen)}. {caveat * asked.coding}".strip(),))
 
 
 def as_chosen(optimum: OptimumBounds, scenario: Scenario) -> OptimumBounds:
