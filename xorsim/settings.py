@@ -33,6 +33,7 @@ class Settings:
     epsilon: float = 0.1
     flow_links: int | None = None
     path_links: int | None = None
+    gap: float = 0.01
 
     def __post_init__(self) -> None:
         check_part(self.policy, "policy", "Policy", POLICIES, ("policy",))
@@ -50,6 +51,7 @@ class Settings:
         check_number(self.message_loss, "message_loss", ("message_loss",), least=0, most=1)
         check_number(self.seed, "seed", ("seed",), least=0, whole=True)
         check_number(self.epsilon, "epsilon", ("epsilon",), above=0, below=0.5)
+        check_number(self.gap, "gap", ("gap",), least=0, below=1)
         check_choice(self.codes, CODES, "class of codes", ("codes",))
         check_number(self.width, "width", ("width",), least=2, most=1000, whole=True)
         if self.width > 2 and self.codes == "paper":

@@ -18,7 +18,7 @@ from xorsim.network.media.tdma import Tdma
 from xorsim.network.media.wired import Wired
 from xorsim.network.parts import Failure, Link, Session
 from xorsim.network.scenario import Scenario
-from xorsim.optimum import radius as radius_choice, schedules, solve
+from xorsim.optimum import income, radius as radius_choice, solve
 from xorsim.optimum.solve import find_optimum
 from xorsim.scheduling.integer_program import best_packing
 from xorsim.scheduling.max_weight import MaxWeightScheduler
@@ -161,7 +161,7 @@ def test_a_radius_gives_a_labelled_lower_bound():
     assert find_optimum(case("butterfly"), radius=9).exact
 
 
-@pytest.mark.parametrize(("steps", "radius", "coded"), [(1, None, 0.05), (2.5e4, 2, 1 / 14)])
+@pytest.mark.parametrize(("steps", "radius", "coded"), [(1, None, 1 / 14), (2.5e4, 2, 1 / 14)])
 def test_too_large_a_search_is_narrowed_and_says_so(monkeypatch, steps, radius, coded):
     monkeypatch.setattr(radius_choice, "_MAX_STEPS", steps)
     optimum = find_optimum(case("grid-4x4"), tidy=False)
@@ -238,8 +238,9 @@ def test_the_integer_program_finds_the_schedulers_choice(seed):
 
 
 def test_the_optimum_is_the_same_when_the_integer_program_prices(monkeypatch):
-    monkeypatch.setattr(schedules, "_QUICK", 1)
-    monkeypatch.setattr(schedules, "_MANY", 1)
+    monkeypatch.setattr(income, "_QUICK", 1)
+    monkeypatch.setattr(income, "_LONG", 0)
+    monkeypatch.setattr(income, "_ROOM_TO_PACK", 0)
     optimum = find_optimum(case("carpool-10"), tidy=False)
     assert optimum.exact and optimum.coded == pytest.approx(1 / 3)
     assert_codes_pass(optimum)

@@ -4,7 +4,7 @@ import json
 import logging
 import re
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from rich.console import Console
@@ -85,20 +85,30 @@ def waiting(label: str) -> Iterator[None]:
         timer.cancel()
 
 
+class Meter:
+    """Call it with (done, total). It draws a bar on a terminal, and elsewhere writes a line now and then."""
+
+    def __init__(self, bar: Progress, label: str) -> None:
+        self._bar, self._label, self._remark = bar, label, ""
+        self._task, self._last_line = bar.add_task(label, total=None), bar.get_time()
+
+    def __call__(self, done: int, total: int) -> None:
+        self._bar.update(self._task, completed=done, total=total)
+        if not self._bar.console.is_terminal and self._bar.get_time() - self._last_line > 5:
+            self._last_line = self._bar.get_time()
+            tell(f"{self._label}: {done:,} of {total:,}" + f". {self._remark}" * bool(self._remark))
+
+    def remark(self, text: str) -> None:
+        """Show this text from now on, on a terminal in place of the label."""
+        self._remark = text
+        self._bar.update(self._task, description=text)
+
+
 @contextmanager
-def progress(label: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield a function of (done, total) that draws a bar on a terminal, and elsewhere a line now and then."""
+def progress(label: str) -> Iterator[Meter]:
+    """Show the progress of the work in the block."""
     console = _console(stderr=True)
-    columns = TextColumn(label, markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
+    text = TextColumn("{task.description}", markup=False)
+    columns = text, BarColumn(), TaskProgressColumn(), TimeRemainingColumn()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task(label, total=None)
-        last = bar.get_time()
-
-        def update(done: int, total: int) -> None:
-            nonlocal last
-            bar.update(task, completed=done, total=total)
-            if not console.is_terminal and bar.get_time() - last > 5:
-                last = bar.get_time()
-                tell(f"{label}: {done:,} of {total:,}")
-
-        yield update
+        yield Meter(bar, label)

@@ -57,6 +57,7 @@ def optional(kind: type, metavar: str, meaning: str) -> Any:
 # An option for each field of Settings.
 _SETTINGS = {
     "load": Load,
+    "gap": optional(float, "SHARE", "How near --load needs the optimum. Default: 0.01, which is 1%."),
     "rounds": Rounds,
     "policy": optional(str, "NAME", "auto (default), exponential, linear or published."),
     "coding": Coding,

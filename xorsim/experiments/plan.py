@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from hashlib import sha256
 from itertools import islice, product
 from typing import Any
 
@@ -51,7 +53,20 @@ class Point:
         settings = self.settings
         # The published policy needs the paper's codes, whatever `auto` would choose.
         codes = "paper" if settings.policy == "published" else settings.codes
-        return id(self.scenario), codes, settings.width, settings.radius, settings.overhearing, drawn
+        radius = None if settings.is_next_hop else settings.radius
+        return self._network, codes, settings.width, radius, settings.overhearing, settings.gap, drawn
+
+    @cached_property
+    def _network(self) -> bytes:
+        """A digest of what the optimum depends on. Traffic models, failures and fading are no part of it."""
+        plain = self.scenario.written_out
+        medium = (
+            replace(plain.medium, fading="none", fading_rounds=1)
+            if isinstance(plain.medium, Shannon)
+            else plain.medium
+        )
+        sessions = [(session.source, session.sink, float(session.rate)) for session in plain.sessions]
+        return sha256(repr((plain.nodes, plain.positions, plain.links, medium, sessions)).encode()).digest()
 
 
 @dataclass(frozen=True, eq=False)

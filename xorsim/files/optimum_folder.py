@@ -50,6 +50,7 @@ def load_optimum(path: str | os.PathLike[str]) -> Optimum:
             **{key: summary[key] for key in ("proved", "radius", "overhearing", "seed")},
             codes=convert(summary.get("codes", "paper"), str),
             width=convert(summary.get("width", 2), int),
+            partial=convert(summary.get("partial", False), bool),
             notes=convert(summary["notes"], tuple[str, ...]),
         )
 

@@ -11,8 +11,8 @@ from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import JOINT_POISON, SOURCE, Queue
 from xorsim.coding.table import MoveTable
 from xorsim.optimum.assembly import branches, joint_poison
+from xorsim.optimum.outcome import Dual, PricingResult
 from xorsim.optimum.program import ColumnBlock, Program, Solution
-from xorsim.optimum.search import PricingResult
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import Indices
 
@@ -45,8 +45,8 @@ class ArcFlows:
     def extend(self, solution: Solution, budget: Budget) -> PricingResult:
         """No column is missing, so the solution's own prices hold for every move that has no limit."""
         self.program.prune()
-        values = None if self._limited else solution.values[: len(self.program.sizes)]
-        return PricingResult(0, solution.prices, values)
+        dual = Dual(solution.prices, solution.values[: len(self.program.sizes)])
+        return PricingResult(0, () if self._limited else [dual])
 
     def floor(self, prices: Floats) -> Floats:
         """Other prices would need another solve."""

@@ -10,42 +10,43 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from xorsim.arrays import Flags, Floats
+from xorsim.arrays import Flags, Floats, Ints
 from xorsim.coding.flows import Flow
+from xorsim.optimum.bounds import blended
 from xorsim.optimum.columns import ANY, Column, Operations, Place, Route, Tree
+from xorsim.optimum.next_hop.column_generation import NextHopPaths
+from xorsim.optimum.outcome import Dual, Outcome, PricingResult
 from xorsim.optimum.paths import Paths
 from xorsim.optimum.program import ColumnBlock, Program, Solution
-from xorsim.optimum.search import Outcome, PricingResult
-from xorsim.optimum.trees import Coder
+from xorsim.optimum.tree_pricing import TreePricer
 from xorsim.optimum.uncoded import UncodedGraph
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import TOLERANCE
 
-# The most entries in one array of tree costs.
-_BLOCK = 1 << 19
-_TREES_PER_NODE = 3
-# While plain trees still gain, the search for a bound is made only once in this many rounds.
+# While trees are still being added, a dual is worked out only once in this many rounds.
 _BOUND_EVERY = 8
+# One rough round in this many looks for trees that gain only in a chain.
+_CHAINS_EVERY = 3
 
 
 class GeneratedFlows:
-    """Routes alone at first. `allow_coding` adds trees."""
+    """Routes on the untagged `graph` or, given `near`, routes with tags and trees.
 
-    def __init__(self, program: Program, graph: UncodedGraph) -> None:
-        self.program, self._graph, self._untagged = program, graph, graph
-        self._near: Flags | None = None
-        self._coders: list[Coder] = []  # made as they are first needed
+    Node i may hold queues tagged v where `near[i, v]`.
+    """
+
+    def __init__(self, program: Program, graph: UncodedGraph, near: Flags | None = None) -> None:
+        self.program, self._untagged, self._near = program, graph, near
+        self._graph = graph if near is None else UncodedGraph(program.channel, near)
+        self._pricer = None if near is None else TreePricer(program, self._graph, near)
         self._columns: list[Column] = []  # one for each column ever added
         self._present: dict[Column, bool] = {}
         self._droppable = np.zeros(0, dtype=bool)
         self._queues = {Place(source, ANY, c): c for c, source in enumerate(graph.sources.tolist())}
-        self._pairs = np.column_stack(np.triu_indices(len(graph.sources), 1)).astype(np.int32)
         self._rounds = 0
+        self._centre: Dual | None = None  # the running average of rough rounds, with a value for every queue
+        self._guess: Floats | None = None  # the last round's value for every queue
         self._slowness = 1 / program.channel.peak
-
-    def allow_coding(self, near: Flags) -> None:
-        """Let node i hold queues tagged v where `near[i, v]`. Later calls may only widen this."""
-        self._graph, self._near, self._coders = UncodedGraph(self.program.channel, near), near, []
 
     def used(self, solution: Solution) -> list[tuple[Column, float]]:
         """The columns with flow, and their rates."""
@@ -69,7 +70,13 @@ class GeneratedFlows:
         sinks = self._graph.sinks.tolist()
         ends = dict.fromkeys(place for column in new for place in (*column.origins, *column.destinations))
         fresh = [place for place in ends if place not in self._queues and place.node != sinks[place.session]]
-        numbers = self.program.add_queues(np.array([place.session for place in fresh], dtype=int))
+        node, tag, session = np.array(fresh, dtype=int).reshape(-1, 3).T
+        guess = (
+            None
+            if self._guess is None
+            else np.nan_to_num(self._guess[self._graph.state[node, tag], session], posinf=0.0)
+        )
+        numbers = self.program.add_queues(session, guess)
         self._queues.update(zip(fresh, numbers.tolist(), strict=True))
 
         def rows(places: tuple[Place, ...]) -> list[int]:
@@ -89,57 +96,92 @@ class GeneratedFlows:
 
     def adopt(self, other: Outcome) -> None:
         """Add the columns and transmit scenarios that another search ended with."""
-        self.program.add_scenarios([scenario for _, scenario in other.solution.schedule])
+        self.program.adopt_schedule(other.solution)
         if isinstance(other.source, GeneratedFlows):
             self.add(column for column, _ in other.source.used(other.solution))
+        elif isinstance(other.source, NextHopPaths):
+            self.add(other.source.columns(other.solution))
+
+    def start_from(self, pools: Ints, dual: Dual, budget: Budget) -> list[Dual]:
+        """Start from a dual with values for these rows of (node, tag), and return duals that hold here."""
+        graph, held = self._graph, self._held()
+        given = np.where(graph.drains, 0.0, np.inf)
+        given[graph.state[pools[:, 0], pools[:, 1]]] = dual.values
+        self._guess = graph.arcs.onward(self._with_costs(dual.prices), given, graph.sinks).cost
+        self.program.guess(dual.prices, self._guess[held])
+        self._centre = Dual(dual.prices, self._guess)
+        return self._proofs(self._centre, budget)
 
     def extend(self, solution: Solution, budget: Budget) -> PricingResult:
         """Add the routes and trees that gain at the solution's prices."""
-        graph, sizes = self._graph, self.program.sizes
+        graph, sizes, held = self._graph, self.program.sizes, self._held()
         for i in self.program.prune(self._droppable).tolist():
             self._present[self._columns[i]] = self._droppable[i] = False
         # Of paths at one price, take the fastest.
         raised = solution.prices + 1e-3 * TOLERANCE * np.minimum(self._slowness, 1e3 / sizes.max())
-        prices = np.append(raised + self.program.link_costs, 0.0)
-        node, tag, session = np.array(list(self._queues)).T
-        held = graph.state[node, tag], session
-        given = np.where(graph.drains, 0.0, np.inf)
+        prices, given = self._with_costs(raised), np.where(graph.drains, 0.0, np.inf)
         given[held] = solution.values
         has_row = np.isfinite(given)
         onward = graph.arcs.onward(prices, given, graph.sinks)
-        budget.charge(onward.work + 5e-7 * len(session))
-        gains = (solution.values - onward.cost[held]) * sizes[session]
-        columns: list[Column] = []
+        budget.charge(onward.work + 5e-7 * len(solution.values))
+        gains = (solution.values - onward.cost[held]) * sizes[held[1]]
+        routes: list[Column] = []
         for i in np.flatnonzero(gains > TOLERANCE).tolist():
-            columns += self._route(onward, has_row, held[0][i], int(session[i]), 1)
-        values = onward.cost[graph.sources, np.arange(len(sizes))]
-        if self._near is None:
-            return PricingResult(self.add(columns), raised, values)
-
-        inward = graph.arcs.inward(prices, np.where(has_row, -onward.cost, np.inf), graph.sinks)
-        budget.charge(inward.work + 3e-8 * given.size)
+            routes += self._route(onward, has_row, held[0][i], held[1][i].item(), 1)
         most = onward.cost
-        least = np.where(graph.drains, 0.0, np.maximum(-inward.cost, min(most.min(), 0.0)))
-        # These trees gain at any choice of values. Others gain only in a chain, or not at all.
-        trees, _ = self._trees(prices, least, most, budget)
-        added = self.add(columns + self._joined(trees, inward, onward, has_row))
+        if self._pricer is None:
+            return PricingResult(self.add(routes), [Dual(raised, self._at_sources(most))])
+
+        inward, least = self._supply(prices, most, has_row, budget)
+        self._guess = between = (least + most) / 2
         self._rounds += 1
-        if budget.spent or (added and self._rounds % _BOUND_EVERY):
-            return PricingResult(added, raised, None)
-        between = (least + most) / 2
-        trees, gain = self._trees(prices, between, between, budget)
+        # Trees that gain from the least to the most do so at any values. Others gain only in a chain, or not.
+        in_chains = solution.is_rough and self._rounds % _CHAINS_EVERY == 0
+        trees, _ = self._pricer.gaining(prices, *((between, between) if in_chains else (least, most)), budget)
+        added = self.add(routes + self._joined(trees, inward, onward, has_row))
+        is_due = self._rounds % _BOUND_EVERY == 0 and not budget.spent
+        if solution.is_rough:
+            self._centre = blended(self._centre, Dual(raised, most))
+            return PricingResult(added, self._proofs(self._centre, budget) if is_due else ())
+        if added and not is_due:
+            return PricingResult(added)
+        trees, surcharge = self._pricer.gaining(prices, between, between, budget)
         added = added or self.add(self._joined(trees, inward, onward, has_row))
-        # Every tree starts on a link of its coding node, so none gains once those links cost this much more.
-        surcharge = np.repeat(gain, np.diff(self.program.channel.arrays.link_start))
-        return PricingResult(added, raised + surcharge, None if budget.spent else values)
+        return PricingResult(
+            added, () if budget.spent else [Dual(raised + surcharge, self._at_sources(most))]
+        )
 
     def floor(self, prices: Floats) -> Floats:
         """The price of each session's cheapest path or, since a transmission can serve two, half of it."""
-        graph = self._untagged
-        cost = graph.to_sinks(np.append(prices + self.program.link_costs, 0.0)).cost
-        return np.asarray(
-            cost[graph.sources, np.arange(len(graph.sources))] / (1 if self._near is None else 2)
-        )
+        cost = self._untagged.to_sinks(self._with_costs(prices)).cost
+        return self._at_sources(cost) / (1 if self._near is None else 2)
+
+    def _held(self) -> tuple[Ints, Ints]:
+        """The state and the session of each queue that has a row."""
+        node, tag, session = np.array(list(self._queues)).T
+        return self._graph.state[node, tag], session
+
+    def _with_costs(self, prices: Floats) -> Floats:
+        return np.append(prices + self.program.link_costs, 0.0)
+
+    def _at_sources(self, values: Floats) -> Floats:
+        return np.asarray(values[self._graph.sources, np.arange(len(self._graph.sources))])
+
+    def _supply(self, prices: Floats, most: Floats, has_row: Flags, budget: Budget) -> tuple[Paths, Floats]:
+        """The cheapest ways from the queues with rows, and the least values that they leave to the others."""
+        graph = self._graph
+        inward = graph.arcs.inward(prices, np.where(has_row, -most, np.inf), graph.sinks)
+        budget.charge(inward.work + 3e-8 * most.size)
+        return inward, np.where(graph.drains, 0.0, np.maximum(-inward.cost, min(most.min(), 0.0)))
+
+    def _proofs(self, dual: Dual, budget: Budget) -> list[Dual]:
+        """Duals at which no tree gains, from one with a value for every queue at which no route does."""
+        assert self._pricer is not None
+        prices, has_row = self._with_costs(dual.prices), self._graph.drains.copy()
+        has_row[self._held()] = True
+        _, least = self._supply(prices, dual.values, has_row, budget)
+        lowered = self._pricer.lowered(prices, (least + dual.values) / 2, least, budget)
+        return [Dual(dual.prices + surcharge, self._at_sources(values)) for values, surcharge in lowered]
 
     def _joined(self, trees: list[Tree], inward: Paths, onward: Paths, has_row: Flags) -> list[Column]:
         """The trees, with routes to and from those of their queues that are new."""
@@ -159,32 +201,3 @@ class GeneratedFlows:
             return []
         length = int(np.argmax(has_row[paths.beyond[arcs], session])) + 1
         return [self._graph.route(arcs[:length][::order], session)]
-
-    def _trees(
-        self, prices: Floats, taken: Floats, left: Floats, budget: Budget
-    ) -> tuple[list[Tree], Floats]:
-        """The trees that gain most, and for each node the most that any of its trees gains."""
-        graph, sizes = self._graph, self.program.sizes
-        taken = np.where(graph.drains | np.isinf(taken), -np.inf, taken)
-        found: list[Tree] = []
-        greatest = np.zeros(len(graph.state))
-        for j, near in enumerate(() if self._near is None or not len(self._pairs) else self._near):
-            if j == len(self._coders):
-                self._coders.append(Coder(j, near, graph.hops, graph.forks))
-            coder, nodes = self._coders[j], self._coders[j].nodes
-            inputs, outputs = taken[graph.state[j, nodes]], left[graph.state[nodes, j]]
-            inputs[coder.own], outputs[coder.own] = -np.inf, np.inf
-            step = _BLOCK // len(nodes)
-            for first in range(0, len(self._pairs), step):
-                if budget.spent:
-                    return found, greatest
-                pairs = self._pairs[first : first + step]
-                trees = coder.trees(prices, inputs, outputs, pairs)
-                budget.charge(trees.work)
-                greatest[j] = max(greatest[j], -trees.reduced_costs.min())
-                gains = -trees.reduced_costs * sizes[pairs].min(axis=1)
-                for k in np.argsort(-gains, kind="stable")[:_TREES_PER_NODE].tolist():
-                    if gains[k] > TOLERANCE:
-                        found.append(trees.tree(k))
-                        budget.charge(2e-4)
-        return found, greatest

@@ -5,10 +5,9 @@ from contextlib import suppress
 from dataclasses import replace
 
 from xorsim.arrays import Floats
-from xorsim.optimum.column_generation import GeneratedFlows
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.next_hop.column_generation import NextHopPaths
-from xorsim.optimum.search import EXACT, Outcome, maximize
+from xorsim.optimum.outcome import EXACT, GeneratedSource, Outcome
+from xorsim.optimum.search import maximize
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import SolverError
 
@@ -32,7 +31,7 @@ def cheapest(
     code of `found`, scaled, and the bound is 0.
     """
     source, old = found.source, found.solution
-    if like and isinstance(source, GeneratedFlows | NextHopPaths):
+    if like and isinstance(source, GeneratedSource):
         source.adopt(like)
     start = replace(old, rates=old.rates * scale, flows=old.flows * scale, loads=old.loads * scale)
     unit = float(link_costs @ start.loads)

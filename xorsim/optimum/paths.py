@@ -10,19 +10,32 @@ from xorsim.arrays import Floats, Ints
 
 
 @EntryKernel
-def _relax(to: Ints, start: Ints, gate: Ints, cost: Floats, closed: Ints, value: Floats, via: Ints) -> int:
-    """Bellman-Ford, in sweeps that alternate in direction. Returns the number of sweeps."""
-    sweeps, changed = 0, True
-    while changed:
-        changed = False
+def _relax(
+    to: Ints, start: Ints, gate: Ints, cost: Floats, closed: Ints, value: Floats, via: Ints, fell: Ints
+) -> int:
+    """Bellman-Ford, in sweeps that alternate in direction. Returns how many arcs were looked at.
+
+    `fell` has the last sweep in which each state's value fell.
+    """
+    sweep, last_fall, looks = 0, -1, 0
+    while last_fall >= sweep - 1:
         for i in range(len(to)):
-            arc = i if sweeps % 2 == 0 else len(to) - 1 - i
+            arc = i if sweep % 2 == 0 else len(to) - 1 - i
             a, b = to[arc], start[arc]
+            if fell[b] < sweep - 1:
+                continue
+            price, node, falls = cost[arc], gate[arc], False
+            looks += 1
+            # This loop only reads, so the compiler can take several columns at once.
             for k in range(len(closed)):
-                if value[b, k] + cost[arc] < value[a, k] and gate[arc] != closed[k]:
-                    value[a, k], via[a, k], changed = value[b, k] + cost[arc], arc, True
-        sweeps += 1
-    return sweeps
+                falls |= (value[b, k] + price < value[a, k]) & (node != closed[k])
+            if falls:
+                fell[a] = last_fall = sweep
+                for k in range(len(closed)):
+                    if value[b, k] + price < value[a, k] and node != closed[k]:
+                        value[a, k], via[a, k] = value[b, k] + price, arc
+        sweep += 1
+    return looks
 
 
 @dataclass(frozen=True)
@@ -57,10 +70,11 @@ class Arcs:
         via = np.full(value.shape, -1, dtype=np.int32)
         if closed is None:
             closed = np.full(value.shape[1], -1, dtype=np.int32)
-        sweeps = _relax(
-            to, start, self.node, prices[self.link], closed, value, via, steps=5 * len(to) * len(closed)
+        fell = np.full(len(value), -1, dtype=np.int32)
+        looks = _relax(
+            to, start, self.node, prices[self.link], closed, value, via, fell, steps=5 * len(to) * len(closed)
         )
-        return Paths(value, via, start, 3e-5 + 1.5e-9 * sweeps * len(to) * (len(closed) + 2))
+        return Paths(value, via, start, 3e-5 + 4.5e-10 * looks * (len(closed) + 16))
 
 
 @dataclass(frozen=True)

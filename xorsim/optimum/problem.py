@@ -1,28 +1,37 @@
 """A scenario made ready for the program, and the stages in which a goal is reached."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from xorsim.arrays import Flags, Floats
-from xorsim.coding.next_hop import NextHopTable, build_next_hop_table
+from xorsim.coding.next_hop import NextHopTable, build_next_hop_table, widest_that_fits
 from xorsim.coding.table import MoveTable, build_table
 from xorsim.errors import InputError, check_choice
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.column_generation import GeneratedFlows
+from xorsim.optimum.cuts import cut_bound
 from xorsim.optimum.goals import Goal
+from xorsim.optimum.income import IncomeSearch
 from xorsim.optimum.next_hop.arc_flow import NextHopArcFlows, check_size
 from xorsim.optimum.next_hop.column_generation import NextHopPaths
+from xorsim.optimum.outcome import GeneratedSource, Outcome, Report, better_of
 from xorsim.optimum.program import Program
 from xorsim.optimum.radius import choose_radius
-from xorsim.optimum.schedules import Schedules
-from xorsim.optimum.search import Outcome, maximize
+from xorsim.optimum.search import Search
+from xorsim.optimum.stages import Stages
 from xorsim.optimum.uncoded import UncodedGraph
 from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
 
+# With more nodes than this, the search of the paper's class starts from the best next-hop code.
+_FEW_NODES = 12
+
 METHODS = ("generated", "written")
+
+MEAN_NETWORK = "The optimum refers to mean gains without fading, with all links up and all sessions on."
 
 
 def next_hop_note(width: int) -> str:
@@ -31,17 +40,21 @@ def next_hop_note(width: int) -> str:
 
 
 class Problem:
-    """`radius` is None if it excludes nothing. `alone[c]` is the rate of session c's best single path."""
+    """`radius` is None if it excludes nothing. `alone[c]` is the rate of session c's best single path.
+
+    `narrowings` are those of the `notes` that tell of a limit on the codes that nobody asked for.
+    """
 
     def __init__(self, scenario: Scenario, settings: Settings, method: str = "generated") -> None:
         check_choice(method, METHODS, "method")
         scenario.require_sessions()
         self.scenario = scenario = scenario.realized(settings.seed)
+        self.settings = settings
         self.codes = "next-hop" if settings.is_next_hop else "paper"
         radius, overhearing, self._written = settings.radius, settings.overhearing, method == "written"
         self.notes: list[str] = []
         self._table: MoveTable | NextHopTable | None = None
-        self._neighbourhoods: list[Flags] = []
+        self._near: Flags | None = None
         self.radius: int | None = None
         if settings.is_next_hop:
             try:
@@ -64,15 +77,14 @@ class Problem:
             self.channel, self.radius = self._table.channel, self._table.radius
             self.notes += self._table.notes
         else:
-            self.channel, self.radius, self._neighbourhoods, notes = choose_radius(scenario, radius)
+            self.channel, self.radius, self._near, notes = choose_radius(scenario, radius)
             self.notes += notes
-        self.searchable = self._table is not None or bool(self._neighbourhoods)
+        self.searchable = self._table is not None or self._near is not None
         if self.radius is not None and self.searchable:
             self.notes.append(f"Coding is held within radius {self.radius}; a wider code may do better.")
+        self.narrowings = list(self.notes) if radius is None and self._table is None else []
         if scenario.varies:
-            self.notes.append(
-                "The optimum refers to mean gains without fading, with all links up and all sessions on."
-            )
+            self.notes.append(MEAN_NETWORK)
 
         self._graph = graph = UncodedGraph(self.channel, None)
         fastest = graph.to_sinks(np.append(1 / self.channel.peak, 0.0))
@@ -80,60 +92,80 @@ class Problem:
         self._routes = [graph.route(fastest.trace(source, c)[0], c) for c, source in sources]
         self.alone: Floats = np.array([1 / fastest.cost[source, c] for c, source in sources])
 
-    def routed(self, sizes: Floats, goal: Goal, budget: Budget, gap: float) -> Outcome:
+    def routed(
+        self, sizes: Floats, goal: Goal, budget: Budget, gap: float, report: Report | None = None
+    ) -> Outcome:
         """The goal without coding. The sessions' best single paths are solved whatever the budget."""
-        source = GeneratedFlows(Program(self.channel, sizes), self._graph)
-        source.add(self._routes)
+        source = self._routing(Program(self.channel, sizes))
         source.program.aim(goal)
         first = source.program.solve(Budget(np.inf, np.inf))
         assert first is not None
         # With links priced by their airtime, each session's best single path is its cheapest.
-        _, income = Schedules(source.program).income(1 / self.channel.peak, budget, thorough=False)
-        start = Outcome(
-            source, first, min(goal.bound(sizes / self.alone, income), self._evident_bound(sizes, goal))
-        )
-        found = None if budget.spent else maximize(source, goal, budget, gap, start)
-        return replace(found, bound=min(found.bound, start.bound)) if found else start
+        income = IncomeSearch(self.channel, None).good(1 / self.channel.peak, budget).most
+        bound = min(goal.bound(sizes / self.alone, income), self._evident_bound(sizes, goal))
+        return Stages(Outcome(source, first, bound), goal, report, self._routing).run(budget, gap)
 
-    def coded(self, routed: Outcome, goal: Goal, budget: Budget, gap: float) -> Outcome:
+    def coded(
+        self, routed: Outcome, goal: Goal, budget: Budget, gap: float, report: Report | None = None
+    ) -> Outcome:
         """The goal with coding, starting from the outcome without."""
-        table, sizes = self._table, routed.source.program.sizes
-        width = table.width if isinstance(table, NextHopTable) else 2
-        if width == 1:
+        table = self._table
+        if self._width == 1:
             return routed
-        # A transmission serves at most `width` sessions, so routing can do the same in that many.
-        bound = min(width * routed.bound, self._evident_bound(sizes, goal))
-        best = replace(routed, bound=bound, confined=True)
+        best = replace(routed, bound=self.outer_bound(routed, goal, budget), confined=True, prices=None)
         if budget.spent:
             return best
-        program = Program(self.channel, sizes)
-        found = None
+        if table is None:
+            scout = self._next_hop if not best.within(gap) and self._next_hop_table else None
+            new_source = self._paper if self.searchable else None
+            return Stages(best, goal, report, new_source, scout).run(budget, gap)
         if isinstance(table, NextHopTable) and not self._written:
-            paths = NextHopPaths(program, table)
-            paths.add_routes(self._routes)
-            paths.adopt(routed)
-            found = maximize(paths, goal, budget, gap, best)
-        elif table is not None:
-            program.add_scenarios([scenario for _, scenario in routed.solution.schedule])
-            arcs = (
-                ArcFlows(program, table) if isinstance(table, MoveTable) else NextHopArcFlows(program, table)
-            )
-            found = maximize(arcs, goal, budget, gap, best)
-        elif self._neighbourhoods:
-            source = GeneratedFlows(program, self._graph)
-            source.add(self._routes)
-            source.adopt(routed)
-            for near in self._neighbourhoods[:-1]:
-                source.allow_coding(near)
-                if narrow := maximize(source, goal, budget.part(0.5), max(gap, 0.01), best):
-                    best = replace(narrow, bound=best.bound, confined=True)
-            if not budget.spent:
-                source.allow_coding(self._neighbourhoods[-1])
-                found = maximize(source, goal, budget, gap, best)
-        if found is None:
-            return best
-        better = found if found.solution.value >= best.solution.value * (1 - 1e-7) else best
-        return replace(better, bound=min(found.bound, best.bound))
+            return Stages(best, goal, report, self._next_hop).run(budget, gap)
+        program = Program(self.channel, routed.source.program.sizes)
+        program.adopt_schedule(routed.solution)
+        arcs = ArcFlows(program, table) if isinstance(table, MoveTable) else NextHopArcFlows(program, table)
+        search = Search(arcs, goal, report)
+        search.bounds.admit(best.bound)
+        return better_of(best, search.run(budget, gap, best))
+
+    def outer_bound(self, routed: Outcome, goal: Goal, budget: Budget) -> float:
+        """A bound on the goal with coding that holds at any radius, from the outcome without."""
+        # A transmission serves at most so many sessions, so routing can do the same in that many.
+        bound = min(self._width * routed.bound, self._evident_bound(routed.source.program.sizes, goal))
+        # The published overhearing lets a node decode what it cannot know, so it may beat a cut.
+        if self.settings.overhearing == "published" or budget.spent:
+            return bound
+        return min(bound, cut_bound(routed, goal, self._graph, budget))
+
+    @property
+    def _width(self) -> int:
+        return self._table.width if isinstance(self._table, NextHopTable) else 2
+
+    @cached_property
+    def _next_hop_table(self) -> NextHopTable | None:
+        """That of the class asked for or, if it would help, of the next-hop codes among the paper's."""
+        if isinstance(self._table, NextHopTable):
+            return self._table
+        if len(self.scenario.nodes) <= _FEW_NODES or widest_that_fits(self.scenario, 2) < 2:
+            return None
+        table = build_next_hop_table(self.scenario, 2)
+        return table if table.width == 2 else None
+
+    def _routing(self, program: Program) -> GeneratedSource:
+        source = GeneratedFlows(program, self._graph)
+        source.add(self._routes)
+        return source
+
+    def _paper(self, program: Program) -> GeneratedSource:
+        source = GeneratedFlows(program, self._graph, self._near)
+        source.add(self._routes)
+        return source
+
+    def _next_hop(self, program: Program) -> GeneratedSource:
+        assert self._next_hop_table is not None
+        source = NextHopPaths(program, self._next_hop_table)
+        source.add_routes(self._routes)
+        return source
 
     def _evident_bound(self, sizes: Floats, goal: Goal) -> float:
         """No session gets more than its source can send."""

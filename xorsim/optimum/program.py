@@ -19,12 +19,15 @@ from xorsim.arrays import Flags, Floats, Ints
 from xorsim.network.channel import Channel
 from xorsim.optimum.goals import Goal
 from xorsim.solver.budget import Budget
-from xorsim.solver.highs import TOLERANCE, Indices, Model
+from xorsim.solver.first_order import PrimalDual
+from xorsim.solver.highs import TOLERANCE, Indices, Model, Point
 
 # A link this many times faster than the largest session counts as no faster.
 _FASTEST = 1e9
-# ColumnBlock are dropped once there are this many for each row, and this many more.
+# Columns are dropped once there are this many for each row, and this many more.
 _CROWDED, _SPARE = 2.5, 300
+# Towards the end of a long search, columns out of use still keep the prices from wandering.
+_CROWDED_AT_END = 6
 
 Rates = tuple[Ints, Floats]  # a transmit scenario: links and their rates
 
@@ -54,21 +57,23 @@ class Solution:
     prices: Floats  # (E)
     time_price: float
     slot_prices: Floats
+    is_rough: bool
 
 
 class Program:
     """Queues 0 to K - 1 are the sources. `sizes` has a rate of the right magnitude for each session.
 
-    Without `scheduled`, links have no capacities, and only the columns' upper bounds hold flows back.
+    Only the links that are `scheduled` have capacities. That is all of them, none, or those flagged.
     """
 
-    def __init__(self, channel: Channel, sizes: Floats, *, scheduled: bool = True) -> None:
+    def __init__(self, channel: Channel, sizes: Floats, *, scheduled: Flags | bool = True) -> None:
         self.channel, self.sizes, self.goal = channel, sizes, Goal()
         self._scenarios: list[Rates] = []
         self._known: dict[bytes, int] = {}  # each scenario's last column
-        self._scheduled = scheduled
+        self.scheduled: Flags = np.full(len(channel), scheduled)
         self._model = Model()
-        self._reduced: Floats = np.zeros(0)
+        self._rough: PrimalDual | None = None
+        self._solved = self._latest = Point(0.0, *np.zeros((3, 0)))  # the last exact point, and the last
         self._link_unit = np.clip(channel.peak, sizes.min() / _FASTEST, sizes.max())
         # A link whose rate is cut to _FASTEST has its price cut alike, or it would seem to earn too much.
         self._price_unit = np.maximum(self._link_unit, channel.peak / _FASTEST)
@@ -86,7 +91,7 @@ class Program:
         self.add_queues(np.arange(count))
         columns = np.r_[np.zeros(count, dtype=int), 1 + np.arange(count)]
         self._model.add_columns(1 + count, columns, np.tile(self._queue_row, 2), -np.ones(2 * count))
-        if scheduled and not channel.derived:
+        if self.scheduled.any() and not channel.derived:
             arrays = channel.arrays
             cuts = arrays.listed_start[1:-1]
             self.add_scenarios(
@@ -95,7 +100,7 @@ class Program:
 
     def aim(self, goal: Goal) -> None:
         """Change what is maximized."""
-        self.goal = goal
+        self.goal, self._rough = goal, None
         count = len(self.sizes)
         none = np.zeros(count)
         lower = none if goal.fixed is None else goal.fixed
@@ -116,11 +121,16 @@ class Program:
         further_receivers = np.count_nonzero(np.diff(self.channel.arrays.ends), axis=1)
         return np.asarray(self.goal.link_costs * (1 + self.goal.tie_break * further_receivers))
 
-    def add_queues(self, sessions: Indices) -> Indices:
-        """Add a conservation row for a queue of each of these sessions, and return the queues' numbers."""
-        first = len(self._queue_row)
-        self._queue_row = np.r_[self._queue_row, self._model.add_rows(len(sessions), 0.0, 0.0)]
+    def add_queues(self, sessions: Indices, values: Floats | None = None) -> Indices:
+        """Add a conservation row for a queue of each of these sessions, and return the queues' numbers.
+
+        `values` are a guess at theirs, from which `estimate` starts.
+        """
+        first, rows = len(self._queue_row), self._model.add_rows(len(sessions), 0.0, 0.0)
+        self._queue_row = np.r_[self._queue_row, rows]
         self._queue_unit = np.r_[self._queue_unit, self.sizes[sessions]]
+        if self._rough and values is not None:
+            self._rough.guess(rows, values * self.sizes[sessions])
         return np.arange(first, len(self._queue_row))
 
     def add_flows(self, new: ColumnBlock) -> Indices:
@@ -132,10 +142,10 @@ class Program:
         columns, side = np.nonzero(queues >= 0)
         rows = self._queue_row[queues[columns, side]]
         entries = np.where(side < 2, 1, -1) * unit[columns] / self._queue_unit[queues[columns, side]]
-        if self._scheduled:
-            self._open_links(new.link)
-            columns, rows = np.r_[columns, new.user], np.r_[rows, self._link_row[new.link]]
-            entries = np.r_[entries, unit[new.user] / self._link_unit[new.link]]
+        user, link = new.user[self.scheduled[new.link]], new.link[self.scheduled[new.link]]
+        self._open_links(link)
+        columns, rows = np.r_[columns, user], np.r_[rows, self._link_row[link]]
+        entries = np.r_[entries, unit[user] / self._link_unit[link]]
         if new.slots is not None:
             user, slot = new.slots
             columns, rows = np.r_[columns, user], np.r_[rows, self._slot_row[slot]]
@@ -206,12 +216,50 @@ class Program:
             self._cost_scenarios(len(self._scenarios) - len(new))
         return len(new)
 
+    def adopt_schedule(self, solution: Solution) -> None:
+        """Add the transmit scenarios of another program's solution, less the links that have no capacity."""
+        scenarios = [scenario for _, scenario in solution.schedule]
+        if not self.scheduled.all():
+            kept = (links[self.scheduled[links]] for links, _ in scenarios)
+            scenarios = [(links, self.channel.rates(links)) for links in kept]
+        self.add_scenarios(scenarios)
+
+    @property
+    def work_to_realize(self) -> float:
+        """About what `realize` takes."""
+        return self._model.work_to_solve_afresh
+
     def solve(self, budget: Budget) -> Solution | None:
         """The best solution among the present columns, or None if the budget ends first."""
         if not self._model.solve(budget):
             return None
-        cost, amounts, self._reduced, duals = self._model.solution()
-        duals = np.append(duals, 0.0)
+        self._solved = self._model.solution()
+        return self._solution(self._solved)
+
+    def guess(self, prices: Floats, values: Floats) -> None:
+        """Let `estimate` start from these link prices and queue values, after a first `solve`."""
+        self._rough, links = PrimalDual(self._model, self._solved), np.flatnonzero(self._link_row >= 0)
+        self._rough.guess(self._link_row[links], -(prices * self._price_unit)[links])
+        self._rough.guess(self._queue_row, values * self._queue_unit)
+
+    def estimate(self, budget: Budget) -> Solution:
+        """A step towards the best solution, after a first `solve`. Its flows need not fit its schedule."""
+        self._rough = self._rough or PrimalDual(self._model, self._solved)
+        return self._solution(self._rough.advance(budget))
+
+    def realize(self, budget: Budget) -> Solution | None:
+        """The best solution among the columns of the last `estimate` and those of the last solution."""
+        allowed = np.zeros(len(self._model.present), dtype=bool)
+        allowed[: len(self._latest.reduced)] = self._latest.reduced <= 1
+        allowed[np.flatnonzero(self._solved.amounts)] = True
+        if (point := self._model.solve_among(allowed, budget)) is None:
+            return None
+        self._solved = point
+        return self._solution(point)
+
+    def _solution(self, point: Point) -> Solution:
+        self._latest = point
+        amounts, duals = point.amounts, np.append(point.duals, 0.0)
         own = amounts[1 : 1 + len(self.sizes)]
         flows = amounts[self._flow_column]
         flows = np.where(flows > TOLERANCE / 100, flows, 0.0) * self._flow_unit
@@ -219,17 +267,18 @@ class Program:
         flows[self._slot_xor] = 0.0
         filled = np.bincount(self._slot, flows[self._slot_user], len(self._slot_xor))
         np.maximum.at(flows, self._slot_xor, filled)
-        shares = amounts[self._scenario_column].tolist()
+        shares = amounts[self._scenario_column]
         return Solution(
-            value=-cost,
+            value=-point.cost,
             rates=self.sizes * (amounts[0] + np.where(own > 10 * TOLERANCE, own, 0.0)),
             flows=flows,
             loads=np.bincount(self._link, flows[self._user], len(self.channel)).astype(float),
-            schedule=[pair for pair in zip(shares, self._scenarios, strict=True) if pair[0] > 0],
+            schedule=[(float(shares[u]), self._scenarios[u]) for u in np.flatnonzero(shares).tolist()],
             values=duals[self._queue_row] / self._queue_unit,
             prices=np.maximum(-duals[self._link_row], 0.0) / self._price_unit,
             time_price=max(-float(duals[0]), 0.0),
             slot_prices=np.maximum(-duals[self._slot_row], 0.0) / self._flow_unit[self._slot_xor],
+            is_rough=point is not self._solved,
         )
 
     def prune(self, droppable: Flags | None = None) -> Indices:
@@ -239,11 +288,13 @@ class Program:
         """
         flows = np.zeros(0, dtype=int) if droppable is None else np.flatnonzero(droppable)
         present = self._model.present
-        if present.sum() > _CROWDED * self._model.height + _SPARE:
+        is_finishing = self._rough is not None and self._latest is self._solved
+        if present.sum() > (_CROWDED_AT_END if is_finishing else _CROWDED) * self._model.height + _SPARE:
             columns = np.r_[self._flow_column[flows], self._scenario_column[~self._lasting]]
-            columns = columns[present[columns] & (columns < len(self._reduced))]
-            columns = columns[self._reduced[columns] > 100 * TOLERANCE]
-            order = np.argsort(-self._reduced[columns], kind="stable")
+            reduced, needed = self._latest.reduced, np.flatnonzero(self._solved.amounts)
+            columns = np.setdiff1d(columns[present[columns] & (columns < len(reduced))], needed)
+            columns = columns[reduced[columns] > 100 * TOLERANCE]
+            order = np.argsort(-reduced[columns], kind="stable")
             self._model.drop(columns[order[: present.sum() // 3]])
         return flows[~present[self._flow_column[flows]]]
 

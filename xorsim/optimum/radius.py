@@ -12,18 +12,19 @@ from xorsim.network.scenario import Scenario
 
 # The radius shrinks until the graphs have at most this many entries, and a round of pricing this many steps.
 _MAX_ENTRIES, _MAX_STEPS = 2e7, 3e9
-# With more nodes than this, radius 1 is solved first, which soon gives a good code.
-_FEW_NODES = 12
 
-_NO_SEARCH = "The scenario is too large to search for codes, so the coded figures are those of routing."
+_NO_SEARCH = (
+    "The scenario is too large to search all of the paper's codes. The coded figures are those of next-hop "
+    "codes if these fit, and else those of routing."
+)
 
 
 class RadiusChoice(NamedTuple):
-    """`radius` is None if it excludes nothing. Each of `stages` says which nodes are near which."""
+    """`radius` is None if it excludes nothing. `near` says which nodes lie within it, if any search fits."""
 
     channel: Channel
     radius: int | None
-    stages: list[Flags]
+    near: Flags | None
     notes: list[str]
 
 
@@ -32,7 +33,7 @@ def choose_radius(scenario: Scenario, asked: int | None) -> RadiusChoice:
     try:
         channel = Channel(scenario)
     except InputError:
-        return RadiusChoice(Channel(scenario, width=1), None, [], [_NO_SEARCH])
+        return RadiusChoice(Channel(scenario, width=1), None, None, [_NO_SEARCH])
     count, sessions = len(scenario.nodes), len(scenario.sessions)
     degree = np.diff(channel.arrays.link_start) + scenario.hears.sum(axis=1)
 
@@ -41,8 +42,8 @@ def choose_radius(scenario: Scenario, asked: int | None) -> RadiusChoice:
         return bool(arcs + near.sum() * sessions <= _MAX_ENTRIES) and arcs * sessions**2 <= _MAX_STEPS
 
     everywhere = np.ones((count, count), dtype=bool)
-    if asked is None and count <= _FEW_NODES and fits(everywhere):
-        return RadiusChoice(channel, None, [everywhere], [])
+    if asked is None and fits(everywhere):
+        return RadiusChoice(channel, None, everywhere, [])
     hops = hop_distances(scenario)
     diameter = int(hops[hops < count].max())
     wanted = min(asked or diameter, diameter)
@@ -50,7 +51,6 @@ def choose_radius(scenario: Scenario, asked: int | None) -> RadiusChoice:
     while radius < wanted and fits(hops <= radius + 1):
         radius += 1
     if not radius:
-        return RadiusChoice(channel, None if wanted == diameter else wanted, [], [_NO_SEARCH])
+        return RadiusChoice(channel, None if wanted == diameter else wanted, None, [_NO_SEARCH])
     notes = [f"The network is too large to search for codes beyond radius {radius}."] * (radius < wanted)
-    stages = [hops <= h for h in sorted({1, radius})]
-    return RadiusChoice(channel, None if radius == diameter else radius, stages, notes)
+    return RadiusChoice(channel, None if radius == diameter else radius, hops <= radius, notes)

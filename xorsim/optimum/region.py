@@ -9,9 +9,10 @@ import numpy as np
 from xorsim.errors import InputError, check_choice
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.goals import Goal
+from xorsim.optimum.outcome import Outcome
 from xorsim.optimum.problem import Problem
 from xorsim.optimum.results import Point, RateRegion
-from xorsim.optimum.search import Outcome, maximize
+from xorsim.optimum.search import maximize
 from xorsim.optimum.solve import DEFAULT_WORK
 from xorsim.settings import Settings
 from xorsim.solver.budget import Budget

@@ -49,7 +49,7 @@ class Optimum:
     `routing` and `coded` are achieved. No factor passes their bounds in this class of `codes`, at this
     `width` and at this `radius`, which is None if it excludes nothing. `proved` says that every figure meets
     its bound. `measure` has the figures of an objective other than "scale", and the two codes are the best
-    for the objective.
+    for the objective. `partial` says that Ctrl-C ended the search.
     """
 
     routing: float
@@ -63,6 +63,7 @@ class Optimum:
     overhearing: str
     objective: str
     seed: int
+    partial: bool = False
     measure: Measure | None
     bottlenecks: tuple[Bottleneck, ...] = field(repr=False)
     notes: tuple[str, ...]
@@ -100,7 +101,7 @@ class Optimum:
     def summary(self) -> dict[str, Any]:
         """The figures as plain data, for JSON."""
         names = ["routing", "coded", "gain", "exact", "proved", "feasible", "routing_bound", "coded_bound"]
-        names += ["codes", "width", "radius", "overhearing", "objective", "seed"]
+        names += ["codes", "width", "radius", "overhearing", "objective", "seed", "partial"]
         sessions = zip(self.scenario.sessions, self.routing_code.rates, self.code.rates, strict=True)
         return {
             "name": self.scenario.name,

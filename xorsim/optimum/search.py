@@ -1,84 +1,27 @@
 """Column generation: solve, add the flows and transmit scenarios that the prices call for, and repeat."""
 
 import math
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
-from xorsim.arrays import Floats
-from xorsim.coding.code import Code
-from xorsim.coding.flows import Flow
-from xorsim.optimum.assembly import assembled, fitted
+from xorsim.optimum.bounds import Bounds
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.program import Program, Solution
+from xorsim.optimum.outcome import Dual, Flows, GeneratedSource, Outcome, Report
+from xorsim.optimum.program import Solution
 from xorsim.optimum.schedules import Schedules
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import SolverError
 
-# A bound this close to the solution counts as meeting it.
-EXACT = 1e-7
-
-# Bounds are worked out once in this many rounds, from a running average that keeps this share each round.
-_BOUND_EVERY, _MEMORY = 4, 0.9
-
-
-class PricingResult(NamedTuple):
-    """How many columns were added, and link prices at which session c costs at least `values[c]` a unit."""
-
-    added: int
-    prices: Floats
-    values: Floats | None
-
-
-class Flows(Protocol):
-    """The flow columns of a program."""
-
-    program: Program
-
-    def extend(self, solution: Solution, budget: Budget) -> PricingResult:
-        """Add columns that may improve on `solution`."""
-
-    def floor(self, prices: Floats) -> Floats:
-        """The least that a unit of each session can cost at these prices, or less."""
-
-    def flows(self, solution: Solution) -> list[Flow]:
-        """The operations that `solution` stands for."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """The best solution found, an upper bound on the goal, and the solver's complaint if it had one.
-
-    If `confined`, the source lacks some moves of the problem, so a further search on it proves nothing.
-    """
-
-    source: Flows
-    solution: Solution
-    bound: float = math.inf
-    failure: str | None = None
-    confined: bool = False
-    prices: Floats | None = None  # those that prove the bound, where they are not the solution's own
-
-    def within(self, gap: float) -> bool:
-        """Whether the bound is within this share of the solution."""
-        return self.bound - self.solution.value <= max(gap, EXACT) * abs(self.solution.value)
-
-    @property
-    def proved(self) -> bool:
-        """Whether the solution is proved optimal."""
-        return self.within(0.0)
-
-    @property
-    def rates(self) -> Floats:
-        """The rates of `code`."""
-        found = self.solution
-        return found.rates * fitted(self.source.program.channel, found.loads, found.schedule)[1]
-
-    @cached_property
-    def code(self) -> Code:
-        """The code that the solution stands for."""
-        found, channel = self.solution, self.source.program.channel
-        return assembled(channel, found.rates, self.source.flows(found), found.loads, found.schedule)
+# Exact rounds have the first of the work, which ends most searches on small networks.
+_FIRST_WORK = 0.15
+# From a given dual they have up to this much, while the simplex method takes at most this share of a round.
+_TRIAL_WORK, _TRIAL_SHARE = 4.0, 1 / 3
+# A stretch of rough rounds adds this share to the work so far, or this many times that of summing it up.
+_GROWTH, _SUMMINGS = 0.3, 4
+# A change of less than this share of the value is slight, and prices that promise this gap are near enough.
+_SLIGHT, _NEAR = 2e-4, 0.02
+# Exact rounds get this many times a stretch's work if it gained nothing, and if nothing is left to gain.
+_IF_STALLED, _IF_CONVERGED = 3, 20
 
 
 def maximize(
@@ -89,88 +32,140 @@ def maximize(
     Returns None if not even the present columns are solved by then. If the solver fails, the outcome is the
     best so far, which may be `start`; with neither, SolverError is raised.
     """
-    program = source.program
-    program.aim(goal)
-    schedules = Schedules(program)
-    bounds = _Bounds(source, schedules)
-    searching, best = budget.part(0.9), None
-    try:
-        while solution := program.solve(searching):
-            best = Outcome(source, solution, bounds.proved)
-            if best.within(gap) or searching.spent:
-                break
-            prices = schedules.raised(solution)
-            priced = source.extend(replace(solution, prices=prices), searching)
-            bounds.note(prices, priced, searching)
-            best = replace(best, bound=bounds.proved)
-            if replace(best, bound=bounds.tentative).within(gap):
-                best = replace(best, bound=bounds.settled(searching.part(0.1)))
-            if best.within(gap) or searching.spent:
-                break
-            if not schedules.extend(solution, searching, thorough=not priced.added) and not priced.added:
-                if schedules.exhausted:
-                    return replace(best, bound=solution.value)
-                break
-    except SolverError as error:
-        if best is None:
-            if start is None:
+    return Search(source, goal).run(budget, gap, start)
+
+
+class Search:
+    """The search of `maximize`, which can be resumed. `report` is told of the value and the bound.
+
+    Exact rounds solve the program by the simplex method, and only they end in a proof. Rough rounds just step
+    towards its solution, but their prices are steady and so call for far better columns. A long search takes
+    turns at the two.
+    """
+
+    def __init__(self, source: Flows, goal: Goal, report: Report | None = None) -> None:
+        self.source, self._report = source, report
+        source.program.aim(goal)
+        self._schedules = Schedules(source.program)
+        self.bounds = Bounds(source.program, self._schedules, source.floor)
+        self._best: Outcome | None = None
+        self._work = 0.0
+        self._exact_until = _FIRST_WORK if isinstance(source, GeneratedSource) else math.inf
+        self._is_on_trial = self.is_paused = self.has_ended = False
+        self.seeks_proof = True  # If not, the search ends once it seems to be at the optimum.
+
+    def start_from(self, guess: Callable[[Budget], Sequence[Dual]], budget: Budget) -> None:
+        """Solve once, and take in the duals of `guess`, which also tells the program where to start."""
+        budget = budget.watched(self._count)
+        if self._solve(self.source.program.solve, budget):
+            self.bounds.offer(guess(budget), budget)
+            self.bounds.settle(budget.capped(self._allowance), self._work)
+            self._exact_until, self._is_on_trial = _TRIAL_WORK, True
+
+    def run(
+        self, budget: Budget, gap: float, start: Outcome | None = None, pause: float = math.inf
+    ) -> Outcome | None:
+        """Go on as `maximize` does, or until the first exact solution after the work `pause`."""
+        searching, self.is_paused = budget.part(0.95).watched(self._count), False
+        try:
+            while not (self._is_within(gap) or searching.spent or self.has_ended):
+                if self._best and searching.used >= pause:
+                    self.is_paused = True
+                    return self._outcome()
+                if self._best and self._work >= self._exact_until and self._has_room_to_sum_up(searching):
+                    self._rough_rounds(self._best.solution.value, searching, gap)
+                elif not self._exact_round(searching, gap):
+                    break
+        except SolverError as error:
+            self.has_ended = True
+            if (failed := self._outcome() or start) is None:
                 raise
-            return replace(start, failure=str(error))
-        best = replace(best, failure=str(error))
-    if best is None:
-        return None
-    if not best.within(gap):
-        best = replace(best, bound=bounds.settled(budget))
-    return replace(best, prices=bounds.prices if best.proved else None)
+            self._best = replace(failed, failure=str(error))
+        if self._best and not self._is_within(gap) and not budget.stop.is_set():
+            self.bounds.settle(budget.capped(self._allowance), self._work)
+        return self._outcome()
 
+    def _exact_round(self, budget: Budget, gap: float) -> bool:
+        """Solve and extend the program, and say whether the budget let it be solved."""
+        started = self._work
+        if (solution := self._solve(self.source.program.solve, budget)) is None:
+            return False
+        solving = self._work - started
+        if self._is_within(gap) or budget.spent:
+            return True
+        if not (self._extend(solution, budget, gap) or self._is_within(gap) or budget.spent):
+            self.has_ended = not self._schedules.search(solution, budget.capped(self._allowance))
+            if self._schedules.exhausted:
+                self._best = Outcome(self.source, solution, solution.value)
+        if self._is_on_trial and solving > _TRIAL_SHARE * (self._work - started):
+            self._exact_until = 0.0
+        return True
 
-class _Bounds:
-    """The least upper bound proved so far, and a lower one that awaits a long search of scenarios."""
+    def _rough_rounds(self, last: float, budget: Budget, gap: float) -> None:
+        """A stretch of rough rounds, and the exact solve that sums it up. `last` is the value so far."""
+        program, bounds, slight = self.source.program, self.bounds, _SLIGHT * abs(last)
+        stretch = budget.capped(max(self._allowance, _SUMMINGS * program.work_to_realize))
+        was_left, self._is_on_trial = bounds.latest - last, False
+        while not self._is_within(gap):
+            rough = program.estimate(stretch)
+            if stretch.spent or not self._has_room_to_sum_up(budget):
+                break
+            self._extend(rough, stretch, gap)
+            has_arrived = abs(bounds.tentative - rough.value) < max(gap / 2 * abs(last), slight)
+            if has_arrived and rough.value > last + slight and stretch.used > program.work_to_realize:
+                break
+        if solution := self._solve(program.realize, budget):
+            left = bounds.latest - solution.value
+            if self._schedules.is_hard:
+                # Exact rounds are of no use while the best transmit scenario cannot be proved.
+                if left < _NEAR * abs(last) and solution.value < last + 10 * slight:
+                    self._press_for_a_bound(budget)
+            elif solution.value < last + slight and (left < 5 * slight or left > 0.8 * was_left):
+                self._exact_until = self._work + stretch.used * (
+                    _IF_CONVERGED if left < 5 * slight else _IF_STALLED
+                )
 
-    def __init__(self, source: Flows, schedules: Schedules) -> None:
-        self._source, self._schedules, self._goal = source, schedules, source.program.goal
-        self.proved = self.tentative = self._goal.ceiling
-        self._pending: tuple[Floats, Floats] | None = None
-        self._offered: tuple[Floats, Floats] | None = None
-        self._blend: tuple[Floats, Floats] | None = None
-        self._average: Floats | None = None
-        self._rounds = 0
-        self.prices: Floats | None = None
+    def _press_for_a_bound(self, budget: Budget) -> None:
+        """The prices are about as good as they will be, so a long search of scenarios is worth its work."""
+        self.has_ended = not self.seeks_proof
+        if self.seeks_proof:
+            self.bounds.settle(budget.part(0.8).capped(self._work), self._work)
 
-    def note(self, prices: Floats, priced: PricingResult, budget: Budget) -> None:
-        """Take in a round's prices. Their averages swing less, and so prove more than any one round."""
-        self._average = prices if self._average is None else _MEMORY * self._average + (1 - _MEMORY) * prices
-        if priced.values is not None:
-            self._offered = priced.prices, priced.values
-            old = self._blend or self._offered
-            self._blend = 0.7 * old[0] + 0.3 * priced.prices, 0.7 * old[1] + 0.3 * priced.values
-        self._rounds += 1
-        if self._rounds % _BOUND_EVERY == 0:
-            self._consider_all(budget)
+    def _extend(self, solution: Solution, budget: Budget, gap: float) -> bool:
+        """Add the columns that are quick to find, and say whether there may be more."""
+        assert self._best is not None
+        solution_raised = replace(solution, prices=self._schedules.raised(solution))
+        priced = self.source.extend(solution_raised, budget)
+        was_cut_short = budget.spent
+        self.bounds.note(solution_raised, priced.duals, budget)
+        if self.bounds.is_due(self._work) or replace(self._best, bound=self.bounds.tentative).within(gap):
+            self.bounds.settle(budget.capped(self._allowance / 2), self._work)
+        return self._schedules.propose(solution, budget) or priced.added > 0 or was_cut_short
 
-    def settled(self, budget: Budget) -> float:
-        """The bound, after a thorough search."""
-        self._consider_all(budget)
-        if self._pending and self.tentative < self.proved:
-            self._consider(*self._pending, budget, thorough=True)
-        self.tentative, self._pending = self.proved, None
-        return self.proved
+    def _solve(self, solve: Callable[[Budget], Solution | None], budget: Budget) -> Solution | None:
+        if solution := solve(budget):
+            self._best = Outcome(self.source, solution)
+        return solution
 
-    def _consider_all(self, budget: Budget) -> None:
-        if self._average is not None:
-            self._consider(self._average, self._source.floor(self._average), budget)
-        if self._offered and self._blend:
-            self._consider(*self._offered, budget)
-            self._consider(*self._blend, budget)
-        self._offered = None
+    def _outcome(self) -> Outcome | None:
+        if self._best is None or self._best.proved:
+            return self._best
+        best = replace(self._best, bound=min(self._best.bound, self.bounds.proved))
+        return replace(best, prices=self.bounds.prices) if best.proved else best
 
-    def _consider(self, prices: Floats, values: Floats, budget: Budget, thorough: bool = False) -> None:
-        worth = values * self._source.program.sizes
-        tentative, proved = (
-            self._goal.bound(worth, x) for x in self._schedules.income(prices, budget, thorough)
-        )
-        if proved < self.proved:
-            self.proved, self.prices = proved, prices
-        if not thorough and tentative < min(self.tentative, self.proved):
-            self.tentative, self._pending = tentative, (prices, values)
-        self.tentative = min(self.tentative, self.proved)
+    def _is_within(self, gap: float) -> bool:
+        best = self._outcome()
+        if best and self._report:
+            self._report(best.solution.value, best.bound)
+        return best is not None and best.within(gap)
+
+    def _has_room_to_sum_up(self, budget: Budget) -> bool:
+        return min(budget.work, budget.seconds) > 2 * self.source.program.work_to_realize
+
+    @property
+    def _allowance(self) -> float:
+        """The work for a stretch of rough rounds, or for a thorough search of scenarios."""
+        return max(_FIRST_WORK, _GROWTH * self._work)
+
+    def _count(self, work: float) -> None:
+        self._work += work

@@ -8,24 +8,28 @@ import numpy as np
 
 from xorsim.arrays import Floats
 from xorsim.coding.code import Code
-from xorsim.errors import check_choice, check_number
+from xorsim.errors import check_choice
+from xorsim.interrupts import deferred_interrupt
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.energy import energy_of, link_powers
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.min_cost import cheapest
+from xorsim.optimum.outcome import Outcome, Report
 from xorsim.optimum.problem import Problem
 from xorsim.optimum.results import FEASIBLE, MEASURES, Bottleneck, Measure, Optimum
-from xorsim.optimum.search import Outcome
 from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
 
 OBJECTIVES = ("scale", *MEASURES)
 
 # The work allowed when no time limit is given, in nominal seconds.
-DEFAULT_WORK = 90.0
-# The most of it that goes to the fewest transmissions, once the rates are found.
-_TIDY_WORK = 15.0
+DEFAULT_WORK = 55.0
+# The most of it that goes to the fewest transmissions, once the rates are found: with no gap, and with one.
+_TIDY_WORK, _TIDY_WORK_WITH_GAP = 6.0, 0.5
+# A load needs only a gap. It first tries this long for a proof, and then allows this much work.
+_QUICK_PROOF, _LOAD_WORK = 1.0, 20.0
 
+OnBounds = Callable[[str, float, float], None]
 _Pair = tuple[Outcome, Outcome]  # without and with coding
 
 
@@ -43,6 +47,7 @@ def find_optimum(
     tidy: bool = True,
     method: str = "generated",
     progress: Callable[[int, int], None] | None = None,
+    on_bounds: OnBounds | None = None,
 ) -> Optimum:
     """Solve the linear program without and with coding.
 
@@ -51,20 +56,46 @@ def find_optimum(
     `tidy=False` skips the search for the fewest transmissions among equal codes. `method="written"` solves
     the program with every move written out. `seed` draws the shadowing. `codes="auto"` means the paper's
     class, unless `width` is over 2.
+
+    `on_bounds` is told "routing" or "coded", the best scale so far and its bound, whenever either improves.
+    After Ctrl-C the result has the best codes so far, and is marked `partial`.
     """
-    check_choice(objective, OBJECTIVES, "objective")
-    check_number(gap, "gap", least=0, below=1)
     budget = Budget.of(time_limit, DEFAULT_WORK)
     if progress:
         budget.report_to(progress)
-    settings = Settings(codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed)
+    settings = Settings(codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed, gap=gap)
+    check_choice(objective, OBJECTIVES, "objective")
     problem = Problem(scenario, settings, method)
-    rates = np.array([session.rate for session in scenario.sessions], dtype=float)
+    tidy_work = _TIDY_WORK_WITH_GAP if gap else math.inf if time_limit else _TIDY_WORK
+    with deferred_interrupt() as budget.stop:
+        return _optimum(problem, budget, gap, tidy_work if tidy else 0.0, objective, on_bounds)
+
+
+def optimum_for_load(scenario: Scenario, settings: Settings, *, tidy: bool = False) -> Optimum:
+    """The optimum to which `load` refers: proved if that is quick, and else within the settings' gap."""
+    problem, tidy_work = Problem(scenario, settings), _TIDY_WORK if tidy else 0.0
+    if not settings.gap:
+        return _optimum(problem, Budget.of(None, DEFAULT_WORK), 0.0, tidy_work)
+    quick = _optimum(problem, Budget.of(None, _QUICK_PROOF), 0.0, tidy_work)
+    return quick if quick.proved else _optimum(problem, Budget.of(None, _LOAD_WORK), settings.gap, tidy_work)
+
+
+def _optimum(
+    problem: Problem,
+    budget: Budget,
+    gap: float,
+    tidy_work: float,
+    objective: str = "scale",
+    on_bounds: OnBounds | None = None,
+) -> Optimum:
+    settings = problem.settings
+    rates = np.array([session.rate for session in problem.scenario.sessions], dtype=float)
     # The scale that is reached if the sessions take turns on their best single paths.
     unit = 1 / float((rates / problem.alone).sum())
 
-    share = 0.4 if objective != "scale" else 0.85 if tidy else 1.0
-    scaled = best = _both(problem, rates * unit, Goal(common=1.0), budget.part(share), gap)
+    share = 0.4 if objective != "scale" else 0.92 if tidy_work else 1.0
+    reports = [on_bounds and _reporter(on_bounds, kind, unit) for kind in ("routing", "coded")]
+    scaled = best = _both(problem, rates * unit, Goal(common=1.0), budget.part(share), gap, *reports)
     routing, coded = (float(np.min(found.rates / rates)) for found in scaled)
     coded = max(coded, routing)
     stages, measure, notes = [*scaled], None, []
@@ -77,15 +108,16 @@ def find_optimum(
         if measure.routing is None:
             which = "without coding" if measure.coded else "with or without coding"
             notes.append(f"No code was found for these rates {which}; that of the largest scale stands in.")
-    if tidy and objective in ("scale", "throughput"):
+    if tidy_work and objective in ("scale", "throughput"):
         sends = np.ones(len(problem.channel))
-        budget = budget.part(1.0 if time_limit else min(_TIDY_WORK / max(budget.work, 1.0), 1.0))
-        routed = cheapest(best[0], sends, budget.part(0.3), gap)[0]
-        best = routed, cheapest(best[1], sends, budget, gap, like=routed)[0]
+        tidying = budget.capped(tidy_work)
+        routed = cheapest(best[0], sends, tidying.part(0.3), gap)[0]
+        best = routed, cheapest(best[1], sends, tidying, gap, like=routed)[0]
         if not all(found.within(gap) for found in best):
             notes.append("A code of the same rates may need fewer transmissions: that search was cut short.")
 
     proved = all(found.proved for found in stages)
+    lifted = problem.narrowings if objective == "scale" and _meets_the_outer_bound(problem, scaled) else []
     optimum = Optimum(
         routing=routing,
         coded=coded,
@@ -93,11 +125,12 @@ def find_optimum(
         coded_bound=_bound(scaled[1], coded, unit),
         proved=proved,
         codes=problem.codes,
-        width=width,
-        radius=problem.radius,
-        overhearing=overhearing,
+        width=settings.width,
+        radius=None if lifted else problem.radius,
+        overhearing=settings.overhearing,
         objective=objective,
-        seed=seed,
+        seed=settings.seed,
+        partial=budget.stop.is_set(),
         measure=measure,
         bottlenecks=_bottlenecks(scaled[1]),
         notes=(),
@@ -105,13 +138,42 @@ def find_optimum(
         routing_code=best[0].code,
     )
     if not proved:
-        notes.insert(0, _unproved(optimum, stages, _cause(problem, stages, gap, time_limit)))
-    return replace(optimum, notes=(*problem.notes, *notes))
+        notes.insert(0, _unproved(optimum, stages, _cause(problem, stages, gap, budget)))
+    return replace(optimum, notes=(*(note for note in problem.notes if note not in lifted), *notes))
 
 
-def _both(problem: Problem, sizes: Floats, goal: Goal, budget: Budget, gap: float) -> _Pair:
-    routed = problem.routed(sizes, goal, budget.part(0.45), gap)
-    return routed, problem.coded(routed, goal, budget, gap)
+def _both(
+    problem: Problem,
+    sizes: Floats,
+    goal: Goal,
+    budget: Budget,
+    gap: float,
+    report_routed: Report | None = None,
+    report_coded: Report | None = None,
+) -> _Pair:
+    routed = problem.routed(sizes, goal, budget.part(0.2), gap, report_routed)
+    return routed, problem.coded(routed, goal, budget, gap, report_coded)
+
+
+def _meets_the_outer_bound(problem: Problem, scaled: _Pair) -> bool:
+    """Whether a search that had to be narrowed has lost nothing by that."""
+    if not problem.narrowings:
+        return False
+    bound = problem.outer_bound(scaled[0], Goal(common=1.0), Budget.of(None, 1.0))
+    return replace(scaled[1], bound=bound).proved
+
+
+def _reporter(on_bounds: OnBounds, kind: str, unit: float) -> Report:
+    """A report that passes on only what is news, as scales."""
+    known = 0.0, math.inf
+
+    def report(value: float, bound: float) -> None:
+        nonlocal known
+        if (now := (max(value, known[0]), min(bound, known[1]))) != known:
+            known = now
+            on_bounds(kind, now[0] * unit, max(now) * unit)
+
+    return report
 
 
 def _bound(found: Outcome, achieved: float, unit: float) -> float | None:
@@ -167,18 +229,20 @@ def _bottlenecks(found: Outcome) -> tuple[Bottleneck, ...]:
     )
 
 
-def _cause(problem: Problem, stages: list[Outcome], gap: float, time_limit: float | None) -> str:
+def _cause(problem: Problem, stages: list[Outcome], gap: float, budget: Budget) -> str:
     """Why the search stopped without a proof."""
     for found in stages:
         if found.failure:
             return f"early, because {found.failure}"
-    if not problem.searchable:
-        return "at routing"
+    if budget.stop.is_set():
+        return "at Ctrl-C"
     if all(found.within(gap) for found in stages):
-        return f"within the gap of {100 * gap:g}% that was asked for"
-    if time_limit is None:
-        return "at its default limit on work (a long `time_limit` lifts that)"
-    return f"at the time limit of {time_limit:g} s"
+        return f"within a gap of {100 * gap:g}% (`gap=0` asks for a proof)"
+    if not problem.searchable:
+        return "short of the paper's codes"
+    if budget.time_limit is None:
+        return "at its limit on work (the optimum's `time_limit` lifts that)"
+    return f"at the time limit of {budget.time_limit:g} s"
 
 
 def _unproved(optimum: Optimum, stages: list[Outcome], cause: str) -> str:

@@ -16,8 +16,9 @@ from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.assembly import Schedule
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.next_hop.arc_flow import NextHopArcFlows
+from xorsim.optimum.outcome import Dual, Flows, Outcome, PricingResult
 from xorsim.optimum.program import ColumnBlock, Program, Rates, Solution
-from xorsim.optimum.search import Flows, Outcome, PricingResult, maximize
+from xorsim.optimum.search import maximize
 from xorsim.solver.budget import Budget
 
 _WORK = 60.0
@@ -109,7 +110,7 @@ class _Loads:
 
     def extend(self, solution: Solution, budget: Budget) -> PricingResult:
         self.program.prune()
-        return PricingResult(0, solution.prices, solution.prices[self._links])
+        return PricingResult(0, [Dual(solution.prices, solution.prices[self._links])])
 
     def floor(self, prices: Floats) -> Floats:
         return prices[self._links]

@@ -8,7 +8,7 @@ from xorsim.coding.code import Code
 from xorsim.errors import InputError
 from xorsim.network.media.shannon import Shannon
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.solve import find_optimum
+from xorsim.optimum.solve import optimum_for_load
 from xorsim.packets.published import with_single_payloads
 from xorsim.settings import Settings
 
@@ -33,14 +33,7 @@ class Offer:
 
 def offer_for_scenario(scenario: Scenario, settings: Settings) -> Offer:
     """The scenario's best code. `settings.load` refers to the coded optimum, with coding off too."""
-    optimum = find_optimum(
-        scenario,
-        codes=settings.codes,
-        width=settings.width,
-        radius=settings.radius,
-        overhearing=settings.overhearing,
-        seed=settings.seed,
-    )
+    optimum = optimum_for_load(scenario, settings, tidy=True)
     code = optimum.code if settings.coding else optimum.routing_code
     full_load = 1.0 if settings.coding else optimum.routing / optimum.coded
     scenario = scenario.realized(settings.seed)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from xorsim.acceleration.kernels import EntryKernel, kernel
-from xorsim.arrays import Floats
+from xorsim.arrays import Floats, Ints
 from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import LISTED, PROTOCOL, MediumArrays
 from xorsim.scheduling.branch_and_bound import branch_and_bound
@@ -81,6 +81,9 @@ class MaxWeightScheduler(Scheduler):
         self._search = new_search(medium)
         self._choose = _choose_scenario.bound(medium, self._search)
         self._choose_afresh = _choose_scenario.bound(medium, self._search._replace(memory=new_memory(0, 0)))
+        self._start = new_memory(len(medium.snr), 1)
+        self._choose_near = _choose_scenario.bound(medium, self._search._replace(memory=self._start))
+        self._peak = medium.peak
         self._contenders = _Contenders(medium) if medium.rate_table.size else None
         searched = 0 if medium.rule == LISTED else min(self.senders, 30) ** 2 * self.senders * 8
         self._steps = searched + 2 * (len(channel) + len(medium.listed_link))
@@ -92,6 +95,13 @@ class MaxWeightScheduler(Scheduler):
     def best(self, weights: Floats, effort: int = UNLIMITED) -> TransmitScenario:
         """The best transmit scenario that this effort finds. No other call bears on it, nor it on them."""
         return self._found(self._choose_afresh, weights, effort)
+
+    def near(self, weights: Floats, links: Ints, rates: Floats) -> TransmitScenario:
+        """What local search makes of the transmit scenario that has these links at these rates."""
+        start, count = self._start, len(links)
+        start.size[0], start.links[0, :count], start.rates[0, :count] = count, links, rates
+        start.peak_sum[0] = np.cumsum(self._peak)[-1]
+        return self._found(self._choose_near, weights, 0)
 
     def _found(
         self, choose: Callable[..., tuple[int, bool]], weights: Floats, effort: int

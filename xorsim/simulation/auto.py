@@ -89,22 +89,22 @@ def _choose_codes(
         return next_hop, optimum, "One session has nothing to be coded with."
     if widest_that_fits(scenario, 2, QUICK_ENTRIES) < 2:
         if optimum is None and wanted:
-            found = find_bounds(scenario, radius=1)
+            found = find_bounds(scenario, asked.gap, radius=1)
             optimum = replace(found, coded=found.routing, exact=False)
         caveat = "Codes would have too many moves here, though they may carry up to twice as much."
         return next_hop.updated(coding=False), optimum, caveat
     if scenario.medium.derives_links or not wanted:
         return next_hop, optimum, _OTHERS
-    optimum = optimum or _best_class(scenario)
+    optimum = optimum or _best_class(scenario, asked.gap)
     if optimum.codes == "paper":
         caveat = "Next-hop codes would lose their gain."
         return asked.updated(codes="paper", radius=optimum.radius or len(scenario.nodes)), optimum, caveat
     return next_hop, optimum, "No code of the paper carries more." if optimum.exact else _OTHERS
 
 
-def _best_class(scenario: Scenario) -> OptimumBounds:
+def _best_class(scenario: Scenario, gap: float) -> OptimumBounds:
     """On listed links, such as wires, a gain tends to need remedies. Find the least radius that has it."""
-    paper, next_hop = find_bounds(scenario), find_bounds(scenario, codes="next-hop")
+    paper, next_hop = find_bounds(scenario, gap), find_bounds(scenario, gap, codes="next-hop")
     if paper.coded < WORTHWHILE * next_hop.coded:
         exact = paper.exact and paper.coded <= (1 + 1e-6) * next_hop.coded
         return replace(next_hop, exact=exact, notes=paper.notes)
@@ -112,7 +112,7 @@ def _best_class(scenario: Scenario) -> OptimumBounds:
     for radius in range(1, len(scenario.nodes)):
         if count_moves(scenario, radius) > 4 * ROOMY_MOVES:
             break
-        if (near := find_bounds(scenario, radius=radius)).coded >= WORTHWHILE * best.coded:
+        if (near := find_bounds(scenario, gap, radius=radius)).coded >= WORTHWHILE * best.coded:
             best = near
         if paper.coded < WORTHWHILE * best.coded:
             return best

@@ -1,9 +1,13 @@
 """The optimum that a run is measured against, and the rates that `load` gives."""
 
+from dataclasses import replace
+from typing import Any
+
 from xorsim.coding.table import default_radius
 from xorsim.network.scenario import Scenario
+from xorsim.optimum.problem import MEAN_NETWORK
 from xorsim.optimum.results import OptimumBounds
-from xorsim.optimum.solve import find_optimum
+from xorsim.optimum.solve import optimum_for_load
 from xorsim.settings import Settings
 
 # Without a load, the optimum is found only up to this many nodes times sessions.
@@ -18,22 +22,21 @@ def is_wanted(scenario: Scenario, settings: Settings) -> bool:
 def bounds_for(scenario: Scenario, settings: Settings) -> OptimumBounds:
     """Both optima for a run. One without coding has its twin's, so that both face the same traffic."""
     if settings.is_next_hop:
-        return find_bounds(scenario, codes="next-hop", width=settings.width)
+        return find_bounds(scenario, settings.gap, codes="next-hop", width=settings.width)
     radius = settings.radius or default_radius(scenario, settings.overhearing)
-    return find_bounds(scenario, radius=radius, overhearing=settings.overhearing)
+    return find_bounds(scenario, settings.gap, radius=radius, overhearing=settings.overhearing)
 
 
-def find_bounds(
-    scenario: Scenario,
-    *,
-    codes: str = "paper",
-    width: int = 2,
-    radius: int | None = None,
-    overhearing: str = "tagged",
-) -> OptimumBounds:
-    """Both optima in this class of codes."""
-    found = find_optimum(
-        scenario, codes=codes, width=width, radius=radius, overhearing=overhearing, tidy=False
-    )
+def find_bounds(scenario: Scenario, gap: float, *, codes: str = "paper", **model: Any) -> OptimumBounds:
+    """Both optima in this class of codes. `model` may have a `width`, a `radius` or an `overhearing`."""
+    found = optimum_for_load(scenario, Settings(gap=gap, codes=codes, **model))
     figures = found.routing, found.coded, found.routing_bound, found.coded_bound
     return OptimumBounds(*figures, found.exact, found.notes, codes, found.radius)
+
+
+def noted_for(optimum: OptimumBounds, scenario: Scenario) -> OptimumBounds:
+    """An optimum that was found for the same network under other conditions, with the note that fits here."""
+    if (MEAN_NETWORK in optimum.notes) == scenario.varies:
+        return optimum
+    others = (note for note in optimum.notes if note != MEAN_NETWORK)
+    return replace(optimum, notes=(*others, *[MEAN_NETWORK] * scenario.varies))

@@ -1,12 +1,10 @@
 """A whole run, with progress, that Ctrl-C cuts short without losing it."""
 
-import signal
-import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
+from xorsim.interrupts import deferred_interrupt
 from xorsim.network.scenario import Scenario
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.simulation import Simulation
@@ -27,7 +25,7 @@ def run(scenario: Scenario, *, progress: Progress | None = None, **options: Any)
 def finish(simulation: Simulation, progress: Progress | None = None) -> RunResult:
     """Advance `simulation` until it is finished or interrupted."""
     rounds = 1
-    with _deferred_interrupt() as interrupted:
+    with deferred_interrupt() as interrupted:
         while not simulation.finished and not interrupted.is_set():
             started = time.perf_counter()
             simulation.advance(min(rounds, simulation.planned_rounds - simulation.round))
@@ -37,23 +35,3 @@ def finish(simulation: Simulation, progress: Progress | None = None) -> RunResul
             if progress:
                 progress(simulation.round, simulation.expected_rounds)
     return simulation.result()
-
-
-@contextmanager
-def _deferred_interrupt() -> Iterator[threading.Event]:
-    """Turn the first Ctrl-C into a flag, so that no round is left half done. A second one acts as usual."""
-    interrupted = threading.Event()
-    usual = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(usual):
-        yield interrupted
-        return
-
-    def defer(_signal: int, _frame: object) -> None:
-        interrupted.set()
-        signal.signal(signal.SIGINT, usual)
-
-    signal.signal(signal.SIGINT, defer)
-    try:
-        yield interrupted
-    finally:
-        signal.signal(signal.SIGINT, usual)

@@ -22,7 +22,7 @@ from xorsim.simulation.auto import as_chosen, choose
 from xorsim.simulation.compiled.engine import CompiledEngine
 from xorsim.simulation.conditions import Conditions
 from xorsim.simulation.engine import Engine, Model, why_not_compiled
-from xorsim.simulation.load import SMALL, bounds_for, is_wanted
+from xorsim.simulation.load import SMALL, bounds_for, is_wanted, noted_for
 from xorsim.simulation.node import Node
 from xorsim.simulation.picks import Pick, last_picks, recent_scenarios, timeline
 from xorsim.simulation.result import RunResult, custom_parts
@@ -85,7 +85,7 @@ class Simulation:
             optimum = bounds_for(scenario, settings)
             if settings.is_next_hop and not asked.is_next_hop:
                 optimum = as_chosen(optimum, scenario)
-        self._optimum = optimum
+        self._optimum = optimum and noted_for(optimum, scenario)
         self._scale = settings.load * optimum.coded if optimum and settings.load is not None else 1.0
         self._table = table = table.scaled(self._scale)
 

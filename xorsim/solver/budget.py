@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from threading import Event
 
 from xorsim.acceleration.kernels import clock
 from xorsim.errors import check_number
@@ -15,6 +16,9 @@ class Budget:
     deadline: float
     work: float
     on_charge: Callable[[float], None] | None = None
+    stop: Event = field(default_factory=Event)  # once this is set, no time is left
+    used: float = 0.0
+    time_limit: float | None = None  # the seconds that were given to `of`
 
     @classmethod
     def of(cls, time_limit: float | None, work: float) -> "Budget":
@@ -22,12 +26,12 @@ class Budget:
         if time_limit is None:
             return cls(math.inf, work)
         check_number(time_limit, "The time limit", above=0)
-        return cls(clock() + time_limit, math.inf)
+        return cls(clock() + time_limit, math.inf, time_limit=time_limit)
 
     @property
     def seconds(self) -> float:
         """The time left."""
-        return max(self.deadline - clock(), 0.0)
+        return 0.0 if self.stop.is_set() else max(self.deadline - clock(), 0.0)
 
     @property
     def spent(self) -> bool:
@@ -36,11 +40,25 @@ class Budget:
 
     def part(self, share: float) -> "Budget":
         """A share of what is left. What it does not use stays here."""
-        return Budget(clock() + share * self.seconds, share * self.work, self.charge)
+        return Budget(clock() + share * self.seconds, share * self.work, self.charge, self.stop)
+
+    def capped(self, work: float) -> "Budget":
+        """What is left, but no more than this much work."""
+        return Budget(self.deadline, min(work, self.work), self.charge, self.stop)
+
+    def watched(self, watch: Callable[[float], None]) -> "Budget":
+        """What is left, with `watch` told of all the work that is charged to it."""
+
+        def charge(work: float) -> None:
+            watch(work)
+            self.charge(work)
+
+        return Budget(self.deadline, self.work, charge, self.stop)
 
     def charge(self, work: float) -> None:
         """Count work as done."""
         self.work -= work
+        self.used += work
         if self.on_charge:
             self.on_charge(work)
 

@@ -1,10 +1,11 @@
 """A sparse program on HiGHS that grows and shrinks between solves."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 from xorsim.arrays import Flags, Floats
 from xorsim.solver.budget import Budget
@@ -13,13 +14,35 @@ TOLERANCE = 1e-9
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _STATUS, _ERROR = highspy.HighsModelStatus, highspy.HighsStatus.kError
-_MOST_STEPS = 2**31 - 1
+_MOST_STEPS, _MANY_STEPS = 2**31 - 1, 400
+# With more rows than this, the interior point method is the quicker from a cold start.
+_TALL = 2_500
 
 Indices = NDArray[np.integer[Any]]
 
 
 class SolverError(RuntimeError):
     """HiGHS could not solve a program that has a solution."""
+
+
+class Point(NamedTuple):
+    """A cost, the amount and reduced cost of each column ever added, and each row's dual value."""
+
+    cost: float
+    amounts: Floats
+    reduced: Floats
+    duals: Floats
+
+
+class ProgramArrays(NamedTuple):
+    """The present columns. A row is an equation if it has a lower bound."""
+
+    matrix: csc_array
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    row_lower: Floats
+    row_upper: Floats
 
 
 class Model:
@@ -29,7 +52,7 @@ class Model:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._set(output_flag=False, threads=1, small_matrix_value=1e-12, large_matrix_value=1e100)
         self._set(primal_feasibility_tolerance=TOLERANCE, dual_feasibility_tolerance=TOLERANCE)
-        self._warm = False
+        self._warm = self._is_degenerate = False
         self.present: Flags = np.zeros(0, dtype=bool)
 
     @property
@@ -76,15 +99,41 @@ class Model:
         """Hold these columns between bounds."""
         self._highs.changeColsBounds(len(columns), self._places(columns), lower, upper)
 
+    def solve_among(self, allowed: Flags, budget: Budget) -> Point | None:
+        """The best solution that uses only these columns, found afresh; or None if the budget ends first."""
+        highs, barred = self._highs, self._places(np.flatnonzero(self.present & ~allowed))
+        lower, upper = (bounds[: len(barred)] for bounds in highs.getCols(len(barred), barred)[3:5])
+        highs.changeColsBounds(len(barred), barred, lower, lower)
+        highs.clearSolver()
+        self._warm = False
+        try:
+            if self.height > _TALL:
+                self._set(solver="ipx", time_limit=highs.getRunTime() + budget.seconds)
+                highs.run()
+                self._set(solver="choose")
+                budget.charge(self.work_to_solve_afresh)
+            return self.solution() if self.solve(budget) else None
+        finally:
+            highs.changeColsBounds(len(barred), barred, lower, upper)
+
+    @property
+    def work_to_solve_afresh(self) -> float:
+        """About what `solve_among` takes."""
+        return 1e-7 * self.height**2
+
     def solve(self, budget: Budget) -> bool:
         """Solve, starting from the last solution. False means that the budget ended first."""
         highs = self._highs
         step = 4e-6 + 2.5e-8 * self.height + 3e-9 * highs.getNumNz()
-        for strategy in (_PRIMAL_SIMPLEX if self._warm else _DUAL_SIMPLEX, _DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
+        first = _PRIMAL_SIMPLEX if self._warm and not self._is_degenerate else _DUAL_SIMPLEX
+        for strategy in (first, _DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
             self._set(simplex_strategy=strategy, time_limit=highs.getRunTime() + budget.seconds)
             self._set(simplex_iteration_limit=int(np.clip(budget.work / step, 0, _MOST_STEPS)))
             highs.run()
-            budget.charge(step * (50 + max(highs.getInfo().simplex_iteration_count, 0)))
+            steps = max(highs.getInfo().simplex_iteration_count, 0)
+            budget.charge(step * (50 + steps))
+            # New columns suit the primal method, unless it stalls at one corner while the duals wander.
+            self._is_degenerate |= self._warm and steps > max(self.height, _MANY_STEPS)
             status = highs.getModelStatus()
             if status in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kIterationLimit):
                 self._warm = True
@@ -92,12 +141,21 @@ class Model:
             highs.clearSolver()
         raise SolverError(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
 
-    def solution(self) -> tuple[float, Floats, Floats, Floats]:
-        """The least cost, each column's amount and reduced cost, and each row's dual value."""
+    def arrays(self) -> ProgramArrays:
+        """The program as it stands."""
+        highs, height, width = self._highs, self.height, int(self.present.sum())
+        columns = np.arange(width, dtype=np.int32)
+        _, starts, rows, entries = highs.getColsEntries(width, columns)
+        matrix = csc_array((entries, rows, np.append(starts, len(rows))), shape=(height, width))
+        row_bounds = highs.getRows(height, np.arange(height, dtype=np.int32))[2:4]
+        return ProgramArrays(matrix, *highs.getCols(width, columns)[2:5], *row_bounds)
+
+    def solution(self) -> Point:
+        """The outcome of the last solve."""
         found = self._highs.getSolution()
         amounts, reduced = np.zeros((2, len(self.present)))
         amounts[self.present], reduced[self.present] = np.maximum(found.col_value, 0.0), found.col_dual
-        return self._highs.getObjectiveValue(), amounts, reduced, np.array(found.row_dual)
+        return Point(self._highs.getObjectiveValue(), amounts, reduced, np.array(found.row_dual))
 
     def solve_whole(self, budget: Budget) -> tuple[Flags, float]:
         """Solve with each column at 0 or 1. Returns the best choice found, and a lower bound on its cost."""
@@ -118,7 +176,7 @@ class Model:
     def _places(self, columns: Indices) -> Indices:
         return np.asarray(np.cumsum(self.present)[columns] - 1, dtype=np.int32)
 
-    def _set(self, **options: float) -> None:
+    def _set(self, **options: float | str) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 

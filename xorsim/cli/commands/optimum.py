@@ -16,7 +16,7 @@ TimeLimit = Annotated[
     typer.Option(
         "--time-limit",
         metavar="SECONDS",
-        help="Stop then, with the best so far. Default: a fixed amount of work, of about two minutes.",
+        help="Stop then, with the best so far. Default: a fixed amount of work, of about a minute.",
     ),
 ]
 
@@ -62,11 +62,24 @@ def command(
         file, out, codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed
     )
     with console.progress(SEARCHING) as progress:
+
+        def show(kind: str, value: float, bound: float) -> None:
+            progress.remark(
+                f"{kind.capitalize()} scale {value:.5g}, at most {bound:.5g} (gap {bound / value - 1:.2%})"
+            )
+
         optimum = find_optimum(
-            scenario, objective=objective, time_limit=time_limit, gap=gap, progress=progress, **model
+            scenario,
+            objective=objective,
+            time_limit=time_limit,
+            gap=gap,
+            progress=progress,
+            on_bounds=show,
+            **model,
         )
         if folder:
             with_region = len(scenario.sessions) == 2 and optimum.proved and time_limit is None
+            with_region = with_region and not optimum.partial
             region = rate_region(scenario, progress=progress, **model) if with_region else None
             save_optimum(optimum, folder, region=region)
 
@@ -83,6 +96,9 @@ def command(
     console.warn(optimum.notes)
     if folder:
         console.tell(f"Saved in {folder}")
+    if optimum.partial:
+        console.tell("Interrupted. The result has the best codes so far, and is marked as partial.", "yellow")
+        raise typer.Exit(130)
 
 
 def prepare(file: str, out: Path | None, **model: Any) -> tuple["Scenario", dict[str, Any], Path | None]:

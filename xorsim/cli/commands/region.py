@@ -47,3 +47,5 @@ def command(
     console.warn(region.notes)
     if folder:
         console.tell(f"Saved in {folder}")
+        if optimum.partial:
+            raise typer.Exit(130)

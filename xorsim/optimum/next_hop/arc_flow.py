@@ -11,8 +11,8 @@ from xorsim.coding.next_hop import NextHopTable
 from xorsim.errors import InputError
 from xorsim.optimum.next_hop.operations import NEGLIGIBLE, Path, operations
 from xorsim.optimum.next_hop.slots import XorSlots
+from xorsim.optimum.outcome import Dual, PricingResult
 from xorsim.optimum.program import Program, Solution
-from xorsim.optimum.search import PricingResult
 from xorsim.solver.budget import Budget
 
 _MAX_COLUMNS = 500_000
@@ -71,8 +71,8 @@ class NextHopArcFlows:
     def extend(self, solution: Solution, budget: Budget) -> PricingResult:
         """No column is missing, so the solution's own prices hold for every part that has no limit."""
         self.program.prune()
-        values = None if self._limited else solution.values[: len(self.program.sizes)]
-        return PricingResult(0, solution.prices, values)
+        dual = Dual(solution.prices, solution.values[: len(self.program.sizes)])
+        return PricingResult(0, () if self._limited else [dual])
 
     def floor(self, prices: Floats) -> Floats:
         """Other prices would need another solve."""

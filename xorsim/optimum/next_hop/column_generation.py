@@ -1,21 +1,27 @@
 """The program with only the paths that its prices have called for."""
 
 from collections.abc import Iterable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from xorsim.arrays import Floats
+from xorsim.arrays import Floats, Ints
 from xorsim.coding.flows import Flow
 from xorsim.coding.next_hop import NextHopTable
-from xorsim.optimum.column_generation import GeneratedFlows
-from xorsim.optimum.columns import Column, Route
-from xorsim.optimum.next_hop.operations import Path, operations
+from xorsim.optimum.bounds import blended
+from xorsim.optimum.columns import ANY, Column, Route
+from xorsim.optimum.next_hop.operations import Path, as_columns, operations
 from xorsim.optimum.next_hop.pricing import PathPricer
 from xorsim.optimum.next_hop.slots import XorSlots
+from xorsim.optimum.outcome import Dual, Outcome, PricingResult
 from xorsim.optimum.program import Program, Solution
-from xorsim.optimum.search import Outcome, PricingResult
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import TOLERANCE
+
+
+@runtime_checkable
+class _Routes(Protocol):
+    def used(self, solution: Solution) -> list[tuple[Column, float]]: ...
 
 
 class NextHopPaths:
@@ -27,6 +33,9 @@ class NextHopPaths:
         self._paths: dict[int, Path] = {}  # by flow
         self._present: dict[Path, bool] = {}
         self._droppable = np.zeros(0, dtype=bool)
+        # The prices of links, and in place of values those of parts: an average of rough rounds, or the last.
+        self._centre: Dual | None = None
+        self._is_steady = False
         plain = table.part_start[:-1][np.diff(table.part_start) == 1]
         hops = np.column_stack([table.move_link[table.part_move], table.holding_node[table.part_holding]])
         self._plain_part = dict(zip(map(tuple, hops[plain].tolist()), plain.tolist(), strict=True))
@@ -39,6 +48,10 @@ class NextHopPaths:
     def flows(self, solution: Solution) -> list[Flow]:
         """The operations that `solution` stands for."""
         return operations(self._table, self.used(solution), solution)
+
+    def columns(self, solution: Solution) -> list[Column]:
+        """The solution in the columns of the paper's class, which has every code of width 2."""
+        return as_columns(self._table, self.used(solution))
 
     def add(self, paths: Iterable[Path]) -> int:
         """Give the new ones among these paths a column each, and return how many they are."""
@@ -62,9 +75,11 @@ class NextHopPaths:
         self.add(self._following(route) for route in routes if isinstance(route, Route))
 
     def adopt(self, other: Outcome) -> None:
-        """Add the routes and transmit scenarios that a search without coding ended with."""
-        self.program.add_scenarios([scenario for _, scenario in other.solution.schedule])
-        if isinstance(other.source, GeneratedFlows):
+        """Add the paths and transmit scenarios that another search ended with, which may be one of routes."""
+        self.program.adopt_schedule(other.solution)
+        if isinstance(other.source, NextHopPaths):
+            self.add(other.source.used(other.solution))
+        elif isinstance(other.source, _Routes):
             self.add_routes(route for route, _ in other.source.used(other.solution))
 
     def extend(self, solution: Solution, budget: Budget) -> PricingResult:
@@ -77,9 +92,20 @@ class NextHopPaths:
         prices = self._slots.prices(raised + program.link_costs, solution.slot_prices)
         values = solution.values[: len(sizes)]
         surest, bids = self._pricer.bids(prices, values, budget)
+        shared = self._pricer.shares(prices, bids)
+        if solution.is_rough or not self._is_steady:
+            self._centre = blended(self._centre if self._is_steady else None, Dual(raised, shared))
+            self._is_steady = solution.is_rough
         # These may count on partners that will not come, and would crowd the program if always added.
-        cheapest, costs = self._pricer.cheapest(prices, bids, values, budget)
-        return PricingResult(self.add(surest) or self.add(cheapest), raised, costs)
+        cheapest, costs = self._pricer.cheapest(prices, shared, values, budget)
+        return PricingResult(self.add(surest) or self.add(cheapest), [Dual(raised, costs)])
+
+    def pool_values(self) -> tuple[Ints, Dual] | None:
+        """At width 2, the pools as rows of (node, tag), and the dual so far with values for each."""
+        if self._centre is None:
+            return None
+        pools = np.array([(node, (*holders, ANY)[0]) for node, holders in self._table.pools])
+        return pools, self._centre._replace(values=self._pricer.pool_values(self._centre.values))
 
     def floor(self, prices: Floats) -> Floats:
         """The price of each session's cheapest path, if the parts of an XOR pay equal shares."""

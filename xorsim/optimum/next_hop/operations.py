@@ -9,7 +9,7 @@ import numpy as np
 
 from xorsim.coding.flows import Flow
 from xorsim.coding.next_hop import NextHopTable
-from xorsim.optimum.columns import Column, Hop, Operations, Place, Route, Tree
+from xorsim.optimum.columns import ANY, NO_LINK, Column, Hop, Operations, Place, Route, Tree
 from xorsim.optimum.program import Solution
 
 # A transmission below this share of its sessions' rates is a rounding error.
@@ -38,23 +38,57 @@ def operations(table: NextHopTable, paths: Mapping[Path, float], solution: Solut
     wide = any(widths[part] > 2 for path in paths for part in path.parts) or (
         channel.derived and any(len(channel.ends[e][1]) > 2 for e in np.flatnonzero(solution.loads))
     )
-    by_move: dict[int, dict[_Crossing, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
-    for path, rate in paths.items():
-        states = _holdings(table, path) if wide else _tags(table, path)
-        for part, before, after in zip(path.parts, states, states[1:], strict=False):
-            by_move[int(table.part_move[part])][_Crossing(path.session, part, before, after)] += Fraction(
-                rate
-            )
     sent = [
-        (int(table.move_link[move]), group, rate)
-        for move in sorted(by_move)
-        for group, rate in _transmissions(by_move[move])
+        (link, group, rate)
+        for link, group, rate in _sent(table, paths, wide)
         if rate > NEGLIGIBLE * min(solution.rates[crossing.session] for crossing in group)
     ]
     if wide:
         return [_flow(table, link, group, rate) for link, group, rate in sent]
     columns = [(_column(table, link, group), rate) for link, group, rate in sent]
     return Operations(channel, table.width > 1).of(columns, solution.rates.tolist())
+
+
+def as_columns(table: NextHopTable, paths: Mapping[Path, float]) -> list[Column]:
+    """Routes and trees of the paper's class that can carry what these paths of width 2 do."""
+    sent = _sent(table, paths, wide=False)
+    columns = [_column(table, link, group) for link, group, _ in sent if len(group) > 1]
+    is_coded = np.diff(table.part_start)[table.part_move] > 1
+    for session, parts in paths:
+        tags, places = _tags(table, Path(session, parts)), [Place(int(table.sources[session]), ANY, session)]
+        steps: list[int] = []
+        for i, part in enumerate(parts):
+            sender, link = places[-1].node, int(table.move_link[table.part_move[part]])
+            if is_coded[part]:
+                # The route ends here. Another takes the data that finds no partner.
+                columns += [Route(tuple(places), tuple(steps))] * bool(steps)
+                places, steps = places[-1:], []
+            if places[-1].tag != ANY:
+                places, steps = [*places, Place(sender, ANY, session)], [*steps, NO_LINK]
+            tag = tags[i + 1] if is_coded[list(parts[i : i + 2])].any() else ANY
+            places.append(Place(int(table.holding_node[table.part_holding[part]]), tag, session))
+            steps.append(link)
+            if is_coded[part] or i + 1 == len(parts):
+                columns.append(Route(tuple(places), tuple(steps)))
+                places, steps = places[-1:], []
+    return columns
+
+
+def _sent(
+    table: NextHopTable, paths: Mapping[Path, float], wide: bool
+) -> list[tuple[int, list[_Crossing], float]]:
+    """The link, the data and the rate of each transmission."""
+    by_move: dict[int, dict[_Crossing, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    for path, rate in paths.items():
+        states = _holdings(table, path) if wide else _tags(table, path)
+        for part, before, after in zip(path.parts, states, states[1:], strict=False):
+            crossing = _Crossing(path.session, part, before, after)
+            by_move[int(table.part_move[part])][crossing] += Fraction(rate)
+    return [
+        (int(table.move_link[move]), group, rate)
+        for move in sorted(by_move)
+        for group, rate in _transmissions(by_move[move])
+    ]
 
 
 def _holdings(table: NextHopTable, path: Path) -> list[int]:

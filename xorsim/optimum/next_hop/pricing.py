@@ -63,13 +63,20 @@ class PathPricer:
         budget.charge(onward.work + inward.work + 1e-8 * savings.size + 5e-5 * len(paths))
         return paths, bids
 
-    def cheapest(
-        self, prices: PartPrices, bids: Floats, values: Floats, budget: Budget
-    ) -> tuple[list[Path], Floats]:
-        """The cheapest paths that gain, and every session's least cost, with the rest shared by the bids."""
+    def shares(self, prices: PartPrices, bids: Floats) -> Floats:
+        """The price of each part, with the rest of its move's price shared by the bids."""
         move, offered = self._table.part_move, np.add.reduceat(bids, self._first)
         taken = np.divide(prices.rest, offered, out=np.ones(len(offered)), where=offered > prices.rest)
-        shared = prices.slot + bids * taken[move] + self._equal_shares(np.maximum(prices.rest - offered, 0.0))
+        return prices.slot + bids * taken[move] + self._equal_shares(np.maximum(prices.rest - offered, 0.0))
+
+    def pool_values(self, shared: Floats) -> Floats:
+        """Each session's least cost from each pool, shape (P, K)."""
+        return self._to_sinks(shared, self._sessions).cost[len(self._table.holdings) :]
+
+    def cheapest(
+        self, prices: PartPrices, shared: Floats, values: Floats, budget: Budget
+    ) -> tuple[list[Path], Floats]:
+        """The cheapest paths that gain, and every session's least cost, at these prices of the parts."""
         searches = [(shared, np.delete(self._sessions, list(prices.surcharges)))]
         searches += [(shared + more, np.array([c])) for c, more in prices.surcharges.items()]
         paths, costs = [], np.zeros(len(self._sizes))

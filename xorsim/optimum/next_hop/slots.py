@@ -71,7 +71,10 @@ class XorSlots:
     def prices(self, link_prices: Floats, slot_prices: Floats) -> PartPrices:
         """What the parts cost at these prices."""
         table = self._table
-        rest = link_prices[table.move_link] - np.bincount(self._slot_move, slot_prices, len(table))
+        whole, taken = link_prices[table.move_link], np.bincount(self._slot_move, slot_prices, len(table))
+        # A rough solution may share out more than the link's price, and that would prove no bound.
+        shrink = np.divide(whole, taken, out=np.ones(len(table)), where=taken > whole)
+        slot_prices, rest = slot_prices * shrink[self._slot_move], whole - taken
         surcharges: dict[int, Floats] = defaultdict(lambda: np.zeros(len(table.part_move)))
         for (move, session), slot in self._session_slot.items():
             if slot_prices[slot] > 0:

@@ -19,13 +19,14 @@ from xorsim.files.atomic import write_file
 from xorsim.network.traffic.named import Traffic
 from xorsim.optimum.region import rate_region
 from xorsim.optimum.results import Optimum, RateRegion
-from xorsim.optimum.solve import find_optimum
+from xorsim.optimum.solve import optimum_for_load
 from xorsim.packets.result import PacketResult
 from xorsim.packets.send import send_packets
 from xorsim.plots.catalogue import figure_file
 from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.plots.style import KIND_COLOURS
+from xorsim.settings import Settings
 from xorsim.simulation.load import SMALL
 from xorsim.simulation.replay import can_repeat, check_start, counterpart, late_start, replay
 from xorsim.simulation.result import SESSION_COLUMNS, VERDICTS, RunResult
@@ -110,7 +111,7 @@ def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
     model: dict[str, Any] = {
         name: getattr(coded.settings, name) for name in ("codes", "width", "radius", "overhearing")
     }
-    extras.best = best = find_optimum(scenario, **model)
+    extras.best = best = optimum_for_load(scenario, Settings(gap=settings.gap, **model), tidy=True)
     if len(scenario.sessions) == 2:
         extras.region = rate_region(scenario, **model)
     try:

@@ -1,0 +1,93 @@
+"""The upper bounds that a search's prices prove."""
+
+from collections.abc import Callable, Sequence
+
+from xorsim.arrays import Floats
+from xorsim.optimum.outcome import Dual
+from xorsim.optimum.program import Program, Solution
+from xorsim.optimum.schedules import Schedules
+from xorsim.solver.budget import Budget
+
+# Bounds are worked out once in this many rounds, from running averages that keep this share each round.
+_EVERY, _MEMORY = 4, 0.7
+# The work before the first thorough search of scenarios. After each, this many times its work goes elsewhere.
+_FIRST_DUE, _REST = 0.2, 3
+
+
+def blended(old: Dual | None, new: Dual) -> Dual:
+    """The next running average of duals. It swings less, and so proves more than any one of them."""
+    return new if old is None else Dual(*map(_mixed, old, new))
+
+
+def _mixed(old: Floats, new: Floats) -> Floats:
+    return _MEMORY * old + (1 - _MEMORY) * new
+
+
+class Bounds:
+    """The least upper bound `proved` so far, and a `tentative` one that awaits a thorough search.
+
+    `latest` is what the last rounds' duals promise. `floor` gives the sessions' least costs, or less, at any
+    prices.
+    """
+
+    def __init__(self, program: Program, schedules: Schedules, floor: Callable[[Floats], Floats]) -> None:
+        self._program, self._schedules, self._floor = program, schedules, floor
+        self.proved = self.tentative = self.latest = program.goal.ceiling
+        self.prices: Floats | None = None  # those that give `proved`
+        self.average: Floats | None = None  # of the prices of rough rounds or, until there are any, of all
+        self._pending: Dual | None = None
+        self._offered: Sequence[Dual] = ()
+        self._blend: Dual | None = None
+        self._rounds, self._due, self._is_steady = 0, _FIRST_DUE, False
+
+    def admit(self, bound: float) -> None:
+        """Take in a bound that was proved elsewhere."""
+        if bound < self.proved:
+            self.proved, self.tentative, self.prices = bound, min(bound, self.tentative), None
+
+    def offer(self, duals: Sequence[Dual], budget: Budget) -> None:
+        """Work out what these duals promise."""
+        if duals:
+            self.latest = min(self._consider(dual, budget) for dual in duals)
+
+    def note(self, solution: Solution, duals: Sequence[Dual], budget: Budget) -> None:
+        """Take in a round's prices and duals."""
+        self._is_steady |= solution.is_rough
+        if solution.is_rough or not self._is_steady:
+            self.average = solution.prices if self.average is None else _mixed(self.average, solution.prices)
+        if duals:
+            self._blend = blended(self._blend, duals[-1])
+            self._offered = [*duals, self._blend]
+        self._rounds += 1
+        if self._rounds % _EVERY == 0:
+            self._catch_up(budget)
+
+    def is_due(self, work: float) -> bool:
+        """Whether a search that has done this much work can afford to `settle` again."""
+        return work >= self._due and self.tentative < self.proved
+
+    def settle(self, budget: Budget, work: float) -> None:
+        """Put the tentative bound to a thorough search. `work` is that of the search so far."""
+        self._catch_up(budget)
+        if self._pending and self.tentative < self.proved:
+            self._consider(self._pending, budget, thorough=True)
+        self.tentative, self._pending = self.proved, None
+        self._due = work + (1 + _REST) * budget.used
+
+    def _catch_up(self, budget: Budget) -> None:
+        self.offer(self._offered, budget)
+        self._offered = ()
+        if self.average is not None and (self._blend is None or self._rounds % _EVERY**2 == 0):
+            self._consider(Dual(self.average, self._floor(self.average)), budget)
+
+    def _consider(self, dual: Dual, budget: Budget, thorough: bool = False) -> float:
+        """Keep what the dual proves, and return what it would if no better scenario were left to find."""
+        goal, worth = self._program.goal, dual.values * self._program.sizes
+        income = self._schedules.income(dual.prices, budget, thorough)
+        tentative, proved = goal.bound(worth, income.least), goal.bound(worth, income.most)
+        if proved < self.proved:
+            self.proved, self.prices = proved, dual.prices
+        if not thorough and tentative < min(self.tentative, self.proved):
+            self.tentative, self._pending = tentative, dual
+        self.tentative = min(self.tentative, self.proved)
+        return tentative

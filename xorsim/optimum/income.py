@@ -1,0 +1,121 @@
+"""The most that a transmit scenario can earn at given link prices.
+
+When energy counts, flows are charged for links that run at their peak rates. Under the shannon and explicit
+media a link may run slower, and the transmit scenario is charged for the difference:
+
+    waste = the sum over its links of  power_e * (1 - C_(e,u) / peak_e)
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from xorsim.arrays import Floats
+from xorsim.network.channel import Channel
+from xorsim.network.media.arrays import LISTED, PROTOCOL
+from xorsim.optimum.program import Rates
+from xorsim.scheduling.integer_program import best_packing
+from xorsim.scheduling.max_weight import MaxWeightScheduler
+from xorsim.scheduling.russian_doll import DollSearch
+from xorsim.solver.budget import Budget
+from xorsim.solver.highs import TOLERANCE
+
+# Sets of senders tried in a quick search.
+_QUICK = 200
+# The work between looks at the budget, which is also that for each group of senders once it has ended.
+_SLICE = 0.05
+# Under the protocol model, the integer program takes over after this much work.
+_LONG = 0.3
+# It can take seconds before its first bound, so it starts only if this much work is allowed.
+_ROOM_TO_PACK = 2.0
+
+
+class Income(NamedTuple):
+    """Good scenarios, what the first of them earns, and what none can pass."""
+
+    scenarios: list[Rates]
+    least: float
+    most: float
+
+
+class IncomeSearch:
+    """`power_costs` are those of a data unit on each link at its peak rate, if waste is to be charged."""
+
+    def __init__(self, channel: Channel, power_costs: Floats | None) -> None:
+        self._channel, self._arrays = channel, channel.arrays
+        self._scheduler = MaxWeightScheduler(channel)
+        self._charges_waste = power_costs is not None
+        self._costs = np.zeros(len(channel)) if power_costs is None else power_costs
+        senders = self._scheduler.senders
+        self._local_work = (
+            3e-5 + 1e-8 * len(channel) + (0 if self._arrays.rule == PROTOCOL else 1e-7 * senders**2)
+        )
+
+    def good(self, prices: Floats, budget: Budget) -> Income:
+        """What a quick search finds."""
+        if self._arrays.rule == LISTED:
+            return self._listed(prices)
+        if self._charges_waste:
+            return self._among_senders(prices, budget.capped(_SLICE), math.inf)
+        found = self._scheduler.best(prices, _QUICK)
+        budget.charge(self._local_work * (1 if found.proved else 6))
+        most = found.score if found.proved else self.all_at_once(prices)
+        return Income([(found.links, found.rates)], found.score, most)
+
+    def near(self, prices: Floats, scenario: Rates, budget: Budget) -> Rates:
+        """What local search makes of this scenario."""
+        found = self._scheduler.near(prices, *scenario)
+        budget.charge(self._local_work)
+        return found.links, found.rates
+
+    def best(self, prices: Floats, budget: Budget, enough: float = math.inf) -> Income:
+        """Search until a scenario is proved the best or earns over `enough`, or until the budget ends."""
+        quick = self.good(prices, budget)
+        if quick.most <= quick.least or quick.least > enough:
+            return quick
+        # Links at next to no price would only lengthen the search.
+        slight = prices * self._arrays.peak < TOLERANCE * np.max(prices * self._arrays.peak)
+        found = self._among_senders(prices * ~slight, budget, enough)
+        better = quick if quick.least > found.least else found
+        return better._replace(most=min(quick.most, found.most + self.all_at_once(prices * slight)))
+
+    def all_at_once(self, prices: Floats) -> float:
+        """What the links would earn if none disturbed another."""
+        earned = np.append(prices * self._arrays.peak, 0.0)
+        if not self._channel.derived:
+            return float(earned.sum())
+        return float(np.maximum.reduceat(earned, np.unique(self._arrays.link_start[:-1])).sum())
+
+    def _listed(self, prices: Floats) -> Income:
+        links, rates, starts = self._arrays.listed_link, self._arrays.listed_rate, self._arrays.listed_start
+        earned = prices[links] * rates - self._costs[links] * (self._arrays.peak[links] - rates)
+        scenario = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        scores = np.bincount(scenario, np.maximum(earned, 0.0))
+        chosen = (scenario == scores.argmax()) & (earned > 0)
+        return Income([(links[chosen], rates[chosen])], float(scores.max()), float(scores.max()))
+
+    def _among_senders(self, prices: Floats, budget: Budget, enough: float) -> Income:
+        arrays = self._arrays
+        weights, tolls = prices + self._costs, self._costs * arrays.peak
+        may_pack = arrays.rule == PROTOCOL and min(budget.work, budget.seconds) > _ROOM_TO_PACK
+        search, allowed = (
+            DollSearch(self._channel, weights, tolls),
+            budget.capped(_LONG if may_pack else math.inf),
+        )
+        budget.charge(1e-3)
+        while len(search.open_senders) and not allowed.spent and search.bound <= enough:
+            allowed.charge(search.advance(min(_SLICE, allowed.work)))
+        scenarios, most = search.scenarios(), search.bound
+        is_open = len(search.open_senders) > 0 and most <= enough
+        # The senders that are left go in groups, each of which is spared the interference of the others.
+        while len(left := search.open_senders):
+            search = DollSearch(self._channel, weights * np.isin(arrays.sender, left), tolls)
+            budget.charge(1e-3 + search.advance(_SLICE / 5))
+            most += search.bound
+        if may_pack and is_open:
+            links, bound = best_packing(self._channel, prices, budget)
+            scenarios, most = [*scenarios, (links, arrays.peak[links])], min(most, bound)
+        earned = [float(weights[links] @ rates - tolls[links].sum()) for links, rates in scenarios]
+        order = np.argsort(np.negative(earned), kind="stable")
+        return Income([scenarios[i] for i in order], max(earned, default=0.0), most)
