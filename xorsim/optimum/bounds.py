@@ -11,7 +11,7 @@ from xorsim.solver.budget import Budget
 # Bounds are worked out once in this many rounds, from running averages that keep this share each round.
 _EVERY, _MEMORY = 4, 0.7
 # The work before the first thorough search of scenarios. After each, this many times its work goes elsewhere.
-_FIRST_DUE, _REST = 0.2, 3
+_FIRST_DUE, _REST = 0.2, 2
 
 
 def blended(old: Dual | None, new: Dual) -> Dual:

@@ -25,8 +25,9 @@ from xorsim.solver.highs import TOLERANCE
 
 # While trees are still being added, a dual is worked out only once in this many rounds.
 _BOUND_EVERY = 8
-# One rough round in this many looks for trees that gain only in a chain.
-_CHAINS_EVERY = 3
+# Trees that gain only in a chain unsettle the values. So a rough round adds them only if it has fewer others
+# than this, only once in so many rounds, and only so many.
+_FEW_TREES, _CHAINS_EVERY, _CHAINED_TREES = 20, 3, 100
 
 
 class GeneratedFlows:
@@ -136,8 +137,9 @@ class GeneratedFlows:
         self._guess = between = (least + most) / 2
         self._rounds += 1
         # Trees that gain from the least to the most do so at any values. Others gain only in a chain, or not.
-        in_chains = solution.is_rough and self._rounds % _CHAINS_EVERY == 0
-        trees, _ = self._pricer.gaining(prices, *((between, between) if in_chains else (least, most)), budget)
+        trees, _ = self._pricer.gaining(prices, least, most, budget)
+        if solution.is_rough and len(trees) < _FEW_TREES and self._rounds % _CHAINS_EVERY == 0:
+            trees += self._pricer.gaining(prices, between, between, budget)[0][:_CHAINED_TREES]
         added = self.add(routes + self._joined(trees, inward, onward, has_row))
         is_due = self._rounds % _BOUND_EVERY == 0 and not budget.spent
         if solution.is_rough:

@@ -26,9 +26,9 @@ _QUICK = 200
 # The work between looks at the budget, which is also that for each group of senders once it has ended.
 _SLICE = 0.05
 # Under the protocol model, the integer program takes over after this much work.
-_LONG = 0.3
+_LONG = 1.0
 # It can take seconds before its first bound, so it starts only if this much work is allowed.
-_ROOM_TO_PACK = 2.0
+_ROOM_TO_PACK = 4.0
 
 
 class Income(NamedTuple):

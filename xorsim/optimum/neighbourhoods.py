@@ -14,22 +14,24 @@ from xorsim.arrays import Flags, Floats
 from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import PROTOCOL, SHANNON
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.outcome import NewSource, Outcome
+from xorsim.optimum.outcome import EXACT, NewSource, Outcome
 from xorsim.optimum.program import Program
 from xorsim.optimum.search import Search
 from xorsim.optimum.warm_start import search_from
 from xorsim.solver.budget import Budget
 
-# Among so few senders, the best transmit scenario is soon proved. No neighbourhood has more.
-_FEW_SENDERS = {PROTOCOL: 33, SHANNON: 22}
-# The senders of the first neighbourhood, and the factor to the next.
-_FIRST_SIZE, _GROWTH = 4, 1.2
-# A relaxation is of use if it closes this share of the gap. It is solved that closely, and at least to this.
-_USEFUL, _GAP = 0.1, 0.01
-# After a neighbourhood of no use, a turn goes on to the next only within this share of its work.
-_PATIENCE = 0.2
-# The search among all codes is slow, and is made only where the scout comes within this gap.
-_PROMISING = 0.1
+# Among so few senders, the whole program is as easy; and the most that a neighbourhood may have.
+_FEW_SENDERS, _MOST_SENDERS = {PROTOCOL: 33, SHANNON: 22}, {PROTOCOL: 48, SHANNON: 27}
+# The senders of the first neighbourhood, the factor to the next, and the share of all that the last may have.
+_FIRST_SIZE, _GROWTH, _MOST_SHARE = 4, 1.2, 0.7
+# A relaxation is solved to the first gap or, if its optimum is promising, to the second.
+_ROUGH_GAP, _FINE_GAP = 0.03, 0.002
+# It is promising if it comes within this gap of the best solution.
+_PROMISING = 0.2
+# Once one is, a turn goes on after a neighbourhood of no use only within this share of its work.
+_PATIENCE = 0.4
+# The share of a turn for new neighbourhoods, if one is to be searched among all codes; and where that pauses.
+_SCOUTING, _PAUSE = 0.7, 0.7
 
 
 def has_neighbourhoods(channel: Channel, goal: Goal) -> bool:
@@ -48,62 +50,76 @@ class Neighbourhoods:
         self._goal, self._new_source, self._new_scout = goal, new_source, new_scout
         self._size = 0
         self._scout: Search | None = None
-        self._scouted: Outcome | None = None  # the tightest relaxation so far
-        self._proof: Search | None = None  # among all the codes
-        self._proof_aim = math.inf  # the scout's bound for its neighbourhood
+        self._scouted: Outcome | None = None  # the last relaxation that a scout has solved
+        self._proof: Search | None = None  # the search among all codes with the best outlook
 
     def bound(self, best: Outcome, prices: Floats, budget: Budget, gap: float) -> float:
         """The bound after one more turn, given the whole program's `best` outcome and its recent `prices`."""
-        self._scout_on(best, prices, budget.part(0.5 if self._new_scout else 1.0), gap)
-        bound = self._scouted.bound if self._scouted else math.inf
-        if self._scouted and self._new_scout:
-            is_promising = replace(best, bound=bound).within(_PROMISING)
-            bound = self._prove(self._scouted, best, budget, gap) if is_promising else math.inf
-        return min(bound, best.bound)
+        scouting, patience = budget.part(_SCOUTING if self._new_scout else 1.0), _PATIENCE * budget.work
+        while not (best.within(gap) or scouting.spent) and (found := self._next(best, prices, scouting)):
+            known = best.bound
+            best = replace(best, bound=min(known, self._proved_by(found, best, budget)))
+            if best.within(_PROMISING) and best.bound >= known and budget.used > patience:
+                break
+        if self._proof and not (best.within(gap) or budget.spent):
+            # It may stop as soon as the whole is within the gap.
+            slack = best.solution.value * (1 + gap) / self._proof.value - 1
+            self._proof.run(budget, max(slack, 0.0), best, _PAUSE * budget.work)
+            return min(best.bound, self._proof.bounds.proved)
+        return best.bound
 
-    def _scout_on(self, best: Outcome, prices: Floats, budget: Budget, gap: float) -> None:
-        value, patience = best.solution.value, _PATIENCE * budget.work
-        while not budget.spent:
-            last = self._scouted.bound if self._scouted else best.bound
-            if replace(best, bound=last).within(gap / 2):
-                return
-            if self._scout is None:
-                if (links := self._next_neighbourhood(best.source.program.channel, prices)) is None:
-                    return
-                self._scout = self._search(self._new_scout or self._new_source, links, last, best, budget)
-            near = min(_GAP, _USEFUL * (last / value - 1))
-            if (found := self._scout.run(budget, near, best)) is None or found.failure:
-                self._scout = self._scout if found is None else None
-                return
-            if is_useful := found.bound < last - _USEFUL * (last - value):
+    def _next(self, best: Outcome, prices: Floats, budget: Budget) -> Outcome | None:
+        """The scout's outcome on the next neighbourhood, or None if there is none or it is not solved yet."""
+        if self._scout is None:
+            if (links := self._next_neighbourhood(best.source.program.channel, prices)) is None:
+                return None
+            # A scout's own bound is of no use, so it may as well stop once it is not promising.
+            far = replace(best, bound=min(best.bound, (1 + _PROMISING) * best.solution.value))
+            self._scout = self._search(self._new_scout or self._new_source, links, far if self._new_scout else best, budget)
+        found = self._scout.run(budget, _ROUGH_GAP, best)
+        if found and _is_promising(found, best):
+            found = self._scout.run(budget, min(_FINE_GAP, (best.bound / best.solution.value - 1) / 10), best)
+        if found and (found.within(_ROUGH_GAP) or self._scout.has_ended):
+            self._scout = None
+            if not found.failure:
                 self._scouted = found
-            if found.within(near) or self._scout.has_ended:
-                self._scout = None
-                if not is_useful and budget.used > patience:
-                    return
+                return found
+        return None
+
+    def _proved_by(self, found: Outcome, best: Outcome, budget: Budget) -> float:
+        """The bound that follows at once from a scout's outcome."""
+        if self._new_scout is None:
+            return found.bound
+        if not _is_promising(found, best) or budget.spent:
+            return math.inf
+        proof = self._search(self._new_source, found.source.program.scheduled, best, budget)
+        if math.isfinite(proof.value) and (self._proof is None or _outlook(proof) < _outlook(self._proof)):
+            self._proof = proof
+        return proof.bounds.proved
 
     def _next_neighbourhood(self, channel: Channel, prices: Floats) -> Flags | None:
         """The links of its senders, or None if they would be too many."""
         sender, earnings = channel.arrays.sender, np.zeros(len(channel.scenario.nodes))
         np.maximum.at(earnings, sender, prices * channel.peak)
         self._size = math.ceil(_GROWTH * self._size) or _FIRST_SIZE
-        if self._size > _FEW_SENDERS[channel.arrays.rule]:
+        if self._size > min(_MOST_SENDERS[channel.arrays.rule], _MOST_SHARE * len(earnings)):
             return None
         return np.isin(sender, np.argsort(-earnings, kind="stable")[: self._size])
 
-    def _prove(self, scouted: Outcome, best: Outcome, budget: Budget, gap: float) -> float:
-        value = best.solution.value
-        if self._proof is None or scouted.bound - value < (1 - 2 * _USEFUL) * (self._proof_aim - value):
-            links, self._proof_aim = scouted.source.program.scheduled, scouted.bound
-            self._proof = self._search(self._new_source, links, best.bound, best, budget)
-        # It may stop as soon as the whole is within the gap, or when it has little left to give.
-        aim = self._proof_aim
-        self._proof.run(budget, max(value * (1 + gap) / aim - 1, _USEFUL * (aim / value - 1)), best)
-        return self._proof.bounds.proved
-
-    def _search(self, new: NewSource, links: Flags, ceiling: float, best: Outcome, budget: Budget) -> Search:
-        """The relaxation on these links. The `ceiling`, a known bound, keeps its value finite."""
-        whole, goal = best.source.program, replace(self._goal, most=ceiling / self._goal.common)
+    def _search(self, new: NewSource, links: Flags, best: Outcome, budget: Budget) -> Search:
+        """The relaxation on these links. The known bound keeps its value finite."""
+        whole, goal = best.source.program, replace(self._goal, most=best.bound / self._goal.common)
         source = new(Program(whole.channel, whole.sizes, scheduled=links))
         source.program.adopt_schedule(best.solution)
         return search_from(self._scouted, source, goal, budget) if self._scouted else Search(source, goal)
+
+
+def _is_promising(relaxed: Outcome, best: Outcome) -> bool:
+    """Whether a relaxation may bring the bound near, and nearer than it is."""
+    ceiling = min(relaxed.source.program.goal.ceiling, best.bound, (1 + _PROMISING) * best.solution.value)
+    return relaxed.solution.value < ceiling * (1 - EXACT)
+
+
+def _outlook(proof: Search) -> float:
+    """Halfway between its bound and the least that this can become."""
+    return (proof.value + proof.bounds.proved) / 2

@@ -74,7 +74,7 @@ class Arcs:
         looks = _relax(
             to, start, self.node, prices[self.link], closed, value, via, fell, steps=5 * len(to) * len(closed)
         )
-        return Paths(value, via, start, 3e-5 + 4.5e-10 * looks * (len(closed) + 16))
+        return Paths(value, via, start, 3e-5 + 3e-10 * looks * (len(closed) + 16))
 
 
 @dataclass(frozen=True)

@@ -19,8 +19,8 @@ _STRIDE, _MOST_IMPROVED = 6, 40
 class Schedules:
     """Adds scenarios to one program.
 
-    `exhausted` says whether the last `search` proved that none is missing, and `is_hard` whether the last
-    thorough search for a bound was left unfinished.
+    `exhausted` says whether the last `search` proved that none is missing. `too_little` is the work after
+    which the last thorough search for a bound was still unfinished, or 0.
     """
 
     def __init__(self, program: Program) -> None:
@@ -30,7 +30,7 @@ class Schedules:
         self._search = IncomeSearch(program.channel, self._power_costs)
         self._spare: list[Rates] = []  # those that searches for a bound came upon
         self._rounds = 0
-        self.exhausted = self.is_hard = False
+        self.exhausted, self.too_little = False, 0.0
 
     def raised(self, solution: Solution) -> Floats:
         """The prices, raised wherever no scenario earns more for it, so that fewer flows seem to gain."""
@@ -45,7 +45,7 @@ class Schedules:
 
     def income(self, prices: Floats, budget: Budget, thorough: bool) -> Income:
         """What the best scenario earns at these prices."""
-        inside = self._program.scheduled
+        inside, before = self._program.scheduled, budget.used
         found = (
             self._search.best(prices * inside, budget)
             if thorough
@@ -53,7 +53,7 @@ class Schedules:
         )
         if thorough and self._arrays.rule != LISTED:
             self._spare += found.scenarios
-            self.is_hard = found.most > found.least * (1 + 1e-6)
+            self.too_little = (budget.used - before) * (found.most > found.least * (1 + 1e-6))
         outside = self._search.all_at_once(prices * ~inside)
         return Income(found.scenarios, found.least + outside, found.most + outside)
 

@@ -18,10 +18,16 @@ _FIRST_WORK = 0.15
 _TRIAL_WORK, _TRIAL_SHARE = 4.0, 1 / 3
 # A stretch of rough rounds adds this share to the work so far, or this many times that of summing it up.
 _GROWTH, _SUMMINGS = 0.3, 4
+# Between two searches for flows, steps and scenarios get this share of the work of one.
+_BETWEEN_FLOWS = 0.7
 # A change of less than this share of the value is slight, and prices that promise this gap are near enough.
 _SLIGHT, _NEAR = 2e-4, 0.02
 # Exact rounds get this many times a stretch's work if it gained nothing, and if nothing is left to gain.
 _IF_STALLED, _IF_CONVERGED = 3, 20
+# The first holds only for a program that is solved afresh within this much work.
+_CHEAP_SOLVE = 0.25
+# A search of scenarios that is unfinished after this much work is hard. Before, it gets this many times more.
+_HARD, _RETRY = 0.9, 3
 
 
 def maximize(
@@ -49,7 +55,8 @@ class Search:
         self._schedules = Schedules(source.program)
         self.bounds = Bounds(source.program, self._schedules, source.floor)
         self._best: Outcome | None = None
-        self._work = 0.0
+        self._budget = Budget(0.0, 0.0)  # that of the present run
+        self._work = self._flow_work = 0.0  # in all, and of the last usual search for flows
         self._exact_until = _FIRST_WORK if isinstance(source, GeneratedSource) else math.inf
         self._is_on_trial = self.is_paused = self.has_ended = False
         self.seeks_proof = True  # If not, the search ends once it seems to be at the optimum.
@@ -59,7 +66,7 @@ class Search:
         budget = budget.watched(self._count)
         if self._solve(self.source.program.solve, budget):
             self.bounds.offer(guess(budget), budget)
-            self.bounds.settle(budget.capped(self._allowance), self._work)
+            self.bounds.settle(budget.capped(max(self._allowance, self._work)), self._work)
             self._exact_until, self._is_on_trial = _TRIAL_WORK, True
 
     def run(
@@ -67,6 +74,7 @@ class Search:
     ) -> Outcome | None:
         """Go on as `maximize` does, or until the first exact solution after the work `pause`."""
         searching, self.is_paused = budget.part(0.95).watched(self._count), False
+        self._budget = searching
         try:
             while not (self._is_within(gap) or searching.spent or self.has_ended):
                 if self._best and searching.used >= pause:
@@ -105,42 +113,75 @@ class Search:
         """A stretch of rough rounds, and the exact solve that sums it up. `last` is the value so far."""
         program, bounds, slight = self.source.program, self.bounds, _SLIGHT * abs(last)
         stretch = budget.capped(max(self._allowance, _SUMMINGS * program.work_to_realize))
+        flows_due = 0.0
         was_left, self._is_on_trial = bounds.latest - last, False
         while not self._is_within(gap):
             rough = program.estimate(stretch)
             if stretch.spent or not self._has_room_to_sum_up(budget):
                 break
+            if stretch.used < flows_due:
+                self._schedules.propose(rough, stretch)
+                continue
             self._extend(rough, stretch, gap)
+            flows_due = stretch.used + _BETWEEN_FLOWS * self._flow_work
             has_arrived = abs(bounds.tentative - rough.value) < max(gap / 2 * abs(last), slight)
             if has_arrived and rough.value > last + slight and stretch.used > program.work_to_realize:
                 break
         if solution := self._solve(program.realize, budget):
-            left = bounds.latest - solution.value
-            if self._schedules.is_hard:
-                # Exact rounds are of no use while the best transmit scenario cannot be proved.
-                if left < _NEAR * abs(last) and solution.value < last + 10 * slight:
-                    self._press_for_a_bound(budget)
-            elif solution.value < last + slight and (left < 5 * slight or left > 0.8 * was_left):
-                self._exact_until = self._work + stretch.used * (
-                    _IF_CONVERGED if left < 5 * slight else _IF_STALLED
-                )
+            self._go_on(solution.value, last, was_left, stretch.used, budget)
+
+    def _go_on(self, value: float, last: float, was_left: float, work: float, budget: Budget) -> None:
+        """Choose what follows a stretch of this much work, before which `was_left` seemed left to gain."""
+        gained, left, slight = value - last, self.bounds.latest - value, _SLIGHT * abs(last)
+        if self.is_hard:
+            # Exact rounds are of no use while the best transmit scenario cannot be proved.
+            if left < _NEAR * abs(last) and gained < 10 * slight:
+                self._press_for_a_bound(budget)
+        elif gained < slight and left < 5 * slight:
+            self._exact_until = self._work + _IF_CONVERGED * work
+        elif gained < slight and left > 0.8 * was_left and self.source.program.work_to_realize < _CHEAP_SOLVE:
+            self._exact_until = self._work + _IF_STALLED * work
+
+    @property
+    def value(self) -> float:
+        """That of the last solution, or NaN if there is none yet."""
+        return self._best.solution.value if self._best else math.nan
+
+    @property
+    def is_hard(self) -> bool:
+        """Whether the best transmit scenario has been too slow to prove."""
+        return self._schedules.too_little > (_HARD if self.seeks_proof else _HARD / _RETRY**2)
 
     def _press_for_a_bound(self, budget: Budget) -> None:
         """The prices are about as good as they will be, so a long search of scenarios is worth its work."""
         self.has_ended = not self.seeks_proof
         if self.seeks_proof:
-            self.bounds.settle(budget.part(0.8).capped(self._work), self._work)
+            self.bounds.settle(budget.part(0.5).capped(self._work), self._work)
 
     def _extend(self, solution: Solution, budget: Budget, gap: float) -> bool:
         """Add the columns that are quick to find, and say whether there may be more."""
         assert self._best is not None
         solution_raised = replace(solution, prices=self._schedules.raised(solution))
+        before = self._work
         priced = self.source.extend(solution_raised, budget)
+        if len(priced.duals) <= 1:
+            self._flow_work = self._work - before
         was_cut_short = budget.spent
         self.bounds.note(solution_raised, priced.duals, budget)
-        if self.bounds.is_due(self._work) or replace(self._best, bound=self.bounds.tentative).within(gap):
-            self.bounds.settle(budget.capped(self._allowance / 2), self._work)
+        self._check_the_bound(gap)
         return self._schedules.propose(solution, budget) or priced.added > 0 or was_cut_short
+
+    def _check_the_bound(self, gap: float) -> None:
+        """Put the tentative bound to the test if it would end the search, and otherwise now and then."""
+        assert self._best is not None
+        bounds, failed = self.bounds, self._schedules.too_little
+        is_due = bounds.is_due(self._work)
+        promises = replace(self._best, bound=bounds.tentative)
+        if self.is_hard or not (is_due or (promises.within(gap) and not failed)):
+            return
+        # A longer try is worth its work only at good prices.
+        retry = min(_RETRY * failed, 1.2 * _HARD) * promises.within(max(gap, 3 * _NEAR))
+        bounds.settle(self._budget.capped(max(self._allowance / 2, retry)), self._work)
 
     def _solve(self, solve: Callable[[Budget], Solution | None], budget: Budget) -> Solution | None:
         if solution := solve(budget):

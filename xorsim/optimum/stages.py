@@ -3,19 +3,21 @@
 import math
 from dataclasses import replace
 
+from xorsim.arrays import Floats
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.neighbourhoods import Neighbourhoods, has_neighbourhoods
 from xorsim.optimum.outcome import NewSource, Outcome, Report, better_of
 from xorsim.optimum.program import Program
+from xorsim.optimum.search import Search
 from xorsim.optimum.warm_start import search_from
 from xorsim.solver.budget import Budget
 
 # The work of a search's first turn. Each later one adds this share to the work so far.
 _FIRST_TURN, _GROWTH = 2.0, 0.3
-# The same for the turns of the neighbourhoods.
-_FIRST_RELAXED, _RELAXED_GROWTH = 1.0, 0.3
+# The share for a turn of the neighbourhoods, if the bound is not theirs and if it is; and the least work.
+_TRAILING, _LEADING, _LEAST = 0.15, 0.6, 1.0
 # A warm-up has at most this share of the budget. It ends within this gap, or when a turn gains less.
-_WARM_UP, _WARM = 0.7, 0.002
+_WARM_UP, _WARM = 0.45, 0.002
 
 
 class Stages:
@@ -35,7 +37,7 @@ class Stages:
     ) -> None:
         self._best, self._goal, self._report = start, goal, report
         self._new_source, self._new_scout = new_source, new_scout
-        self._neighbourhoods = None
+        self._neighbourhoods, self._relaxation_leads = None, False
         if new_source and has_neighbourhoods(start.source.program.channel, goal):
             self._neighbourhoods = Neighbourhoods(goal, new_source, new_scout)
 
@@ -43,33 +45,55 @@ class Stages:
         """The best outcome once its bound is within `gap`, or the budget is spent."""
         budget = budget.part(1.0)
         if self._new_scout and not budget.spent:
-            self._stage(self._new_scout, budget.part(_WARM_UP), budget, gap)
+            prices = self._warm_up(self._new_scout, budget.part(_WARM_UP if self._new_source else 1.0), gap)
+            self._relax(prices, budget.part(0.4), budget.used, gap)
         if self._new_source and not budget.spent:
-            self._stage(self._new_source, budget.part(1.0), budget, gap)
+            self._close_in(self._new_source, budget, gap)
         return self._best
 
-    def _stage(self, new: NewSource, budget: Budget, whole: Budget, gap: float) -> None:
-        is_warm_up, old = new is self._new_scout, self._best.source.program
-        near = max(gap / 5, _WARM) if is_warm_up else gap
-        # A warm-up's bounds hold only for the scout's codes.
-        report = (lambda value, _: self._tell(value)) if is_warm_up else self._tell
-        search = search_from(self._best, new(Program(old.channel, old.sizes)), self._goal, budget, report)
-        search.seeks_proof = not is_warm_up
+    def _warm_up(self, new_scout: NewSource, budget: Budget, gap: float) -> Floats | None:
+        """Improve the solution, and return the prices. The scout's bounds hold only for its own codes."""
+        search = self._search(new_scout, budget, gap, lambda value, _: self._tell(value))
+        search.seeks_proof, near = False, max(gap / 5, _WARM)
         while True:
-            search.bounds.admit(self._best.bound)
             last = self._best.solution.value
-            found = search.run(budget, near, self._best, max(_FIRST_TURN, _GROWTH * whole.used))
-            if found and is_warm_up:
-                found = replace(found, bound=math.inf, confined=True, prices=None)
-            best = self._best = better_of(self._best, found)
-            prices = search.bounds.average
-            if self._neighbourhoods and prices is not None and not best.within(gap) and not whole.spent:
-                turn = whole.capped(max(_FIRST_RELAXED, _RELAXED_GROWTH * whole.used))
-                self._best = replace(best, bound=self._neighbourhoods.bound(best, prices, turn, gap))
-            self._tell(last)
-            has_stalled = is_warm_up and best.solution.value < (1 + near) * last
-            if not search.is_paused or self._best.within(gap) or has_stalled:
+            if found := search.run(budget, near, self._best, max(_FIRST_TURN, _GROWTH * budget.used)):
+                self._best = better_of(self._best, replace(found, bound=math.inf, confined=True, prices=None))
+            is_near = replace(self._best, bound=search.bounds.latest).within(10 * near)
+            if not search.is_paused or (is_near and self._best.solution.value < (1 + near) * last):
+                return search.bounds.average
+
+    def _close_in(self, new_source: NewSource, budget: Budget, gap: float) -> None:
+        search = self._search(new_source, budget, gap, self._tell)
+        while True:
+            turn = max(_FIRST_TURN, (_TRAILING if self._relaxation_leads else _GROWTH) * budget.used)
+            found, known = search.run(budget, gap, self._best, turn), self._best.bound
+            self._best = better_of(self._best, found)
+            self._relaxation_leads &= self._best.bound >= known
+            if not search.is_paused:
                 return
+            share = _LEADING if self._relaxation_leads else _TRAILING
+            self._relax(search.bounds.average, budget, share * budget.used, gap)
+            search.bounds.admit(self._best.bound)
+
+    def _search(self, new: NewSource, budget: Budget, gap: float, report: Report) -> Search:
+        old = self._best.source.program
+        source = new(Program(old.channel, old.sizes))
+        if self._best.within(gap):
+            source.adopt(self._best)
+            search = Search(source, self._goal, report)
+        else:
+            search = search_from(self._best, source, self._goal, budget, report)
+        search.bounds.admit(self._best.bound)
+        return search
+
+    def _relax(self, prices: Floats | None, budget: Budget, work: float, gap: float) -> None:
+        """Give the neighbourhoods a turn of about this much work."""
+        best = self._best
+        if self._neighbourhoods and prices is not None and not best.within(gap) and not budget.spent:
+            bound = self._neighbourhoods.bound(best, prices, budget.capped(max(_LEAST, work)), gap)
+            self._best, self._relaxation_leads = replace(best, bound=bound), bound < best.bound
+            self._tell(best.solution.value)
 
     def _tell(self, value: float, bound: float = math.inf) -> None:
         if self._report:

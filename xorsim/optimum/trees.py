@@ -128,7 +128,7 @@ class Trees:
     @property
     def work(self) -> float:
         """The work that they took."""
-        forks = 1.5e-9 * len(self.coder.forks) * len(self.pairs)
+        forks = 8e-10 * len(self.coder.forks) * len(self.pairs)
         return self.remedy.work + self.poison.work + self.joint.work + forks
 
     def ceilings(self, prices: Floats, left: Floats) -> tuple[Floats, float]:
@@ -145,7 +145,7 @@ class Trees:
         decoder, waiting = coder.poison_arcs.inward(prices, branched), np.full(left.shape, np.inf)
         np.minimum.at(waiting.T, own, (decoder.cost + left[:, other]).T)
         remedy = coder.remedy_arcs.onward(prices, waiting)
-        return remedy.cost, joint.work + decoder.work + remedy.work + 1e-9 * len(coder.forks) * len(own)
+        return remedy.cost, joint.work + decoder.work + remedy.work + 5e-10 * len(coder.forks) * len(own)
 
     def tree(self, k: int) -> Tree:
         """The tree of pair `k`."""

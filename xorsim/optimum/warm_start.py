@@ -4,6 +4,7 @@ from functools import partial
 
 from xorsim.optimum.column_generation import GeneratedFlows
 from xorsim.optimum.goals import Goal
+from xorsim.optimum.lifting import lifted
 from xorsim.optimum.next_hop.column_generation import NextHopPaths
 from xorsim.optimum.outcome import GeneratedSource, Outcome, Report
 from xorsim.optimum.search import Search
@@ -22,5 +23,8 @@ def search_from(
         and isinstance(scout, NextHopPaths)
         and (pools := scout.pool_values())
     ):
-        search.start_from(partial(source.start_from, *pools), budget)
+        (places, dual), program = pools, source.program
+        if program.channel.scenario.medium.has_fixed_rates and not program.scheduled.all():
+            dual = dual._replace(prices=lifted(program.channel, dual.prices, program.scheduled, budget.part(0.3)))
+        search.start_from(partial(source.start_from, places, dual), budget)
     return search

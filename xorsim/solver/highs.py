@@ -165,6 +165,10 @@ class Model:
         step = 1e-4 + 2e-8 * highs.getNumNz()
         self._set(mip_rel_gap=0.0, mip_abs_gap=TOLERANCE, time_limit=budget.seconds)
         self._set(mip_max_nodes=int(np.clip(budget.work / (50 * step), 1, _MOST_STEPS)))
+        # The bound is what counts, and these spend most of the time on good choices.
+        self._set(mip_heuristic_run_rins=False, mip_heuristic_run_rens=False, mip_allow_restart=False)
+        # Python handles Ctrl-C only while it runs, as it does in this callback.
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.stop.is_set()))
         highs.run()
         info = highs.getInfo()
         budget.charge(step * (100 + max(info.simplex_iteration_count, 0)))
