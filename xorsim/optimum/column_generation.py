@@ -25,9 +25,9 @@ from xorsim.solver.highs import TOLERANCE
 
 # While trees are still being added, a dual is worked out only once in this many rounds.
 _BOUND_EVERY = 8
-# Trees that gain only in a chain unsettle the values. So a rough round adds them only if it has fewer others
-# than this, only once in so many rounds, and only so many.
-_FEW_TREES, _CHAINS_EVERY, _CHAINED_TREES = 20, 3, 100
+# Trees that gain only in a chain unsettle the values. So a rough round adds them only once in so many rounds,
+# and only so many. With more queues than this, it also waits until it finds fewer other trees than this.
+_CHAINS_EVERY, _CHAINED_TREES, _FEW_QUEUES, _FEW_TREES = 3, 100, 800, 20
 
 
 class GeneratedFlows:
@@ -138,7 +138,8 @@ class GeneratedFlows:
         self._rounds += 1
         # Trees that gain from the least to the most do so at any values. Others gain only in a chain, or not.
         trees, _ = self._pricer.gaining(prices, least, most, budget)
-        if solution.is_rough and len(trees) < _FEW_TREES and self._rounds % _CHAINS_EVERY == 0:
+        has_room = len(self._queues) <= _FEW_QUEUES or len(trees) < _FEW_TREES
+        if solution.is_rough and has_room and self._rounds % _CHAINS_EVERY == 0:
             trees += self._pricer.gaining(prices, between, between, budget)[0][:_CHAINED_TREES]
         added = self.add(routes + self._joined(trees, inward, onward, has_row))
         is_due = self._rounds % _BOUND_EVERY == 0 and not budget.spent

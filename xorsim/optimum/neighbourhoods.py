@@ -75,7 +75,9 @@ class Neighbourhoods:
                 return None
             # A scout's own bound is of no use, so it may as well stop once it is not promising.
             far = replace(best, bound=min(best.bound, (1 + _PROMISING) * best.solution.value))
-            self._scout = self._search(self._new_scout or self._new_source, links, far if self._new_scout else best, budget)
+            self._scout = self._search(
+                self._new_scout or self._new_source, links, far if self._new_scout else best, budget
+            )
         found = self._scout.run(budget, _ROUGH_GAP, best)
         if found and _is_promising(found, best):
             found = self._scout.run(budget, min(_FINE_GAP, (best.bound / best.solution.value - 1) / 10), best)

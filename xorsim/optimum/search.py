@@ -15,7 +15,7 @@ from xorsim.solver.highs import SolverError
 # Exact rounds have the first of the work, which ends most searches on small networks.
 _FIRST_WORK = 0.15
 # From a given dual they have up to this much, while the simplex method takes at most this share of a round.
-_TRIAL_WORK, _TRIAL_SHARE = 4.0, 1 / 3
+_TRIAL_WORK, _TRIAL_SHARE = 4.0, 0.25
 # A stretch of rough rounds adds this share to the work so far, or this many times that of summing it up.
 _GROWTH, _SUMMINGS = 0.3, 4
 # Between two searches for flows, steps and scenarios get this share of the work of one.
@@ -105,7 +105,7 @@ class Search:
             self.has_ended = not self._schedules.search(solution, budget.capped(self._allowance))
             if self._schedules.exhausted:
                 self._best = Outcome(self.source, solution, solution.value)
-        if self._is_on_trial and solving > _TRIAL_SHARE * (self._work - started):
+        if solving > _TRIAL_SHARE * (self._work - started) and (self._is_on_trial or not self.seeks_proof):
             self._exact_until = 0.0
         return True
 
@@ -128,15 +128,19 @@ class Search:
             if has_arrived and rough.value > last + slight and stretch.used > program.work_to_realize:
                 break
         if solution := self._solve(program.realize, budget):
-            self._go_on(solution.value, last, was_left, stretch.used, budget)
+            self._go_on(solution.value, last, was_left, stretch.used, budget, gap)
 
-    def _go_on(self, value: float, last: float, was_left: float, work: float, budget: Budget) -> None:
+    def _go_on(
+        self, value: float, last: float, was_left: float, work: float, budget: Budget, gap: float
+    ) -> None:
         """Choose what follows a stretch of this much work, before which `was_left` seemed left to gain."""
         gained, left, slight = value - last, self.bounds.latest - value, _SLIGHT * abs(last)
         if self.is_hard:
             # Exact rounds are of no use while the best transmit scenario cannot be proved.
             if left < _NEAR * abs(last) and gained < 10 * slight:
                 self._press_for_a_bound(budget)
+        elif gap > 5 * _SLIGHT and self._work < _TRIAL_WORK:
+            return  # Rough rounds are the quicker way to such a gap, unless they are stuck.
         elif gained < slight and left < 5 * slight:
             self._exact_until = self._work + _IF_CONVERGED * work
         elif gained < slight and left > 0.8 * was_left and self.source.program.work_to_realize < _CHEAP_SOLVE:

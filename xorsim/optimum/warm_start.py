@@ -25,6 +25,8 @@ def search_from(
     ):
         (places, dual), program = pools, source.program
         if program.channel.scenario.medium.has_fixed_rates and not program.scheduled.all():
-            dual = dual._replace(prices=lifted(program.channel, dual.prices, program.scheduled, budget.part(0.3)))
+            dual = dual._replace(
+                prices=lifted(program.channel, dual.prices, program.scheduled, budget.part(0.3))
+            )
         search.start_from(partial(source.start_from, places, dual), budget)
     return search
