@@ -182,6 +182,17 @@ def test_each_run_is_the_one_that_run_gives_and_each_optimum_is_found_once(monke
         assert (one.measures["mean_backlog"], one.optimum) == (alone.mean_backlog, alone.optimum)
 
 
+def test_one_network_is_solved_once_whatever_its_traffic_and_fading(monkeypatch):
+    vary = {"sessions.*.traffic": ["constant", "poisson"], "medium.fading": ["none", "rayleigh"]}
+    solved = spy(monkeypatch, simulation, "bounds_for")
+    result = sweep(case("two-way-relay-shannon"), vary, seeds=2, load=0.5, **QUICK)
+    assert (len(solved), len({one.measures["scale"] for one in result.runs})) == (1, 1)
+    for one in result.runs:
+        assert any("mean gains" in note for note in one.optimum.notes) == (
+            one.values["medium.fading"] != "none"
+        )
+
+
 def test_without_a_load_the_rates_stand():
     vary = {"load": "none", "sessions.*.rate": [0.1, 0.2]}
     result = sweep(load_scenario("reverse-carpooling"), vary, **QUICK)
