@@ -10,7 +10,7 @@ from xorsim import save_scenario
 
 def measure():
     compiled = ("--engine", "compiled")
-    seconds, megabytes = min(command("run", "star", cached=False) for _ in range(3))
+    seconds, megabytes = min(command("run", "star", cached=False)[:2] for _ in range(3))
     timeouts = f"{seconds * bare_simpy() / 1e6:.1f} million bare SimPy timeouts"
     yield "`xorsim run star`, with an empty cache", f"{seconds:.1f} s ({timeouts}), {megabytes:.0f} MB"
     command("run", "star", *compiled)
@@ -21,7 +21,7 @@ def measure():
     )
 
     for name in ("two-way-relay", "star", "butterfly"):
-        seconds, _ = command(
+        seconds, *_ = command(
             "run", CASES / f"{name}.yaml", "--policy", "published", "--load", 0.83, *compiled
         )
         yield (
@@ -35,5 +35,5 @@ def measure():
     with tempfile.TemporaryDirectory() as folder:
         save_scenario(mesh(100), file := Path(folder, "mesh.yaml"))
         command("run", file, "--rounds", 500)
-        seconds, megabytes = command("run", file)
+        seconds, megabytes, _ = command("run", file)
     yield "`xorsim run` on the 100-node mesh, at the file's rates", f"{seconds:.0f} s, {megabytes:.0f} MB"

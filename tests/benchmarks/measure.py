@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import importlib
+import json
 import os
 import subprocess
 import sys
@@ -8,10 +9,11 @@ import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import simpy
 
-from xorsim import Settings, load_scenario, new_scenario
+from xorsim import Settings, load_scenario, new_scenario, save_scenario
 
 MESH_SESSIONS = {20: 6, 50: 16, 100: 32}
 
@@ -48,8 +50,32 @@ def random_mesh(nodes, sessions):
     return replace(scenario, defaults=Settings())
 
 
+def networks():
+    """The scenarios in the folder given with --networks, or else some like them; and the smaller meshes."""
+    if folder := os.environ.get("XORSIM_NETWORKS"):
+        yield from ((file.stem, load_scenario(file)) for file in sorted(Path(folder).glob("*.yaml")))
+    else:
+        yield "chain-12", new_scenario("chain", size=12, medium="shannon")
+        yield "hexagon-19", new_scenario("hexagonal", size=3, medium="shannon", sessions=4)
+        yield "grid-25", new_scenario("grid", size=5, medium="protocol", sessions=6)
+    yield from ((f"mesh-{nodes}", mesh(nodes)) for nodes in (20, 50))
+
+
+class Finished(NamedTuple):
+    seconds: float
+    megabytes: float
+    summary: dict
+
+
+def command_on(scenario, verb, *options):
+    """`command`, with this scenario as its file."""
+    with tempfile.TemporaryDirectory() as folder:
+        save_scenario(scenario, Path(folder, "scenario.yaml"))
+        return command(verb, Path(folder, "scenario.yaml"), *options)
+
+
 def command(*arguments, cached=True):
-    """The seconds and peak megabytes of a whole xorsim command."""
+    """The time, the peak memory and the saved summary of a whole xorsim command."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as empty:
         env = os.environ if cached else os.environ | {"NUMBA_CACHE_DIR": empty}
         started = time.perf_counter()
@@ -58,4 +84,8 @@ def command(*arguments, cached=True):
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             raise RuntimeError(f"{line} failed")
-        return time.perf_counter() - started, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+        seconds, peak = (
+            time.perf_counter() - started,
+            usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3),
+        )
+        return Finished(seconds, peak, json.loads(Path(folder, "summary.json").read_text()))

@@ -1,25 +1,13 @@
-"""The optimum: generated columns against the program written out, and the random meshes.
+"""The optimum: generated columns against the program written out, and whole commands."""
 
-Times are CPU time in this process, after a first small solve has loaded the compiled code. Both methods
-solve grid-4x4 with no limit on the radius, without and with coding, and skip the search for the fewest
-transmissions. The written-out program is timed once, with the building of its table, and the generated one
-at the best of three. A mesh is solved in a process of its own, whose peak resident memory is reported.
-"""
-
-import os
-import resource
-import sys
 import time
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
-from pathlib import Path
 
+from tests.benchmarks.measure import bare_simpy, command_on, mesh, networks
 from tests.networks import case
-from xorsim.files.scenario_file import load_scenario
 from xorsim.optimum.solve import find_optimum
 
-MESHES = (("mesh-20", None), ("mesh-50", 1), ("mesh-50", None), ("mesh-100", 1))
+# Beyond so many nodes under shannon, the optimum is asked for only to this gap.
+MANY_RADIOS, THEIR_GAP = 30, 0.25
 
 
 def _timed(scenario, **options):
@@ -28,28 +16,9 @@ def _timed(scenario, **options):
     return optimum, time.process_time() - started
 
 
-def _peak_megabytes() -> float:
-    if sys.platform == "darwin":
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    # On Linux, getrusage would also count the peak of the process that started this one.
-    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
-
-
-def _mesh(path: Path, radius: int | None) -> str:
-    _timed(case("carpool-5-protocol"))
-    optimum, seconds = _timed(load_scenario(path), radius=radius)
-    peak = _peak_megabytes()
-    bound = f"bound {optimum.coded_bound:.5g}" if optimum.coded_bound else "no bound"
-    proof = "proved" if optimum.proved else bound
-    return (
-        f"{seconds:.1f} s, {peak:.0f} MB (routing {optimum.routing:.5g}, coded {optimum.coded:.5g}, {proof})"
-    )
-
-
-def measure() -> Iterator[tuple[str, str]]:
-    star, grid = case("star-shannon"), case("grid-4x4")
-    _timed(star)
-    yield "Optimum of the Shannon star", f"{1000 * min(_timed(star)[1] for _ in range(3)):.0f} ms"
+def measure():
+    grid, baseline = case("grid-4x4"), bare_simpy()
+    command_on(mesh(20), "optimum")  # which compiles the kernels
     written, slow = _timed(grid, method="written")
     generated, fast = min((_timed(grid) for _ in range(3)), key=lambda timed: timed[1])
     assert written.exact and generated.exact and abs(written.coded - generated.coded) < 1e-7
@@ -57,8 +26,15 @@ def measure() -> Iterator[tuple[str, str]]:
         "Exact optimum of grid-4x4, time written out over time generated",
         f"{slow / fast:.0f} times ({slow:.1f} s and {fast:.2f} s)",
     )
-    folder = os.environ.get("XORSIM_MESHES")
-    for name, radius in MESHES if folder else ():
-        with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as pool:
-            figure = pool.submit(_mesh, Path(folder, f"{name}.yaml"), radius).result()
-        yield f"Optimum of {name}" + (f" at radius {radius}" if radius else ", any radius"), figure
+
+    def solved(scenario, gap):
+        seconds, megabytes, found = command_on(scenario, "optimum", "--gap", gap)
+        left = "proved" if found["proved"] else f"gap {found['coded_bound'] / found['coded'] - 1:.1%}"
+        took = f"{seconds:.1f} s ({seconds * baseline / 1e6:.1f} million timeouts), {left}"
+        return took, f"{megabytes:.0f} MB; routing {found['routing']:.6g}, coded {found['coded']:.6g}"
+
+    for name, scenario in [*networks(), ("mesh-100", mesh(100))]:
+        has_many_radios = len(scenario.nodes) > MANY_RADIOS and scenario.medium.model == "shannon"
+        gap = THEIR_GAP if has_many_radios else 0.1 if name == "mesh-100" else 0.01
+        yield f"`{name}`, `--gap {gap}`", solved(scenario, gap)[0]
+        yield f"`{name}`", "; ".join(solved(scenario, 0))

@@ -8,6 +8,7 @@ import pytest
 
 from tests.networks import MEDIA, case, random_scenario, uneven_scenario
 from xorsim.coding.checker import check_code
+from xorsim.coding.next_hop import build_next_hop_table
 from xorsim.coding.table import build_table
 from xorsim.network.channel import Channel
 from xorsim.optimum import income, neighbourhoods, problem, radius, search, solve, stages, trees
@@ -15,6 +16,7 @@ from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.cuts import cut_bound
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.lifting import lifted
+from xorsim.optimum.next_hop.slots import XorSlots
 from xorsim.optimum.outcome import Dual
 from xorsim.optimum.problem import Problem
 from xorsim.optimum.program import Program
@@ -154,3 +156,11 @@ def test_a_tight_cut_proves_the_optimum_of_a_network_too_large_to_search(monkeyp
     assert found.exact and not any("too large" in note for note in found.notes)
     assert found.coded == pytest.approx(find_optimum(scenario, method="written", tidy=False).coded)
     assert not find_optimum(case("butterfly")).exact
+
+
+def test_a_rough_solution_cannot_share_out_more_than_an_xors_price():
+    table = build_next_hop_table(case("two-way-relay"), 2)
+    slots, parts = XorSlots(Program(table.channel, np.ones(2)), table), np.arange(len(table.part_move))
+    slots.add_flows(np.tile([0, -1], (len(parts), 1)), parts, parts, parts % 2)
+    prices = slots.prices(np.ones(len(table.channel)), np.array([3.0, 1.0]))
+    assert sorted(prices.slot[prices.slot > 0]) == [0.25, 0.75]

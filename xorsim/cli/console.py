@@ -89,19 +89,24 @@ class Meter:
     """Call it with (done, total). It draws a bar on a terminal, and elsewhere writes a line now and then."""
 
     def __init__(self, bar: Progress, label: str) -> None:
-        self._bar, self._label, self._remark = bar, label, ""
+        self._bar, self._label, self._count, self._remark = bar, label, "", ""
         self._task, self._last_line = bar.add_task(label, total=None), bar.get_time()
 
     def __call__(self, done: int, total: int) -> None:
+        self._count = f"{done:,} of {total:,}"
         self._bar.update(self._task, completed=done, total=total)
-        if not self._bar.console.is_terminal and self._bar.get_time() - self._last_line > 5:
-            self._last_line = self._bar.get_time()
-            tell(f"{self._label}: {done:,} of {total:,}" + f". {self._remark}" * bool(self._remark))
+        self._write_if_due()
 
     def remark(self, text: str) -> None:
         """Show this text from now on, on a terminal in place of the label."""
         self._remark = text
         self._bar.update(self._task, description=text)
+        self._write_if_due()
+
+    def _write_if_due(self) -> None:
+        if self._count and not self._bar.console.is_terminal and self._bar.get_time() - self._last_line > 5:
+            self._last_line = self._bar.get_time()
+            tell(f"{self._label}: {self._count}" + f". {self._remark}" * bool(self._remark))
 
 
 @contextmanager

@@ -64,7 +64,11 @@ class Budget:
 
     def report_to(self, progress: Callable[[int, int], None]) -> None:
         """Call `progress` with the percentage that is spent, and 100, as the work goes on."""
-        whole = min(self.seconds, self.work) or 1.0
-        self.on_charge = lambda _: progress(
-            round(100 - 100 * max(min(self.seconds, self.work), 0) / whole), 100
-        )
+        whole, told = min(self.seconds, self.work) or 1.0, -1
+
+        def tell(_: float) -> None:
+            nonlocal told
+            if (spent := round(100 - 100 * max(min(self.seconds, self.work), 0) / whole)) != told:
+                progress(told := spent, 100)
+
+        self.on_charge = tell
