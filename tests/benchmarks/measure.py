@@ -75,12 +75,17 @@ def command_on(scenario, verb, *options):
 
 
 def command(*arguments, cached=True):
-    """The time, the peak memory and the saved summary of a whole xorsim command."""
+    """The time, the peak memory and the JSON of a whole xorsim command. A run saves its folder."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as empty:
         env = os.environ if cached else os.environ | {"NUMBA_CACHE_DIR": empty}
         started = time.perf_counter()
-        line = [sys.executable, "-m", "xorsim", *map(str, arguments), "--out", folder]
-        process = subprocess.Popen(line, env=env, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        out = ["--out", Path(folder, "out")] if arguments[0] == "run" else []
+        line, printed = (
+            [sys.executable, "-m", "xorsim", *map(str, arguments), "--json", *out],
+            Path(folder, "json"),
+        )
+        with printed.open("w") as file:
+            process = subprocess.Popen(line, env=env, stdout=file, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             raise RuntimeError(f"{line} failed")
@@ -88,4 +93,4 @@ def command(*arguments, cached=True):
             time.perf_counter() - started,
             usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3),
         )
-        return Finished(seconds, peak, json.loads(Path(folder, "summary.json").read_text()))
+        return Finished(seconds, peak, json.loads(printed.read_text()))

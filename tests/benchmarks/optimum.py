@@ -18,14 +18,8 @@ def _timed(scenario, **options):
 
 def measure():
     grid, baseline = case("grid-4x4"), bare_simpy()
-    command_on(mesh(20), "optimum")  # which compiles the kernels
-    written, slow = _timed(grid, method="written")
-    generated, fast = min((_timed(grid) for _ in range(3)), key=lambda timed: timed[1])
-    assert written.exact and generated.exact and abs(written.coded - generated.coded) < 1e-7
-    yield (
-        "Exact optimum of grid-4x4, time written out over time generated",
-        f"{slow / fast:.0f} times ({slow:.1f} s and {fast:.2f} s)",
-    )
+    for nodes in 20, 50:
+        command_on(mesh(nodes), "optimum")  # which compiles the kernels
 
     def solved(scenario, gap):
         seconds, megabytes, found = command_on(scenario, "optimum", "--gap", gap)
@@ -38,3 +32,12 @@ def measure():
         gap = THEIR_GAP if has_many_radios else 0.1 if name == "mesh-100" else 0.01
         yield f"`{name}`, `--gap {gap}`", solved(scenario, gap)[0]
         yield f"`{name}`", "; ".join(solved(scenario, 0))
+
+    # This comes last, as a command would inherit the peak memory of this process.
+    written, slow = _timed(grid, method="written")
+    generated, fast = min((_timed(grid) for _ in range(3)), key=lambda timed: timed[1])
+    assert written.exact and generated.exact and abs(written.coded - generated.coded) < 1e-7
+    yield (
+        "Exact optimum of grid-4x4, time written out over time generated",
+        f"{slow / fast:.0f} times ({slow:.1f} s and {fast:.2f} s)",
+    )

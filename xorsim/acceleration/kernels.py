@@ -49,6 +49,12 @@ def clock() -> float:
     return time.perf_counter() - _compile_seconds
 
 
+def expect_long_work() -> None:
+    """Load kernels from the cache at their first use, without trying plain Python for a while."""
+    global _plain_seconds
+    _plain_seconds = max(_plain_seconds, _REPAYS_LOADING)
+
+
 @cache
 def load_numba() -> Any:
     """The numba module, or None if it is absent or switched off."""

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from xorsim.acceleration.kernels import expect_long_work
 from xorsim.arrays import Flags, Floats
 from xorsim.coding.next_hop import NextHopTable, build_next_hop_table, widest_that_fits
 from xorsim.coding.table import MoveTable, build_table
@@ -49,6 +50,8 @@ class Problem:
         check_choice(method, METHODS, "method")
         scenario.require_sessions()
         self.scenario = scenario = scenario.realized(settings.seed)
+        if len(scenario.nodes) > _FEW_NODES and not scenario.medium.is_wired:
+            expect_long_work()
         self.settings = settings
         self.codes = "next-hop" if settings.is_next_hop else "paper"
         radius, overhearing, self._written = settings.radius, settings.overhearing, method == "written"

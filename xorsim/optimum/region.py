@@ -127,7 +127,7 @@ def _outline(points: list[Point]) -> list[Point]:
         if distance.max() <= _FLAT:
             return []
         # Of points along one edge, only an end is a corner.
-        corner = min(point for point, d in zip(points, distance, strict=True) if d >= distance.max() - 1e-10)
+        corner = min(points[i] for i in np.flatnonzero(distance >= distance.max() - 1e-10))
         return [*beyond(a, corner), corner, *beyond(corner, b)]
 
     return [(0.0, height), *beyond((0.0, height), (width, 0.0)), (width, 0.0)]

@@ -23,11 +23,11 @@ from xorsim.solver.budget import Budget
 OBJECTIVES = ("scale", *MEASURES)
 
 # The work allowed when no time limit is given, in nominal seconds.
-DEFAULT_WORK = 55.0
+DEFAULT_WORK = 40.0
 # The most of it that goes to the fewest transmissions, once the rates are found: with no gap, and with one.
-_TIDY_WORK, _TIDY_WORK_WITH_GAP = 6.0, 0.5
+_TIDY_WORK, _TIDY_WORK_WITH_GAP = 6.0, 0.3
 # A load needs only a gap. It first tries this long for a proof, and then allows this much work.
-_QUICK_PROOF, _LOAD_WORK = 1.0, 20.0
+_QUICK_PROOF, _LOAD_WORK = 1.0, 15.0
 
 OnBounds = Callable[[str, float, float], None]
 _Pair = tuple[Outcome, Outcome]  # without and with coding
