@@ -28,7 +28,7 @@ from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
 
 # With more nodes than this, the search of the paper's class starts from the best next-hop code.
-_FEW_NODES = 12
+_FEW_NODES = 16
 
 METHODS = ("generated", "written")
 
@@ -149,7 +149,9 @@ class Problem:
         """That of the class asked for or, if it would help, of the next-hop codes among the paper's."""
         if isinstance(self._table, NextHopTable):
             return self._table
-        if len(self.scenario.nodes) <= _FEW_NODES or widest_that_fits(self.scenario, 2) < 2:
+        if (len(self.scenario.nodes) <= _FEW_NODES and self.searchable) or widest_that_fits(
+            self.scenario, 2
+        ) < 2:
             return None
         table = build_next_hop_table(self.scenario, 2)
         return table if table.width == 2 else None

@@ -151,7 +151,7 @@ def _both(
     report_routed: Report | None = None,
     report_coded: Report | None = None,
 ) -> _Pair:
-    routed = problem.routed(sizes, goal, budget.part(0.2), gap, report_routed)
+    routed = problem.routed(sizes, goal, budget.part(0.15), gap, report_routed)
     return routed, problem.coded(routed, goal, budget, gap, report_coded)
 
 

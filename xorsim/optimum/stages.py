@@ -18,6 +18,8 @@ _FIRST_TURN, _GROWTH = 2.0, 0.3
 _TRAILING, _LEADING, _LEAST = 0.15, 0.6, 1.0
 # A warm-up has at most this share of the budget. It ends within this gap, or when a turn gains less.
 _WARM_UP, _WARM = 0.45, 0.002
+# The neighbourhoods then get as much work, or this many times as much, up to this share of what is left.
+_IF_HARD, _FIRST_RELAXED = 3, 0.6
 
 
 class Stages:
@@ -45,14 +47,16 @@ class Stages:
         """The best outcome once its bound is within `gap`, or the budget is spent."""
         budget = budget.part(1.0)
         if self._new_scout and not budget.spent:
-            prices = self._warm_up(self._new_scout, budget.part(_WARM_UP if self._new_source else 1.0), gap)
-            self._relax(prices, budget.part(0.4), budget.used, gap)
+            search = self._warm_up(self._new_scout, budget.part(_WARM_UP if self._new_source else 1.0), gap)
+            # Where the whole network's best scenario is hard to prove, the neighbourhoods are the best hope.
+            work = (_IF_HARD if search.is_hard else 1) * budget.used
+            self._relax(search.bounds.average, budget.part(_FIRST_RELAXED), work, gap)
         if self._new_source and not budget.spent:
             self._close_in(self._new_source, budget, gap)
         return self._best
 
-    def _warm_up(self, new_scout: NewSource, budget: Budget, gap: float) -> Floats | None:
-        """Improve the solution, and return the prices. The scout's bounds hold only for its own codes."""
+    def _warm_up(self, new_scout: NewSource, budget: Budget, gap: float) -> Search:
+        """Improve the solution, and return the search. The scout's bounds hold only for its own codes."""
         search = self._search(new_scout, budget, gap, lambda value, _: self._tell(value))
         search.seeks_proof, near = False, max(gap / 5, _WARM)
         while True:
@@ -61,7 +65,7 @@ class Stages:
                 self._best = better_of(self._best, replace(found, bound=math.inf, confined=True, prices=None))
             is_near = replace(self._best, bound=search.bounds.latest).within(10 * near)
             if not search.is_paused or (is_near and self._best.solution.value < (1 + near) * last):
-                return search.bounds.average
+                return search
 
     def _close_in(self, new_source: NewSource, budget: Budget, gap: float) -> None:
         search = self._search(new_source, budget, gap, self._tell)

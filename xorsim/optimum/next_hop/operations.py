@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csgraph, csr_array
 
 from xorsim.coding.flows import Flow
 from xorsim.coding.next_hop import NextHopTable
@@ -109,8 +110,6 @@ def _transmissions(amounts: dict[_Crossing, Fraction]) -> Iterator[tuple[list[_C
     This is Birkhoff's decomposition. Each step serves every part and session that has the most left to send.
     Fractions keep those ties exact.
     """
-    from scipy.optimize import linear_sum_assignment
-
     parts, sessions = sorted({x.part for x in amounts}), sorted({x.session for x in amounts})
     while amounts:
         left = np.zeros((len(parts), len(sessions)), dtype=object)
@@ -122,7 +121,8 @@ def _transmissions(amounts: dict[_Crossing, Fraction]) -> Iterator[tuple[list[_C
         by_part, by_session = left.sum(axis=1), left.sum(axis=0)
         most = max(*by_part, *by_session)
         urgency = (by_part == most)[:, None] * 1.0 + (by_session == most) + 0.5 / len(parts)
-        matched = np.transpose(linear_sum_assignment(urgency * (left > 0), maximize=True)).tolist()
+        worth = csr_array(1 + urgency * (left > 0))
+        matched = np.transpose(csgraph.min_weight_full_bipartite_matching(worth, maximize=True)).tolist()
         served = [cell for cell in map(tuple, matched) if cell in cells]
         group, (rows, columns) = [cells[cell] for cell in served], np.transpose(served)
         waiting = max([0, *np.delete(by_part, rows), *np.delete(by_session, columns)])
