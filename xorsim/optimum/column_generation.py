@@ -25,6 +25,8 @@ from xorsim.solver.highs import TOLERANCE
 
 # While trees are still being added, a dual is worked out only once in this many rounds.
 _BOUND_EVERY = 8
+# An exact round adds at most this many trees for each session, since their rows slow the simplex method.
+_TREES_PER_SESSION = 4
 # Trees that gain only in a chain unsettle the values. So a rough round adds them only once in so many rounds,
 # and only so many. With more queues than this, it also waits until it finds fewer other trees than this.
 _CHAINS_EVERY, _CHAINED_TREES, _FEW_QUEUES, _FEW_TREES = 3, 100, 800, 20
@@ -141,7 +143,8 @@ class GeneratedFlows:
         has_room = len(self._queues) <= _FEW_QUEUES or len(trees) < _FEW_TREES
         if solution.is_rough and has_room and self._rounds % _CHAINS_EVERY == 0:
             trees += self._pricer.gaining(prices, between, between, budget)[0][:_CHAINED_TREES]
-        added = self.add(routes + self._joined(trees, inward, onward, has_row))
+        most_trees = None if solution.is_rough else _TREES_PER_SESSION * len(sizes)
+        added = self.add(routes + self._joined(trees[:most_trees], inward, onward, has_row))
         is_due = self._rounds % _BOUND_EVERY == 0 and not budget.spent
         if solution.is_rough:
             self._centre = blended(self._centre, Dual(raised, most))
@@ -149,7 +152,7 @@ class GeneratedFlows:
         if added and not is_due:
             return PricingResult(added)
         trees, surcharge = self._pricer.gaining(prices, between, between, budget)
-        added = added or self.add(self._joined(trees, inward, onward, has_row))
+        added = added or self.add(self._joined(trees[:most_trees], inward, onward, has_row))
         return PricingResult(
             added, () if budget.spent else [Dual(raised + surcharge, self._at_sources(most))]
         )

@@ -61,13 +61,16 @@ class Search:
         self._is_on_trial = self.is_paused = self.has_ended = False
         self.seeks_proof = True  # If not, the search ends once it seems to be at the optimum.
 
-    def start_from(self, guess: Callable[[Budget], Sequence[Dual]], budget: Budget) -> None:
-        """Solve once, and take in the duals of `guess`, which also tells the program where to start."""
+    def start_from(self, guess: Callable[[Budget], Sequence[Dual]], budget: Budget, is_easy: bool) -> None:
+        """Solve once, and take in the duals of `guess`, which also tells the program where to start.
+
+        If the network `is_easy`, exact rounds have all of their trial.
+        """
         budget = budget.watched(self._count)
         if self._solve(self.source.program.solve, budget):
             self.bounds.offer(guess(budget), budget)
             self.bounds.settle(budget.capped(max(self._allowance, self._work)), self._work)
-            self._exact_until, self._is_on_trial = _TRIAL_WORK, True
+            self._exact_until, self._is_on_trial = _TRIAL_WORK, not is_easy
 
     def run(
         self, budget: Budget, gap: float, start: Outcome | None = None, pause: float = math.inf
@@ -105,7 +108,8 @@ class Search:
             self.has_ended = not self._schedules.search(solution, budget.capped(self._allowance))
             if self._schedules.exhausted:
                 self._best = Outcome(self.source, solution, solution.value)
-        if solving > _TRIAL_SHARE * (self._work - started) and (self._is_on_trial or not self.seeks_proof):
+        may_give_up = self._is_on_trial or (not self.seeks_proof and self._work > _FIRST_WORK / 2)
+        if may_give_up and solving > _TRIAL_SHARE * (self._work - started):
             self._exact_until = 0.0
         return True
 

@@ -28,5 +28,5 @@ def search_from(
             dual = dual._replace(
                 prices=lifted(program.channel, dual.prices, program.scheduled, budget.part(0.3))
             )
-        search.start_from(partial(source.start_from, places, dual), budget)
+        search.start_from(partial(source.start_from, places, dual), budget, is_easy=not scout.was_rough)
     return search

@@ -35,7 +35,7 @@ class NextHopPaths:
         self._droppable = np.zeros(0, dtype=bool)
         # The prices of links, and in place of values those of parts: an average of rough rounds, or the last.
         self._centre: Dual | None = None
-        self._is_steady = False
+        self.was_rough = False  # whether any round has been
         plain = table.part_start[:-1][np.diff(table.part_start) == 1]
         hops = np.column_stack([table.move_link[table.part_move], table.holding_node[table.part_holding]])
         self._plain_part = dict(zip(map(tuple, hops[plain].tolist()), plain.tolist(), strict=True))
@@ -93,9 +93,9 @@ class NextHopPaths:
         values = solution.values[: len(sizes)]
         surest, bids = self._pricer.bids(prices, values, budget)
         shared = self._pricer.shares(prices, bids)
-        if solution.is_rough or not self._is_steady:
-            self._centre = blended(self._centre if self._is_steady else None, Dual(raised, shared))
-            self._is_steady = solution.is_rough
+        if solution.is_rough or not self.was_rough:
+            self._centre = blended(self._centre if self.was_rough else None, Dual(raised, shared))
+            self.was_rough = solution.is_rough
         # These may count on partners that will not come, and would crowd the program if always added.
         cheapest, costs = self._pricer.cheapest(prices, shared, values, budget)
         return PricingResult(self.add(surest) or self.add(cheapest), [Dual(raised, costs)])
