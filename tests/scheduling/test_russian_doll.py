@@ -48,7 +48,7 @@ def test_it_finds_the_best_set_however_often_it_is_resumed(monkeypatch, seed, mo
     channel, weights = weighted(model, seed)
     tolls = np.full(len(channel), toll)
     search = DollSearch(channel, weights, tolls)
-    while len(search.open_senders):
+    while not search.has_ended:
         search.advance(1e-6)
     links, rates = search.scenarios()[0]
     assert search.bound == pytest.approx(brute_force(channel, weights, tolls))
@@ -57,12 +57,15 @@ def test_it_finds_the_best_set_however_often_it_is_resumed(monkeypatch, seed, mo
 
 @pytest.mark.parametrize("model", ["protocol", "shannon"])
 @pytest.mark.parametrize("seed", range(6))
-def test_senders_in_groups_give_a_true_bound(monkeypatch, model, seed):
+@pytest.mark.parametrize("work", [1e-9, 10])
+def test_senders_in_groups_give_a_true_bound(monkeypatch, model, seed, work):
+    monkeypatch.setattr(russian_doll, "_MOST", 4)
+    monkeypatch.setattr(income, "_GROUP", 3)
     monkeypatch.setattr(income, "_QUICK", 0)
     monkeypatch.setattr(income, "_SLICE", 5e-6)
     channel, weights = weighted(model, seed)
     search = IncomeSearch(channel, None)
-    found = search.best(weights, Budget.of(None, 1e-9))
+    found = search.best(weights, Budget.of(None, work))
     assert found.least * (1 - 1e-9) <= brute_force(channel, weights, 0.0) <= found.most * (1 + 1e-9)
     assert found.most <= search.all_at_once(weights)
 

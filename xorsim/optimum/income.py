@@ -23,8 +23,10 @@ from xorsim.solver.highs import TOLERANCE
 
 # Sets of senders tried in a quick search.
 _QUICK = 200
-# The work between looks at the budget, which is also that for each group of senders once it has ended.
+# The work between looks at the budget. Once that has ended, a fifth as much goes to each group of senders.
 _SLICE = 0.05
+# A group is drawn from this many neighbours.
+_GROUP = 60
 # Under the protocol model, the integer program takes over after this much work.
 _LONG = 1.0
 # It can take seconds before its first bound, so it starts only if this much work is allowed.
@@ -99,20 +101,18 @@ class IncomeSearch:
         arrays = self._arrays
         weights, tolls = prices + self._costs, self._costs * arrays.peak
         may_pack = arrays.rule == PROTOCOL and min(budget.work, budget.seconds) > _ROOM_TO_PACK
-        search, allowed = (
-            DollSearch(self._channel, weights, tolls),
-            budget.capped(_LONG if may_pack else math.inf),
-        )
+        search = DollSearch(self._channel, weights, tolls)
+        allowed = budget.capped(_LONG if may_pack else math.inf)
         budget.charge(1e-3)
-        while len(search.open_senders) and not allowed.spent and search.bound <= enough:
+        while not (search.has_ended or allowed.spent) and search.bound <= enough:
             allowed.charge(search.advance(min(_SLICE, allowed.work)))
-        scenarios, most = search.scenarios(), search.bound
-        is_open = len(search.open_senders) > 0 and most <= enough
+        scenarios, most, left = search.scenarios(), search.bound, search.open_senders
+        is_open = len(left) > 0 and most <= enough
         # The senders that are left go in groups, each of which is spared the interference of the others.
-        while len(left := search.open_senders):
-            search = DollSearch(self._channel, weights * np.isin(arrays.sender, left), tolls)
+        while len(left):
+            search = DollSearch(self._channel, weights * np.isin(arrays.sender, left[-_GROUP:]), tolls)
             budget.charge(1e-3 + search.advance(_SLICE / 5))
-            most += search.bound
+            most, left = most + search.bound, np.r_[left[:-_GROUP], search.open_senders]
         if may_pack and is_open:
             links, bound = best_packing(self._channel, prices, budget)
             scenarios, most = [*scenarios, (links, arrays.peak[links])], min(most, bound)

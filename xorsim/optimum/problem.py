@@ -29,6 +29,8 @@ from xorsim.solver.budget import Budget
 
 # With more nodes than this, the search of the paper's class starts from the best next-hop code.
 _FEW_NODES = 16
+# Of its budget, the search without coding spends at most this share once only its bound is left to improve.
+_FOR_ROUTING_BOUND = 0.35
 
 METHODS = ("generated", "written")
 
@@ -106,7 +108,9 @@ class Problem:
         # With links priced by their airtime, each session's best single path is its cheapest.
         income = IncomeSearch(self.channel, None).good(1 / self.channel.peak, budget).most
         bound = min(goal.bound(sizes / self.alone, income), self._evident_bound(sizes, goal))
-        return Stages(Outcome(source, first, bound), goal, report, self._routing).run(budget, gap)
+        return Stages(Outcome(source, first, bound), goal, report, self._routing).run(
+            budget, gap, _FOR_ROUTING_BOUND
+        )
 
     def coded(
         self, routed: Outcome, goal: Goal, budget: Budget, gap: float, report: Report | None = None
@@ -149,9 +153,8 @@ class Problem:
         """That of the class asked for or, if it would help, of the next-hop codes among the paper's."""
         if isinstance(self._table, NextHopTable):
             return self._table
-        if (len(self.scenario.nodes) <= _FEW_NODES and self.searchable) or widest_that_fits(
-            self.scenario, 2
-        ) < 2:
+        would_help = len(self.scenario.nodes) > _FEW_NODES or not self.searchable
+        if not would_help or widest_that_fits(self.scenario, 2) < 2:
             return None
         table = build_next_hop_table(self.scenario, 2)
         return table if table.width == 2 else None

@@ -1,5 +1,7 @@
 """Transmit scenarios for the program. Given link prices, the best one is the scheduler's own choice."""
 
+from collections import deque
+
 import numpy as np
 
 from xorsim.arrays import Floats
@@ -14,6 +16,8 @@ from xorsim.solver.highs import TOLERANCE, SolverError
 _PER_ROUND, _DAMPING = 3, 0.7
 # It also improves on one in this many of the scenarios in use, and on about so many at most.
 _STRIDE, _MOST_IMPROVED = 6, 40
+# A quick search tends to overlook the same scenarios, so it also tries the best of so many thorough ones.
+_OVERLOOKED = 10
 
 
 class Schedules:
@@ -29,6 +33,7 @@ class Schedules:
         self._power_costs = program.goal.link_costs if varied and program.goal.by_airtime else None
         self._search = IncomeSearch(program.channel, self._power_costs)
         self._spare: list[Rates] = []  # those that searches for a bound came upon
+        self._overlooked: deque[Rates] = deque(maxlen=_OVERLOOKED)
         self._rounds = 0
         self.exhausted, self.too_little = False, 0.0
 
@@ -46,16 +51,14 @@ class Schedules:
     def income(self, prices: Floats, budget: Budget, thorough: bool) -> Income:
         """What the best scenario earns at these prices."""
         inside, before = self._program.scheduled, budget.used
-        found = (
-            self._search.best(prices * inside, budget)
-            if thorough
-            else self._search.good(prices * inside, budget)
-        )
+        found = (self._search.best if thorough else self._search.good)(prices * inside, budget)
         if thorough and self._arrays.rule != LISTED:
             self._spare += found.scenarios
+            self._overlooked.extend(found.scenarios[:1])
             self.too_little = (budget.used - before) * (found.most > found.least * (1 + 1e-6))
+        least = max([found.least, *(self._earning(prices, scenario) for scenario in self._overlooked)])
         outside = self._search.all_at_once(prices * ~inside)
-        return Income(found.scenarios, found.least + outside, found.most + outside)
+        return Income(found.scenarios, least + outside, found.most + outside)
 
     def propose(self, solution: Solution, budget: Budget) -> bool:
         """Add scenarios that are quick to find, and say whether any earns more than time costs."""
@@ -91,6 +94,11 @@ class Schedules:
         return found.least > enough or budget.spent
 
     def _add_gaining(self, scenarios: list[Rates], solution: Solution) -> bool:
-        program, enough = self._program, solution.time_price + TOLERANCE
-        gaining = [u for u in scenarios if solution.prices[u[0]] @ u[1] - program.waste(u) > enough]
-        return program.add_scenarios(gaining) > 0
+        enough = solution.time_price + TOLERANCE
+        return (
+            self._program.add_scenarios([u for u in scenarios if self._earning(solution.prices, u) > enough])
+            > 0
+        )
+
+    def _earning(self, prices: Floats, scenario: Rates) -> float:
+        return float(prices[scenario[0]] @ scenario[1]) - self._program.waste(scenario)

@@ -67,7 +67,11 @@ class Search:
         If the network `is_easy`, exact rounds have all of their trial.
         """
         budget = budget.watched(self._count)
-        if self._solve(self.source.program.solve, budget):
+        try:
+            solution = self._solve(self.source.program.solve, budget)
+        except SolverError:
+            return  # `run` will meet it again, and say so.
+        if solution:
             self.bounds.offer(guess(budget), budget)
             self.bounds.settle(budget.capped(max(self._allowance, self._work)), self._work)
             self._exact_until, self._is_on_trial = _TRIAL_WORK, not is_easy

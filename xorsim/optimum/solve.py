@@ -121,7 +121,7 @@ def _optimum(
     optimum = Optimum(
         routing=routing,
         coded=coded,
-        routing_bound=_bound(scaled[0], routing, unit),
+        routing_bound=_bound(replace(scaled[0], bound=min(found.bound for found in scaled)), routing, unit),
         coded_bound=_bound(scaled[1], coded, unit),
         proved=proved,
         codes=problem.codes,
@@ -151,7 +151,7 @@ def _both(
     report_routed: Report | None = None,
     report_coded: Report | None = None,
 ) -> _Pair:
-    routed = problem.routed(sizes, goal, budget.part(0.15), gap, report_routed)
+    routed = problem.routed(sizes, goal, budget.part(0.35), gap, report_routed)
     return routed, problem.coded(routed, goal, budget, gap, report_coded)
 
 

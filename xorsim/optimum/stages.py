@@ -43,16 +43,20 @@ class Stages:
         if new_source and has_neighbourhoods(start.source.program.channel, goal):
             self._neighbourhoods = Neighbourhoods(goal, new_source, new_scout)
 
-    def run(self, budget: Budget, gap: float) -> Outcome:
-        """The best outcome once its bound is within `gap`, or the budget is spent."""
-        budget = budget.part(1.0)
+    def run(self, budget: Budget, gap: float, for_the_bound: float = 1.0) -> Outcome:
+        """The best outcome once its bound is within `gap`, or the budget is spent.
+
+        Past the share `for_the_bound` of the budget, the search goes on only while its solution improves.
+        """
+        patience = replace(budget.part(for_the_bound), on_charge=None)
+        budget = budget.watched(patience.charge)
         if self._new_scout and not budget.spent:
             search = self._warm_up(self._new_scout, budget.part(_WARM_UP if self._new_source else 1.0), gap)
             # Where the whole network's best scenario is hard to prove, the neighbourhoods are the best hope.
             work = (_IF_HARD if search.is_hard else 1) * budget.used
             self._relax(search.bounds.average, budget.part(_FIRST_RELAXED), work, gap)
         if self._new_source and not budget.spent:
-            self._close_in(self._new_source, budget, gap)
+            self._close_in(self._new_source, budget, patience, gap)
         return self._best
 
     def _warm_up(self, new_scout: NewSource, budget: Budget, gap: float) -> Search:
@@ -67,17 +71,19 @@ class Stages:
             if not search.is_paused or (is_near and self._best.solution.value < (1 + near) * last):
                 return search
 
-    def _close_in(self, new_source: NewSource, budget: Budget, gap: float) -> None:
+    def _close_in(self, new_source: NewSource, budget: Budget, patience: Budget, gap: float) -> None:
         search = self._search(new_source, budget, gap, self._tell)
         while True:
             turn = max(_FIRST_TURN, (_TRAILING if self._relaxation_leads else _GROWTH) * budget.used)
-            found, known = search.run(budget, gap, self._best, turn), self._best.bound
-            self._best = better_of(self._best, found)
-            self._relaxation_leads &= self._best.bound >= known
+            last = self._best
+            self._best = better_of(last, search.run(budget, gap, last, turn))
+            self._relaxation_leads &= self._best.bound >= last.bound
             if not search.is_paused:
                 return
             share = _LEADING if self._relaxation_leads else _TRAILING
             self._relax(search.bounds.average, budget, share * budget.used, gap)
+            if patience.spent and self._best.solution.value < (1 + _WARM) * last.solution.value:
+                return
             search.bounds.admit(self._best.bound)
 
     def _search(self, new: NewSource, budget: Budget, gap: float, report: Report) -> Search:

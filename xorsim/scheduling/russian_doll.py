@@ -20,6 +20,8 @@ from xorsim.network.media.arrays import SHANNON, MediumArrays
 _KEPT = 12
 # So few senders nearly all disturb each other, and no sweep is better than the order of their worth.
 _FEW = 24
+# No search gets further than this many, so the others are left open from the start.
+_MOST = 100
 
 
 class _Row(NamedTuple):
@@ -131,7 +133,9 @@ class DollSearch:
         tolls = np.zeros(len(weights)) if tolls is None else tolls
         links = useful_links(medium, weights)
         links = links[weights[links] * medium.peak[links] > tolls[links] * (1 + 1e-12)]
-        self.senders = _in_a_row(medium, weights, links)
+        self._all_senders = _in_a_row(medium, weights, links)
+        self.senders = self._all_senders[-_MOST:]
+        links = links[np.isin(medium.sender[links], self.senders)]
         place = np.zeros(len(medium.snr), dtype=np.intp)
         place[self.senders] = np.arange(count := len(self.senders))
         self._links = links = links[np.argsort(place[medium.sender[links]], kind="stable")]
@@ -176,9 +180,14 @@ class DollSearch:
         return _advance(self._row, self._tree, effort, steps=10 * expected) * self._work_per_earning
 
     @property
+    def has_ended(self) -> bool:
+        """Whether more work would change nothing."""
+        return bool(self._tree.at[0] < 0)
+
+    @property
     def open_senders(self) -> Ints:
-        """The senders that `bound` leaves out. There are none once the search has ended."""
-        return self.senders[: self._tree.at[0] + 1]
+        """The senders that `bound` leaves out, in the order of the row."""
+        return self._all_senders[: len(self._all_senders) - len(self.senders) + self._tree.at[0] + 1]
 
     @property
     def bound(self) -> float:
