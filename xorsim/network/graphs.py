@@ -11,7 +11,7 @@ from xorsim.network.media.base import Medium
 from xorsim.network.media.protocol import Protocol
 from xorsim.network.media.tdma import Tdma
 from xorsim.network.media.wired import Wired
-from xorsim.network.parts import Link, Session
+from xorsim.network.parts import LEAST_DELIVERY, Link, Session
 from xorsim.network.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -31,9 +31,9 @@ def from_networkx(
     """The scenario of a graph, with sessions given as `Session` or as (source, sink[, rate]).
 
     A node is named by its `str`, and placed by its `pos` attribute. An edge's capacity is its `capacity`
-    attribute, or else `capacity`. Undirected edges run both ways, parallel ones add up, and self-loops are
-    dropped. `medium` is "wired" (the default), "tdma", "protocol" or a medium; `Shannon` and `Explicit`
-    make their own links and take only the nodes.
+    attribute, or else `capacity`, and it may have a `delivery`. Undirected edges run both ways, parallel ones
+    add up, and self-loops are dropped. `medium` is "wired" (the default), "tdma", "protocol" or a medium;
+    `Shannon` and `Explicit` make their own links and take only the nodes.
     """
     if isinstance(medium, str):
         check_choice(medium, LINKED_MEDIA, "medium")
@@ -90,7 +90,7 @@ def _position(node: Hashable, point: Any) -> Position | None:
 
 
 def _links(graph: "nx.Graph[Any]", names: dict[Hashable, str], default: float | None) -> tuple[Link, ...]:
-    totals: dict[tuple[str, str], float] = defaultdict(float)
+    totals: dict[tuple[str, str, float], float] = defaultdict(float)
     for a, b, facts in graph.edges(data=True):
         if a == b:
             continue
@@ -98,10 +98,12 @@ def _links(graph: "nx.Graph[Any]", names: dict[Hashable, str], default: float | 
         if capacity is None:
             raise InputError(f"The edge from '{a}' to '{b}' has no 'capacity'. Set it, or pass capacity=.")
         check_number(capacity, f"The capacity from '{a}' to '{b}'", least=0)
-        totals[names[a], names[b]] += float(capacity)
+        delivery = 1.0 if facts.get("delivery") is None else facts["delivery"]
+        check_number(delivery, f"The delivery from '{a}' to '{b}'", least=LEAST_DELIVERY, most=1)
+        totals[names[a], names[b], float(delivery)] += float(capacity)
         if not graph.is_directed():
-            totals[names[b], names[a]] += float(capacity)
-    return tuple(Link(a, (b,), capacity) for (a, b), capacity in totals.items())
+            totals[names[b], names[a], float(delivery)] += float(capacity)
+    return tuple(Link(a, (b,), capacity, delivery) for (a, b, delivery), capacity in totals.items())
 
 
 def _session(session: Session | Sequence[Any], names: dict[Hashable, str]) -> Session:

@@ -10,20 +10,32 @@ from xorsim.network.traffic.named import Traffic
 
 # Rates and capacities within these bounds keep every product of two of them far inside a float.
 SMALLEST, LARGEST = 1e-30, 1e30
+LEAST_DELIVERY = 1e-4
+
+
+def check_delivery(delivery: float) -> None:
+    """Refuse what is not the chance that a transmission reaches a receiver."""
+    what = "delivery, the chance that a transmission arrives,"
+    check_number(delivery, what, ("delivery",), least=LEAST_DELIVERY, most=1)
 
 
 @dataclass(frozen=True)
 class Link:
-    """A sender, the receivers that all get what it sends, and a capacity in data units a round."""
+    """A sender, the receivers that it addresses at once, and a capacity in data units a round.
+
+    A transmission reaches each receiver with the chance `delivery`, whether or not it reaches the others.
+    """
 
     sender: str
     receivers: tuple[str, ...]
     capacity: float
+    delivery: float = 1.0
 
     def __post_init__(self) -> None:
         given = self.receivers
         object.__setattr__(self, "receivers", (given,) if isinstance(given, str) else tuple(given))
         check_number(self.capacity, "A link's capacity", ("capacity",), least=0, most=LARGEST)
+        check_delivery(self.delivery)
         if not self.receivers or len(set(self.receivers)) < len(self.receivers):
             raise InputError(f"The link from '{self.sender}' must name each receiver once.", ("to",))
         if self.sender in self.receivers:

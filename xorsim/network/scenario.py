@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from xorsim.arrays import Floats
 from xorsim.custom import check_part, is_custom
 from xorsim.errors import InputError, Where, check_choice, check_number
 from xorsim.network.geometry import Position
@@ -55,6 +56,7 @@ class Scenario:
         if self.written_out is self:
             self.medium.check(self.network)
             self._check_routes()
+            _ = self.delivery  # which refuses entries that disagree
 
     @cached_property
     def network(self) -> Network:
@@ -82,6 +84,17 @@ class Scenario:
     def hears(self) -> NDArray[np.bool_]:
         """Whether a link leads from row to column, shape (N, N)."""
         return self._written_out.hears if self._written_out else self.medium.hears(self.network)
+
+    @cached_property
+    def delivery(self) -> Floats:
+        """The chance that a transmission from row reaches column, shape (N, N). It is 0 with no link."""
+        plain = self.written_out
+        return plain.medium.delivery(plain.network) * plain.hears
+
+    @cached_property
+    def is_lossy(self) -> bool:
+        """Whether any link loses transmissions."""
+        return bool((self.delivery[self.hears] < 1).any())
 
     @property
     def fading_rounds(self) -> int:

@@ -18,6 +18,8 @@ from xorsim.network.media.arrays import (
 from xorsim.network.network import Network
 from xorsim.network.parts import Link
 
+Delivery = tuple[str, str, float, Where]  # a sender, a receiver, the chance, and its place in a scenario file
+
 
 class Medium(Part):
     """The paper's transmit scenarios u and capacities C_(e,u). A subclass needs only the first method."""
@@ -55,6 +57,26 @@ class Medium(Part):
                 hears[sender, receivers] = True
         return hears
 
+    def deliveries(self, network: Network) -> Iterator[Delivery]:
+        """Each delivery that the network or the medium states."""
+        for i, link in enumerate(network.links):
+            for receiver in link.receivers:
+                yield link.sender, receiver, link.delivery, ("links", i)
+
+    def delivery(self, network: Network) -> Floats:
+        """The chance that a transmission from row reaches column, shape (N, N), and 1 if none is stated."""
+        stated: dict[tuple[str, str], float] = {}
+        delivery = np.ones((len(network.nodes),) * 2)
+        for sender, receiver, chance, where in self.deliveries(network):
+            if (earlier := stated.setdefault((sender, receiver), chance)) != chance:
+                raise InputError(
+                    f"The delivery from '{sender}' to '{receiver}' is {earlier:g} in one entry and "
+                    f"{chance:g} in another. Give all entries between them the same.",
+                    where,
+                )
+            delivery[network.index[sender], network.index[receiver]] = chance
+        return delivery
+
     def arrays(self, network: Network, width: int) -> tuple[list[Ends], MediumArrays]:
         """The links in order, and their arrays. None is derived for over `width` receivers."""
         listed = self._listed(network)
@@ -72,6 +94,10 @@ class Medium(Part):
         rates = np.zeros(len(arrays.peak))
         rates[link[best]] = rate[best]
         return rates[links]
+
+    def rates_among(self, arrays: MediumArrays, links: Ints, senders: Ints) -> Floats:
+        """The rate that each of these derived links would have while just these nodes send, its own too."""
+        return arrays.peak[links]
 
     @property
     def block_rounds(self) -> int:

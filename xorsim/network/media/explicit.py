@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from xorsim.custom import label
 from xorsim.errors import InputError, Where
 from xorsim.network.media.arrays import MAX_LINKS
-from xorsim.network.media.base import Medium
+from xorsim.network.media.base import Delivery, Medium
 from xorsim.network.network import Network
 from xorsim.network.parts import Link
 
@@ -37,6 +37,12 @@ class Explicit(Medium):
         for u, links in enumerate(self.scenarios):
             for i, link in enumerate(links):
                 yield from link.mentions(("scenarios", u, i))
+
+    def deliveries(self, network: Network) -> Iterator[Delivery]:
+        for u, links in enumerate(self.scenarios):
+            for i, link in enumerate(links):
+                for receiver in link.receivers:
+                    yield link.sender, receiver, link.delivery, ("medium", "scenarios", u, i)
 
     @property
     def custom_parts(self) -> dict[str, str]:

@@ -27,7 +27,9 @@ class Protocol(GraphMedium):
         )
 
     def rates(self, arrays: MediumArrays, links: Ints, weights: Floats) -> Floats:
-        senders = arrays.sender[links]
+        return self.rates_among(arrays, links, arrays.sender[links])
+
+    def rates_among(self, arrays: MediumArrays, links: Ints, senders: Ints) -> Floats:
         receives = arrays.snr[senders].sum(axis=0) == 1
         receives[senders] = False
         return np.asarray(arrays.peak[links] * receives[arrays.ends[links]].all(axis=1))

@@ -17,7 +17,7 @@ from xorsim.network.media.arrays import (
     set_snr,
     shannon_rate,
 )
-from xorsim.network.media.base import Medium
+from xorsim.network.media.base import Delivery, Medium
 from xorsim.network.network import Network
 from xorsim.network.parts import LARGEST, Link
 from xorsim.network.propagation.base import MAX_DB, Propagation
@@ -129,6 +129,10 @@ class Shannon(Medium):
         floor = FAINTEST_SNR_DB if self.min_snr_db is None else max(self.min_snr_db, FAINTEST_SNR_DB)
         return self.snr_db(network) >= floor - 1e-9
 
+    def deliveries(self, network: Network) -> Iterator[Delivery]:
+        for i, gain in enumerate(self.gains):
+            yield gain.sender, gain.receiver, gain.delivery, ("medium", "gains", i)
+
     def arrays(self, network: Network, width: int) -> tuple[list[Ends], MediumArrays]:
         links = neighbour_links(self.hears(network), width)
         arrays = listed_arrays(len(network.nodes), links, [])
@@ -139,7 +143,12 @@ class Shannon(Medium):
         return links, arrays
 
     def rates(self, arrays: MediumArrays, links: Ints, weights: Floats) -> Floats:
-        sinr = _sinr(arrays, np.isin(np.arange(len(arrays.snr)), arrays.sender[links]), links)
+        return self.rates_among(arrays, links, arrays.sender[links])
+
+    def rates_among(self, arrays: MediumArrays, links: Ints, senders: Ints) -> Floats:
+        sending = np.zeros(len(arrays.snr), dtype=bool)
+        sending[senders] = True
+        sinr = _sinr(arrays, sending, links)
         return np.asarray(self.bandwidth * np.log1p(sinr) / np.log(2))
 
     @property
@@ -154,13 +163,13 @@ class Shannon(Medium):
         """Log-normal shadowing is drawn once for each pair, the same in both directions."""
         shape = (len(network.nodes),) * 2
         draws = np.triu(stream(seed, "shadowing").normal(0.0, self.shadowing_db, shape), 1)
-        gains = tabulated(network, self.gains_db(network) + draws + draws.T)
+        gains = tabulated(network, self.gains_db(network) + draws + draws.T, self.delivery(network))
         return replace(self, gains=gains, shadowing_db=0.0)
 
     def written_out(self, network: Network) -> "Shannon":
         if self.propagation is None:
             return self
-        if not (gains := tabulated(network, self.gains_db(network))):
+        if not (gains := tabulated(network, self.gains_db(network), self.delivery(network))):
             raise InputError(f"Under the model {label(self.propagation)}, no node hears another.")
         return replace(self, gains=gains, propagation=None, made_by=label(self.propagation))
 

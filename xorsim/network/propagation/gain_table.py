@@ -7,19 +7,25 @@ import numpy as np
 from xorsim.arrays import Floats
 from xorsim.errors import InputError, check_number
 from xorsim.network.network import Network
+from xorsim.network.parts import check_delivery
 from xorsim.network.propagation.base import MAX_DB, Propagation
 
 
 @dataclass(frozen=True)
 class Gain:
-    """The channel gain from one node to another, in place of the path-loss formula."""
+    """The channel gain from one node to another, in place of the path-loss formula.
+
+    `delivery` is the chance that a transmission arrives, at whatever rate it is sent.
+    """
 
     sender: str
     receiver: str
     gain_db: float
+    delivery: float = 1.0
 
     def __post_init__(self) -> None:
         check_number(self.gain_db, "gain_db", ("gain_db",), least=-4 * MAX_DB, most=MAX_DB)
+        check_delivery(self.delivery)
         if self.sender == self.receiver:
             raise InputError(f"The gain from '{self.sender}' leads to itself. Name another node.", ("to",))
 
@@ -37,7 +43,10 @@ class GainTable(Propagation):
         return gains
 
 
-def tabulated(network: Network, gains_db: Floats) -> tuple[Gain, ...]:
-    """The table of a matrix of gains."""
+def tabulated(network: Network, gains_db: Floats, delivery: Floats) -> tuple[Gain, ...]:
+    """The table of a matrix of gains and one of deliveries."""
     names = network.nodes
-    return tuple(Gain(names[a], names[b], float(gains_db[a, b])) for a, b in np.argwhere(gains_db > -np.inf))
+    return tuple(
+        Gain(names[a], names[b], float(gains_db[a, b]), float(delivery[a, b]))
+        for a, b in np.argwhere(gains_db > -np.inf)
+    )
