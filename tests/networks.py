@@ -13,6 +13,7 @@ from xorsim.network.media.shannon import Shannon
 from xorsim.network.media.tdma import Tdma
 from xorsim.network.media.wired import Wired
 from xorsim.network.parts import Link, Session
+from xorsim.network.propagation.gain_table import tabulated
 from xorsim.network.scenario import Scenario
 
 CASES = Path(__file__).parent / "cases"
@@ -68,3 +69,41 @@ def uneven_scenario(model, seed, nodes=5, sessions=2):
     if model == "explicit":
         return replace(scenario, medium=Explicit([spread(links) for links in scenario.medium.scenarios]))
     return replace(scenario, links=spread(scenario.links))
+
+
+def with_losses(scenario, seed, least=0.3):
+    """The scenario with a random delivery for each direction of each link. A few lose nothing."""
+    count, index = len(scenario.nodes), scenario.index
+    delivery = np.minimum(np.random.default_rng([seed, 2000]).uniform(least, 1.15, (count, count)), 1)
+    if scenario.medium.model in ("wired", "explicit"):  # whose broadcasts have one delivery for all receivers
+        delivery[:] = delivery[:, :1] * 0.95
+
+    def lossy(links):
+        return [replace(e, delivery=delivery.item(index[e.sender], index[e.receivers[0]])) for e in links]
+
+    medium = scenario.medium
+    if medium.model == "shannon":
+        gains = tabulated(scenario.network, medium.gains_db(scenario.network), delivery)
+        return replace(scenario, medium=replace(medium, gains=gains))
+    if medium.model == "explicit":
+        return replace(scenario, medium=Explicit([lossy(links) for links in medium.scenarios]))
+    return replace(scenario, links=lossy(scenario.links))
+
+
+def base_station(losses, rates=None):
+    """One session to each user, over unit links with these chances of loss."""
+    users = [f"user{i}" for i in range(len(losses))]
+    return Scenario(
+        nodes=["base", *users],
+        links=[Link("base", user, 1, 1 - loss) for user, loss in zip(users, losses, strict=True)],
+        medium=Tdma(),
+        sessions=[
+            Session(u, "base", u, rate) for u, rate in zip(users, rates or [1] * len(users), strict=True)
+        ],
+    )
+
+
+def base_station_scale(losses, rates=(1, 1)):
+    """The largest scale for two users: R1 / (1 - e1) + R2 / (1 - e1 e2) <= 1, and its mirror image."""
+    (e1, e2), (r1, r2) = losses, rates
+    return 1 / max(r1 / (1 - e1) + r2 / (1 - e1 * e2), r2 / (1 - e2) + r1 / (1 - e1 * e2))

@@ -10,7 +10,7 @@ from xorsim.acceleration.kernels import EntryKernel
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.coding.classes import Table
 from xorsim.coding.moves import MOVE_KINDS
-from xorsim.coding.next_hop import NextHopTable
+from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.coding.table import MoveTable
 from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
@@ -32,11 +32,11 @@ def longest_path(scenario: Scenario) -> int:
 
 
 def _fastest_paths(channel: Channel) -> tuple[Floats, Ints]:
-    """From each node to each session's sink, the least air time of a data unit and the next node. (K, N)."""
+    """From each node to each session's sink, the least expected air time and the next node. Shape (K, N)."""
     scenario, medium = channel.scenario, channel.arrays
     capacity = np.zeros(scenario.hears.shape)
     np.maximum.at(capacity, (medium.ends, medium.sender[:, None]), medium.peak[:, None])
-    backwards = csr_array(capacity)
+    backwards = csr_array(capacity * scenario.delivery.T)
     backwards.data = 1 / backwards.data
     sinks = [scenario.index[session.sink] for session in scenario.sessions]
     airtime, next_node = csgraph.dijkstra(backwards, indices=sinks, return_predecessors=True)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xorsim.arrays import Flags, Floats, Ints
-from xorsim.coding.next_hop import NextHopTable
+from xorsim.coding.next_hop_table import NextHopTable
 
 
 class NextHopLayout(NamedTuple):
@@ -23,6 +23,11 @@ class NextHopLayout(NamedTuple):
     part_capacity: Floats  # (G) that of its link
     part_pool: Ints  # (G)
     part_holding: Ints  # (G)
+    is_lossy: bool
+    part_leaving: Floats  # (G)
+    outcome_start: Ints  # (G + 1)
+    outcome_holding: Ints
+    outcome_chance: Floats
     pool_start: Ints  # (N + 1)
     member_start: Ints  # (P + 1)
     member: Ints
@@ -53,11 +58,16 @@ def lay_out_parts(table: NextHopTable) -> NextHopLayout:
         move_start=move_start,
         move_link=table.move_link,
         part_start=table.part_start,
-        node_part_start=table.part_start[move_start[medium.link_start]],
+        node_part_start=table.node_part_start,
         part_capacity=medium.peak[part_link],
         # Unsigned, so that compiled code need not check these indices for being negative.
         part_pool=table.part_pool.astype(np.uint32),
         part_holding=table.part_holding.astype(np.uint32),
+        is_lossy=table.scenario.is_lossy,
+        part_leaving=table.part_leaving,
+        outcome_start=table.outcome_start,
+        outcome_holding=table.outcome_holding,
+        outcome_chance=table.outcome_chance,
         pool_start=table.pool_start,
         member_start=table.member_start,
         member=table.member.astype(np.uint32),

@@ -7,12 +7,16 @@ find their mistakes.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow, in_holders_form
 from xorsim.coding.queues import Queue
 from xorsim.coding.schedule_check import schedule_problems
+from xorsim.network.scenario import Scenario
+
+_MOST_LISTENERS = 16
 
 
 @dataclass(frozen=True)
@@ -42,7 +46,7 @@ def check_code(code: Code, *, overhearing: str = "tagged", tolerance: float = 1e
     problems = list(_name_problems(code))
     if not problems:
         order = {session.name: c for c, session in enumerate(code.scenario.sessions)}
-        wide = in_holders_form(code.flows)
+        wide = in_holders_form(code.flows) or code.scenario.is_lossy
         for flow in code.flows:
             if wide:
                 faults = list(_next_hop_faults(flow))
@@ -79,6 +83,10 @@ def _name_problems(code: Code) -> Iterator[str]:
         yield f"The scenario has no node '{node}'."
     for name in sorted({name for q in queues for name in (q.session, q.partner) if name} - sessions):
         yield f"The scenario has no session '{name}'."
+    if code.scenario.is_lossy and any(
+        len(flow.overhearers) > _MOST_LISTENERS for flow in code.flows if flow.outputs
+    ):
+        yield f"A flow is overheard by over {_MOST_LISTENERS} nodes, whose losses are too many to check."
     for amount in (*code.rates, *(flow.rate for flow in code.flows), *(part.share for part in code.schedule)):
         if not 0 <= amount < math.inf:
             yield f"A rate or time share is {amount}."
@@ -135,6 +143,7 @@ def _next_hop_faults(flow: Flow) -> Iterator[str]:
     inputs, outputs = flow.inputs, flow.outputs
     sessions, addressed = [queue.session for queue in inputs], [queue.node for queue in outputs]
     counted = {"uncoded": len(inputs) == 1, "overhearing": len(inputs) == 1, "xor": len(inputs) > 1}
+    counted["forgetting"] = addressed == [flow.node] and not flow.receivers
     if (
         not counted.get(flow.operation)
         or sessions != [queue.session for queue in outputs]
@@ -145,6 +154,9 @@ def _next_hop_faults(flow: Flow) -> Iterator[str]:
         return
     if any(len(set(queue.holders)) < len(queue.holders) for queue in (*inputs, *outputs)):
         yield "names a holder twice"
+    if flow.operation == "forgetting":
+        yield from (f"finds a copy at {node}" for node in outputs[0].holders if node not in inputs[0].holders)
+        return
     if len(set(sessions)) < len(sessions):
         yield "has two parts of one session"
     if len(set(addressed)) < len(addressed):
@@ -164,6 +176,24 @@ def _next_hop_faults(flow: Flow) -> Iterator[str]:
         yield "is overheard by no holder"
 
 
+def _outcomes(flow: Flow, scenario: Scenario) -> Iterator[tuple[Queue, float]]:
+    """Where a flow's data ends up and with what chance, over every way in which receivers can miss it."""
+    if not (scenario.is_lossy and flow.receivers):
+        yield from ((queue, 1.0) for queue in flow.outputs)
+        return
+    index, delivery = scenario.index, scenario.delivery[scenario.index[flow.node]]
+    for start, end in zip(flow.inputs, flow.outputs, strict=False):
+        nodes = list(dict.fromkeys([end.node, *flow.overhearers]))
+        cases = ([(node, delivery[index[node]]), (None, 1 - delivery[index[node]])] for node in nodes)
+        for case in product(*([way for way in ways if way[1] > 0] for ways in cases)):
+            got = {node for node, _ in case if node is not None}
+            if end.node in got:
+                queue = replace(end, holders=tuple(n for n in end.holders if n == flow.node or n in got))
+            else:
+                queue = replace(start, holders=tuple(sorted({*start.holders, *got}, key=index.__getitem__)))
+            yield queue, math.prod(float(chance) for _, chance in case)
+
+
 def _conservation_problems(code: Code, tolerance: float) -> Iterator[str]:
     """What reaches a queue leaves it, except that each sink keeps its session's rate."""
     arriving: dict[Queue, float] = defaultdict(float)
@@ -171,8 +201,8 @@ def _conservation_problems(code: Code, tolerance: float) -> Iterator[str]:
     for flow in code.flows:
         for queue in flow.inputs:
             leaving[queue] += flow.rate
-        for queue in flow.outputs:
-            arriving[queue] += flow.rate
+        for queue, chance in _outcomes(flow, code.scenario):
+            arriving[queue] += chance * flow.rate
     tagged = any(queue.tag is not None for queue in (*arriving, *leaving))
     rates, sinks = {}, {}
     for session, rate in zip(code.scenario.sessions, code.rates, strict=True):

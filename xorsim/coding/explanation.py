@@ -107,7 +107,10 @@ def explain_flows(
             key = (flow.node, *(queue.session for queue in parts))
             made[key] += flow.rate
             steps[key].append(Step("branching", flow.node, tuple(q.node for q in parts), key[1], flow.rate))
-            steps[key] += [Step("decoding", queue.node, (), queue.session, flow.rate) for queue in parts]
+            decoded = flow.rate * scenario.delivery[scenario.index[flow.node]]
+            steps[key] += [
+                Step("decoding", q.node, (), q.session, decoded.item(scenario.index[q.node])) for q in parts
+            ]
         elif flow.inputs[0].kind == "uncoded" and flow.receivers:
             uncoded.append(_uncoded_step(flow))
         if coded:

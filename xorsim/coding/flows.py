@@ -3,8 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import Queue
 from xorsim.network.parts import Link
+
+OPERATIONS = (*MOVE_KINDS[1:], "forgetting")
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,12 @@ class Flow:
     overhearing  the same, where H' has other receivers too
     xor          inputs[i] = U_a^(c_i H_i) to outputs[i] = U_(b_i)^(c_i H'), where H' is empty or just a. The
                  sessions differ, so do the receivers b_i, and each H_i has all of those but b_i.
+
+    A code for lossy links has that form too. `rate` then counts every transmission, and `outputs` are the
+    queues that the data reaches if nothing is lost. A holder that misses it is left out. Data that misses its
+    receiver stays in its input, or under overhearing gains as holders the other receivers that did get it.
+
+    forgetting   U_a^(cH) to U_a^(cH'), where H' is a part of H. It uses no link.
     """
 
     operation: str

@@ -3,23 +3,24 @@
     plain move  U_a^(cH) -> U_b^(cH'), where H' is a and the link's other receivers
     XOR move    U_a^(c_i H_i) -> U_(b_i)^(c_i {a}) for 2 to `width` receivers b_i, the others being in H_i
 
-The moves are the same for every session, so the table lists them for none: it grows with the network alone.
+On lossy links, only the other receivers that got a plain move become holders. A part that misses its receiver
+stays at a, where those same receivers join its holders H.
+
+The moves keep only some of H then, so that their outcomes do not depend on the queue that they take from. At
+width 2 they keep none, which costs nothing: an XOR needs one holder, and data that is worth sending plain is
+worth no more for the holders that it has. A wider table has a move for each set of holders to keep.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
-from copy import copy
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, chain, combinations
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
-from xorsim.arrays import Flags, Ints
-from xorsim.coding.moves import MOVE_KINDS
-from xorsim.coding.queues import NONE, UNCODED, Queue, Queues
+from xorsim.arrays import Ints
+from xorsim.coding.next_hop_table import Holding, NextHopTable
 from xorsim.errors import InputError
 from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import MAX_LINKS, count_neighbour_links
@@ -27,114 +28,36 @@ from xorsim.network.scenario import Scenario
 
 # The most parts of moves before pruning, and the most of those times the sessions.
 MAX_PARTS, MAX_ENTRIES = 400_000, 40_000_000
+# The most outcomes of lossy moves, and the most that keeping earlier holders may add.
+MAX_OUTCOMES, _KEEPING_OUTCOMES = 2_000_000, 8_000
 
-Holding = tuple[int, tuple[int, ...]]  # a node, and in rising order the neighbours that have a copy
+_Nodes = tuple[int, ...]
 
 
-@dataclass(frozen=True, eq=False)
-class NextHopTable:
-    """M moves, sorted by link, made of G parts, between T holdings, sorted by node.
+class _Part(NamedTuple):
+    pool: Holding
+    outcomes: dict[Holding, float]
 
-    A *holding* is a node and a set of holders; with a session c it is queue number `holding * K + c`. Each
-    node's first holding has no holders. A holder that no XOR can use is left out.
 
-    A *part* takes one session's data from any holding of its *pool*, and puts it in its `part_holding`.
-    A pool is the holdings of one node that have certain holders. Each node's first pool asks for none.
+class _Move(NamedTuple):
+    link: int
+    parts: list[_Part]
 
-    A plain move has one part. An XOR has one for each receiver, and its parts' sessions must differ.
+
+class _Plain(NamedTuple):
+    """A link of `sender`, the one receiver that is to send the data on, and the others."""
+
+    link: int
+    sender: int
+    receiver: int
+    others: _Nodes
+
+
+def build_next_hop_table(scenario: Scenario, width: int, channel: Channel | None = None) -> NextHopTable:
+    """The table of a scenario whose shadowing has been drawn. At width 1 it has routing alone.
+
+    `channel` may be that of a wider table, whose links then keep their numbers.
     """
-
-    channel: Channel
-    width: int  # the most parts that a move has; 1 means routing
-    holdings: tuple[Holding, ...]
-    holding_start: Ints  # (N + 1) each node's first holding
-    pools: tuple[Holding, ...]
-    pool_start: Ints  # (N + 1) each node's first pool
-    member_start: Ints  # (P + 1) into the next
-    member: Ints  # the holdings of each pool, in rising order
-    move_link: Ints  # (M)
-    part_start: Ints  # (M + 1) each move's first part
-    part_pool: Ints  # (G)
-    part_holding: Ints  # (G)
-
-    def __len__(self) -> int:
-        return len(self.move_link)
-
-    @property
-    def scenario(self) -> Scenario:
-        """The scenario that the table belongs to."""
-        return self.channel.scenario
-
-    @cached_property
-    def holding_node(self) -> Ints:
-        """The node of each holding, shape (T)."""
-        return np.array([node for node, _ in self.holdings], dtype=np.int32)
-
-    @cached_property
-    def part_move(self) -> Ints:
-        """The move of each part, shape (G)."""
-        return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.part_start))
-
-    @cached_property
-    def sources(self) -> Ints:
-        """Each session's source node. Its data enters in that node's first holding."""
-        return np.array([self.scenario.index[s.source] for s in self.scenario.sessions], dtype=np.int32)
-
-    @cached_property
-    def sinks(self) -> Ints:
-        """Each session's sink node. Its data leaves from any holding there."""
-        return np.array([self.scenario.index[s.sink] for s in self.scenario.sessions], dtype=np.int32)
-
-    @cached_property
-    def reaches_sink(self) -> Flags:
-        """Whether a path leads from each node to each session's sink, shape (N, K)."""
-        backwards = csr_array(self.scenario.hears.T * 1.0)
-        return np.asarray(np.isfinite(csgraph.dijkstra(backwards, indices=self.sinks, unweighted=True)).T)
-
-    @cached_property
-    def queues(self) -> Queues:
-        """All T * K queues."""
-        holding, session = np.indices((len(self.holdings), len(self.sinks)), dtype=np.int32).reshape(2, -1)
-        none = np.full_like(session, NONE)
-        return Queues(np.full_like(session, UNCODED), self.holding_node[holding], session, none, none)
-
-    @cached_property
-    def drains(self) -> Flags:
-        """The queues that are emptied every round."""
-        return np.asarray(self.queues.node == self.sinks[self.queues.session])
-
-    @cached_property
-    def source_queues(self) -> Ints:
-        """The queue in which each session's data enters."""
-        count = len(self.sources)
-        return (self.holding_start[self.sources] * count + np.arange(count)).astype(np.int32)
-
-    @cached_property
-    def kind(self) -> Ints:
-        """Each move's place in MOVE_KINDS, shape (M)."""
-        arrivals = (self.holdings[h][1] for h in self.part_holding[self.part_start[:-1]].tolist())
-        senders = self.channel.arrays.sender[self.move_link].tolist()
-        is_overheard = [not {*holders} <= {a} for holders, a in zip(arrivals, senders, strict=True)]
-        plain = np.where(is_overheard, MOVE_KINDS.index("overhearing"), MOVE_KINDS.index("uncoded"))
-        return np.where(np.diff(self.part_start) > 1, MOVE_KINDS.index("xor"), plain).astype(np.int32)
-
-    def scaled(self, factor: float) -> "NextHopTable":
-        """The same table for the scenario with its rates multiplied by `factor`."""
-        channel = copy(self.channel)
-        channel.scenario = self.scenario.scaled(factor)
-        return replace(self, channel=channel)
-
-    def queue(self, q: int) -> Queue:
-        """Queue `q` by name."""
-        scenario = self.scenario
-        holding, session = divmod(int(q), len(scenario.sessions))
-        node, holders = self.holdings[holding]
-        names = tuple(scenario.nodes[holder] for holder in holders)
-        return Queue("uncoded", scenario.nodes[node], scenario.sessions[session].name, holders=names)
-
-
-def build_next_hop_table(scenario: Scenario, width: int) -> NextHopTable:
-    """The table of a scenario whose shadowing has been drawn. At width 1 it has routing alone."""
     scenario.require_sessions()
     width = min(width, len(scenario.sessions), int(scenario.hears.sum(axis=1).max()))
     if (fits := widest_that_fits(scenario, width)) < width:
@@ -142,32 +65,13 @@ def build_next_hop_table(scenario: Scenario, width: int) -> NextHopTable:
         raise InputError(
             f"Next-hop codes of width {width} have too many moves for this network. {fix}, or fewer links."
         )
-    channel = Channel(scenario, width=width)
-    neighbours = [set(np.flatnonzero(row).tolist()) for row in scenario.hears]
-    plain = list(_plain_moves(channel, neighbours, width))
-    # Only a plain move leaves a copy beside the sender's, and it can leave any that an XOR leaves.
-    possible = {(b, some) for _, b, holders in plain for some in _subsets(holders, width - 1)}
-    xors = [
-        (e, [(a, tuple(other for other in group if other != b)) for b in group], group)
-        for e, (a, receivers) in enumerate(channel.ends)
-        for group in ([receivers] if channel.derived else _subsets(receivers, width))
-        if len(group) > 1
-    ]
-    xors = [xor for xor in xors if possible.issuperset(xor[1])]
-    wanted = {pool for _, pools, _ in xors for pool in pools}
-
-    def holding(node: int, holders: tuple[int, ...]) -> Holding:
-        useful = (some for some in _subsets(holders, width - 1) if (node, some) in wanted)
-        return node, tuple(sorted(set(chain.from_iterable(useful))))
-
-    moves: list[tuple[int, list[tuple[Holding, Holding]]]] = []
-    for e, b, holders in plain:
-        (a, receivers), arrival = channel.ends[e], holding(b, holders)
-        if not channel.derived or set(receivers) <= {b, *arrival[1]}:
-            moves.append((e, [((a, ()), arrival)]))
-    for e, pools, group in xors:
-        moves.append((e, [(pool, holding(b, pool[:1])) for pool, b in zip(pools, group, strict=True)]))
-    return _numbered(channel, sorted(moves, key=lambda move: move[0]), width)
+    channel = channel or Channel(scenario, width=width)
+    maker = _MoveMaker(channel, width)
+    moves = sorted([*maker.plain_moves(), *maker.xor_moves()], key=lambda move: move.link)
+    deepest = max(width - 1, maker.kept)
+    return _numbered(
+        channel, _reachable(moves, deepest) if scenario.is_lossy else moves, deepest, maker.notes
+    )
 
 
 def widest_that_fits(scenario: Scenario, most: int, entries: int = MAX_ENTRIES) -> int:
@@ -177,41 +81,158 @@ def widest_that_fits(scenario: Scenario, most: int, entries: int = MAX_ENTRIES) 
         sizes = scenario.hears.sum(axis=1).tolist()
     else:
         sizes = [len(receivers) for _, receivers in Channel(scenario).ends]
-    parts = sum(sizes)
+    parts = outcomes = sum(sizes)
     for width in range(2, most + 1):
-        parts += 2 * width * sum(math.comb(size, width) for size in sizes)
-        if parts > room or (
-            medium.derives_links and count_neighbour_links(scenario.hears, width) > MAX_LINKS
+        moves = width * sum(math.comb(size, width) for size in sizes)
+        parts += 2 * moves
+        outcomes += moves * 2**width if medium.derives_links else sum(size * 2**size for size in sizes)
+        if (
+            parts > room
+            or (scenario.is_lossy and outcomes > MAX_OUTCOMES)
+            or (medium.derives_links and count_neighbour_links(scenario.hears, width) > MAX_LINKS)
         ):
             return width - 1
     return most
 
 
-def _subsets(nodes: tuple[int, ...], most: int) -> Iterator[tuple[int, ...]]:
+def receptions(listeners: Sequence[int], delivery: Sequence[float]) -> list[tuple[_Nodes, float]]:
+    """Each set of `listeners` that may get a transmission, all of them first, and its chance."""
+    cases: list[tuple[_Nodes, float]] = [((), 1.0)]
+    for node in listeners:
+        got = [((*some, node), chance * delivery[node]) for some, chance in cases]
+        cases = got + [(some, chance * (1 - delivery[node])) for some, chance in cases if delivery[node] < 1]
+    return cases
+
+
+class _MoveMaker:
+    """The moves on one channel. A lossy plain move keeps up to `kept` earlier holders."""
+
+    def __init__(self, channel: Channel, width: int) -> None:
+        scenario = channel.scenario
+        self._derived, self._width = channel.derived, width
+        self._delivery: list[list[float]] = scenario.delivery.tolist()
+        neighbours = [set(np.flatnonzero(row).tolist()) for row in scenario.hears]
+        self._plain = [
+            _Plain(e, a, b, tuple(other for other in receivers if other != b))
+            for e, (a, receivers) in enumerate(channel.ends)
+            for b in receivers
+            if not channel.derived or self._delivery[a][b] < 1 or set(receivers) - {b} <= neighbours[b]
+        ]
+        # Only a plain move leaves a copy beside the sender's, and it can leave any that an XOR leaves.
+        possible = {
+            (b, some)
+            for _, a, b, others in self._plain
+            for some in _subsets(sorted(neighbours[b] & {a, *others}), width - 1)
+        }
+        misses = {a for _, a, b, _ in self._plain if self._delivery[a][b] < 1}
+        self._xors = [
+            (e, a, group)
+            for e, (a, receivers) in enumerate(channel.ends)
+            for group in ([receivers] if channel.derived else _subsets(receivers, width))
+            if 1 < len(group) <= width and (a in misses or possible.issuperset(_pools(a, group)))
+        ]
+        self._wanted = {pool for _, a, group in self._xors for pool in _pools(a, group)}
+        self._useful: dict[int, set[int]] = defaultdict(set)
+        for node, holders in self._wanted:
+            self._useful[node].update(holders)
+        self.kept, self.notes = self._most_kept()
+
+    def plain_moves(self) -> Iterator[_Move]:
+        """A derived link must gain by each of its receivers."""
+        for plain in self._plain:
+            e, a, b, others = plain
+            listeners = set(self._holding(b, (a, *others))[1]) - {a}
+            if self._delivery[a][b] < 1:
+                listeners |= self._useful[a] & set(others)
+            if not self._derived or listeners == set(others):
+                cases = receptions(sorted(listeners), self._delivery[a])
+                for kept in ((), *self._worth_keeping(plain, self.kept)):
+                    yield _Move(e, [_Part((a, kept), self._outcomes(a, b, kept, cases))])
+
+    def xor_moves(self) -> Iterator[_Move]:
+        """Those who hear an XOR learn no part of it but their own."""
+        for e, a, group in self._xors:
+            parts = zip(_pools(a, group), group, strict=True)
+            yield _Move(e, [_Part(pool, {self._holding(b, (a,)): self._delivery[a][b]}) for pool, b in parts])
+
+    def _outcomes(
+        self, a: int, b: int, kept: _Nodes, cases: list[tuple[_Nodes, float]]
+    ) -> dict[Holding, float]:
+        delivery = self._delivery[a][b]
+        outcomes: dict[Holding, float] = defaultdict(float)
+        for got, chance in cases:
+            outcomes[self._holding(b, (a, *got))] += delivery * chance
+        for got, chance in cases if delivery < 1 else ():
+            if news := self._useful[a].intersection(got).difference(kept):
+                outcomes[a, tuple(sorted({*kept, *news}))] += (1 - delivery) * chance
+        return outcomes
+
+    def _holding(self, node: int, holders: Iterable[int]) -> Holding:
+        """The holding without the holders that no XOR can use."""
+        some_sets = _subsets(sorted(holders), self._width - 1)
+        useful = (some for some in some_sets if (node, some) in self._wanted)
+        return node, tuple(sorted(set(chain.from_iterable(useful))))
+
+    def _can_gain_holders(self, plain: _Plain) -> bool:
+        _, a, b, others = plain
+        return self._width > 2 and self._delivery[a][b] < 1 and not self._useful[a].isdisjoint(others)
+
+    def _worth_keeping(self, plain: _Plain, most: int) -> Iterator[_Nodes]:
+        """The sets of earlier holders to which a miss could add."""
+        if self._can_gain_holders(plain):
+            useful = self._useful[plain.sender]
+            gains = useful.intersection(plain.others)
+            yield from (some for some in _subsets(sorted(useful), most) if not gains.issubset(some))
+
+    def _most_kept(self) -> tuple[int, tuple[str, ...]]:
+        gaining = filter(self._can_gain_holders, self._plain)
+        sizes = [(len(self._useful[plain.sender]), 2 ** (len(plain.others) + 1)) for plain in gaining]
+        needed, outcomes = max((holders - 1 for holders, _ in sizes), default=0), 0
+        for kept in range(needed):
+            outcomes += sum(math.comb(holders, kept + 1) * each for holders, each in sizes)
+            if outcomes > _KEEPING_OUTCOMES:
+                return kept, (
+                    "To keep the moves few, data that misses its receiver and gains holders keeps "
+                    f"{f'at most {kept}' if kept else 'none'} of its earlier ones. Codes that keep them all "
+                    "may do slightly better.",
+                )
+        return needed, ()
+
+
+def _pools(sender: int, group: _Nodes) -> list[Holding]:
+    """For each receiver of an XOR, the holders that its part needs."""
+    return [(sender, tuple(other for other in group if other != b)) for b in group]
+
+
+def _subsets(nodes: Sequence[int], most: int) -> Iterator[_Nodes]:
     return chain.from_iterable(combinations(nodes, size) for size in range(1, most + 1))
 
 
-def _plain_moves(
-    channel: Channel, neighbours: list[set[int]], width: int
-) -> Iterator[tuple[int, int, tuple[int, ...]]]:
-    """Each link, receiver and the holders that result. A derived link must gain by each of its receivers."""
-    for e, (a, receivers) in enumerate(channel.ends):
-        for b in receivers:
-            if not channel.derived or set(receivers) - {b} <= neighbours[b]:
-                yield e, b, tuple(sorted(neighbours[b] & {a, *receivers})) if width > 1 else ()
+def _reachable(moves: list[_Move], deepest: int) -> list[_Move]:
+    """The moves whose pools can all get data. No pool asks for over `deepest` holders."""
+    filled: set[Holding] = set()
+    count = -1
+    while True:
+        usable = [move for move in moves if all(not pool[1] or pool in filled for pool, _ in move.parts)]
+        if len(usable) == count:
+            return usable
+        count, holdings = (
+            len(usable),
+            {key for move in usable for part in move.parts for key in part.outcomes},
+        )
+        filled = {(node, some) for node, holders in holdings for some in _subsets(holders, deepest)}
 
 
-def _numbered(
-    channel: Channel, moves: list[tuple[int, list[tuple[Holding, Holding]]]], width: int
-) -> NextHopTable:
+def _numbered(channel: Channel, moves: list[_Move], deepest: int, notes: tuple[str, ...]) -> NextHopTable:
     nodes = np.arange(len(channel.scenario.nodes) + 1)
-    parts = [part for _, move in moves for part in move]
+    parts = [part for move in moves for part in move.parts]
     bare: list[Holding] = [(node, ()) for node in nodes[:-1].tolist()]
-    pools, holdings = (sorted({*bare, *side}) for side in zip(*parts, strict=True))
+    pools = sorted({*bare, *(part.pool for part in parts)})
+    holdings = sorted({*bare, *(holding for part in parts for holding in part.outcomes)})
     pool_number, holding_number = ({key: i for i, key in enumerate(keys)} for keys in (pools, holdings))
     members: dict[Holding, list[int]] = defaultdict(list)
     for i, (node, holders) in enumerate(holdings):
-        for some in ((), *_subsets(holders, width - 1)):
+        for some in ((), *_subsets(holders, deepest)):
             if (node, some) in pool_number:
                 members[node, some].append(i)
 
@@ -220,15 +241,18 @@ def _numbered(
 
     return NextHopTable(
         channel=channel,
-        width=max(len(move) for _, move in moves),
+        width=max(len(move.parts) for move in moves),
         holdings=tuple(holdings),
         holding_start=ints(np.searchsorted([node for node, _ in holdings], nodes)),
         pools=tuple(pools),
         pool_start=ints(np.searchsorted([node for node, _ in pools], nodes)),
         member_start=ints([0, *accumulate(len(members[pool]) for pool in pools)]),
         member=ints([i for pool in pools for i in members[pool]]),
-        move_link=ints([e for e, _ in moves]),
-        part_start=ints([0, *accumulate(len(move) for _, move in moves)]),
-        part_pool=ints([pool_number[pool] for pool, _ in parts]),
-        part_holding=ints([holding_number[arrival] for _, arrival in parts]),
+        move_link=ints([move.link for move in moves]),
+        part_start=ints([0, *accumulate(len(move.parts) for move in moves)]),
+        part_pool=ints([pool_number[part.pool] for part in parts]),
+        outcome_start=ints([0, *accumulate(len(part.outcomes) for part in parts)]),
+        outcome_holding=ints([holding_number[holding] for part in parts for holding in part.outcomes]),
+        outcome_chance=np.array([chance for part in parts for chance in part.outcomes.values()]),
+        notes=notes,
     )

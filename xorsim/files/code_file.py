@@ -10,8 +10,7 @@ from typing import Any
 import msgspec
 
 from xorsim.coding.code import Code
-from xorsim.coding.flows import Flow, TimeShare, in_holders_form
-from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.flows import OPERATIONS, Flow, TimeShare, in_holders_form
 from xorsim.coding.queues import QUEUE_KINDS, Queue
 from xorsim.errors import InputError, check_choice, check_number
 from xorsim.files.atomic import write_file
@@ -21,7 +20,7 @@ from xorsim.files.text import read_text
 from xorsim.files.writer import scenario_to_dict
 from xorsim.network.parts import Link
 
-# Format 2 adds holders and the xor operation. A code without them is saved in format 1, for older releases.
+# Format 2 adds holders, their operations and losses. Any other code is saved in format 1, for older releases.
 FORMAT = 2
 CODE = "code.json"
 MAX_BYTES = 256_000_000
@@ -60,7 +59,7 @@ def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = Fal
     ]
     names = (session.name for session in code.scenario.sessions)
     entries = {
-        "format": _json(FORMAT if in_holders_form(code.flows) else 1),
+        "format": _json(FORMAT if in_holders_form(code.flows) or code.scenario.is_lossy else 1),
         "kind": _json("code"),
         "rates": _json(dict(zip(names, code.rates, strict=True))),
         "flows": _one_a_line(flows),
@@ -131,7 +130,7 @@ def _code(content: dict[str, Any]) -> Code:
         ({*nodes, *(node for q in queues for node in (q.node, q.tag, *q.holders))}, scenario.index, "node"),
         ({name for queue in queues for name in (queue.session, queue.partner)}, sessions, "session"),
         ({queue.kind for queue in queues}, QUEUE_KINDS, "kind of queue"),
-        ({flow.operation for flow in flows}, MOVE_KINDS[1:], "operation"),
+        ({flow.operation for flow in flows}, OPERATIONS, "operation"),
     ):
         for name in sorted(names - {None}, key=str):
             check_choice(name, choices, what)

@@ -56,7 +56,7 @@ def check_scenario(
     else:
         settings, *_ = choose(realized, settings, rounds=1)
         table = table_for(realized, settings)
-        notes += table.notes if isinstance(table, MoveTable) else ()
+        notes += table.notes
     return ScenarioCheck(
         name=scenario.name,
         medium=scenario.medium.model,

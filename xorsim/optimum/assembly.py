@@ -7,8 +7,7 @@ import numpy as np
 
 from xorsim.arrays import Floats
 from xorsim.coding.code import Code
-from xorsim.coding.flows import Flow, TimeShare
-from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.flows import OPERATIONS, Flow, TimeShare
 from xorsim.coding.queues import Queue
 from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
@@ -43,7 +42,7 @@ def assembled(
         merged[flow.operation, flow.node, flow.receivers, flow.inputs, flow.outputs] += flow.rate * scale
     index = channel.scenario.index
     ordered = [Flow(*what, rate) for what, rate in merged.items()]
-    ordered.sort(key=lambda flow: (index[flow.node], MOVE_KINDS.index(flow.operation)))
+    ordered.sort(key=lambda flow: (index[flow.node], OPERATIONS.index(flow.operation)))
     shares: dict[tuple[tuple[int, float], ...], float] = defaultdict(float)
     for share, (links, link_rates) in schedule:
         used = loads[links] > 0

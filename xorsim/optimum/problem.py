@@ -7,23 +7,26 @@ import numpy as np
 
 from xorsim.acceleration.kernels import expect_long_work
 from xorsim.arrays import Flags, Floats
-from xorsim.coding.next_hop import NextHopTable, build_next_hop_table, widest_that_fits
+from xorsim.coding.classes import settings_for
+from xorsim.coding.next_hop import build_next_hop_table, widest_that_fits
+from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.coding.table import MoveTable, build_table
 from xorsim.errors import InputError, check_choice
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.column_generation import GeneratedFlows
 from xorsim.optimum.cuts import cut_bound
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.income import IncomeSearch
-from xorsim.optimum.next_hop.arc_flow import NextHopArcFlows, check_size
+from xorsim.optimum.next_hop.arc_flow import check_size
 from xorsim.optimum.next_hop.column_generation import NextHopPaths
+from xorsim.optimum.next_hop.lossy_flows import GeneratedLossyArcs, fastest_paths
 from xorsim.optimum.outcome import GeneratedSource, Outcome, Report, better_of
 from xorsim.optimum.program import Program
 from xorsim.optimum.radius import choose_radius
 from xorsim.optimum.search import Search
 from xorsim.optimum.stages import Stages
 from xorsim.optimum.uncoded import UncodedGraph
+from xorsim.optimum.written_out import written_out
 from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
 
@@ -42,6 +45,14 @@ def next_hop_note(width: int) -> str:
     return f"The coded figures are for next-hop codes of width {width}. The paper's codes may do better."
 
 
+def lossy_note(width: int) -> str:
+    """What an optimum on lossy links says of its class."""
+    return (
+        f"The links are lossy, so the coded figures are for next-hop codes of width {width}, in which the "
+        "sender repeats what is lost. Flows and transmissions count those repeats."
+    )
+
+
 class Problem:
     """`radius` is None if it excludes nothing. `alone[c]` is the rate of session c's best single path.
 
@@ -54,7 +65,7 @@ class Problem:
         self.scenario = scenario = scenario.realized(settings.seed)
         if len(scenario.nodes) > _FEW_NODES and not scenario.medium.is_wired:
             expect_long_work()
-        self.settings = settings
+        self.settings = settings = settings_for(scenario, settings)
         self.codes = "next-hop" if settings.is_next_hop else "paper"
         radius, overhearing, self._written = settings.radius, settings.overhearing, method == "written"
         self.notes: list[str] = []
@@ -71,7 +82,8 @@ class Problem:
             if self._written:
                 check_size(self._table)
             self.channel = self._table.channel
-            self.notes.append(next_hop_note(settings.width))
+            note = lossy_note if scenario.is_lossy else next_hop_note
+            self.notes += [note(settings.width), *self._table.notes]
         # The paper's overhearing ties a remedy to another session's hop, so trees cannot be priced alone.
         elif self._written or overhearing == "published":
             try:
@@ -96,6 +108,10 @@ class Problem:
         sources = list(enumerate(graph.sources.tolist()))
         self._routes = [graph.route(fastest.trace(source, c)[0], c) for c, source in sources]
         self.alone: Floats = np.array([1 / fastest.cost[source, c] for c, source in sources])
+        self._plain: NextHopTable | None = None  # the table of routing, which only lossy links need
+        if scenario.is_lossy:
+            self._plain = plain = build_next_hop_table(scenario, 1, self.channel)
+            self.alone = 1 / fastest_paths(plain).cost[plain.holding_start[plain.sources]].diagonal()
 
     def routed(
         self, sizes: Floats, goal: Goal, budget: Budget, gap: float, report: Report | None = None
@@ -130,7 +146,7 @@ class Problem:
             return Stages(best, goal, report, self._next_hop).run(budget, gap)
         program = Program(self.channel, routed.source.program.sizes)
         program.adopt_schedule(routed.solution)
-        arcs = ArcFlows(program, table) if isinstance(table, MoveTable) else NextHopArcFlows(program, table)
+        arcs = written_out(program, table)
         search = Search(arcs, goal, report)
         search.bounds.admit(best.bound)
         return better_of(best, search.run(budget, gap, best))
@@ -160,6 +176,8 @@ class Problem:
         return table if table.width == 2 else None
 
     def _routing(self, program: Program) -> GeneratedSource:
+        if self._plain:
+            return GeneratedLossyArcs(program, self._plain)
         source = GeneratedFlows(program, self._graph)
         source.add(self._routes)
         return source
@@ -171,6 +189,8 @@ class Problem:
 
     def _next_hop(self, program: Program) -> GeneratedSource:
         assert self._next_hop_table is not None
+        if self._plain:
+            return GeneratedLossyArcs(program, self._next_hop_table)
         source = NextHopPaths(program, self._next_hop_table)
         source.add_routes(self._routes)
         return source

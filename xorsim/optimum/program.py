@@ -33,7 +33,11 @@ Rates = tuple[Ints, Floats]  # a transmit scenario: links and their rates
 
 
 class ColumnBlock(NamedTuple):
-    """n ways to move data, each from one or two queues to at most two. -1 pads the queues."""
+    """n ways to move data, each from one or two queues to at most two. -1 pads the queues.
+
+    On lossy links, a column may also spread shares of its data over further queues, and a use of a link or a
+    slot takes other than one transmission for each unit.
+    """
 
     origins: Indices  # (n, 2)
     destinations: Indices  # (n, 2)
@@ -41,7 +45,9 @@ class ColumnBlock(NamedTuple):
     link: Indices  # the link of each use
     coded: Flags  # (n) whether the column makes an XOR
     upper: Floats | None = None
-    slots: tuple[Indices, Indices] | None = None  # the column and the slot of each use of a slot
+    slots: tuple[Indices, Indices, Floats] | None = None  # the column, slot and transmissions of each use
+    sends: Floats | None = None  # the transmissions of each use of a real link
+    spread: tuple[Indices, Indices, Floats] | None = None  # the column, queue and share of each further end
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,7 @@ class Program:
         self._queue_row, self._queue_unit = np.zeros(0, dtype=int), np.zeros(0)
         self._flow_column, self._flow_unit = np.zeros(0, dtype=int), np.zeros(0)
         self._user, self._link = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
+        self._sends, self._slot_sends = np.zeros(0), np.zeros(0)
         self._coded = np.zeros(0, dtype=bool)
         self._slot_row, self._slot_xor = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
         self._slot_user, self._slot = np.zeros(0, dtype=int), np.zeros(0, dtype=int)
@@ -142,14 +149,21 @@ class Program:
         columns, side = np.nonzero(queues >= 0)
         rows = self._queue_row[queues[columns, side]]
         entries = np.where(side < 2, 1, -1) * unit[columns] / self._queue_unit[queues[columns, side]]
-        user, link = new.user[self.scheduled[new.link]], new.link[self.scheduled[new.link]]
+        if new.spread is not None:
+            user, queue, share = new.spread
+            columns, rows = np.r_[columns, user], np.r_[rows, self._queue_row[queue]]
+            entries = np.r_[entries, -share * unit[user] / self._queue_unit[queue]]
+        sends = np.ones(len(new.link)) if new.sends is None else new.sends
+        self._sends, scheduled = np.r_[self._sends, sends], self.scheduled[new.link]
+        user, link = new.user[scheduled], new.link[scheduled]
         self._open_links(link)
         columns, rows = np.r_[columns, user], np.r_[rows, self._link_row[link]]
-        entries = np.r_[entries, unit[user] / self._link_unit[link]]
+        entries = np.r_[entries, sends[scheduled] * unit[user] / self._link_unit[link]]
         if new.slots is not None:
-            user, slot = new.slots
+            user, slot, sends = new.slots
             columns, rows = np.r_[columns, user], np.r_[rows, self._slot_row[slot]]
-            entries = np.r_[entries, unit[user] / self._flow_unit[self._slot_xor[slot]]]
+            entries = np.r_[entries, sends * unit[user] / self._flow_unit[self._slot_xor[slot]]]
+            self._slot_sends = np.r_[self._slot_sends, sends]
             self._slot_user, self._slot = np.r_[self._slot_user, first + user], np.r_[self._slot, slot]
         added = self._model.add_columns(
             len(unit), columns, rows, entries, None if new.upper is None else new.upper / unit
@@ -161,18 +175,20 @@ class Program:
             self._cost_flows(first)
         return np.arange(first, len(self._flow_column))
 
-    def add_slots(self, xors: Indices, user: Indices, slot: Indices) -> Indices:
+    def add_slots(self, xors: Indices, user: Indices, slot: Indices, sends: Floats) -> Indices:
         """Add a slot to each of these flows, and return the slots' numbers.
 
-        The flows in a slot add up to at most its XOR. Flow `user[i]` is in the new slot at place `slot[i]`.
+        The flows in a slot add up to at most its XOR. Flow `user[i]` is in the new slot at place `slot[i]`,
+        with `sends[i]` transmissions for each unit.
         """
         first, count, unit = len(self._slot_row), len(xors), self._flow_unit
         rows = self._model.add_inequalities(
             count,
             np.r_[np.arange(count), slot],
             self._flow_column[np.r_[xors, user]],
-            np.r_[-np.ones(count), unit[user] / unit[xors[slot]]],
+            np.r_[-np.ones(count), sends * unit[user] / unit[xors[slot]]],
         )
+        self._slot_sends = np.r_[self._slot_sends, sends]
         self._slot_row, self._slot_xor = np.r_[self._slot_row, rows], np.r_[self._slot_xor, xors]
         self._slot_user, self._slot = np.r_[self._slot_user, user], np.r_[self._slot, first + slot]
         return np.arange(first, first + count)
@@ -265,14 +281,14 @@ class Program:
         flows = np.where(flows > TOLERANCE / 100, flows, 0.0) * self._flow_unit
         # An XOR is exactly as large as its fullest slot, whatever the solver's tolerance let pass.
         flows[self._slot_xor] = 0.0
-        filled = np.bincount(self._slot, flows[self._slot_user], len(self._slot_xor))
+        filled = np.bincount(self._slot, self._slot_sends * flows[self._slot_user], len(self._slot_xor))
         np.maximum.at(flows, self._slot_xor, filled)
         shares = amounts[self._scenario_column]
         return Solution(
             value=-point.cost,
             rates=self.sizes * (amounts[0] + np.where(own > 10 * TOLERANCE, own, 0.0)),
             flows=flows,
-            loads=np.bincount(self._link, flows[self._user], len(self.channel)).astype(float),
+            loads=np.bincount(self._link, self._sends * flows[self._user], len(self.channel)).astype(float),
             schedule=[(float(shares[u]), self._scenarios[u]) for u in np.flatnonzero(shares).tolist()],
             values=duals[self._queue_row] / self._queue_unit,
             prices=np.maximum(-duals[self._link_row], 0.0) / self._price_unit,
@@ -299,7 +315,8 @@ class Program:
         return flows[~present[self._flow_column[flows]]]
 
     def _cost_flows(self, first: int) -> None:
-        costs = np.bincount(self._user, self.link_costs[self._link], len(self._coded)).astype(float)
+        uses = self._sends * self.link_costs[self._link]
+        costs = np.bincount(self._user, uses, len(self._coded)).astype(float)
         if self.goal.link_costs is not None:
             costs += self._coded * self.goal.tie_break * self.goal.link_costs.min()
         self._model.set_costs(self._flow_column[first:], (costs * self._flow_unit)[first:])

@@ -9,16 +9,15 @@ from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow
 from xorsim.coding.moves import MOVE_KINDS
-from xorsim.coding.next_hop import NextHopTable
+from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.coding.table import MoveTable
 from xorsim.network.channel import Channel
-from xorsim.optimum.arc_flow import ArcFlows
 from xorsim.optimum.assembly import Schedule
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.next_hop.arc_flow import NextHopArcFlows
-from xorsim.optimum.outcome import Dual, Flows, Outcome, PricingResult
+from xorsim.optimum.outcome import Dual, Outcome, PricingResult
 from xorsim.optimum.program import ColumnBlock, Program, Rates, Solution
 from xorsim.optimum.search import maximize
+from xorsim.optimum.written_out import written_out
 from xorsim.solver.budget import Budget
 
 _WORK = 60.0
@@ -64,12 +63,7 @@ def trimmed_code(
     # An overloaded run carries far less than its rates, and the sizes should be near what it carries.
     sizes = rates * min(float(np.max((limits / offered)[~entry])), 1.0)
 
-    def within_limits(program: Program) -> Flows:
-        if isinstance(table, MoveTable):
-            return ArcFlows(program, table, limits)
-        return NextHopArcFlows(program, table, limits)
-
-    source = within_limits(Program(channel, sizes, scheduled=False))
+    source = written_out(Program(channel, sizes, scheduled=False), table, limits)
     costs = np.full(len(channel), 1 / sizes.max())
     weight = 100.0 * len(table.scenario.nodes)
     each = np.full(len(rates), weight)
@@ -82,7 +76,7 @@ def trimmed_code(
     best = Outcome(source, replace(kept, schedule=schedule))
     if best.rates.sum() < _NEARLY * kept.rates.sum():
         # The flows do not fit the medium. Giving up the dearest of them costs less than shrinking all.
-        source = within_limits(Program(channel, sizes))
+        source = written_out(Program(channel, sizes), table, limits)
         source.program.add_scenarios([scenario for _, scenario in schedule])
         chosen = maximize(source, goal, budget.part(0.2), start=best) or best
         best = max(

@@ -4,6 +4,7 @@ from dataclasses import replace
 from importlib.util import find_spec
 from typing import NamedTuple
 
+from xorsim.coding.classes import settings_for
 from xorsim.coding.explanation import listed
 from xorsim.coding.next_hop import widest_that_fits
 from xorsim.coding.table import ROOMY_MOVES, count_moves
@@ -48,7 +49,7 @@ def choose(scenario: Scenario, asked: Settings, rounds: int, optimum: OptimumBou
     Whether the run codes makes no difference, so that a run and its twin have the same optimum.
     """
     scenario.require_sessions()
-    small = is_small(scenario)
+    asked, small = settings_for(scenario, asked), is_small(scenario)
     settings, caveat = asked.updated(codes="next-hop" if asked.is_next_hop else "paper"), ""
     if asked.codes == "auto" and not (small or asked.is_next_hop or _needs_the_papers_codes(asked)):
         settings, optimum, caveat = _choose_codes(scenario, asked, optimum)

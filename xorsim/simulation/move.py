@@ -11,15 +11,15 @@ from xorsim.simulation.node_layout import WatchedLayout
 class Side(NamedTuple):
     """An origin or a destination of a move."""
 
-    sign: int  # -1 for an origin
+    share: float  # of what is sent, which is negative for an origin. It is 1 or -1 unless links are lossy.
     owner: int
     subqueue: int  # its number at the owner
     place: int  # its number among those heard of
 
     @classmethod
-    def at(cls, watched: WatchedLayout, sign: int, place: int) -> "Side":
+    def at(cls, watched: WatchedLayout, share: float, place: int) -> "Side":
         """The subqueue in this place."""
-        return cls(sign, watched.owner.item(place), watched.subqueue.item(place), place)
+        return cls(share, watched.owner.item(place), watched.subqueue.item(place), place)
 
 
 class Move(NamedTuple):
@@ -33,8 +33,8 @@ class Move(NamedTuple):
     origins: tuple[int, ...] = ()  # the numbers in the table of a next-hop move's queues
 
     def available(self, movable: Floats) -> float:
-        """How much its origins have for it, given the movable data of each place."""
-        return min(movable.item(side.place) for side in self.sides if side.sign < 0)
+        """How much can be sent before an origin runs dry, given the movable data of each place."""
+        return min(movable.item(side.place) / -side.share for side in self.sides if side.share < 0)
 
 
 def filled_weights(weights: Floats, slope: Floats, movable: Floats, capacity: Floats) -> Floats:

@@ -162,14 +162,14 @@ class Node:
         """One step of a move, and what its origins really hold. The answers limit a move, but choose none."""
         available = headroom = math.inf
         for side in move.sides:
-            if side.sign < 0 or self._constants.approximate:
+            if side.share < 0 or self._constants.approximate:
                 if side.owner == self.index:
                     movable, room = self._reporter.room(side.subqueue)
                 else:
                     reply = self._env.event()
                     self._network.inboxes[side.owner].put(RoomQuery(side.subqueue, reply))
                     movable, room = yield reply
-                available = min(available, movable) if side.sign < 0 else available
+                available = min(available, movable / -side.share) if side.share < 0 else available
                 headroom = min(headroom, room)
         if self._constants.approximate:
             return approximate_step(move.packet, available, headroom), available
@@ -182,12 +182,12 @@ class Node:
             self.flow[entry] += moved
         for side in move.sides:
             if side.owner == self.index:
-                self._receive(side.subqueue, side.sign * moved)
+                self._receive(side.subqueue, side.share * moved)
             else:
-                self._network.inboxes[side.owner].put(Data(side.subqueue, side.sign * moved))
+                self._network.inboxes[side.owner].put(Data(side.subqueue, side.share * moved))
                 sent = True
                 if not self._constants.approximate:
-                    self._heard.book(side.place, side.sign * amount)
+                    self._heard.book(side.place, side.share * amount)
         if sent:
             yield self._env.timeout(0)  # in which the others take it in, and tell their new lengths
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from xorsim.arrays import Floats, Indices
 from xorsim.backpressure.next_hop_layout import NextHopLayout
@@ -28,6 +29,8 @@ class PartLayout:
     part_capacity: Floats  # (G)
     part_pool: Indices  # (G)
     part_holding: Indices  # (G)
+    part_leaving: Floats  # (G)
+    outcomes: csr_array  # (G, holdings) in the table's order
     member_start: Indices  # (P + 1)
     member: Indices
 
@@ -71,6 +74,9 @@ def _parts(model: Model, layout: NextHopLayout, node: int, holdings: Indices) ->
     part_start = layout.part_start[move_start[0] : move_start[-1] + 1].astype(np.intp)
     member_start = layout.member_start[pools[0] : pools[1] + 1].astype(np.intp)
     parts = slice(part_start[0], part_start[-1])
+    outcome_start = layout.outcome_start[parts.start : parts.stop + 1]
+    outcomes = slice(outcome_start[0], outcome_start[-1])
+    ends = np.searchsorted(holdings, layout.outcome_holding[outcomes])
     return PartLayout(
         WatchedLayout(
             owner=owner,
@@ -91,6 +97,11 @@ def _parts(model: Model, layout: NextHopLayout, node: int, holdings: Indices) ->
         part_capacity=layout.part_capacity[parts].copy(),
         part_pool=layout.part_pool[parts].astype(np.intp) - pools[0],
         part_holding=np.searchsorted(holdings, layout.part_holding[parts]),
+        part_leaving=layout.part_leaving[parts].copy(),
+        outcomes=csr_array(
+            (layout.outcome_chance[outcomes].copy(), ends, outcome_start - outcome_start[0]),
+            shape=(len(outcome_start) - 1, len(holdings)),
+        ),
         member_start=member_start - member_start[0],
         member=np.searchsorted(holdings, layout.member[member_start[0] : member_start[-1]]),
     )

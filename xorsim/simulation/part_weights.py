@@ -17,7 +17,8 @@ from xorsim.simulation.part_layout import PartLayout
 class PartWeights:
     """A move's weight is a sum of one term for each part.
 
-    A part's term for a session is the highest price of an origin in its pool, less its destination's.
+    A part's term for a session is the highest price of an origin in its pool, less its destination's. On
+    a lossy link it is the expected fall in price, over the part's outcomes.
     """
 
     def __init__(self, layout: PartLayout, heard: HeardLengths, constants: PolicyConstants) -> None:
@@ -35,7 +36,10 @@ class PartWeights:
         self._member_cells = (pool[:, None] * sessions + np.arange(sessions)).ravel()
         # A node with one holding, as under routing, has no pools to search.
         self._only = layout.member.item() if len(layout.member) == 1 else None
-        self._slope, self._capacity = 2 * constants.slope, layout.part_capacity[:, None]
+        self._leaving = layout.part_leaving[:, None]
+        self._is_lossy = bool((layout.outcomes.data < 1).any())
+        self._slope = 2 * constants.slope * self._leaving * self._leaving
+        self._capacity = layout.part_capacity[:, None]
         self._work = new_assignment(parts.max(initial=1), sessions)
         self._terms = self._reported = np.zeros((0, sessions))  # (G, K)
         self._is_reported = self._is_idle = False
@@ -53,7 +57,8 @@ class PartWeights:
             return None
         self._is_reported, self._reported = True, self._terms
         if self._constants.levels:
-            self._reported = filled_weights(self._terms, self._slope, self._movable(), self._capacity)
+            sendable = self._movable() / self._leaving if self._is_lossy else self._movable()
+            self._reported = filled_weights(self._terms, self._slope, sendable, self._capacity)
         # An XOR's least term shows whether it is of use. Its weight then takes a closer look.
         least = np.maximum.reduce(self._reported, axis=1)
         if len(self._xors):
@@ -80,7 +85,10 @@ class PartWeights:
             if self._only is None:
                 pools = np.maximum.reduceat(self._origin_price[layout.member], layout.member_start[:-1])
             origins = pools[layout.part_pool] if self._only is None else self._origin_price[self._only]
-            terms = origins - self._destination_price.take(layout.part_holding, axis=0)
+            if self._is_lossy:
+                terms = self._leaving * origins - layout.outcomes @ self._destination_price
+            else:
+                terms = origins - self._destination_price.take(layout.part_holding, axis=0)
             self._terms, self._is_reported = np.maximum(terms, 0.0), False
 
     def _movable(self) -> Floats:
@@ -125,15 +133,20 @@ class PartWeights:
     def _find_move(self, m: int, *origins: int) -> Move:
         layout, constants = self._layout, self._constants
         parts = [(g, place % self._sessions) for g, place in enumerate(origins, self._part_start[m])]
-        taken = [Side.at(layout.watched, -1, place) for place in origins]
+        leaving, outcomes = [layout.part_leaving.item(g) for g, _ in parts], layout.outcomes
+        taken = [
+            Side.at(layout.watched, -share, place) for share, place in zip(leaving, origins, strict=True)
+        ]
         given = [
-            Side.at(layout.watched, 1, layout.part_holding.item(g) * self._sessions + c) for g, c in parts
+            Side.at(layout.watched, outcomes.data.item(o), outcomes.indices.item(o) * self._sessions + c)
+            for g, c in parts
+            for o in range(*outcomes.indptr[g : g + 2])
         ]
         return Move(
             layout.first_move + m,
             (*taken, *given),
-            packet=min(constants.packet.item(c) for _, c in parts),
-            slope=float(np.add.accumulate([2 * constants.slope[c] for _, c in parts])[-1]),
+            packet=min(constants.packet.item(c) / layout.part_leaving.item(g) for g, c in parts),
+            slope=float(np.add.accumulate([self._slope[g, c] for g, c in parts])[-1]),
             flows=tuple((layout.first_part + g) * self._sessions + c for g, c in parts),
             origins=tuple(layout.first_queue + side.subqueue for side in taken),
         )

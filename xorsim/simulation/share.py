@@ -7,7 +7,7 @@ from scipy.sparse.linalg import spsolve
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.coding.classes import Table
 from xorsim.coding.moves import MOVE_KINDS
-from xorsim.coding.next_hop import NextHopTable
+from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.coding.queues import UNCODED
 from xorsim.coding.table import MoveTable
 
@@ -32,7 +32,11 @@ def _of_parts(table: NextHopTable, flows: Floats) -> float:
     ends = table.channel.arrays.sender[table.move_link[move]], table.holding_node[table.part_holding[part]]
     origin, into = ((table.holding_start[node] * sessions + session).astype(np.int32) for node in ends)
     # Data enters uncoded, at the rate at which it leaves its source for good.
-    count, amount, sources = len(table.drains), flows[part, session], table.source_queues
+    count, amount, sources = (
+        len(table.drains),
+        flows[part, session] * table.part_delivery[part],
+        table.source_queues,
+    )
     entered = (np.bincount(origin, amount, count) - np.bincount(into, amount, count))[sources]
     entries, decodes = entered > 0, table.kind[move] == MOVE_KINDS.index("xor")
     return _mixed(

@@ -7,7 +7,7 @@ from typing import Any
 from xorsim.acceleration.kernels import clock
 from xorsim.backpressure.policies.named import policy_for
 from xorsim.backpressure.policies.published import Published
-from xorsim.coding.classes import table_for
+from xorsim.coding.classes import settings_for, table_for
 from xorsim.coding.queues import Queue
 from xorsim.coding.table import MoveTable
 from xorsim.custom import is_custom, label
@@ -69,6 +69,7 @@ class Simulation:
             raise InputError(f'{reason} Use `engine="simpy"`.')
         self._open_ended = settings.rounds is None and settings.policy != "published"
         rounds, watch = settings.rounds or _first_rounds(scenario), tuple(watch)
+        settings = settings_for(scenario, settings)
         if settings.codes == "auto" and not settings.is_next_hop and any(map(_is_the_papers, watch)):
             settings = settings.updated(codes="paper")
         scenario = scenario.realized(settings.seed)
@@ -211,7 +212,12 @@ class Simulation:
 
     def notes(self) -> tuple[str, ...]:
         """What is approximate or restricted about this run."""
-        notes = [*self._chosen, *(self._table.notes if isinstance(self._table, MoveTable) else ())]
+        notes = [*self._chosen, *self._table.notes]
+        if self.scenario.is_lossy:
+            notes.append(
+                "This run treats data as a fluid, of which each lossy link loses just its expected share. "
+                "'xorsim packets' draws every loss."
+            )
         if self._optimum is None:
             notes.append(
                 f"The optimum was skipped, as nodes times sessions is over {SMALL}. `load` finds it."

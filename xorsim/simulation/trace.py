@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from xorsim.arrays import Floats, Indices
 from xorsim.backpressure.policies.base import checked_price
 from xorsim.backpressure.rules import pooled_length
-from xorsim.coding.next_hop import NextHopTable
+from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.coding.queues import QUEUE_KINDS, Queue
 from xorsim.simulation.engine import Engine, Model
 

@@ -12,7 +12,7 @@ from xorsim.backpressure.policies.base import (
 )
 from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
-from xorsim.coding.next_hop import NextHopTable
+from xorsim.coding.next_hop_table import NextHopTable
 
 # The price of a hop, in typical capacities. From 2 on, a link can send for a whole round on the bias alone.
 BIAS = 2.5

@@ -7,10 +7,11 @@ import numpy as np
 
 from xorsim.arrays import Floats
 from xorsim.coding.flows import Flow
-from xorsim.coding.next_hop import NextHopTable
+from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.errors import InputError
-from xorsim.optimum.next_hop.operations import NEGLIGIBLE, Path, operations
+from xorsim.optimum.next_hop.operations import Path, operations
 from xorsim.optimum.next_hop.slots import XorSlots
+from xorsim.optimum.next_hop.transmissions import NEGLIGIBLE
 from xorsim.optimum.outcome import Dual, PricingResult
 from xorsim.optimum.program import Program, Solution
 from xorsim.solver.budget import Budget
@@ -42,7 +43,7 @@ class NextHopArcFlows:
         usable = sender[:, None] != table.sinks
         part, session = np.nonzero(usable if limits is None else usable & (limits > 0))
         # The states are the holdings and then the pools. Each has a queue for each session that comes there.
-        pool = first_pool + np.repeat(np.arange(len(table.pools)), np.diff(table.member_start))
+        pool = first_pool + table.member_pool
         reached = np.zeros((first_pool + len(table.pools), count), dtype=bool)
         reached[starts, sessions] = reached[first_pool + table.part_pool[part], session] = True
         reached[table.part_holding[part], session] = (
@@ -66,7 +67,9 @@ class NextHopArcFlows:
             rates = [session.rate for session in table.scenario.sessions]
             upper = np.r_[limits[part, session], np.full(len(member), np.inf), rates]
         slots = XorSlots(program, table, most)
-        self._flows = slots.add_flows(self._ends, np.arange(len(part)), part, session, upper)
+        self._flows = slots.add_flows(
+            self._ends, np.arange(len(part)), part, session, np.ones(len(part)), upper
+        )
 
     def extend(self, solution: Solution, budget: Budget) -> PricingResult:
         """No column is missing, so the solution's own prices hold for every part that has no limit."""

@@ -7,16 +7,15 @@ import numpy as np
 
 from xorsim.arrays import Floats, Ints
 from xorsim.coding.flows import Flow
-from xorsim.coding.next_hop import NextHopTable
+from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.optimum.bounds import blended
 from xorsim.optimum.columns import ANY, Column, Route
 from xorsim.optimum.next_hop.operations import Path, as_columns, operations
-from xorsim.optimum.next_hop.pricing import PathPricer
+from xorsim.optimum.next_hop.pricing import PathPricer, tie_broken
 from xorsim.optimum.next_hop.slots import XorSlots
 from xorsim.optimum.outcome import Dual, Outcome, PricingResult
 from xorsim.optimum.program import Program, Solution
 from xorsim.solver.budget import Budget
-from xorsim.solver.highs import TOLERANCE
 
 
 @runtime_checkable
@@ -36,9 +35,6 @@ class NextHopPaths:
         # The prices of links, and in place of values those of parts: an average of rough rounds, or the last.
         self._centre: Dual | None = None
         self.was_rough = False  # whether any round has been
-        plain = table.part_start[:-1][np.diff(table.part_start) == 1]
-        hops = np.column_stack([table.move_link[table.part_move], table.holding_node[table.part_holding]])
-        self._plain_part = dict(zip(map(tuple, hops[plain].tolist()), plain.tolist(), strict=True))
 
     def used(self, solution: Solution) -> dict[Path, float]:
         """The paths with flow, and their rates."""
@@ -62,7 +58,7 @@ class NextHopPaths:
         user = np.repeat(np.arange(len(new)), [len(path.parts) for path in new])
         parts = np.array([part for path in new for part in path.parts])
         ends = np.column_stack([sessions, np.full(len(new), -1)])
-        flows = self._slots.add_flows(ends, user, parts, sessions[user])
+        flows = self._slots.add_flows(ends, user, parts, sessions[user], np.ones(len(parts)))
         # A column is dropped at most once, so that the search cannot go round in circles.
         self._droppable = np.pad(self._droppable, (0, flows[-1] + 1 - len(self._droppable)))
         self._droppable[flows] = [path not in self._present for path in new]
@@ -84,21 +80,16 @@ class NextHopPaths:
 
     def extend(self, solution: Solution, budget: Budget) -> PricingResult:
         """Add paths that gain at the solution's prices."""
-        program, sizes = self.program, self.program.sizes
+        program = self.program
         for i in program.prune(self._droppable).tolist():
             self._present[self._paths[i]] = self._droppable[i] = False
-        # Of paths at one price, take the fastest.
-        raised = solution.prices + 1e-3 * TOLERANCE * np.minimum(1 / program.channel.peak, 1e3 / sizes.max())
+        raised = tie_broken(program, solution.prices)
         prices = self._slots.prices(raised + program.link_costs, solution.slot_prices)
-        values = solution.values[: len(sizes)]
-        surest, bids = self._pricer.bids(prices, values, budget)
-        shared = self._pricer.shares(prices, bids)
+        found = self._pricer.round(prices, solution.values[: len(program.sizes)], budget)
         if solution.is_rough or not self.was_rough:
-            self._centre = blended(self._centre if self.was_rough else None, Dual(raised, shared))
+            self._centre = blended(self._centre if self.was_rough else None, Dual(raised, found.shared))
             self.was_rough = solution.is_rough
-        # These may count on partners that will not come, and would crowd the program if always added.
-        cheapest, costs = self._pricer.cheapest(prices, shared, values, budget)
-        return PricingResult(self.add(surest) or self.add(cheapest), [Dual(raised, costs)])
+        return PricingResult(self.add(found.surest) or self.add(found.cheapest), [Dual(raised, found.costs)])
 
     def pool_values(self) -> tuple[Ints, Dual] | None:
         """At width 2, the pools as rows of (node, tag), and the dual so far with values for each."""
@@ -114,5 +105,5 @@ class NextHopPaths:
     def _following(self, route: Route) -> Path:
         hops = zip(route.steps, route.places[1:], strict=True)
         return Path(
-            route.places[0].session, tuple(self._plain_part[link, place.node] for link, place in hops)
+            route.places[0].session, tuple(self._table.plain_parts[link, place.node] for link, place in hops)
         )

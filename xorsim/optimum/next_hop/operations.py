@@ -1,36 +1,28 @@
 """From the sessions' paths to the flows of a code: in the paper's form if possible, and else by holders."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csgraph, csr_array
 
 from xorsim.coding.flows import Flow
-from xorsim.coding.next_hop import NextHopTable
+from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.optimum.columns import ANY, NO_LINK, Column, Hop, Operations, Place, Route, Tree
+from xorsim.optimum.next_hop.transmissions import NEGLIGIBLE, Crossing, transmissions
 from xorsim.optimum.program import Solution
-
-# A transmission below this share of its sessions' rates is a rounding error.
-NEGLIGIBLE = 1e-9
 
 
 class Path(NamedTuple):
-    """The parts that take a session's data from its source to its sink."""
+    """The parts that take a session's data from its source to its sink.
+
+    On lossy links they branch, and `origins` has the holding from which each takes data.
+    """
 
     session: int
     parts: tuple[int, ...]
-
-
-class _Crossing(NamedTuple):
-    """A session's data in one part, with the tags or else the holdings that it has before and after."""
-
-    session: int
-    part: int
-    before: int
-    after: int
+    origins: tuple[int, ...] = ()
 
 
 def operations(table: NextHopTable, paths: Mapping[Path, float], solution: Solution) -> list[Flow]:
@@ -55,7 +47,7 @@ def as_columns(table: NextHopTable, paths: Mapping[Path, float]) -> list[Column]
     sent = _sent(table, paths, wide=False)
     columns = [_column(table, link, group) for link, group, _ in sent if len(group) > 1]
     is_coded = np.diff(table.part_start)[table.part_move] > 1
-    for session, parts in paths:
+    for session, parts, _ in paths:
         tags, places = _tags(table, Path(session, parts)), [Place(int(table.sources[session]), ANY, session)]
         steps: list[int] = []
         for i, part in enumerate(parts):
@@ -77,18 +69,18 @@ def as_columns(table: NextHopTable, paths: Mapping[Path, float]) -> list[Column]
 
 def _sent(
     table: NextHopTable, paths: Mapping[Path, float], wide: bool
-) -> list[tuple[int, list[_Crossing], float]]:
+) -> list[tuple[int, list[Crossing], float]]:
     """The link, the data and the rate of each transmission."""
-    by_move: dict[int, dict[_Crossing, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
+    by_move: dict[int, dict[Crossing, Fraction]] = defaultdict(lambda: defaultdict(Fraction))
     for path, rate in paths.items():
         states = _holdings(table, path) if wide else _tags(table, path)
         for part, before, after in zip(path.parts, states, states[1:], strict=False):
-            crossing = _Crossing(path.session, part, before, after)
+            crossing = Crossing(path.session, part, before, after)
             by_move[int(table.part_move[part])][crossing] += Fraction(rate)
     return [
         (int(table.move_link[move]), group, rate)
         for move in sorted(by_move)
-        for group, rate in _transmissions(by_move[move])
+        for group, rate in transmissions(by_move[move])
     ]
 
 
@@ -104,37 +96,7 @@ def _tags(table: NextHopTable, path: Path) -> list[int]:
     return [pools[0][0], *((*holders, sender)[0] for (sender, _), holders in zip(pools, needed, strict=True))]
 
 
-def _transmissions(amounts: dict[_Crossing, Fraction]) -> Iterator[tuple[list[_Crossing], float]]:
-    """A move's flows as groups that differ in part and in session, at the least total rate.
-
-    This is Birkhoff's decomposition. Each step serves every part and session that has the most left to send.
-    Fractions keep those ties exact.
-    """
-    parts, sessions = sorted({x.part for x in amounts}), sorted({x.session for x in amounts})
-    while amounts:
-        left = np.zeros((len(parts), len(sessions)), dtype=object)
-        cells: dict[tuple[int, ...], _Crossing] = {}
-        for crossing, amount in amounts.items():
-            cell = parts.index(crossing.part), sessions.index(crossing.session)
-            left[cell] += amount
-            cells[cell] = crossing
-        by_part, by_session = left.sum(axis=1), left.sum(axis=0)
-        most = max(*by_part, *by_session)
-        urgency = (by_part == most)[:, None] * 1.0 + (by_session == most) + 0.5 / len(parts)
-        worth = csr_array(1 + urgency * (left > 0))
-        matched = np.transpose(csgraph.min_weight_full_bipartite_matching(worth, maximize=True)).tolist()
-        served = [cell for cell in map(tuple, matched) if cell in cells]
-        group, (rows, columns) = [cells[cell] for cell in served], np.transpose(served)
-        waiting = max([0, *np.delete(by_part, rows), *np.delete(by_session, columns)])
-        rate = min(most - waiting, *(amounts[crossing] for crossing in group))
-        yield sorted(group), float(rate)
-        for crossing in group:
-            amounts[crossing] -= rate
-            if not amounts[crossing]:
-                del amounts[crossing]
-
-
-def _column(table: NextHopTable, link: int, group: list[_Crossing]) -> Column:
+def _column(table: NextHopTable, link: int, group: list[Crossing]) -> Column:
     """A hop of uncoded data, or a tree whose remedies are already at its decoders."""
     sender = table.channel.ends[link][0]
     origins = [Place(sender, x.before, x.session) for x in group]
@@ -145,7 +107,7 @@ def _column(table: NextHopTable, link: int, group: list[_Crossing]) -> Column:
     return Tree((origins[0], origins[1]), (ends[0], ends[1]), (), fork, ((), ()), ((), ()))
 
 
-def _flow(table: NextHopTable, link: int, group: list[_Crossing], rate: float) -> Flow:
+def _flow(table: NextHopTable, link: int, group: list[Crossing], rate: float) -> Flow:
     count, ends = len(table.sources), table.channel.link(link)
     inputs = tuple(table.queue(x.before * count + x.session) for x in group)
     outputs = tuple(table.queue(x.after * count + x.session) for x in group)

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xorsim.arrays import Floats
-from xorsim.coding.next_hop import NextHopTable
+from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.optimum.program import ColumnBlock, Program
 from xorsim.solver.highs import Indices
 
@@ -41,31 +41,44 @@ class XorSlots:
         # These are by move and session.
         self._session_slot: dict[tuple[int, int], int] = {}
         self._first_part: dict[tuple[int, int], int] = {}
-        self._flows: dict[tuple[int, int], list[int]] = defaultdict(list)
+        self._flows: dict[tuple[int, int], list[tuple[int, float]]] = defaultdict(list)
 
     def add_flows(
-        self, ends: Indices, user: Indices, part: Indices, session: Indices, upper: Floats | None = None
+        self,
+        ends: Indices,
+        user: Indices,
+        part: Indices,
+        session: Indices,
+        sends: Floats,
+        upper: Floats | None = None,
+        spread: tuple[Indices, Indices, Floats] | None = None,
     ) -> Indices:
         """Add a column from queue `ends[i, 0]` to `ends[i, 1]` for each i, and return the flows' numbers.
 
-        Column `user[j]` moves data of `session[j]` by `part[j]`.
+        Column `user[j]` moves data of `session[j]` by `part[j]`, in `sends[j]` transmissions for each unit.
+        `upper` and `spread` are those of a ColumnBlock.
         """
         move = self._table.part_move[part]
         coded = self._widths[move] > 1
         plain_user, link = user[~coded], self._table.move_link[move[~coded]]
-        user, part, move = user[coded], part[coded], move[coded]
+        plain_sends = sends[~coded]
+        user, part, move, sends = user[coded], part[coded], move[coded], sends[coded]
         self._open(np.unique(move[self._xor[move] < 0]))
         keys = list(zip(move.tolist(), session[coded].tolist(), strict=True))
         self._separate(keys, part.tolist())
         own = np.array([self._session_slot.get(key, -1) for key in keys], dtype=int)
-        slots = np.r_[user, user[own >= 0]], np.r_[self._part_slot[part], own[own >= 0]]
+        slots = (
+            np.r_[user, user[own >= 0]],
+            np.r_[self._part_slot[part], own[own >= 0]],
+            np.r_[sends, sends[own >= 0]],
+        )
         origins, destinations = (np.column_stack([side, np.full(len(ends), -1)]) for side in ends.T)
         uncoded = np.zeros(len(ends), dtype=bool)
         flows = self._program.add_flows(
-            ColumnBlock(origins, destinations, plain_user, link, uncoded, upper, slots)
+            ColumnBlock(origins, destinations, plain_user, link, uncoded, upper, slots, plain_sends, spread)
         )
-        for key, flow in zip(keys, flows[user].tolist(), strict=True):
-            self._flows[key].append(flow)
+        for key, flow, amount in zip(keys, flows[user].tolist(), sends.tolist(), strict=True):
+            self._flows[key].append((flow, amount))
         return flows
 
     def prices(self, link_prices: Floats, slot_prices: Floats) -> PartPrices:
@@ -103,8 +116,9 @@ class XorSlots:
             slots = self._add_slots(np.array(new)[:, 0], [self._flows[key] for key in new])
             self._session_slot.update(zip(new, slots.tolist(), strict=True))
 
-    def _add_slots(self, moves: Indices, flows: list[list[int]]) -> Indices:
+    def _add_slots(self, moves: Indices, flows: list[list[tuple[int, float]]]) -> Indices:
         self._slot_move = np.r_[self._slot_move, moves]
-        user = np.array([flow for some in flows for flow in some], dtype=int)
+        user = np.array([flow for some in flows for flow, _ in some], dtype=int)
+        sends = np.array([amount for some in flows for _, amount in some], dtype=float)
         slot = np.array([i for i, some in enumerate(flows) for _ in some], dtype=int)
-        return self._program.add_slots(self._xor[moves], user, slot)
+        return self._program.add_slots(self._xor[moves], user, slot, sends)

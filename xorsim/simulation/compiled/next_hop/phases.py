@@ -6,7 +6,14 @@ from xorsim.acceleration.kernels import inline_kernel, kernel
 from xorsim.backpressure.rules import GRANT_USED, step_size
 from xorsim.backpressure.source_caps import admitted_amount, source_cap
 from xorsim.simulation.compiled.next_hop.state import State, WeightState
-from xorsim.simulation.compiled.next_hop.weights import choose_move, find_origins, set_pools, set_prices, term
+from xorsim.simulation.compiled.next_hop.weights import (
+    choose_move,
+    find_origins,
+    part_slope,
+    set_pools,
+    set_prices,
+    term,
+)
 from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES
 
 
@@ -51,7 +58,7 @@ def push_flow(state: State, e: int, capacity: float) -> float:
         amount = min(left, step(state, e))
         for i in range(parts):
             h, c = divmod(weights.origins[e, i], sessions)
-            amount = min(amount, queues.movable[c, h])
+            amount = min(amount, queues.movable[c, h] / layout.part_leaving[first + i])
         for i in range(parts):
             h, c = divmod(weights.origins[e, i], sessions)
             _move_part(state, first + i, node, h, c, amount)
@@ -91,7 +98,8 @@ def step(state: State, e: int) -> float:
     first, parts = _parts(state, e)
     for i in range(parts):
         c = state.weights.best_session[first + i]
-        packet, slope = min(packet, constants.packet[c]), slope + 2 * constants.slope[c]
+        packet = min(packet, constants.packet[c] / state.layout.part_leaving[first + i])
+        slope += part_slope(state, first + i, c)
     return step_size(packet, state.weights.weight[e], slope, constants.levels)
 
 
@@ -112,14 +120,17 @@ def _play(weights: WeightState, row: int, place: int) -> None:
 
 @inline_kernel
 def _move_part(state: State, g: int, node: int, h: int, c: int, amount: float) -> None:
-    queues, arrival = state.queues, state.layout.part_holding[g]
-    receiver = state.layout.holding_node[arrival]
+    layout, queues = state.layout, state.queues
+    receiver = layout.holding_node[layout.part_holding[g]]
     queues.flow[g, c] += amount
-    queues.length[c, h] -= amount
-    queues.movable[c, h] -= amount
-    queues.length[c, arrival] += amount
-    queues.totals[LENGTH_MESSAGES] += queues.audience[node] + queues.audience[receiver]
-    _note_filled(state, receiver, c)
+    queues.length[c, h] -= layout.part_leaving[g] * amount
+    queues.movable[c, h] -= layout.part_leaving[g] * amount
+    queues.totals[LENGTH_MESSAGES] += queues.audience[node]
+    for o in range(layout.outcome_start[g], layout.outcome_start[g + 1]):
+        arrival = layout.outcome_holding[o]
+        queues.length[c, arrival] += layout.outcome_chance[o] * amount
+        queues.totals[LENGTH_MESSAGES] += queues.audience[layout.holding_node[arrival]]
+        _note_filled(state, layout.holding_node[arrival], c)
     for changed in (node, receiver):
         set_prices(state, changed, c)
         set_pools(state, changed, c)

@@ -42,8 +42,20 @@ def set_pools(state: State, node: int, c: int) -> None:
 def term(state: State, g: int, c: int) -> float:
     """What part `g` adds to a move's weight if it carries this session, or 0 if that is not positive."""
     layout, weights = state.layout, state.weights
-    fall: float = weights.pool_price[c, layout.part_pool[g]] - weights.price[c, layout.part_holding[g]]
-    return max(fall, 0.0)
+    origin: float = weights.pool_price[c, layout.part_pool[g]]
+    if not layout.is_lossy:
+        return max(origin - float(weights.price[c, layout.part_holding[g]]), 0.0)
+    expected = 0.0
+    for o in range(layout.outcome_start[g], layout.outcome_start[g + 1]):
+        expected += layout.outcome_chance[o] * weights.price[c, layout.outcome_holding[o]]
+    return max(float(layout.part_leaving[g]) * origin - expected, 0.0)
+
+
+@inline_kernel
+def part_slope(state: State, g: int, c: int) -> float:
+    """How fast a part's term falls with each unit that it sends of this session."""
+    leaving: float = state.layout.part_leaving[g]
+    return 2 * float(state.constants.slope[c]) * leaving * leaving
 
 
 @inline_kernel
@@ -52,7 +64,12 @@ def _reported_term(state: State, g: int, c: int) -> float:
     if not state.constants.levels:
         return term(state, g, c)
     movable = state.weights.pool_movable[c, layout.part_pool[g]]
-    return filled_weight(term(state, g, c), 2 * state.constants.slope[c], movable, layout.part_capacity[g])
+    if not layout.is_lossy:
+        return filled_weight(
+            term(state, g, c), 2 * state.constants.slope[c], movable, layout.part_capacity[g]
+        )
+    sendable = movable / layout.part_leaving[g]
+    return filled_weight(term(state, g, c), part_slope(state, g, c), sendable, layout.part_capacity[g])
 
 
 @inline_kernel
