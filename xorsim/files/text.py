@@ -1,9 +1,12 @@
 """Users' text files: read however they were saved."""
 
 import codecs
+import gzip
+import io
 import os
 import re
 import unicodedata
+import zlib
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,10 +21,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_GZIP = b"\x1f\x8b"
 _PACKED = {
     b"PK\x03\x04": "a ZIP archive or a workbook. Unpack it, or save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "an Office document. Save the sheet as CSV",
-    b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    _GZIP: "compressed with gzip. Unpack it first",
 }
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["']([\w.-]+)["']""")
 
@@ -40,10 +44,13 @@ def in_file(path: Path, error: InputError, line: int | None = None) -> InputErro
     return InputError(f"{path}{f', line {line}' if line else ''}: {error}", error.where)
 
 
-def read_text(path: Path, limit: int = MAX_BYTES, notes: list[str] | None = None) -> str:
+def read_text(
+    path: Path, limit: int = MAX_BYTES, notes: list[str] | None = None, *, unpack: bool = False
+) -> str:
     """The text of a file of at most `limit` bytes, with line feeds and with accents joined to their letters.
 
-    If the encoding had to be guessed, that is added to `notes`.
+    If the encoding had to be guessed, that is added to `notes`. With `unpack`, the file may be compressed
+    with gzip, and the limit holds for its content too.
     """
     try:
         with path.open("rb") as file:
@@ -56,6 +63,8 @@ def read_text(path: Path, limit: int = MAX_BYTES, notes: list[str] | None = None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: Cannot be read ({getattr(error, 'strerror', error)}).") from None
     try:
+        if unpack and data and len(data) <= limit and data.startswith(_GZIP):
+            data = _unpacked(data, limit)
         if data is None or len(data) > limit:
             raise InputError(f"The file is over the limit of {limit / 1e6:g} MB. Use a smaller network.")
         text = _decoded(data, [] if notes is None else notes).lstrip("\ufeff").rstrip("\x1a\0")
@@ -66,6 +75,19 @@ def read_text(path: Path, limit: int = MAX_BYTES, notes: list[str] | None = None
     return (
         unicodedata.normalize("NFC", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )
+
+
+def _unpacked(data: bytes, limit: int) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            content = file.read(limit + 1)
+    except (OSError, EOFError, zlib.error):
+        raise InputError("The gzip file is damaged or cut short. Fetch or pack it again.") from None
+    if len(content) > limit:
+        raise InputError(f"Unpacked, the file is over the limit of {limit / 1e6:g} MB. Use a part of it.")
+    if content[257:263] in (b"ustar\0", b"ustar "):
+        raise InputError("The file is a tar archive. Unpack it, and name one file from it.")
+    return content
 
 
 def _near_file(path: Path) -> str:

@@ -32,7 +32,9 @@ def command(
     medium: Annotated[
         str | None,
         Option(
-            metavar="MODEL", help="wired, tdma, protocol or shannon. Default: wired; shannon for positions."
+            metavar="MODEL",
+            help="wired, tdma, protocol or shannon. Default: wired; shannon for positions; "
+            "protocol for measured links.",
         ),
     ] = None,
     range_m: Annotated[
@@ -55,11 +57,41 @@ def command(
     directed: Annotated[
         bool, Option("--directed", help="Each row of an edge list is one direction.")
     ] = False,
+    columns: Annotated[
+        str | None,
+        Option(
+            metavar="NAMES",
+            help="Name a table's columns in order, as in -,from,to,delivery, or "
+            "by their titles, as in delivery=success.",
+        ),
+    ] = None,
+    where: Annotated[
+        list[str] | None, Option(metavar="NAME=VALUE", help="Keep only such rows or links. May be repeated.")
+    ] = None,
+    positions: Annotated[
+        Path | None, Option(metavar="FILE", help="A table of the nodes' positions.", readable=False)
+    ] = None,
+    position_columns: Annotated[
+        str | None, Option(metavar="NAMES", help="As --columns, for the table of positions.")
+    ] = None,
+    min_delivery: Annotated[
+        float | None, Option(metavar="P", help="Drop the measured links whose delivery is lower.")
+    ] = None,
+    measured: Annotated[
+        bool | None,
+        Option(
+            "--measured/--no-measured",
+            help="Whether link qualities become deliveries. "
+            "Default: yes, except in a graph file with capacities.",
+            show_default=False,
+        ),
+    ] = None,
     json: options.Json = False,
 ) -> None:
     """Convert a topology file to a scenario file.
 
-    Reads GML, GraphML, SNDlib text and XML, NetJSON, node-link JSON, edge lists and tables of positions.
+    Reads GML, GraphML, SNDlib text and XML, NetJSON, meshviewer, node-link JSON, edge lists, tables of
+    positions or of delivery ratios, and k7 traces. Any of them may be compressed with gzip.
     """
     from xorsim.cli.new_file import say_written
     from xorsim.files.topologies.importer import import_topology
@@ -83,5 +115,11 @@ def command(
         coordinates=coordinates,
         table=table,
         directed=directed,
+        columns=columns,
+        where=where or (),
+        positions=positions,
+        position_columns=position_columns,
+        min_delivery=min_delivery,
+        measured=measured,
     )
     say_written(out, imported.scenario, imported.notes, json, format=imported.format)

@@ -102,7 +102,7 @@ class Numbers:
 
     def __init__(self, cells: Iterable[str]) -> None:
         marks = set()
-        for cell in filter(is_number, map(_tidied, cells)):
+        for cell in filter(is_number, map(_tidied, set(cells))):
             for mark, other in (",.", ".,"):
                 if not _GROUPED[mark].fullmatch(cell):
                     marks |= {mark} if cell.rfind(mark) > cell.rfind(other) else set()

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 
 from xorsim.files.text import LineError
 from xorsim.files.topologies.cells import Row, is_number
-from xorsim.files.topologies.topology import LATITUDES, LONGITUDES
+from xorsim.files.topologies.columns import UNUSED
+from xorsim.files.topologies.qualities import quantity_of
+from xorsim.files.topologies.topology import LATITUDES, LONGITUDES, fault
 
 _METRES = {"km": 1000.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
 _METRES |= dict.fromkeys(("m", "metres", "meters"), 1.0)
@@ -23,6 +25,7 @@ _ROLES = {
     "capacity": ("capacity", "cap"),
 }
 _ROLE_OF = {word: role for role, words in _ROLES.items() for word in words}
+_OTHER_ENDS = {"source": ("transmitter", "node"), "target": ("neighbor", "neighbour", "nbr", "peer")}
 _HALVES = [[name, axis] for name in ("name", "id") for axis in ("x", "y", "lat", "lon")]
 _NAMES = ("name", "label", "id", "node", "mote", "site", "station", "host", "city")
 
@@ -41,12 +44,12 @@ class Header:
     metres: dict[str, float] = field(default_factory=dict)
 
 
-def find_header(rows: Sequence[Row], kind: str | None) -> Header | None:
+def find_header(rows: Sequence[Row], kind: str | None, option: str) -> Header | None:
     """The first row near the top that names the columns of a table of `kind`, or of either kind."""
     above = [row for row in rows[:200] if row.commented]
     body = [row for row in rows if not row.commented]
     for row in body[:20]:
-        header = _header(row, kind)
+        header = _header(row, kind, option)
         # A first link from 'a' to 'b' is no header, and the difference shows in whether the names return.
         if header and header.kind == "edges":
             ends = {row.cells[header.columns[role]] for role in ("source", "target")}
@@ -59,7 +62,7 @@ def find_header(rows: Sequence[Row], kind: str | None) -> Header | None:
             return header
     for row in reversed(above):
         if body and row.line < body[0].line and len(row.cells) == len(body[0].cells):
-            return _header(row, kind)
+            return _header(row, kind, option)
     return None
 
 
@@ -75,35 +78,79 @@ def refuse_half_header(rows: Sequence[Row]) -> None:
             )
 
 
-def _header(row: Row, kind: str | None) -> Header | None:
+def refuse_unknown_ends(above: Sequence[Row], width: int) -> None:
+    """Refuse a header that names a quality, whose column would otherwise pass for capacities."""
+    for row in above:
+        quality = next(filter(quantity_of, row.cells), None)
+        if quality and len(titles_of(row.cells)) == width > 2 and not any(map(is_number, row.cells)):
+            raise LineError(
+                f"The header has '{quality}', but no known titles for a link's ends. Name them, as in "
+                "--columns from=TITLE,to=TITLE.",
+                row.line,
+            )
+
+
+def _header(row: Row, kind: str | None, option: str) -> Header | None:
     if any(is_number(cell) or cell.startswith("{") for cell in row.cells):
         return None
+    return header_of(titles_of(row.cells), row.line, kind, option)
+
+
+def role_of(title: str) -> str:
+    """What a column with this title holds: one of the known roles, or else the title in lower case."""
+    words = _words(title)
+    bare = " ".join(words[:-1]) if _unit(title) else re.sub(r"[(\[].*", "", title.lower())
+    role = _ROLE_OF.get(re.sub(r"[\W_]", "", _FILLER.sub("", bare.strip())))
+    return role or ("capacity" if words[:1] == ["capacity"] else title.lower())
+
+
+def _words(title: str) -> list[str]:
+    return re.findall(r"[^\W_]+", title.lower())
+
+
+def _unit(title: str) -> float | None:
+    words = _words(title)
+    return _METRES.get(words[-1]) if len(words) > 1 else None
+
+
+def header_of(titles: Sequence[str], line: int, kind: str | None, option: str) -> Header | None:
+    """The header with these titles, if they name what a table needs. The user's `option` renames them."""
     columns: dict[str, int] = {}
     metres: dict[str, float] = {}
     repeated = []
-    for column, title in enumerate(_titles(row.cells)):
-        words = re.findall(r"[^\W_]+", title.lower())
-        unit = _METRES.get(words[-1]) if len(words) > 1 else None
-        bare = re.sub(r"[(\[].*", "", title.lower()) if unit is None else " ".join(words[:-1])
-        role = _ROLE_OF.get(re.sub(r"[\W_]", "", _FILLER.sub("", bare.strip())))
-        role = role or ("capacity" if words[:1] == ["capacity"] else title.lower())
-        if columns.setdefault(role, column) != column and role in _ROLES:
+    for column, title in enumerate(titles):
+        if title == UNUSED:
+            continue
+        role = role_of(title)
+        if columns.setdefault(role, column) != column and (role in _ROLES or quantity_of(role)):
             repeated.append(role)
-        if unit and role in ("x", "y", "z"):
+        if (unit := _unit(title)) and role in ("x", "y", "z"):
             metres[role] = unit
-    width = len(_titles(row.cells))
-    if kind != "positions" and {"source", "target"} <= columns.keys():
-        found = Header("edges", row.line, columns, width)
-    elif kind != "edges" and ({"x", "y"} <= columns.keys() or {"latitude", "longitude"} <= columns.keys()):
-        found = Header("positions", row.line, _with_name(columns), width, metres)
+    placed = kind != "edges" and ({"x", "y"} <= columns.keys() or {"latitude", "longitude"} <= columns.keys())
+    linked = columns if placed else _with_ends(columns)
+    if kind != "positions" and {"source", "target"} <= linked.keys():
+        found = Header("edges", line, linked, len(titles))
+    elif placed:
+        found = Header("positions", line, _with_name(columns), len(titles), metres)
     else:
         return None
     if repeated:
-        raise LineError(f"Two columns could hold the {repeated[0]}. Remove or rename one.", row.line)
+        message = f"Two columns could hold the {repeated[0]}. Remove one, or name the columns with {option}."
+        raise fault(message, line or None)
     return found
 
 
-def _titles(cells: list[str]) -> list[str]:
+def _with_ends(columns: dict[str, int]) -> dict[str, int]:
+    """The columns, with a title such as 'neighbor' for an end of the link that no other title names."""
+    ends = {
+        title: end
+        for end, titles in _OTHER_ENDS.items()
+        for title in [title for title in titles if title in columns and end not in columns][:1]
+    }
+    return {ends.get(title, title): column for title, column in columns.items()}
+
+
+def titles_of(cells: list[str]) -> list[str]:
     """The cells, with a unit that a space split off, as in 'x (m)', back on its title."""
     titles: list[str] = []
     for cell in cells:

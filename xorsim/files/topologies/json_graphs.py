@@ -1,4 +1,4 @@
-"""NetJSON NetworkGraph, and NetworkX's node-link JSON with the demands that TopoHub adds to it."""
+"""NetJSON NetworkGraph, meshviewer, and NetworkX's node-link JSON with the demands that TopoHub adds."""
 
 import json
 from typing import Any
@@ -18,7 +18,7 @@ from xorsim.files.topologies.topology import (
 
 
 def read_json(text: str) -> Topology:
-    """The graph in a JSON file of either kind."""
+    """The graph in a JSON file of any of these kinds."""
     check_count(text.count("{") + text.count("["), MAX_ROWS, "objects and lists")
     try:
         content = json.loads(text)
@@ -39,7 +39,9 @@ def read_json(text: str) -> Topology:
         raise InputError("This is a scenario file already. Pass it to 'xorsim run' as it is.")
     if not {"links", "edges"} & _mapping(content).keys():
         raise InputError("This JSON is neither a NetJSON NetworkGraph nor node-link data: it has no 'links'.")
-    return _netjson(content) if content.get("type") == "NetworkGraph" else _node_link(content)
+    if content.get("type") == "NetworkGraph":
+        return _netjson(content)
+    return _meshviewer(content) if _is_meshviewer(content) else _node_link(content)
 
 
 def _netjson(content: dict[str, Any]) -> Topology:
@@ -64,13 +66,49 @@ def _netjson(content: dict[str, Any]) -> Topology:
         resolved.add(address)
         return next(iter(owners[address]))
 
+    if etx := str(content.get("metric")).lower().startswith("etx"):
+        topology.titles["etx"] = "'cost'"
     for link in _entries(content, "links"):
         ends = owner(_id(link, "source")), owner(_id(link, "target"))
-        topology.edges.append(Edge(*ends, False, _flattened(link)))
+        topology.edges.append(Edge(*ends, False, _with_etx(_flattened(link)) if etx else _flattened(link)))
     if resolved:
         topology.notes.append(f"Matched {counted(len(resolved), 'interface')} to nodes by 'local_addresses'.")
     topology.split_two_way_pairs()
     topology.capacity_hint = "A NetJSON cost, such as ETX, is not a capacity."
+    if not etx:
+        topology.capacity_hint += " If it is an ETX, --columns etx=cost makes a delivery of it."
+    return topology
+
+
+def _with_etx(link: dict[str, Any]) -> dict[str, Any]:
+    cost = link.get("cost")
+    # OLSR's metric etx_ffeth gives Ethernet a cost of about 0.1.
+    if isinstance(cost, float) and 0.09 < cost < 0.11:
+        return {"type": "ethernet"} | link
+    return link if cost is None else {"etx": cost} | link
+
+
+def _is_meshviewer(content: dict[str, Any]) -> bool:
+    """Whether links name nodes by 'node_id', and not by 'id' or by their place in the list."""
+    nodes = _entries(content, "nodes")
+    return (
+        "links" in content
+        and any("node_id" in node and "id" not in node for node in nodes)
+        and not any(isinstance(link.get("source"), int) for link in _entries(content, "links"))
+    )
+
+
+def _meshviewer(content: dict[str, Any]) -> Topology:
+    def facts(node: dict[str, Any]) -> dict[str, Any]:
+        location = _mapping(node.get("location"))
+        # A router whose owner gave no position may report 0, 0.
+        placed = location.get("latitude") or location.get("longitude")
+        return {"name": node.get("hostname"), **(location if placed else {})}
+
+    topology = Topology("meshviewer")
+    topology.add_attributed_nodes((_id(n, "node_id"), facts(n), None) for n in _entries(content, "nodes"))
+    for link in _entries(content, "links"):
+        topology.edges.append(Edge(_id(link, "source"), _id(link, "target"), False, lowered(link)))
     return topology
 
 

@@ -2,8 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from statistics import fmean
 
 from xorsim.errors import InputError, suggestion
+from xorsim.files.topologies.qualities import quantity_of
 from xorsim.files.topologies.topology import Edge, Topology, counted, fault, finite, some
 from xorsim.network.graphs import distinct_names
 from xorsim.network.parts import Link
@@ -41,43 +43,61 @@ def links_of(
     topology: Topology, names: Mapping[str, str], default: float | None, attribute: str | None
 ) -> list[Link]:
     """The links, with parallel ones added up, self-loops dropped, and each next to its opposite."""
-    notes = topology.notes
-    edges = [edge for edge in topology.edges if edge.source != edge.target]
-    if loops := [names[edge.source] for edge in topology.edges if edge.source == edge.target]:
-        notes.append(f"Dropped {counted(len(loops), 'self-loop')}, at {some(dict.fromkeys(loops))}.")
-    totals: dict[tuple[str, str], float] = defaultdict(float)
+    topology.drop_loops(names)
+    notes, edges, key = topology.notes, topology.edges, capacity_key(topology, attribute)
+    capacities: dict[tuple[str, str], list[float]] = defaultdict(list)
+    deliveries = {}
     parallel = []
-    for edge, capacity in zip(edges, _capacities(topology, edges, default, attribute), strict=True):
+    for edge, capacity in zip(edges, _capacities(topology, edges, default, key), strict=True):
         a, b = names[edge.source], names[edge.target]
         arcs = [(a, b)] if edge.directed else [(a, b), (b, a)]
-        if any(arc in totals for arc in arcs):
+        if any(arc in capacities for arc in arcs):
             parallel.append(f"{a} - {b}")
         for arc in arcs:
-            totals[arc] += capacity
-    if parallel:
+            capacities[arc].append(capacity)
+            deliveries[arc] = edge.delivery
+    # Two values of a quality are two measurements, not two links.
+    repeats = quantity_of(key) is not None
+    totals = {arc: fmean(values) if repeats else sum(values) for arc, values in capacities.items()}
+    if quantity_of(key) == "etx" or (key == "cost" and "etx" in topology.attribute_names()):
+        notes.append(
+            f"'{key}' grows as a link gets worse, so as a capacity it makes the worst link the fastest."
+        )
+    if parallel and repeats:
+        notes.append(f"Averaged the repeated values of '{key}' for {some(dict.fromkeys(parallel))}.")
+    elif parallel:
         notes.append(
             f"Added the capacity of {counted(len(parallel), 'parallel link')} to the first between the same "
             f"nodes: {some(dict.fromkeys(parallel))}."
         )
     ordered = dict.fromkeys(arc for a, b in totals for arc in ((a, b), (b, a)) if arc in totals)
-    return [Link(a, (b,), totals[a, b]) for a, b in ordered]
+    return [Link(a, (b,), totals[a, b], deliveries[a, b]) for a, b in ordered]
 
 
-def _capacities(
-    topology: Topology, edges: Sequence[Edge], default: float | None, attribute: str | None
-) -> list[float]:
-    present = list(dict.fromkeys(key for edge in edges for key in edge.attributes))
-    present = [key for key in present if key not in ("source", "target", "id", "key")]
-    if attribute is not None and attribute.lower() not in present:
+def capacity_key(topology: Topology, attribute: str | None) -> str:
+    """The attribute that holds capacities: the one that the user names, or else a usual one."""
+    if attribute is None:
+        return next((key for key in _CAPACITIES if key in topology.attribute_names()), "capacity")
+    if attribute.lower() not in (present := _own_attributes(topology)):
         fix = suggestion(attribute, present) if present else "Use --capacity."
         raise InputError(f"No link has the attribute '{attribute}'. {fix}")
-    key = attribute.lower() if attribute else next((key for key in _CAPACITIES if key in present), "capacity")
-    stated = [_capacity(edge, key) for edge in edges]
+    return attribute.lower()
+
+
+def _own_attributes(topology: Topology) -> list[str]:
+    return [key for key in topology.attribute_names() if key not in ("source", "target", "id", "key")]
+
+
+def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None, key: str) -> list[float]:
+    stated = [stated_capacity(edge, key) for edge in edges]
     known = [capacity for capacity in stated if capacity is not None]
     lacking = [edge for edge, capacity in zip(edges, stated, strict=True) if capacity is None]
     others = f" The others have {min(known):g} to {max(known):g}." if known else ""
+    if lacking and default is None and topology.measured and not known:
+        default = 1.0
     if lacking and default is None:
-        numeric = [name for name in present if name != key and _holds_number(lacking[0], name)]
+        present = [name for name in _own_attributes(topology) if name != key and not quantity_of(name)]
+        numeric = [name for name in present if _holds_number(lacking[0], name)]
         raise fault(
             f"No capacity is stated for {len(lacking):,} of {counted(len(edges), 'link')}.{others} "
             + (f"{topology.capacity_hint} " if topology.capacity_hint else "")
@@ -88,8 +108,9 @@ def _capacities(
     if key == "linkspeedraw":
         topology.notes.append("Capacities come from LinkSpeedRaw, and keep its unit, bit/s.")
     if lacking:
+        noun = "one-way link" if topology.measured else "link"
         topology.notes.append(
-            f"Gave capacity {default:g} to {counted(len(lacking), 'link')} with none.{others}"
+            f"Gave capacity {default:g} to {counted(len(lacking), noun)} with none.{others}"
         )
     elif default is not None:
         topology.notes.append("Ignored --capacity, as every link states its own.")
@@ -98,7 +119,8 @@ def _capacities(
     return [(default or 0.0) if capacity is None else capacity for capacity in stated]
 
 
-def _capacity(edge: Edge, key: str) -> float | None:
+def stated_capacity(edge: Edge, key: str) -> float | None:
+    """The capacity under `key`, if the edge has one."""
     if edge.attributes.get(key, "") == "":
         return None
     capacity = finite(edge.attributes[key], "A link's capacity", edge.line)
@@ -109,6 +131,6 @@ def _capacity(edge: Edge, key: str) -> float | None:
 
 def _holds_number(edge: Edge, key: str) -> bool:
     try:
-        return _capacity(edge, key) is not None
+        return stated_capacity(edge, key) is not None
     except InputError:
         return False

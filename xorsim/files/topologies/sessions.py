@@ -58,6 +58,19 @@ def _is_rate(text: str) -> bool:
     return True
 
 
+def check_measured_paths(network: Scenario, sessions: Sequence[Session]) -> None:
+    """Refuse a session that the measured links cannot carry, with the options that may have cut it off."""
+    index, paths = network.index, reachable(network)
+    for session in sessions:
+        source, sink = index.get(session.source), index.get(session.sink)
+        if source is not None and sink is not None and not paths[source, sink]:
+            back = ", though one leads back" if paths[sink, source] else ""
+            raise InputError(
+                f"The measured links give no path from '{session.source}' to '{session.sink}'{back}. Choose "
+                "other nodes, or keep more links with a lower --min-delivery or another --where."
+            )
+
+
 def demanded(
     topology: Topology, names: Mapping[str, str], network: Scenario, largest: int | None
 ) -> list[Flow]:

@@ -38,6 +38,7 @@ class Edge:
     directed: bool
     attributes: Mapping[str, Any]
     line: int | None = None
+    delivery: float = 1.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,7 +56,8 @@ class Topology:
     """A file's content, with notes on each choice made in reading it.
 
     `coordinates` is "metres", "latlon", "lonlat", or None for an unknown unit; `stated` is whether the file
-    says so itself. If it leaves a doubt, `doubt` words it.
+    says so itself. If it leaves a doubt, `doubt` words it. `titles` says how messages refer to a column
+    or attribute whose name here is not the file's. `measured` is whether its qualities become deliveries.
     """
 
     format: str
@@ -67,7 +69,28 @@ class Topology:
     stated: bool = False
     doubt: str = ""
     capacity_hint: str = ""
+    titles: dict[str, str] = field(default_factory=dict)
+    measured: bool = False
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_edge_list(self) -> bool:
+        """Whether the edges are the rows of a table."""
+        return self.format in ("edges", "k7")
+
+    def attribute_names(self) -> list[str]:
+        """Every attribute that some edge has."""
+        return list(dict.fromkeys(key for edge in self.edges for key in edge.attributes))
+
+    def title_of(self, name: str) -> str:
+        """A column or attribute as the user knows it, for a message."""
+        return self.titles.get(name, f"'{name}'")
+
+    def drop_loops(self, names: Mapping[str, str]) -> None:
+        """Drop the edges from a node to itself."""
+        if loops := [names[edge.source] for edge in self.edges if edge.source == edge.target]:
+            self.notes.append(f"Dropped {counted(len(loops), 'self-loop')}, at {some(dict.fromkeys(loops))}.")
+            self.edges = [edge for edge in self.edges if edge.source != edge.target]
 
     def add_attributed_nodes(self, nodes: Iterable[tuple[str, Mapping[str, Any], int | None]]) -> None:
         """Add nodes given as id, attributes and line. Degrees are preferred to any other position."""
