@@ -112,6 +112,12 @@ def test_zeros_count_in_a_traces_means_and_a_mean_of_zero_is_no_link(read, saved
     assert deliveries(read(saved(TRACE), where="channel=26")) == {"0>1": 0.25}
 
 
+def test_a_trace_that_a_spreadsheet_saved_reads_the_same(read):
+    saved = '"{""location"": ""cellar""";" ""channels"": [11";26]};;;;\n'
+    saved += TRACE.partition("\n")[2].replace(",", ";").replace(".", ",")
+    assert deliveries(read(saved)) == {"0>1": 0.525, "1>0": 0.7}
+
+
 def test_the_least_delivery_applies_to_means_and_sessions_keep_a_path(read):
     imported = read(SURVEY, columns=SURVEY_COLUMNS, min_delivery=0.7, random_sessions=2)
     assert deliveries(imported) == {"31>32": 0.7, "32>31": 0.8}
@@ -205,6 +211,7 @@ def test_a_tunnel_on_the_air_is_noted_and_can_be_left_out(read):
     [
         ("32,42.3601,-71.0901\n31,42.3611,-71.0901\n99,42.3701,-71.0801\n", None),
         ("x,y,id\n0,0,32\n0,111.2,31\n,,33\n0,0,32\n", None),
+        ("name,x,y\n31.0,0,111.2\n32.0,0,0\n33.0,NaN,NaN\n", None),
         ("roof,0.1112,0,31,9\nmast,0,0,32,9\n", "-,y km,x km,name"),
     ],
 )
@@ -238,7 +245,7 @@ def test_columns_and_filters_serve_a_table_of_positions(read):
         (TRACE, {"columns": "from,to=dst"}, "either list"),
         (TRACE, {"places": "name,x,y\np,0,0\n"}, "places: None of its nodes, 'p', is in the network"),
         (TRACE, {"places": "name,x,y\n0,0,0\n0,1,1\n"}, "places, line 3: .*another position in line 2"),
-        (TRACE, {"places": "x,y\n0,0\n1,1\n"}, "No column names the nodes"),
+        (TRACE, {"places": "x,y\n0,0\n1,1\n"}, "no column names the nodes"),
         (TRACE, {"position_columns": "name,x,y"}, "that --positions names"),
         (SURVEY, {"columns": "-,-,-,from,to,delivry"}, "Did you mean 'delivery'"),
         (SURVEY, {"columns": "-,-,-,from,-,delivery"}, "Name also 'from' and 'to'"),
@@ -247,6 +254,7 @@ def test_columns_and_filters_serve_a_table_of_positions(read):
         ("a,b,0.5\nb,c,0.5\n", {"min_delivery": 0.1}, "--columns from,to,delivery"),
         ("this,that,etx\na,b,1.5\nb,c,2\n", {}, "line 1: .*--columns from=TITLE"),
         ("# this that etx\na b 1.5\nb c 2\n", {}, "line 1: .*--columns from=TITLE"),
+        ("src,dst,pdr\na,b,\n", {}, "'pdr' is empty"),
         ("src,dst,etx\na,b,0.5\n", {}, "line 2: .*at least 1"),
         ("src,dst,etx\na,b,128\nb,c,300\n", {}, "scaled.* etx/128=etx"),
         ("src,dst,tq\na,b,90\n", {}, "line 2: .*tq%=tq"),

@@ -77,5 +77,6 @@ def _note_repeats(topology: Topology, measured: Mapping[Arc, Sequence[Measuremen
     if sparse and topology.is_edge_list and all(m.delivery for taken in measured.values() for m in taken):
         notes.append(
             f"No measurement is 0, and there are fewer for {counted(sparse, 'link')} than for another from "
-            "the same sender. If the file leaves out tests in which nothing arrived, those means are high."
+            "the same sender. If the file leaves out tests in which nothing arrived, those means are "
+            "too high."
         )

@@ -97,6 +97,11 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(_tidied(cell)))
 
 
+def is_missing(cell: str) -> bool:
+    """Whether the cell is empty, or holds a usual mark for a missing value."""
+    return cell.lower() in ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
+
+
 class Numbers:
     """Reads numbers with the decimal mark that these cells show."""
 

@@ -29,7 +29,7 @@ def read_json(text: str) -> Topology:
     except (RecursionError, ValueError):
         raise InputError("The JSON is nested too deeply, or has a number that is too long.") from None
     if _mapping(content).get("type") == "NetworkCollection":
-        graphs = [entry for entry in _entries(content, "collection") if entry.get("type") == "NetworkGraph"]
+        graphs = [entry for entry in _entries(content, "collection") if _is_network_graph(entry)]
         if len(graphs) != 1:
             raise InputError(
                 f"The collection holds {counted(len(graphs), 'NetworkGraph')}. Keep exactly one."
@@ -39,9 +39,13 @@ def read_json(text: str) -> Topology:
         raise InputError("This is a scenario file already. Pass it to 'xorsim run' as it is.")
     if not {"links", "edges"} & _mapping(content).keys():
         raise InputError("This JSON is neither a NetJSON NetworkGraph nor node-link data: it has no 'links'.")
-    if content.get("type") == "NetworkGraph":
+    if _is_network_graph(content):
         return _netjson(content)
     return _meshviewer(content) if _is_meshviewer(content) else _node_link(content)
+
+
+def _is_network_graph(entry: dict[str, Any]) -> bool:
+    return str(entry.get("type")).strip().lower() == "networkgraph"
 
 
 def _netjson(content: dict[str, Any]) -> Topology:
@@ -66,7 +70,7 @@ def _netjson(content: dict[str, Any]) -> Topology:
         resolved.add(address)
         return next(iter(owners[address]))
 
-    if etx := str(content.get("metric")).lower().startswith("etx"):
+    if etx := str(content.get("metric")).strip().lower().startswith("etx"):
         topology.titles["etx"] = "'cost'"
     for link in _entries(content, "links"):
         ends = owner(_id(link, "source")), owner(_id(link, "target"))

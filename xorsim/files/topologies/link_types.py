@@ -11,7 +11,9 @@ _NOT_RADIO = re.compile(r".*(vpn|tunnel).*|other|cable|wired|ethernet|lan|fib(er
 
 def is_radio(edge: Edge) -> bool:
     """Whether the link may be a radio link: its type, if it has one, is no cable or tunnel."""
-    return "type" not in edge.attributes or not _NOT_RADIO.fullmatch(str(edge.attributes["type"]).lower())
+    return "type" not in edge.attributes or not _NOT_RADIO.fullmatch(
+        str(edge.attributes["type"]).strip().lower()
+    )
 
 
 def not_radio(edges: Sequence[Edge]) -> str:

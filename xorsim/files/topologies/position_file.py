@@ -16,11 +16,11 @@ def join_positions(topology: Topology, file: Path, columns: Columns, asked: str 
     notes: list[str] = []
     text = read_text(file, MAX_BYTES, notes, unpack=True)
     try:
+        if not text.strip():
+            raise InputError("The file is empty.")
         table = read_table(text, TableOptions("positions", columns, joined=True))
         rows = _rows_by_name(table)
-        matched = {
-            node.id: row for node in topology.nodes if (row := rows.get(node.id) or rows.get(node.name))
-        }
+        matched = {node.id: row for node in topology.nodes if (row := _row_of(node, rows))}
         if not matched:
             raise InputError(
                 f"None of its nodes, {some(rows)}, is in the network, which has "
@@ -41,6 +41,12 @@ def join_positions(topology: Topology, file: Path, columns: Columns, asked: str 
     topology.notes += [f"{file.name}: {note}" for note in notes + table.notes]
     topology.nodes = [replace(node, point=points.get(node.id)) for node in topology.nodes]
     topology.coordinates, topology.stated = "metres", True
+
+
+def _row_of(node: Node, rows: dict[str, Node]) -> Node | None:
+    # A program that takes a column for numbers writes the name 7 as 7.0.
+    names = [node.id, node.name, f"{node.id}.0", node.id.removesuffix(".0")]
+    return next((rows[name] for name in names if name in rows), None)
 
 
 def _rows_by_name(table: Topology) -> dict[str, Node]:

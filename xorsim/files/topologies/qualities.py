@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any
 
 from xorsim.errors import InputError
-from xorsim.files.topologies.cells import Numbers
+from xorsim.files.topologies.cells import Numbers, is_missing
 from xorsim.files.topologies.topology import Edge, fault, finite
 
 # The cost that OLSR reports for a link that is down.
@@ -24,7 +24,6 @@ _TITLES = {
     "etx": r"etx",
 }
 _SCALE = re.compile(r"%|percent(?:age)?|pct|/\s*([1-9]\d*)")
-_MISSING = ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
 
 
 def quantity_of(title: str) -> str | None:
@@ -47,7 +46,7 @@ class Quality:
         numbers = {value for value in values if isinstance(value, int | float)}
         for text in texts:
             with suppress(InputError):
-                numbers.add(self._number(text, None))
+                numbers.add(self._numbers.read(text.rstrip("% \xa0"), key, 0))
         self._least = min((number for number in numbers if number > 0), default=0)
         self._stated = _SCALE.search(key)
         self.full_scale = self._full_scale(max(numbers, default=0))
@@ -73,11 +72,11 @@ class Quality:
     def delivery(self, edge: Edge) -> float | None:
         """The delivery that the edge's value stands for, or None if it has no value."""
         value = edge.attributes.get(self.key, "")
-        if str(value).lower() in _MISSING:
+        if is_missing(str(value)):
             return None
         if self.quantity == "etx":
             return self._from_etx(value, edge)
-        number = self._number(value, edge.line)
+        number = self._number(value, edge)
         if self._marked and not self._stated and number and not str(value).endswith("%"):
             raise self._fault(f"is {number:g}, and other values end in %. Write them all alike.", edge)
         if not 0 <= number <= self.full_scale:
@@ -94,7 +93,7 @@ class Quality:
         """ETX = 1 / (forward delivery * reverse delivery), and the two are taken to be equal."""
         if str(value).lower() in ("inf", "infinite", "infinity"):
             return 0.0
-        etx = self._number(value, edge.line) / self.full_scale
+        etx = self._number(value, edge) / self.full_scale
         if etx < 1:
             raise self._fault(f"counts transmissions, so it is at least 1, not {etx:g}. Correct it.", edge)
         if not self._stated and 100 <= self._least < BROKEN_ETX:
@@ -105,11 +104,11 @@ class Quality:
             )
         return 0.0 if etx >= BROKEN_ETX else 1 / math.sqrt(etx)
 
-    def _number(self, value: Any, line: int | None) -> float:
-        what = f"A link's '{self.key}'"
+    def _number(self, value: Any, edge: Edge) -> float:
+        what = self._subject(edge)
         if isinstance(value, str):
-            return self._numbers.read(value.rstrip("% \xa0"), what, line or 0)
-        return finite(value, what, line)
+            return self._numbers.read(value.rstrip("% \xa0"), what, edge.line or 0)
+        return finite(value, what, edge.line)
 
     def _naming(self, scale: str) -> str:
         """The option that gives this column a scale. A column with no title is named in a list."""
@@ -119,4 +118,7 @@ class Quality:
         return f"the name {name} in --columns"
 
     def _fault(self, message: str, edge: Edge) -> InputError:
-        return fault(f"The '{self.key}' from '{edge.source}' to '{edge.target}' {message}", edge.line)
+        return fault(f"{self._subject(edge)} {message}", edge.line)
+
+    def _subject(self, edge: Edge) -> str:
+        return f"The '{self.key}' from '{edge.source}' to '{edge.target}'"

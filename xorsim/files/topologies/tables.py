@@ -8,11 +8,12 @@ from typing import Any
 
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.files.topologies.cells import Numbers, Row, rows_of
+from xorsim.files.topologies.cells import Numbers, Row, is_missing, rows_of
 from xorsim.files.topologies.columns import Columns
 from xorsim.files.topologies.filters import Filter, filtered
 from xorsim.files.topologies.header import Header, titles_of
 from xorsim.files.topologies.layout import layout_of
+from xorsim.files.topologies.qualities import quantity_of
 from xorsim.files.topologies.topology import MAX_FILE_NODES, Edge, Node, Topology, check_count, lowered
 
 
@@ -42,11 +43,20 @@ def read_table(text: str, options: TableOptions) -> Topology:
     if header.kind == "edges":
         _add_edges(topology, header, data, options.directed)
         topology.capacity_hint = "If a column holds delivery ratios, name it with --columns delivery=TITLE."
+        for role in filter(quantity_of, header.columns):
+            if not any(row.cell(header.columns[role]) for row in data):
+                topology.capacity_hint = f"The column for the '{role}' is empty, so no link is measured."
+                notes.append(topology.capacity_hint)
         return topology
     if options.joined:
         if "name" not in header.columns:
-            raise InputError(f"No column names the nodes. Add one, or name it with {options.columns.option}.")
-        data = [row for row in data if any(row.cell(header.columns[axis]) for axis in _axes(header))]
+            raise InputError(
+                f"Each row needs a node's name and two coordinates, and no column names the nodes. Add what "
+                f"is missing, or name the columns with {options.columns.option}."
+            )
+        data = [
+            row for row in data if not all(is_missing(row.cell(header.columns[a])) for a in _axes(header))
+        ]
     data = filtered(
         data, lambda row: {r: row.cell(c) for r, c in header.columns.items()}, options.where, "row", notes
     )
