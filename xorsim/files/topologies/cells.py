@@ -97,12 +97,17 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(_tidied(cell)))
 
 
+def is_missing(cell: str) -> bool:
+    """Whether the cell is empty, or holds a usual mark for a missing value."""
+    return cell.lower() in ("", "-", "na", "n/a", "#n/a", "nan", "null", "none")
+
+
 class Numbers:
     """Reads numbers with the decimal mark that these cells show."""
 
     def __init__(self, cells: Iterable[str]) -> None:
         marks = set()
-        for cell in filter(is_number, map(_tidied, cells)):
+        for cell in filter(is_number, map(_tidied, set(cells))):
             for mark, other in (",.", ".,"):
                 if not _GROUPED[mark].fullmatch(cell):
                     marks |= {mark} if cell.rfind(mark) > cell.rfind(other) else set()
