@@ -117,7 +117,7 @@ def test_an_xor_saves_nothing_on_two_parts_of_one_session(sessions, total):
     program = Program(table.channel, np.ones(2))
     slots, first = XorSlots(program, table), table.part_start[np.diff(table.part_start).argmax()]
     for part, c in enumerate(sessions, first):
-        slots.add_flows(np.array([[c, -1]]), np.array([0]), np.array([part]), np.array([c]))
+        slots.add_flows(np.array([[c, -1]]), np.array([0]), np.array([part]), np.array([c]), np.ones(1))
     program.aim(Goal(each=np.ones(2)))
     assert program.solve(Budget.of(None, 1)).value == pytest.approx(total)
 

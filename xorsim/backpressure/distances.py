@@ -1,6 +1,7 @@
 """Path lengths that the policies take their constants from."""
 
 from graphlib import TopologicalSorter
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -31,27 +32,41 @@ def longest_path(scenario: Scenario) -> int:
     return max(nodes.values()) - 1
 
 
-def _fastest_paths(channel: Channel) -> tuple[Floats, Ints]:
-    """From each node to each session's sink, the least expected air time and the next node. Shape (K, N)."""
+class FastestPaths(NamedTuple):
+    """From each node to each session's sink, the least expected air time of a data unit and the next node.
+
+    `typical_capacity` is the data that the sessions would get across links on these paths, over the air time
+    that it would take.
+    """
+
+    airtime: Floats  # (K, N)
+    next_node: Ints  # (K, N) or negative if there is none
+    typical_capacity: float
+
+    def route(self, session: int, node: int) -> list[int]:
+        """The nodes from this one to the session's sink."""
+        nodes = [node]
+        while (node := self.next_node.item(session, node)) >= 0:
+            nodes.append(node)
+        return nodes
+
+
+def fastest_paths(channel: Channel, up: Flags | None = None) -> FastestPaths:
+    """The paths over all links, or over those that are `up`."""
     scenario, medium = channel.scenario, channel.arrays
-    capacity = np.zeros(scenario.hears.shape)
-    np.maximum.at(capacity, (medium.ends, medium.sender[:, None]), medium.peak[:, None])
+    capacity, peak = np.zeros(scenario.hears.shape), medium.peak if up is None else medium.peak * up
+    np.maximum.at(capacity, (medium.ends, medium.sender[:, None]), peak[:, None])
     backwards = csr_array(capacity * scenario.delivery.T)
     backwards.data = 1 / backwards.data
     sinks = [scenario.index[session.sink] for session in scenario.sessions]
     airtime, next_node = csgraph.dijkstra(backwards, indices=sinks, return_predecessors=True)
-    return airtime, next_node
-
-
-def _typical_capacity(scenario: Scenario, airtime: Floats, next_node: Ints) -> float:
-    """The data that the sessions would send on their fastest paths, over the air time that it would take."""
     sent = taken = 0.0
     for c, session in enumerate(scenario.sessions):
         node = scenario.index[session.source]
         taken += session.rate * airtime[c, node]
         while (node := next_node[c, node]) >= 0:
             sent += session.rate
-    return sent / taken
+    return FastestPaths(airtime, next_node, float(sent / taken))
 
 
 @EntryKernel
@@ -75,8 +90,7 @@ def hop_bias(table: Table) -> Floats:
     of the uncoded data that decoding it will set off. A queue with no way to its sink has 0.
     """
     if table not in _biases:
-        airtime, next_node = _fastest_paths(table.channel)
-        typical = _typical_capacity(table.scenario, airtime, next_node)
+        airtime, next_node, typical = fastest_paths(table.channel)
         if isinstance(table, MoveTable):
             _biases[table] = _bias_along_moves(table, typical)
         else:

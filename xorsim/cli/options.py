@@ -46,6 +46,16 @@ Overhearing = Annotated[
 Seed = Annotated[
     int | None, typer.Option("--seed", metavar="S", help="The seed of all randomness. Default: 0.")
 ]
+Gap = Annotated[
+    float | None,
+    typer.Option(metavar="SHARE", help="How near --load needs the optimum. Default: 0.01, which is 1%."),
+]
+SchedulerName = Annotated[
+    str | None, typer.Option(metavar="NAME", help="auto (default: exact on small networks), exact or greedy.")
+]
+MessageLoss = Annotated[
+    float | None, typer.Option(metavar="P", help="The chance that a queue-length message is lost.")
+]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are already there.")]
 
 
@@ -57,7 +67,7 @@ def optional(kind: type, metavar: str, meaning: str) -> Any:
 # An option for each field of Settings.
 _SETTINGS = {
     "load": Load,
-    "gap": optional(float, "SHARE", "How near --load needs the optimum. Default: 0.01, which is 1%."),
+    "gap": Gap,
     "rounds": Rounds,
     "policy": optional(str, "NAME", "auto (default), exponential, linear or published."),
     "coding": Coding,
@@ -66,9 +76,9 @@ _SETTINGS = {
     "radius": Radius,
     "overhearing": Overhearing,
     "engine": optional(str, "NAME", "auto (default), simpy, or compiled for long runs."),
-    "scheduler": optional(str, "NAME", "auto (default: exact on small networks), exact or greedy."),
+    "scheduler": SchedulerName,
     "message_delay": optional(float, "D", "Rounds that a queue-length message takes."),
-    "message_loss": optional(float, "P", "The chance that a queue-length message is lost."),
+    "message_loss": MessageLoss,
     "epsilon": optional(float, "E", "The published policy's epsilon. Default: 0.1."),
     "flow_links": optional(int, "F", "The published policy's F. Default: from the topology."),
     "path_links": optional(int, "L", "The published policy's L. Default: from the topology."),

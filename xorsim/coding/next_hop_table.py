@@ -70,6 +70,14 @@ class NextHopTable:
         return np.repeat(np.arange(len(self), dtype=np.int32), np.diff(self.part_start))
 
     @cached_property
+    def useful_holders(self) -> list[set[int]]:
+        """For each node, the neighbours whose copies an XOR of its own can use."""
+        useful: list[set[int]] = [set() for _ in self.scenario.nodes]
+        for node, holders in self.holdings:
+            useful[node].update(holders)
+        return useful
+
+    @cached_property
     def member_pool(self) -> Ints:
         """The pool of each entry of `member`."""
         return np.repeat(np.arange(len(self.pools), dtype=np.int32), np.diff(self.member_start))
@@ -158,6 +166,13 @@ class NextHopTable:
         """The holdings in which a part may put data."""
         holdings: list[int] = self.outcome_holding[slice(*self.outcome_start[part : part + 2])].tolist()
         return holdings
+
+    def listeners(self, part: int) -> tuple[int, ...]:
+        """The nodes that become holders if they overhear a part."""
+        sender, kept = self.pools[self.part_pool[part]]
+        holdings = (self.holdings[holding] for holding in self.outcomes_of(part))
+        new = {n for node, holders in holdings for n in holders if node != sender or n not in kept}
+        return tuple(sorted(new - {sender}))
 
     def scaled(self, factor: float) -> "NextHopTable":
         """The same table for the scenario with its rates multiplied by `factor`."""

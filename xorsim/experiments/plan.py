@@ -16,9 +16,9 @@ from xorsim.network.graphs import distinct_names
 from xorsim.network.media.shannon import Shannon
 from xorsim.network.replacing import SCENARIO_PARTS, with_parts
 from xorsim.network.scenario import Scenario
+from xorsim.optimum.load import is_wanted
 from xorsim.settings import Settings
 from xorsim.simulation.engine import why_not_compiled
-from xorsim.simulation.load import is_wanted
 
 DEFAULT_ROUNDS = 20_000
 DEFAULT_SEEDS = 5

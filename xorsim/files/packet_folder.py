@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import asdict, fields
+from dataclasses import MISSING, asdict, astuple, fields
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,10 @@ from xorsim.files.atomic import drafting
 from xorsim.files.code_file import load_code, save_code
 from xorsim.files.folder import SUMMARY, inert, read_summary, reading, write_csv, write_json, writing_folder
 from xorsim.files.scenario_file import load_scenario, save_scenario
+from xorsim.optimum.results import OptimumBounds
 from xorsim.packets.counts import DelayHistogram, PacketSettings, Payload, SessionPackets
 from xorsim.packets.events import Event
+from xorsim.packets.hops import HopDelay
 from xorsim.packets.result import PacketResult
 
 KIND = "packets"
@@ -42,10 +44,12 @@ def save_packets(result: PacketResult, folder: str | os.PathLike[str]) -> None:
     """Write a packet run to a new or empty folder."""
     with writing_folder(Path(folder), KIND, result.summary()) as draft:
         save_scenario(result.scenario, draft / _SCENARIO)
-        save_code(result.code, draft)
+        if result.code:
+            save_code(result.code, draft)
         record = {
             "delays": [asdict(session.delays) for session in result.sessions],
             "backlog": result.backlog,
+            "optimum": result.optimum and asdict(result.optimum),
             "events": [{**asdict(event), "data": event.data.hex()} for event in result.events],
         }
         write_json(draft / _RECORD, record)
@@ -55,6 +59,8 @@ def save_packets(result: PacketResult, folder: str | os.PathLike[str]) -> None:
             for pair in zip(session.delays.delays, session.delays.counts, strict=True)
         )
         write_csv(draft / "delays.csv", ("session", "delay", "packets"), bins)
+        hops = ((session.name, *astuple(hop)) for session in result.sessions for hop in session.hops)
+        write_csv(draft / "hops.csv", ("session", "from", "to", "packets", "mean_delay"), hops)
         for place, session in enumerate(result.sessions):
             if session.payload:
                 received_file(draft, place, session.name).write_bytes(session.payload.received)
@@ -75,23 +81,32 @@ def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
         delays = convert(record["delays"], list[DelayHistogram])
         everything = DelayHistogram.merged(delays)
         backlog = convert(record["backlog"], tuple[tuple[int, int], ...])
+        optimum = convert(record.get("optimum"), OptimumBounds | None)
         events = tuple(
             convert({**event, "data": bytes.fromhex(event["data"])}, Event) for event in record["events"]
         )
     with reading(path / SUMMARY):
         sessions = tuple(
             SessionPackets(
-                **_fields(SessionPackets, entry, delays=histogram, payload=_payload(path, c, entry))
+                **_fields(
+                    SessionPackets,
+                    entry,
+                    delays=histogram,
+                    payload=_payload(path, c, entry),
+                    hops=_hops(entry),
+                )
             )
             for c, (entry, histogram) in enumerate(zip(summary["sessions"], delays, strict=True))
         )
+        settings = convert(summary, PacketSettings)
         values = _fields(
             PacketResult,
             summary,
             delays=everything,
             scenario=load_scenario(path / _SCENARIO),
-            code=load_code(path),
-            settings=convert(summary, PacketSettings),
+            code=load_code(path) if settings.forwarding == "code" else None,
+            optimum=optimum,
+            settings=settings,
             sessions=sessions,
             backlog=backlog,
             events=events,
@@ -101,7 +116,13 @@ def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
 
 
 def _fields(record: Any, saved: dict[str, Any], **rebuilt: Any) -> dict[str, Any]:
-    return {field.name: (rebuilt if field.name in rebuilt else saved)[field.name] for field in fields(record)}
+    """A field that has a default may be missing, as it is from a folder that is older than the field."""
+    known = saved | rebuilt
+    return {f.name: known[f.name] for f in fields(record) if f.name in known or f.default is MISSING}
+
+
+def _hops(session: dict[str, Any]) -> tuple[HopDelay, ...]:
+    return tuple(HopDelay(h["from"], h["to"], h["packets"], h["mean_delay"]) for h in session.get("hops", ()))
 
 
 def _payload(folder: Path, place: int, session: dict[str, Any]) -> Payload | None:

@@ -108,6 +108,11 @@ class Scenario:
         return max((part.stop or part.start for part in parts), default=0)
 
     @property
+    def link_changes(self) -> list[int]:
+        """The rounds in which a link fails or returns, in order."""
+        return sorted({time for f in self.failures for time in (f.start, f.stop) if time is not None})
+
+    @property
     def varies(self) -> bool:
         """Whether links fade or fail, or sessions start late or stop."""
         return bool(self.fading_rounds or self.failures or self.last_change)

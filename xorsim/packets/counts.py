@@ -7,11 +7,18 @@ from itertools import accumulate
 from typing import Any
 
 from xorsim.errors import check_number
+from xorsim.packets.hops import HopDelay
+
+FORWARDINGS = ("code", "backpressure", "cope")
+SERVICES = ("fifo", "lifo")
 
 
 @dataclass(frozen=True, kw_only=True)
 class PacketSettings:
-    """The settings of a packet run, with every choice that was left to xorsim filled in."""
+    """The settings of a packet run, with every choice that was left to xorsim filled in.
+
+    One that the way of forwarding has no use for is None, or 0 for `hold`.
+    """
 
     load: float | None
     rounds: int
@@ -21,6 +28,13 @@ class PacketSettings:
     packet_size: float
     packet_bytes: int
     message_delay: float
+    forwarding: str = "code"
+    width: int | None = None
+    policy: str | None = None
+    scheduler: str | None = None
+    service: str | None = None
+    message_loss: float = 0.0
+    copy_lifetime: float | None = None
 
 
 @dataclass(frozen=True)
@@ -60,6 +74,8 @@ class Payload:
 
 @dataclass(frozen=True, kw_only=True)
 class PacketCounts:
+    """`offered` and `throughput` are data units a round over the second half. An old folder has neither."""
+
     sent: int
     delivered: int
     corrupted: int
@@ -68,6 +84,9 @@ class PacketCounts:
     coded_transmissions: int
     plain_transmissions: int
     delays: DelayHistogram = field(repr=False)
+    retransmissions: int = 0
+    offered: float | None = None
+    throughput: float | None = None
 
     @property
     def in_flight(self) -> int:
@@ -86,8 +105,10 @@ class PacketCounts:
 
     def _figures(self) -> dict[str, Any]:
         packets = ("sent", "delivered", "in_flight", "corrupted", "reordered", "gave_up")
-        costs = ("transmissions", "coded_transmissions", "plain_transmissions", "mean_delay")
-        figures = {name: getattr(self, name) for name in (*packets, *costs)}
+        costs = ("transmissions", "coded_transmissions", "plain_transmissions", "retransmissions")
+        figures = {
+            name: getattr(self, name) for name in (*packets, *costs, "offered", "throughput", "mean_delay")
+        }
         return figures | {"median_delay": self.delays.quantile(0.5), "p99_delay": self.delays.quantile(0.99)}
 
 
@@ -97,3 +118,4 @@ class SessionPackets(PacketCounts):
 
     name: str
     payload: Payload | None = None
+    hops: tuple[HopDelay, ...] = field(default=(), repr=False)

@@ -1,7 +1,8 @@
 """What travels through the network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from xorsim.packets.hops import Trail
 from xorsim.packets.routes import Hop, Plan, Route
 
 
@@ -20,6 +21,7 @@ class Header:
     keepers: tuple[str, ...] = ()
     copy: int = 0
     remedies: tuple[int, ...] = ()
+    trail: Trail = field(default_factory=list)
 
 
 @dataclass(slots=True, eq=False)

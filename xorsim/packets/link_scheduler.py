@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from heapq import heappop, heappush
 from itertools import count
@@ -14,10 +14,9 @@ from scipy.sparse import csr_array
 
 from xorsim.coding.flows import TimeShare
 from xorsim.network.parts import Failure
+from xorsim.packets.endpoints import Process
 from xorsim.packets.frames import Frame
 from xorsim.packets.routes import Ends, link_ends
-
-Process = Generator[simpy.Event, Any, None]
 
 # A frame that is partly sent counts as having waited this many packet times more, so that few are cut off.
 _HEAD_START = 4.0

@@ -1,20 +1,15 @@
 """What nodes do with the frames that reach them: forward, keep, XOR, decode and deliver."""
 
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from itertools import count
 
-import simpy
-
 from xorsim.coding.code import Code
-from xorsim.packets.counts import PacketSettings
-from xorsim.packets.endpoints import Endpoints
-from xorsim.packets.events import SHOWN_BYTES, Event, EventLog
 from xorsim.packets.frames import Frame, Header
 from xorsim.packets.link_scheduler import LinkScheduler
 from xorsim.packets.pairing import Pairing
 from xorsim.packets.routes import Plan, Routes, Side, without_loops
+from xorsim.packets.stage import PacketStage
 from xorsim.packets.turns import in_turn
 
 
@@ -24,22 +19,13 @@ class Nodes:
     Each node has a store of its own, from which a copy is taken when it is used or no longer needed.
     """
 
-    def __init__(
-        self,
-        env: simpy.Environment,
-        code: Code,
-        routes: Routes,
-        settings: PacketSettings,
-        ends: list[Endpoints],
-        log: EventLog,
-    ) -> None:
-        self.transmissions: Counter[str] = Counter()
-        self.xors = self.requests = self.releases = self.peak_copies = 0
-        self._env, self._settings, self._ends, self._log = env, settings, ends, log
+    def __init__(self, stage: PacketStage, code: Code, routes: Routes) -> None:
+        env, settings, ends = stage.env, stage.settings, stage.ends
+        self._env, self._settings, self._ends, self._log = env, settings, ends, stage.log
+        self._costs, self._record = stage.costs, stage.record
         self._stores: dict[str, dict[int, int]] = {node: {} for node in code.scenario.nodes}
         self._undecoded: dict[str, dict[int, Frame]] = {node: {} for node in code.scenario.nodes}
         self._tickets = count(1)
-        self._copies = 0
         self._routes = {q: in_turn(ways, [way.rate for way in ways]) for q, ways in routes.onward.items()}
         self._entries = [self._routes[routes.entries[end.session.name]] for end in ends]
         self._scheduler = LinkScheduler(
@@ -89,13 +75,18 @@ class Nodes:
             self._record_sending(frame, start, rate, done)
         if not done:
             return
-        self.transmissions[kind] += 1
+        self._costs.transmissions[kind] += 1
         if kind in ("uncoded", "remedy"):
             self._ends[packet.session].plain_transmissions += 1
         else:
             self._ends[packet.session].coded_transmissions += 1
             for partner in frame.partners if kind == "joint_poison" else ():
                 self._ends[partner.session].coded_transmissions += 1
+        if frame.plan is not None:
+            for part, side in zip((packet, *frame.partners), frame.plan.sides, strict=True):
+                part.trail.append((frame.node, side.shared[frame.step].to, self._env.now))
+        elif kind != "remedy":
+            packet.trail.append((frame.node, hop.to, self._env.now))
         if hop.keepers:
             self._keep(hop.keepers, packet, frame.data)
             for keeper in hop.keepers if self._log.on else ():
@@ -114,7 +105,7 @@ class Nodes:
             born = frame.born if frame.born < born else born
             parts += (frame.packet,)
             tickets += (frame.packet.copy,)
-        self.xors += 1
+        self._costs.xors += 1
         if self._log.on:
             self._record(node, "xor", "joint_poison", parts, data)
         for i, side in enumerate(plan.sides):
@@ -126,7 +117,7 @@ class Nodes:
             self._leave_pool(frames[i], side)
             # A decoder that keeps the copy itself needs no request: the XOR's header names the copy.
             if side.remedy:
-                self.requests += 1
+                self._costs.requests += 1
                 if self._log.on:
                     self._record(node, "request", "remedy", (parts[1 - i],), to=(side.keeper,))
                 self._message(partial(self._send_remedy, packet, parts[1 - i], side, born))
@@ -184,12 +175,10 @@ class Nodes:
 
     def _store(self, node: str, ticket: int, data: int) -> None:
         self._stores[node][ticket] = data
-        self._copies += 1
-        if self._copies > self.peak_copies:
-            self.peak_copies = self._copies
+        self._costs.count_copies(1)
 
     def _take(self, node: str, ticket: int) -> int:
-        self._copies -= 1
+        self._costs.copies -= 1
         return self._stores[node].pop(ticket)
 
     def _drop(self, nodes: tuple[str, ...], ticket: int) -> None:
@@ -197,7 +186,7 @@ class Nodes:
             self._take(node, ticket)
 
     def _release(self, node: str, packet: Header, keepers: tuple[str, ...]) -> None:
-        self.releases += 1
+        self._costs.releases += 1
         if self._log.on:
             self._record(node, "release", "uncoded", (packet,), to=keepers)
         self._message(partial(self._drop, keepers, packet.copy))
@@ -218,22 +207,4 @@ class Nodes:
         action = "send" if done else "pause"
         self._record(
             frame.node, action, frame.kind, packets, frame.data, tuple(dict.fromkeys(to)), start, rate
-        )
-
-    def _record(
-        self,
-        node: str,
-        action: str,
-        kind: str,
-        packets: tuple[Header, ...],
-        data: int | None = None,
-        to: tuple[str, ...] = (),
-        start: float | None = None,
-        rate: float | None = None,
-    ) -> None:
-        now = float(self._env.now)
-        names = tuple(f"{self._ends[p.session].session.name}#{p.number}" for p in packets)
-        shown = b"" if data is None else data.to_bytes(self._settings.packet_bytes)[:SHOWN_BYTES]
-        self._log.add(
-            Event(now, now if start is None else float(start), node, action, kind, names, to, shown, rate)
         )

@@ -1,35 +1,46 @@
 """What a user should know before trusting a packet run's figures."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 from statistics import fmean
 
+from xorsim.backpressure.distances import fastest_paths
+from xorsim.network.channel import Channel
+from xorsim.network.parts import Failure
 from xorsim.packets.offer import Offer
 from xorsim.packets.result import PacketResult
 
 
 def run_notes(result: PacketResult, offer: Offer) -> Iterator[str]:
     """A sentence or two on each limit of this result."""
-    rounds = result.settings.rounds
-    used = {(flow.node, receiver) for flow in offer.code.flows for receiver in flow.receivers}
-    failed = [f for f in offer.scenario.failures if f.start < rounds and (f.sender, f.receiver) in used]
-    if failed:
-        yield (
-            f"The code uses the link from '{failed[0].sender}' to '{failed[0].receiver}', which fails in "
-            f"round {failed[0].start:,}. A fixed code cannot reroute, so packets wait while a link is down. "
-            "'xorsim run' does find new routes."
-        )
+    settings, is_blocked = result.settings, False
+    for failure in offer.scenario.failures:
+        if not is_blocked and failure.start < settings.rounds and _depends_on(result, failure):
+            is_blocked = True
+            user, fixed = ("The code", "A fixed code") if offer.code else ("A route", "A fixed route")
+            yield (
+                f"{user} uses the link from '{failure.sender}' to '{failure.receiver}', which fails in round "
+                f"{failure.start:,}. {fixed} cannot reroute, so packets wait while a link is down. "
+                '`forwarding="backpressure"` does find new routes.'
+            )
     endless = [session.payload is None for session in result.sessions]
     excess = max(s.rate / most for s, most in zip(offer.scenario.sessions, offer.capacity, strict=True))
-    if excess > 1 + 1e-6 and any(endless):
-        carrier = "the code" if result.settings.coding else "routing"
+    # COPE's neighbours all listen, so the optimum of its width is no bound on it.
+    if excess > 1 + 1e-6 and any(endless) and (settings.forwarding != "cope" or _growing(result)):
+        carrier = "routing" if not settings.coding else "the code" if offer.code else "the best code"
         yield (
             f"The sessions offer {excess:.3g} times what {carrier} carries, so packets pile up and delays "
             f"grow with the length of the run. Try `load={0.9 * offer.full_load:.2g}`."
         )
-    elif all(endless) and not failed and _growing(result):
+    elif all(endless) and not is_blocked and _growing(result):
         yield (
             "The number of packets in flight was still growing, so delays may depend on the run's length. "
             f"Raise `rounds`{' or `hold`' if result.gave_up else ''}, or lower `load`."
+        )
+    if settings.service == "lifo" and result.in_flight:
+        yield (
+            "Last-in-first-out service leaves the oldest packets at the bottom of their queues. The delays "
+            f"leave out the {result.in_flight:,} that were still in flight."
         )
     for session in result.sessions:
         if session.payload and len(session.payload.received) < session.payload.size:
@@ -39,6 +50,20 @@ def run_notes(result: PacketResult, offer: Offer) -> Iterator[str]:
             )
     if not result.delivered and all(endless):
         yield "No packet was delivered. Raise `rounds`, or lower `packet_size`."
+
+
+def _depends_on(result: PacketResult, failure: Failure) -> bool:
+    """Whether the code, or a fixed route, has the link that fails."""
+    if result.code:
+        return any(f.node == failure.sender and failure.receiver in f.receivers for f in result.code.flows)
+    if result.settings.forwarding != "cope":
+        return False
+    scenario = result.scenario
+    hop = scenario.index[failure.sender], scenario.index[failure.receiver]
+    paths = fastest_paths(Channel(scenario, width=1))
+    return any(
+        hop in pairwise(paths.route(c, scenario.index[s.source])) for c, s in enumerate(scenario.sessions)
+    )
 
 
 def _growing(result: PacketResult) -> bool:

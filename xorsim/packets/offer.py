@@ -1,4 +1,4 @@
-"""Which code a run follows, and what traffic it is offered."""
+"""What traffic a run is offered, and which code it follows, if any."""
 
 from collections import Counter
 from dataclasses import dataclass, replace
@@ -8,6 +8,8 @@ from xorsim.coding.code import Code
 from xorsim.errors import InputError
 from xorsim.network.media.shannon import Shannon
 from xorsim.network.scenario import Scenario
+from xorsim.optimum.load import as_bounds, bounds_for, noted_for
+from xorsim.optimum.results import OptimumBounds
 from xorsim.optimum.solve import optimum_for_load
 from xorsim.packets.published import with_single_payloads
 from xorsim.settings import Settings
@@ -18,17 +20,18 @@ CODE_LOAD = 0.9
 
 @dataclass(frozen=True)
 class Offer:
-    """A code that packets can follow, the scenario at the rates offered, and what the user should know.
+    """Any code that packets are to follow, the scenario at the rates offered, and what the user should know.
 
-    `capacity` has the rate that the code carries for each of the scenario's sessions, in their order.
+    `capacity` has the rate that the code or else the optimum carries for each session, in their order.
     `full_load` is the load that offers just those rates.
     """
 
-    code: Code
+    code: Code | None
     scenario: Scenario
     capacity: tuple[float, ...]
     full_load: float
     notes: tuple[str, ...]
+    optimum: OptimumBounds | None = None
 
 
 def offer_for_scenario(scenario: Scenario, settings: Settings) -> Offer:
@@ -39,7 +42,19 @@ def offer_for_scenario(scenario: Scenario, settings: Settings) -> Offer:
     scenario = scenario.realized(settings.seed)
     if settings.load is not None:
         scenario = scenario.scaled(settings.load * optimum.coded)
-    return _offer(with_single_payloads(code), scenario, full_load, list(optimum.notes))
+    offer = _offer(with_single_payloads(code), scenario, full_load, list(optimum.notes))
+    return replace(offer, optimum=as_bounds(optimum))
+
+
+def offer_with_no_code(scenario: Scenario, settings: Settings, optimum: OptimumBounds | None) -> Offer:
+    """The traffic for nodes that decide as they go. `settings.load` refers to the best next-hop code."""
+    scenario = scenario.realized(settings.seed)
+    optimum = noted_for(optimum or bounds_for(scenario, settings), scenario)
+    scale = optimum.coded if settings.coding else optimum.routing
+    capacity = tuple(scale * session.rate for session in scenario.sessions)
+    if settings.load is not None:
+        scenario = scenario.scaled(settings.load * optimum.coded)
+    return Offer(None, scenario, capacity, scale / optimum.coded, optimum.notes, optimum)
 
 
 def offer_for_code(code: Code, scenario: Scenario | None, settings: Settings) -> Offer:
@@ -78,8 +93,11 @@ def _carried(code: Code) -> dict[str, float]:
 def _offer(code: Code, scenario: Scenario, full_load: float, notes: list[str]) -> Offer:
     carried = _carried(code)
     capacity = tuple(carried[session.name] for session in scenario.sessions)
-    if scenario.fading_rounds:
-        notes.append("The packet run does not simulate fading: every link runs at its mean gain.")
+    if scenario.fading_rounds and not scenario.is_lossy:
+        notes.append(
+            "Following a code does not simulate fading: every link runs at its mean gain. "
+            '`forwarding="backpressure"` does.'
+        )
     if scenario.defaults.message_loss:
         notes.append("The packet run ignores message_loss: every remedy request arrives.")
     return Offer(code, scenario, capacity, full_load, tuple(notes))
@@ -97,6 +115,9 @@ def _difference(own: Scenario, other: Scenario) -> str | None:
     links = [Counter((e.sender, *sorted(e.receivers), e.capacity) for e in s.links) for s in (own, other)]
     for sender, *receivers, capacity in (links[0] - links[1]) + (links[1] - links[0]):
         return f"only one of them has a link of capacity {capacity:g} from '{sender}' to '{receivers[0]}'"
+    order = [other.index[node] for node in own.nodes]
+    if (own.is_lossy or other.is_lossy) and (own.delivery != other.delivery[order][:, order]).any():
+        return "the deliveries of their links differ"
     if isinstance(own.medium, Shannon) and isinstance(other.medium, Shannon):
         places = [dict(zip(s.nodes, s.positions, strict=False)) for s in (own, other)]
         media = [replace(medium, fading="none", fading_rounds=1) for medium in (own.medium, other.medium)]

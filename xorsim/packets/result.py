@@ -7,6 +7,7 @@ from xorsim.coding.code import Code
 from xorsim.errors import check_number
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
+from xorsim.optimum.results import OptimumBounds
 from xorsim.packets.counts import PacketCounts, PacketSettings, SessionPackets
 from xorsim.packets.events import Event
 from xorsim.packets.story import tell_story
@@ -16,12 +17,13 @@ from xorsim.packets.story import tell_story
 class PacketResult(PacketCounts):
     """The totals of a packet run, and a record for each session.
 
-    `scenario` has the rates that were offered, and `code` is the one followed. `backlog` has (round, packets
-    in flight) at up to 200 times, and `events` the first 2,000 events.
+    `scenario` has the rates that were offered, and `code` is the one followed, or None if the nodes decided
+    as they went. `optimum` is None if the code was given. `backlog` has (round, packets in flight) at up to
+    200 times, and `events` the first 2,000 events.
     """
 
     scenario: Scenario
-    code: Code
+    code: Code | None
     settings: PacketSettings
     sessions: tuple[SessionPackets, ...]
     xors: int
@@ -33,6 +35,7 @@ class PacketResult(PacketCounts):
     events: tuple[Event, ...]
     notes: tuple[str, ...]
     loop_seconds: float = field(compare=False)
+    optimum: OptimumBounds | None = None
 
     @property
     def transmissions_per_packet(self) -> float | None:
@@ -56,6 +59,10 @@ class PacketResult(PacketCounts):
                     "received": len(payload.received),
                     "intact": payload.intact,
                 }
+            entry["hops"] = [
+                {"from": hop.sender, "to": hop.receiver, "packets": hop.packets, "mean_delay": hop.mean_delay}
+                for hop in session.hops
+            ]
             sessions.append(entry)
         return {
             "scenario": self.scenario.name,
@@ -91,27 +98,69 @@ def headline(result: PacketResult) -> str:
 
 def tables(result: PacketResult) -> list[list[list[str]]]:
     """The packets, and then their costs. Each table has a header, a row for each session and one for all."""
-    packets = [["session", "sent", "delivered", "in flight", "corrupted", "reordered"]]
-    costs = [["session", "coded sends", "plain sends", "mean delay", "median", "99th percentile"]]
+    is_lossy = result.scenario.is_lossy
+    packets = [["session", "sent", "delivered", "in flight", "corrupted", "reordered", "throughput"]]
+    costs = [
+        [
+            "session",
+            "coded sends",
+            "plain sends",
+            *["resent"] * is_lossy,
+            "mean delay",
+            "median",
+            "99th percentile",
+        ]
+    ]
     rows: list[tuple[str, SessionPackets | PacketResult]] = [(s.name, s) for s in result.sessions]
     for name, row in (*rows, ("all", result)):
         counts = row.sent, row.delivered, row.in_flight, row.corrupted, row.reordered
-        packets.append([name, *(f"{count:,}" for count in counts)])
+        throughput = "-" if row.throughput is None else f"{row.throughput:.4g}"
+        packets.append([name, *(f"{count:,}" for count in counts), throughput])
+        sends = row.coded_transmissions, row.plain_transmissions, *[row.retransmissions] * is_lossy
         delays = map(_rounds, (row.mean_delay, row.delays.quantile(0.5), row.delays.quantile(0.99)))
-        costs.append([name, f"{row.coded_transmissions:,}", f"{row.plain_transmissions:,}", *delays])
+        costs.append([name, *(f"{count:,}" for count in sends), *delays])
     return [packets, costs]
+
+
+def hop_table(result: PacketResult) -> list[list[str]]:
+    """Each session's hops, under a header. A session's last column adds up to its mean delay."""
+    rows = [["session", "hop", "packets", "mean delay there", "part of the mean"]]
+    for session in result.sessions:
+        for hop in session.hops:
+            delays = map(_rounds, (hop.mean_delay, hop.mean_delay * hop.packets / session.delivered))
+            rows.append([session.name, f"{hop.sender} -> {hop.receiver}", f"{hop.packets:,}", *delays])
+    return rows
 
 
 def _rounds(delay: float | None) -> str:
     return "-" if delay is None else f"{delay:,.0f}" if delay >= 100 else f"{delay:#.3g}"
 
 
+def forwarding_in_words(settings: PacketSettings) -> str:
+    """How the packets were forwarded."""
+    if settings.forwarding == "code":
+        return "the code" if settings.coding else "fixed routes"
+    if settings.forwarding == "cope":
+        return f"COPE at width {settings.width}" if settings.coding else "shortest-path routing"
+    coding = f"at width {settings.width}" if settings.coding else "without coding"
+    order = str(settings.service).upper()
+    return f"back-pressure {coding}, with the {settings.policy} policy and {order} service"
+
+
 def details(result: PacketResult) -> list[str]:
     """Sentences on what the tables leave out."""
+    settings, units = (
+        result.settings,
+        "Throughput is in data units a round, over the second half. Delays are in rounds.",
+    )
+    if settings.forwarding != "code":
+        xors = f"XORs: {result.xors:,}. Most copies kept: {result.peak_copies:,}."
+        return [units, f"Forwarded by {forwarding_in_words(settings)}. {xors * settings.coding}".strip()]
     if not result.xors and not result.gave_up:
-        return ["Delays are in rounds. No packet was XORed."]
+        return [units, "No packet was XORed."]
     return [
-        f"Delays are in rounds. A packet waits at most {result.settings.hold:g} for a partner.",
+        units,
+        f"A packet waits at most {settings.hold:g} for a partner.",
         f"XORs: {result.xors:,}. Went on uncoded: {result.gave_up:,}. "
         f"Remedy requests: {result.remedy_requests:,}. Most copies kept: {result.peak_copies:,}.",
     ]

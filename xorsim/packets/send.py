@@ -3,18 +3,23 @@
 import math
 import os
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from xorsim.coding.code import Code
+from xorsim.custom import Part
 from xorsim.errors import InputError, check_choice, check_number
 from xorsim.network.scenario import Scenario
+from xorsim.optimum.results import OptimumBounds
 from xorsim.packets import sizing
 from xorsim.packets.counts import PacketSettings
-from xorsim.packets.events import Event
-from xorsim.packets.offer import CODE_LOAD, offer_for_code, offer_for_scenario
+from xorsim.packets.events import Event, EventLog
+from xorsim.packets.offer import CODE_LOAD
 from xorsim.packets.result import PacketResult
-from xorsim.packets.routes import split_code
 from xorsim.packets.run import PacketRun
+from xorsim.packets.stage import PacketStage
+from xorsim.packets.ways import check_options, way_of_forwarding
 from xorsim.settings import Settings
 
 Content = str | bytes | os.PathLike[str]
@@ -39,8 +44,20 @@ def send_packets(
     message_delay: float | None = None,
     on_event: Callable[[Event], None] | None = None,
     progress: Callable[[int, int], None] | None = None,
+    forwarding: str = "code",
+    policy: str | Part | None = None,
+    scheduler: str | Part | None = None,
+    service: str | None = None,
+    message_loss: float | None = None,
+    copy_lifetime: float | None = None,
+    gap: float | None = None,
+    optimum: OptimumBounds | None = None,
 ) -> PacketResult:
-    """Send real bytes under a scenario's best code, or under a given code, and check them at the sinks.
+    """Send real bytes, and check them at the sinks.
+
+    With `forwarding="code"` they follow the scenario's best code, or a given one. Under "backpressure" and
+    "cope" the nodes decide as they go, and `optimum` may be that of an earlier such result for the same
+    scenario, width and shadowing, which saves finding it again.
 
     `load` is a multiple of the coded optimum or, for a given code, of the rates that it carries. `hold` is
     the most rounds that a packet waits for partners. A packet takes `packet_size` data units and holds
@@ -49,50 +66,47 @@ def send_packets(
     An option left as None comes from the scenario's defaults, or is chosen as docs/packets.md says.
     """
     check_number(packet_size, "packet_size", least=1e-30, most=1e30)
-    if hold is not None:
-        check_number(hold, "hold", least=0, most=1e12)
     if packet_bytes is not None:
         check_number(packet_bytes, "packet_bytes", least=1, most=sizing.MAX_PACKET_BYTES, whole=True)
     given, code, defaults = _inputs(scenario, code)
-    search = {"codes": codes, "width": width, "radius": radius, "overhearing": overhearing}
-    if code is not None and any(value is not None for value in search.values()):
-        raise InputError(
-            "The class, width, radius and overhearing rule of a given code are fixed. Leave them out."
-        )
-    options = {"load": load, "rounds": rounds, "coding": coding, "seed": seed, "message_delay": message_delay}
-    chosen = {name: value for name, value in {**options, **search}.items() if value is not None}
-    asked = defaults.updated(**chosen)
+    options: dict[str, Any] = {
+        **{"load": load, "rounds": rounds, "coding": coding, "seed": seed, "gap": gap},
+        **{"codes": codes, "width": width, "radius": radius, "overhearing": overhearing},
+        **{
+            "policy": policy,
+            "scheduler": scheduler,
+            "message_delay": message_delay,
+            "message_loss": message_loss,
+        },
+    }
+    chosen = {name: value for name, value in options.items() if value is not None}
+    own: dict[str, Any] = {"hold": hold, "service": service, "copy_lifetime": copy_lifetime}
+    check_options(forwarding, chosen | own | {"code": code, "optimum": optimum})
     contents = _contents(payloads or {}, scenario.scenario if isinstance(scenario, Code) else scenario)
+    way = way_of_forwarding(forwarding, given, code, defaults.updated(**chosen), optimum)
 
-    if code is None:
-        assert given is not None
-        offer = offer_for_scenario(given, asked)
-    else:
-        offer = offer_for_code(code, given, asked)
-    routes = split_code(offer.code)
-    for name, entry in routes.entries.items():
-        if not routes.onward[entry]:
-            raise InputError(f"The code has no route for session '{name}'. Make the code again.")
-    hold = sizing.default_hold(offer, routes, packet_size) if hold is None else hold
+    offer, asked = way.offer, way.asked
+    particular = way.settings(float(packet_size), **own)
     packet_bytes = packet_bytes or sizing.default_packet_bytes(contents)
     until_received = bool(contents) and rounds is None
     if until_received:
         packets = {name: math.ceil(len(content) / packet_bytes) for name, content in contents.items()}
-        rounds = sizing.payload_rounds(offer, packets, packet_size, hold)
+        rounds = sizing.payload_rounds(offer, packets, packet_size, particular["hold"])
     else:
         rounds = asked.rounds or sizing.default_rounds(offer, packet_size)
         sizing.check_size(offer, rounds, packet_size)
     settings = PacketSettings(
         load=None if asked.load is None else float(asked.load),
         rounds=int(rounds),
-        coding=asked.coding if code is None else bool(routes.plans),
         seed=int(asked.seed),
-        hold=float(hold),
         packet_size=float(packet_size),
         packet_bytes=int(packet_bytes),
-        message_delay=float(asked.message_delay),
+        forwarding=forwarding,
+        **particular,
     )
-    return PacketRun(offer, routes, settings, contents, on_event).finish(until_received, progress)
+    stage = PacketStage(offer.scenario.sessions, settings, contents, EventLog(on_event))
+    notes = way.set_up(stage)
+    return PacketRun(replace(offer, notes=(*offer.notes, *notes)), stage).finish(until_received, progress)
 
 
 def _inputs(first: Scenario | Code, code: Code | None) -> tuple[Scenario | None, Code | None, Settings]:

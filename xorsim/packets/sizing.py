@@ -1,11 +1,10 @@
 """The length, hold time and packet bytes of a run whose user left them open, and the limits on its size."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from xorsim.errors import InputError
 from xorsim.packets.offer import Offer
-from xorsim.packets.routes import Routes
 
 DEFAULT_PACKETS = 10_000
 MAX_PACKETS = 100_000_000
@@ -32,17 +31,17 @@ def default_packet_bytes(payloads: Mapping[str, bytes]) -> int:
     return max(_PACKET_BYTES, math.ceil(longest / DEFAULT_PACKETS))
 
 
-def default_hold(offer: Offer, routes: Routes, packet_size: float) -> float:
-    """Twenty times the mean gap between two XORs of the same queues, and longer for uneven traffic."""
+def default_hold(offer: Offer, xors: Sequence[tuple[Collection[str], float]], packet_size: float) -> float:
+    """Twenty times the mean gap between two XORs of the same queues, and longer for uneven traffic.
+
+    `xors` has the sessions of each set of queues that the code XORs, and the rate at which it does.
+    """
     sessions = offer.scenario.sessions
     used = {
         s.name: rate / most
         for s, rate, most in zip(sessions, carried_rates(offer), offer.capacity, strict=True)
     }
-    rates = [
-        sum(plan.rate for plan in plans) * max(used[queue.session] for queue in queues)
-        for queues, plans in routes.plans.items()
-    ]
+    rates = [rate * max(used[name] for name in names) for names, rate in xors]
     if not rates:
         return 0.0
     clump = max(packet_size, *(session.traffic.dispersion(session.rate) for session in sessions))
@@ -76,7 +75,8 @@ def payload_rounds(offer: Offer, packets: Mapping[str, int], packet_size: float,
     check_size(offer, math.ceil(needed), packet_size)
     slack += hold * len(scenario.nodes) + max((failure.stop or 0 for failure in scenario.failures), default=0)
     most = min(MAX_SESSION_ROUNDS / len(rates), MAX_PACKETS * packet_size / sum(rates))
-    return math.ceil(min(4 * needed + slack, most))
+    # Without a code, what is carried may be far less than the optimum.
+    return math.ceil(min((4 * needed + slack) * (5 if offer.code is None else 1), most))
 
 
 def check_size(offer: Offer, rounds: int, packet_size: float) -> None:

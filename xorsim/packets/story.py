@@ -17,7 +17,7 @@ def tell_story(events: Sequence[Event], exchanges: int) -> str:
     for event in events:
         if event.action != "pause" and followed.intersection(event.packets):
             lines.append(f"{event.time:#9.5g}  {_sentence(event, held)}")
-        if event.kind in ("uncoded", "remedy") and event.data:
+        if event.kind in ("uncoded", "remedy") and event.data and event.action != "pause":
             held.update({(node, event.packets[0]): event.data for node in (event.node, *event.receivers)})
     return "\n".join(lines) if followed else "No packet was made."
 
@@ -28,6 +28,12 @@ def _sentence(event: Event, held: dict[tuple[str, str], bytes]) -> str:
     match event.action:
         case "create":
             return f"{node} makes {first}: {_with_text(event.data)}"
+        case "send" if not event.receivers:
+            return f"{node} sends {' ^ '.join(event.packets)}, and nobody gets it"
+        case "miss":
+            return f"{to} misses {' ^ '.join(event.packets)}, so {node} keeps {first} to send again"
+        case "abort":
+            return f"{node} breaks off sending {' ^ '.join(event.packets)} to {to}"
         case "send" if event.kind == "uncoded":
             return f"{node} sends {first} to {to}"
         case "send" if event.kind == "remedy":

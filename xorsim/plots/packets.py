@@ -179,7 +179,11 @@ def _draw_sends(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> list
 def _name_packets(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> None:
     """Name each packet where it is made, if the name before it leaves room."""
     free: dict[str, float] = {}
-    heads_up = {e.packets[0]: rows[e.receivers[0]] < rows[e.node] for e in events[::-1] if e.action == "send"}
+    heads_up = {
+        e.packets[0]: rows[e.receivers[0]] < rows[e.node]
+        for e in events[::-1]
+        if e.action == "send" and e.receivers
+    }
     for event in events:
         if event.action == "create" and event.time >= free.get(event.node, 0):
             name = literal(event.packets[0], 16)

@@ -27,6 +27,8 @@ def require(source: object, kind: type[_Wanted], maker: str) -> _Wanted:
 def code_of(source: HasCode) -> Code:
     """The code itself, or that of a result."""
     if isinstance(source, RunResult | Optimum | PacketResult):
+        if source.code is None:
+            raise InputError("These packets were forwarded as they went, so there is no code to draw.")
         return source.code
     return require(source, Code, "find_optimum(...).code or run(...).code")
 

@@ -9,11 +9,11 @@ from xorsim.coding.explanation import listed
 from xorsim.coding.next_hop import widest_that_fits
 from xorsim.coding.table import ROOMY_MOVES, count_moves
 from xorsim.network.scenario import Scenario
+from xorsim.optimum.load import find_bounds, is_wanted
 from xorsim.optimum.problem import next_hop_note
 from xorsim.optimum.results import OptimumBounds
 from xorsim.settings import Settings
 from xorsim.simulation.engine import why_not_compiled
-from xorsim.simulation.load import find_bounds, is_wanted
 
 # Up to so many nodes, and moves before pruning, the paper's subqueues fill within seconds on SimPy.
 FEW_NODES, FEW_MOVES = 8, 3_000

@@ -10,8 +10,8 @@ from xorsim.acceleration.kernels import inline_kernel
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.network.arrivals import Arrivals
 from xorsim.network.channel import Channel
+from xorsim.network.fading import Fading
 from xorsim.network.media.arrays import MediumArrays, shannon_rate
-from xorsim.randomness import stream
 
 # The most numbers that one batch may hold.
 _BATCH_SIZE = 1 << 18
@@ -52,9 +52,9 @@ class Conditions:
         scenario = channel.scenario
         self._channel = channel
         self._arrivals = Arrivals(scenario.sessions, seed)
-        self._fading = stream(seed, "fading")
+        self._fading = Fading(channel, seed)
         self._block_rounds = scenario.fading_rounds
-        self._changes = sorted({t for f in scenario.failures for t in (f.start, f.stop) if t is not None})
+        self._changes = scenario.link_changes
         self._connected = np.ones(len(scenario.sessions), dtype=bool)
         per_round = len(scenario.sessions) + (
             channel.arrays.snr.size // self._block_rounds if self._block_rounds else 0
@@ -82,9 +82,7 @@ class Conditions:
         block = np.full(rounds, -1, dtype=np.int32)
         snr = np.zeros((0, 0, 0))
         if self._block_rounds:
-            # Rayleigh fading makes each direction's power gain exponential, with the mean gain as its mean.
             starts = np.arange(-first % self._block_rounds, rounds, self._block_rounds)
             block[starts] = np.arange(len(starts))
-            mean = self._channel.arrays.snr
-            snr = mean * self._fading.standard_exponential((len(starts), *mean.shape))
+            snr = self._fading.take(len(starts))
         return Batch(first, self._arrivals.take(rounds), snr, block, self._connected)

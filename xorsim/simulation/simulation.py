@@ -14,6 +14,7 @@ from xorsim.custom import is_custom, label
 from xorsim.errors import InputError, check_number
 from xorsim.network.replacing import with_parts
 from xorsim.network.scenario import Scenario
+from xorsim.optimum.load import SMALL, bounds_for, is_wanted, noted_for
 from xorsim.optimum.results import OptimumBounds
 from xorsim.optimum.trim import trimmed_code
 from xorsim.scheduling.named import scheduler_for
@@ -22,7 +23,6 @@ from xorsim.simulation.auto import as_chosen, choose
 from xorsim.simulation.compiled.engine import CompiledEngine
 from xorsim.simulation.conditions import Conditions
 from xorsim.simulation.engine import Engine, Model, why_not_compiled
-from xorsim.simulation.load import SMALL, bounds_for, is_wanted, noted_for
 from xorsim.simulation.node import Node
 from xorsim.simulation.picks import Pick, last_picks, recent_scenarios, timeline
 from xorsim.simulation.result import RunResult, custom_parts

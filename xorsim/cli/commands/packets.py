@@ -26,6 +26,14 @@ def command(
             help="A scenario file, a bundled scenario's name, or a saved code or result folder.",
         ),
     ],
+    forwarding: Annotated[
+        str,
+        typer.Option(
+            "--forwarding",
+            metavar="WAY",
+            help="code: follow the best code. backpressure or cope: the nodes decide as they go.",
+        ),
+    ] = "code",
     code: Annotated[
         Path | None,
         typer.Option(
@@ -74,9 +82,25 @@ def command(
     message_delay: Annotated[
         float | None,
         typer.Option(
-            "--message-delay", metavar="D", help="The rounds that a remedy request takes. Default: 0."
+            "--message-delay", metavar="D", help="Rounds that a remedy request or a queue length takes."
         ),
     ] = None,
+    message_loss: options.MessageLoss = None,
+    policy: Annotated[
+        str | None, typer.Option(metavar="NAME", help="For backpressure: linear (default) or exponential.")
+    ] = None,
+    service: Annotated[
+        str | None, typer.Option(metavar="ORDER", help="For backpressure: fifo (default) or lifo.")
+    ] = None,
+    scheduler: options.SchedulerName = None,
+    copy_lifetime: Annotated[
+        float | None,
+        typer.Option(
+            metavar="ROUNDS", help="For cope: how long a copy is kept. Default: 2,000 packet times."
+        ),
+    ] = None,
+    hops: Annotated[bool, typer.Option("--hops", help="Split each session's delay by hop.")] = False,
+    gap: options.Gap = None,
     codes: options.Codes = None,
     width: options.Width = None,
     radius: options.Radius = None,
@@ -85,7 +109,7 @@ def command(
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
-    """Send real bytes under a code: XOR them, decode them, check them and measure their delay."""
+    """Send real bytes: XOR them, decode them, check them and measure their delay."""
     from xorsim.coding.code import Code
     from xorsim.files.code_file import holds_code, load_code
     from xorsim.files.folder import free_folder
@@ -128,6 +152,13 @@ def command(
                 radius=radius,
                 overhearing=overhearing,
                 message_delay=message_delay,
+                forwarding=forwarding,
+                policy=policy,
+                scheduler=scheduler,
+                service=service,
+                message_loss=message_loss,
+                copy_lifetime=copy_lifetime,
+                gap=gap,
                 on_event=log,
                 progress=progress,
             )
@@ -138,7 +169,7 @@ def command(
     else:
         if story:
             console.say(result.story() + "\n")
-        _say_result(result)
+        _say_result(result, hops)
         _say_payloads(result, dict(texts), out)
     console.warn(result.notes)
     for path in filter(None, (out, events)):
@@ -163,7 +194,11 @@ def _outside(events: Path, out: Path | None) -> Iterator[Path]:
     if out is None or not events.resolve().is_relative_to(out.resolve()):
         yield events
         return
-    if events.resolve() == out.resolve() or events.suffix != ".csv" or events.name == "delays.csv":
+    if (
+        events.resolve() == out.resolve()
+        or events.suffix != ".csv"
+        or events.name in ("delays.csv", "hops.csv")
+    ):
         raise InputError(
             f"{events} could clash with the result folder's own files. Use {out / 'events.csv'}."
         )
@@ -177,7 +212,7 @@ def _outside(events: Path, out: Path | None) -> Iterator[Path]:
 def _progress() -> Iterator[Callable[[int, int], None]]:
     """Yield a progress bar for the rounds, and explain a long wait before the first of them."""
     with console.progress("Rounds") as bar, ExitStack() as preparing:
-        preparing.enter_context(console.waiting("Finding the code and its routes"))
+        preparing.enter_context(console.waiting("Finding the optimum and the routes"))
 
         def update(done: int, total: int) -> None:
             preparing.close()
@@ -186,12 +221,12 @@ def _progress() -> Iterator[Callable[[int, int], None]]:
         yield update
 
 
-def _say_result(result: "PacketResult") -> None:
-    from xorsim.packets.result import details, headline, tables
+def _say_result(result: "PacketResult", hops: bool) -> None:
+    from xorsim.packets.result import details, headline, hop_table, tables
 
     console.say(f"{result.scenario.name}: {headline(result)}", "bold red" if result.corrupted else "bold")
     console.say()
-    for header, *rows in tables(result):
+    for header, *rows in (*tables(result), *[hop_table(result)] * hops):
         console.say_table(header, rows)
         console.say()
     for line in details(result):

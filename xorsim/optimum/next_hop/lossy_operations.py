@@ -42,9 +42,7 @@ class _FlowMaker:
         self._drawn: dict[tuple[int, Holding], dict[Holding, float]] = defaultdict(dict)
         for (session, holding, pool), amount in draws.items():
             self._drawn[session, table.holdings[holding]][table.pools[pool]] = amount
-        self._useful: dict[int, set[int]] = defaultdict(set)
-        for node, holders in table.holdings:
-            self._useful[node].update(holders)
+        self._useful = table.useful_holders
         self._forgotten: dict[tuple[int, Holding, Holding], float] = defaultdict(float)
 
     def transmission(self, link: int, group: list[Crossing], rate: float) -> Flow:
@@ -64,17 +62,16 @@ class _FlowMaker:
         """Book a part's outcomes. Return the first, with all the nodes that listen as its holders."""
         table = self._table
         pool = sender, kept = table.pools[table.part_pool[part]]
-        (receiver, holders), *others = (table.holdings[holding] for holding in table.outcomes_of(part))
-        listeners = {*holders, *(node for at, some in others for node in some if node not in kept)} - {sender}
+        (receiver, holders), listeners = table.holdings[table.part_holding[part]], table.listeners(part)
         delivery, own = table.scenario.delivery[sender].tolist(), {sender}.intersection(holders)
-        for got, chance in receptions(sorted(listeners), delivery):
+        for got, chance in receptions(listeners, delivery):
             self._arrive(session, (receiver, tuple(sorted({*own, *got}))), rate * chance * delivery[receiver])
             missed, amount = (sender, tuple(sorted({*kept, *got}))), rate * chance * (1 - delivery[receiver])
             if self._useful[sender].intersection(got).difference(kept):
                 self._arrive(session, missed, amount)
             else:
                 self._forgotten[session, missed, pool] += amount
-        return receiver, tuple(sorted(own | listeners))
+        return receiver, tuple(sorted(own.union(listeners)))
 
     def _arrive(self, session: int, place: Holding, amount: float) -> None:
         node, holders = place

@@ -17,6 +17,7 @@ from xorsim.coding.code import Code, explain_code
 from xorsim.errors import InputError
 from xorsim.files.atomic import write_file
 from xorsim.network.traffic.named import Traffic
+from xorsim.optimum.load import SMALL
 from xorsim.optimum.region import rate_region
 from xorsim.optimum.results import Optimum, RateRegion
 from xorsim.optimum.solve import optimum_for_load
@@ -27,7 +28,6 @@ from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.plots.style import KIND_COLOURS
 from xorsim.settings import Settings
-from xorsim.simulation.load import SMALL
 from xorsim.simulation.replay import can_repeat, check_start, counterpart, late_start, replay
 from xorsim.simulation.result import SESSION_COLUMNS, VERDICTS, RunResult
 from xorsim.web.report.player import player_data

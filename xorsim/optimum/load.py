@@ -6,7 +6,7 @@ from typing import Any
 from xorsim.coding.table import default_radius
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.problem import MEAN_NETWORK
-from xorsim.optimum.results import OptimumBounds
+from xorsim.optimum.results import Optimum, OptimumBounds
 from xorsim.optimum.solve import optimum_for_load
 from xorsim.settings import Settings
 
@@ -29,9 +29,13 @@ def bounds_for(scenario: Scenario, settings: Settings) -> OptimumBounds:
 
 def find_bounds(scenario: Scenario, gap: float, *, codes: str = "paper", **model: Any) -> OptimumBounds:
     """Both optima in this class of codes. `model` may have a `width`, a `radius` or an `overhearing`."""
-    found = optimum_for_load(scenario, Settings(gap=gap, codes=codes, **model))
+    return as_bounds(optimum_for_load(scenario, Settings(gap=gap, codes=codes, **model)))
+
+
+def as_bounds(found: Optimum) -> OptimumBounds:
+    """An optimum's figures, without its codes."""
     figures = found.routing, found.coded, found.routing_bound, found.coded_bound
-    return OptimumBounds(*figures, found.exact, found.notes, codes, found.radius)
+    return OptimumBounds(*figures, found.exact, found.notes, found.codes, found.radius)
 
 
 def noted_for(optimum: OptimumBounds, scenario: Scenario) -> OptimumBounds:
