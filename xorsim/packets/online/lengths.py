@@ -67,7 +67,7 @@ class KnownLengths:
         # Memoryviews index far faster than arrays do.
         self._length: Any = self._prices.length.data
         self._listed: Any = self._prices.changed.data
-        self._view, self._first = self._prices.view.tolist(), layout.holding_start.tolist()
+        self._view, self._first = self._prices.view_of.tolist(), layout.holding_start.tolist()
         self._audience = [np.flatnonzero(column).tolist() for column in layout.sends_to.T]
         self._changed: dict[int, None] = {}
         self._unheard: dict[tuple[int, int], None] = {}

@@ -19,7 +19,7 @@ from xorsim.backpressure.rules import curve_price, pooled_length
 class Prices(NamedTuple):
     """Lengths and prices in V views: one for each node if news is late, and otherwise one for all."""
 
-    view: Ints  # (N) the one that each node has
+    view_of: Ints  # (N) the view that each node has
     length: Floats  # (V, K, T) in packets
     phantom: Floats  # (K, N) packets that are priced but not there, to push a session's last ones on
     origin: Floats  # (V, K, T)
@@ -52,16 +52,16 @@ def update_weights(
     layout: NextHopLayout, prices: Prices, weights: Weights, work: Assignment, changes: int
 ) -> None:
     """Price what has changed, and weigh the links that it bears on."""
-    nodes, sessions = len(prices.view), len(layout.sinks)
+    nodes, sessions = len(prices.view_of), len(layout.sinks)
     for i in range(changes):
         place, c = divmod(prices.changed[i], sessions)
         view, node = divmod(place, nodes)
         if prices.knee >= 0:
             _set_prices(layout, prices, view, node, c)
-        if view == prices.view[node]:
+        if view == prices.view_of[node]:
             _set_pools(layout, prices, weights, node, c)
         for other in range(nodes):
-            if prices.view[other] == view and (other == node or layout.sends_to[other, node]):
+            if prices.view_of[other] == view and (other == node or layout.sends_to[other, node]):
                 weights.is_stale[other] = True
     for node in range(nodes):
         if weights.is_stale[node]:
@@ -87,7 +87,7 @@ def _set_prices(layout: NextHopLayout, prices: Prices, view: int, node: int, c: 
 
 @inline_kernel
 def _set_pools(layout: NextHopLayout, prices: Prices, weights: Weights, node: int, c: int) -> None:
-    view = prices.view[node]
+    view = prices.view_of[node]
     for pool in range(layout.pool_start[node], layout.pool_start[node + 1]):
         dearest, price = -1, -np.inf
         for i in range(layout.member_start[pool], layout.member_start[pool + 1]):
@@ -102,7 +102,7 @@ def _set_pools(layout: NextHopLayout, prices: Prices, weights: Weights, node: in
 
 @kernel
 def _weigh_link(layout: NextHopLayout, prices: Prices, weights: Weights, work: Assignment, e: int) -> None:
-    view, sessions = prices.view[layout.link_node[e]], len(layout.sinks)
+    view, sessions = prices.view_of[layout.link_node[e]], len(layout.sinks)
     for m in range(layout.move_start[e], layout.move_start[e + 1]):
         first, parts, ready = layout.part_start[m], layout.part_start[m + 1] - layout.part_start[m], 0
         while ready < parts and _set_terms(layout, prices, weights, view, first + ready, ready):
