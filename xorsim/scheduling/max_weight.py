@@ -83,13 +83,20 @@ class MaxWeightScheduler(Scheduler):
         self._choose_afresh = _choose_scenario.bound(medium, self._search._replace(memory=new_memory(0, 0)))
         self._start = new_memory(len(medium.snr), 1)
         self._choose_near = _choose_scenario.bound(medium, self._search._replace(memory=self._start))
-        self._peak = medium.peak
+        self._peak, self._listed = medium.peak, (medium.listed_link, medium.listed_rate)
+        self._is_one_at_a_time = medium.rule == LISTED and bool((np.diff(medium.listed_start) == 1).all())
         self._contenders = _Contenders(medium) if medium.rate_table.size else None
         searched = 0 if medium.rule == LISTED else min(self.senders, 30) ** 2 * self.senders * 8
         self._steps = searched + 2 * (len(channel) + len(medium.listed_link))
 
     def choose(self, weights: Floats, channel: Channel) -> TransmitScenario:
         """A run's next pick, which may build on those before it."""
+        if self._is_one_at_a_time:  # The same choice as the search makes, in a fifth of the time.
+            links, rates = self._listed
+            scores = weights.take(links) * rates
+            best = scores.argmax()
+            chosen = slice(best, best + ((score := scores.item(best)) > 0))
+            return TransmitScenario(links[chosen], rates[chosen], max(score, 0.0), True)
         return self._found(self._choose, weights, self.effort)
 
     def best(self, weights: Floats, effort: int = UNLIMITED) -> TransmitScenario:
