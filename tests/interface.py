@@ -42,6 +42,8 @@ COMMANDS = (
     "optimum two-way-relay --objective throughput --explain",
     "region two-way-relay",
     "packets two-way-relay --rounds 60 --story --text east=Hello",
+    "packets two-way-relay --rounds 60 --forwarding backpressure",
+    "sweep two-way-relay --vary load=0.5 --forwarding cope --rounds 20 --workers 1 --out packets",
     "sweep two-way-relay --vary load=0.5,0.9 --rounds 20 --workers 1 --out sweep",
 )
 

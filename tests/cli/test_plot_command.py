@@ -40,7 +40,7 @@ def inside(folder, monkeypatch):
     [
         ("run --format svg", "queues throughput potential code schedule", b"<?xml"),
         ("optimum --format pdf", "code schedule region", b"%PDF"),
-        ("packets", "delays spacetime code schedule", b"\x89PNG"),
+        ("packets", "delays hops spacetime code schedule", b"\x89PNG"),
         ("run run --figure queues", "queues", b"\x89PNG"),
         ("run --node relay --out load-0.9", "queues", b"\x89PNG"),
     ],
@@ -92,7 +92,7 @@ def test_no_cell_of_a_results_tables_is_a_formula(tmp_path):
     with packet_log(tmp_path / "log.csv") as log:
         save_packets(send_packets(network, load=0.9, rounds=20, on_event=log), tmp_path / "packets")
     tables = [list(csv.reader(file.read_text().splitlines())) for file in tmp_path.rglob("*.csv")]
-    assert len(tables) == 3
+    assert len(tables) == 4
     for rows in tables:
         cells = [cell for row in rows for cell in row]
         assert any("=A1" in cell for cell in cells)

@@ -10,6 +10,7 @@ from xorsim.files.folder import read_summary
 from xorsim.files.optimum_folder import load_optimum, load_region
 from xorsim.files.packet_folder import load_packets
 from xorsim.files.run_folder import load_run
+from xorsim.packets.result import PacketResult
 from xorsim.plots import catalogue
 from xorsim.web.animation import animation
 
@@ -19,7 +20,7 @@ FIGURES: dict[str, Callable[..., Any]] = {**catalogue.FIGURES, ANIMATION: animat
 _KINDS: dict[str, tuple[Callable[[Path], Any], tuple[str, ...]]] = {
     "run": (load_run, ("queues", "throughput", "potential", "code", "schedule", ANIMATION)),
     "optimum": (load_optimum, ("code", "schedule")),
-    "packets": (load_packets, ("delays", "spacetime", "code", "schedule")),
+    "packets": (load_packets, ("delays", "hops", "spacetime", "code", "schedule")),
 }
 _PAIRED = ("queues", "throughput", "potential", "delays")
 
@@ -32,10 +33,18 @@ def figures_in(folders: Sequence[Path]) -> dict[str, tuple[Any, ...]]:
         names = tuple(name for name in names if name in _PAIRED)
         if len(folders) > 2 or not names:
             raise InputError("Name one result, or two runs or two packet runs to draw side by side.")
-    found = dict.fromkeys(names, tuple(map(load, folders)))
+    results = tuple(map(load, folders))
+    lacking = _lacking(results[0]) if kind == "packets" else ()
+    found = {name: results for name in names if name not in lacking}
     if kind == "optimum" and (region := load_region(folders[0])):
         found["region"] = (region,)
     return found
+
+
+def _lacking(result: PacketResult) -> tuple[str, ...]:
+    """Nodes that decide as they go have no code, and an old folder has no hops."""
+    has_hops = any(session.hops for session in result.sessions)
+    return ("code", "schedule") * (result.code is None) + ("hops",) * (not has_hops)
 
 
 def options_of(name: str) -> set[str]:

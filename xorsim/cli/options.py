@@ -56,6 +56,19 @@ SchedulerName = Annotated[
 MessageLoss = Annotated[
     float | None, typer.Option(metavar="P", help="The chance that a queue-length message is lost.")
 ]
+Hold = Annotated[
+    float | None,
+    typer.Option(
+        metavar="ROUNDS", help="For code: the longest wait for a partner. Default: about 20 packet gaps."
+    ),
+]
+Service = Annotated[
+    str | None, typer.Option(metavar="ORDER", help="For backpressure: fifo (default) or lifo.")
+]
+CopyLifetime = Annotated[
+    float | None,
+    typer.Option(metavar="ROUNDS", help="For cope: how long a copy is kept. Default: 2,000 packet times."),
+]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are already there.")]
 
 

@@ -17,7 +17,8 @@ from msgspec import ValidationError, convert
 
 from xorsim import __version__
 from xorsim.errors import InputError, check_number
-from xorsim.experiments.result import MEASURES, SweepResult, SweepRun, in_order, place_of, with_notes_of
+from xorsim.experiments.packet_options import PacketOptions
+from xorsim.experiments.result import SweepResult, SweepRun, in_order, place_of, with_notes_of
 from xorsim.experiments.values import Value, spelt
 from xorsim.files.atomic import drafting, write_file
 from xorsim.files.folder import (
@@ -43,10 +44,10 @@ def load_sweep(path: str | os.PathLike[str]) -> SweepResult:
     folder = Path(path)
     summary = read_summary(folder, KIND)
     scenario = load_scenario(folder / "scenario.yaml")
-    with reading(folder / SUMMARY, AttributeError):
+    with reading(folder / SUMMARY, AttributeError, ValidationError):
         vary = {key: tuple(values) for key, values in summary["vary"].items()}
         seeds, settings = tuple(summary["seeds"]), Settings(**{"codes": "paper"} | summary["settings"])
-        notes = tuple(summary["notes"])
+        notes, packets = tuple(summary["notes"]), convert(summary.get("packets"), PacketOptions | None)
         runs = in_order(
             {place_of(r.values, r.seed): r for r in _journal(folder / JOURNAL, vary)}, vary, seeds
         )
@@ -55,6 +56,7 @@ def load_sweep(path: str | os.PathLike[str]) -> SweepResult:
         vary=vary,
         seeds=seeds,
         settings=settings,
+        packets=packets,
         runs=runs,
         notes=with_notes_of(runs, notes),
         out=folder,
@@ -121,9 +123,9 @@ def write_results(result: SweepResult, folder: Path) -> None:
     table(
         "means.csv",
         ["measure", "n", "mean", "low", "high"],
-        ((point, (measure, *point[measure])) for point, measure in product(result.points, MEASURES)),
+        ((point, (measure, *point[measure])) for point, measure in product(result.points, result.measures)),
     )
-    columns = ["seed", "rounds_done", "verdict", *MEASURES, "optimum_exact", "error"]
+    columns = ["seed", "rounds_done", "verdict", *result.measures, "optimum_exact", "error"]
     rows = ([row[column] for column in columns] for row in result.rows())
     table("runs.csv", columns, zip(result.runs, rows, strict=True))
     with drafting(folder / SUMMARY, overwrite=True) as draft:
@@ -147,8 +149,10 @@ def _difference(folder: Path, wanted: SweepResult) -> str | None:
                 return f"it has {key}={_listed(values)}"
         if saved["seeds"] != asked["seeds"]:
             return f"its seeds are {_listed(saved['seeds'])}"
-        for key, value in _settings_to_match(saved["settings"], wanted).items():
-            if value != asked["settings"][key] and key not in wanted.vary:
+        if bool(packets := saved.get("packets") or {}) != bool(wanted.packets):
+            return f"it sends {'' if packets else 'no '}real packets"
+        for key, value in (_settings_to_match(saved["settings"], wanted) | packets).items():
+            if value != (asked["settings"] | (asked["packets"] or {}))[key] and key not in wanted.vary:
                 return f"it has {key}={spelt(value)}"
     # The file's own settings have been compared above, as far as they count.
     there, here = (

@@ -1,44 +1,64 @@
 """What a worker does. Each job depends on its arguments alone."""
 
 from concurrent.futures import BrokenExecutor
+from dataclasses import replace
 
 from xorsim.errors import InputError
+from xorsim.experiments.measures import measures_of_packets, measures_of_run
+from xorsim.experiments.packet_options import PacketOptions
 from xorsim.experiments.plan import Point
 from xorsim.experiments.result import SweepRun
+from xorsim.optimum.load import bounds_for
 from xorsim.optimum.results import OptimumBounds
+from xorsim.packets.notes import is_about_backlog, keeps_up
+from xorsim.packets.send import send_packets
+from xorsim.settings import Settings
 from xorsim.simulation.simulation import Simulation
 
 
 def solve_point(point: Point, seed: int) -> OptimumBounds | None:
     """The optimum that a run of this point would find for itself."""
+    if point.packets:
+        return bounds_for(point.scenario.realized(seed), point.settings)
     return _simulation(point, seed, None).result().optimum
 
 
 def run_point(point: Point, seed: int, optimum: OptimumBounds | None) -> SweepRun:
     """Run to the end. Ctrl-C is not deferred, so a run is either whole or not there."""
+    if point.packets:
+        return _packet_run(point, point.packets, seed, optimum)
     simulation = _simulation(point, seed, optimum)
     simulation.advance(simulation.planned_rounds)
     result = simulation.result()
-    measures = {
-        "mean_backlog": result.mean_backlog,
-        "backlog": result.backlog,
-        "offered": result.offered.sum(),
-        "throughput": result.throughput.sum(),
-        "coded_share": result.coded_share,
-        "scale": result.scale,
-    }
-    if found := result.optimum:
-        measures |= {"routing_optimum": found.routing, "coded_optimum": found.coded, "gain": found.gain}
     names = [session.name for session in result.scenario.sessions]
     return SweepRun(
         values=point.values,
         seed=seed,
         rounds=result.rounds,
         stable=result.stable,
-        measures={name: float(value) for name, value in measures.items()},
+        measures=measures_of_run(result),
         sessions=tuple(zip(names, result.offered.tolist(), result.throughput.tolist(), strict=True)),
         optimum=result.optimum,
         notes=result.notes,
+    )
+
+
+def _packet_run(point: Point, options: PacketOptions, seed: int, optimum: OptimumBounds | None) -> SweepRun:
+    # The point's settings already hold the file's, and a load that it unsets must stay unset.
+    result = send_packets(
+        replace(point.scenario, defaults=Settings()),
+        optimum=None if options.forwarding == "code" else optimum,
+        **options.arguments(point.settings.updated(seed=seed)),
+    )
+    return SweepRun(
+        values=point.values,
+        seed=seed,
+        rounds=result.settings.rounds,
+        stable=keeps_up(result),
+        measures=measures_of_packets(result),
+        sessions=tuple((s.name, s.offered or 0.0, s.throughput or 0.0) for s in result.sessions),
+        optimum=result.optimum,
+        notes=tuple(note for note in result.notes if not is_about_backlog(note)),
     )
 
 

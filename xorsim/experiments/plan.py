@@ -11,6 +11,7 @@ from typing import Any
 from xorsim.custom import Part, label
 from xorsim.errors import InputError, check_number, suggestion
 from xorsim.experiments.edits import SECTIONS, edited
+from xorsim.experiments.packet_options import PACKET_OPTIONS, PacketOptions, check_use, for_comparing
 from xorsim.experiments.values import MAX_POINTS, Value, described, values_of
 from xorsim.network.graphs import distinct_names
 from xorsim.network.media.shannon import Shannon
@@ -27,7 +28,9 @@ MAX_RUNS = 100_000
 SHORT_SWEEP = 50_000
 
 SETTINGS = tuple(field.name for field in fields(Settings))
+_OPTIONS = (*SETTINGS, *PACKET_OPTIONS)
 _MEDIUM_KEYS = tuple(f"medium.{field.name}" for field in fields(Shannon))
+_WILDCARD_KEYS = ("sessions.*.rate", "sessions.*.traffic", "links.*.capacity", "links.*.delivery")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +40,18 @@ class Point:
     values: Mapping[str, Value]
     scenario: Scenario
     settings: Settings
+    packets: PacketOptions | None = None
 
     @property
     def is_random(self) -> bool:
         """Whether the seed makes a difference."""
         bursty = any(session.traffic.is_random for session in self.scenario.sessions)
-        lossy = 0 < self.settings.message_loss < 1
+        lossy = 0 < self.settings.message_loss < 1 or bool(self.packets and self.scenario.is_lossy)
         return bursty or lossy or self.scenario.medium.is_shadowed or bool(self.scenario.fading_rounds)
 
     def optimum_key(self, seed: int) -> tuple[object, ...] | None:
-        """What runs with the same optimum have in common, or None for a run that skips the optimum."""
-        if not is_wanted(self.scenario, self.settings):
+        """What runs with the same optimum have in common, or None for a run that takes none."""
+        if self.packets.forwarding == "code" if self.packets else not is_wanted(self.scenario, self.settings):
             return None
         drawn = self.scenario.medium.is_shadowed and seed
         settings = self.settings
@@ -79,6 +83,7 @@ class Plan:
     settings: Settings
     points: tuple[Point, ...]
     notes: tuple[str, ...]
+    packets: PacketOptions | None = None
 
 
 def make_plan(
@@ -90,17 +95,27 @@ def make_plan(
         raise InputError("vary must map keys to their values, such as {'load': [0.5, 0.9]}.")
     for key in vary:
         _check_key(key, options)
-    choose_engine = "engine" not in vary and options.get("engine", "auto") == "auto"
+    has_packets = "forwarding" in (*vary, *options)
+    choose_engine = not has_packets and "engine" not in vary and options.get("engine", "auto") == "auto"
     scenario, options = with_parts(scenario, options)
     choices = {key: _choices(key, given) for key, given in vary.items()}
     grid = {key: tuple(named) for key, named in choices.items()}
     if (count := math.prod(map(len, grid.values()))) > MAX_POINTS:
         raise InputError(f"The sweep has {count:,} points; the limit is {MAX_POINTS:,}. Use fewer values.")
-    settings = scenario.defaults.updated(**options)
-    points = _points(scenario, choices, settings, choose_engine)
+    given = {key: [*named.values()] for key, named in choices.items() if key in _OPTIONS}
+    given |= {name: [value] for name, value in options.items()}
+    check_use(given)
+    own = {name: options.pop(name) for name in PACKET_OPTIONS if name in options}
+    packets = PacketOptions(**own) if has_packets else None
+    ways = given.get("forwarding", ())
+    settings = for_comparing(scenario.defaults.updated(**options), ways)
+    points = _points(scenario, choices, settings, packets, choose_engine)
+    points = [replace(point, settings=for_comparing(point.settings, ways)) for point in points]
 
-    # Left open, each run would choose its own rounds, and backlogs could not be compared.
-    rounds = settings.rounds or max(DEFAULT_ROUNDS, *(4 * point.scenario.last_change for point in points))
+    # Left open, each run would choose its own rounds, and backlogs could not be compared. Packet runs are
+    # left to choose: it is their packets that cost time and narrow the intervals.
+    usual = max(DEFAULT_ROUNDS, *(4 * point.scenario.last_change for point in points))
+    rounds = settings.rounds or (None if packets else usual)
     points = [replace(p, settings=p.settings.updated(rounds=p.settings.rounds or rounds)) for p in points]
     if seeds is None:
         seeds = DEFAULT_SEEDS if any(point.is_random for point in points) else 1
@@ -111,7 +126,7 @@ def make_plan(
     if choose_engine and work <= SHORT_SWEEP:
         points = [replace(point, settings=point.settings.updated(engine="simpy")) for point in points]
     settings = settings.updated(rounds=rounds, seed=listed[0])
-    return Plan(scenario, grid, listed, settings, tuple(points), _notes(grid, points, len(listed)))
+    return Plan(scenario, grid, listed, settings, tuple(points), _notes(grid, points, len(listed)), packets)
 
 
 def _check_key(key: object, options: Mapping[str, object]) -> None:
@@ -120,9 +135,9 @@ def _check_key(key: object, options: Mapping[str, object]) -> None:
     if key in options:
         raise InputError(f"{key} is both set and varied. Keep one of the two.")
     if not isinstance(key, str) or (
-        key not in (*SETTINGS, *SCENARIO_PARTS) and key.partition(".")[0] not in SECTIONS
+        key not in (*_OPTIONS, *SCENARIO_PARTS) and key.partition(".")[0] not in SECTIONS
     ):
-        known = (*SETTINGS, *_MEDIUM_KEYS, "sessions.*.rate", "sessions.*.traffic", "links.*.capacity")
+        known = (*_OPTIONS, *_MEDIUM_KEYS, *_WILDCARD_KEYS)
         whole = [name for name in known if name.endswith(f".{key}")]
         hint = suggestion(whole[0] if whole else key, known)
         if not hint.startswith("Did"):
@@ -146,26 +161,33 @@ def _choices(key: str, given: object) -> dict[Value, object]:
 
 
 def _points(
-    scenario: Scenario, choices: Mapping[str, Mapping[Value, Any]], common: Settings, choose_engine: bool
+    scenario: Scenario,
+    choices: Mapping[str, Mapping[Value, Any]],
+    common: Settings,
+    packets: PacketOptions | None,
+    choose_engine: bool,
 ) -> list[Point]:
     points = []
     variants: dict[tuple[Value, ...], Scenario] = {}
     for combination in product(*choices.values()):
         values = dict(zip(choices, combination, strict=True))
         chosen = {key: choices[key][value] for key, value in values.items()}
-        changes = {key: value for key, value in chosen.items() if key not in SETTINGS}
+        changes = {key: value for key, value in chosen.items() if key not in _OPTIONS}
         try:
             if (variant := tuple(values[key] for key in changes)) not in variants:
                 variants[variant] = edited(*with_parts(scenario, changes))
             settings = common.updated(**{key: chosen[key] for key in chosen if key in SETTINGS})
-            reason = why_not_compiled(settings)
+            own = packets and replace(
+                packets, **{key: chosen[key] for key in chosen if key in PACKET_OPTIONS}
+            )
+            reason = None if own else why_not_compiled(settings)
             if choose_engine:
                 settings = settings.updated(engine="simpy" if reason else "compiled")
             elif reason and settings.engine == "compiled":
                 raise InputError(f"{reason} Leave out `engine`.")
         except InputError as error:
             raise InputError(f"With {described(values)}: {error}" if values else str(error)) from None
-        points.append(Point(values, variants[variant], settings))
+        points.append(Point(values, variants[variant], settings, own))
     return points
 
 
@@ -189,7 +211,7 @@ def _notes(grid: Mapping[str, Sequence[Value]], points: Sequence[Point], seeds: 
         key
         for key, values in grid.items()
         if len(values) > 1
-        and (key not in SETTINGS or key in ("codes", "width", "radius", "overhearing"))
+        and (key not in _OPTIONS or key in ("codes", "width", "radius", "overhearing"))
         and not (
             key.startswith("failures") or key.endswith((".start", ".stop")) or "traffic" in key.split(".")
         )

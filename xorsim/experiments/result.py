@@ -8,27 +8,16 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
+from xorsim.experiments.measures import PACKET_MEASURES, RUN_MEASURES
+from xorsim.experiments.packet_options import PacketOptions
 from xorsim.experiments.statistics import Estimate, estimate
 from xorsim.experiments.values import Value, spelt
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
 from xorsim.optimum.results import OptimumBounds
+from xorsim.packets.sizing import DEFAULT_PACKETS
 from xorsim.settings import Settings
 from xorsim.simulation.result import VERDICTS
-
-# Each measure, and the label of its axis.
-MEASURES = {
-    "mean_backlog": "mean backlog (data units)",
-    "backlog": "backlog at the end (data units)",
-    "offered": "input (data units a round)",
-    "throughput": "throughput (data units a round)",
-    "coded_share": "share of the data that was XORed",
-    "scale": "rates run, over the scenario's",
-    "routing_optimum": "routing optimum (times the rates)",
-    "coded_optimum": "coded optimum (times the rates)",
-    "gain": "coding gain",
-}
-_TABLED = ("mean_backlog", "offered", "throughput")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +43,7 @@ class SweepPoint:
     runs: tuple[SweepRun, ...] = field(repr=False)
 
     def __getitem__(self, measure: str) -> Estimate:
-        if measure not in MEASURES:
+        if measure not in RUN_MEASURES | PACKET_MEASURES:
             raise KeyError(measure)
         return estimate([run.measures[measure] for run in self.runs if measure in run.measures])
 
@@ -77,6 +66,12 @@ class SweepResult:
     notes: tuple[str, ...]
     out: Path | None = None
     resumed: int = 0  # how many of the runs were already in `out`
+    packets: PacketOptions | None = None  # None unless the runs sent real packets
+
+    @property
+    def measures(self) -> dict[str, str]:
+        """What was measured of each run, and what each measure means."""
+        return dict(PACKET_MEASURES if self.packets else RUN_MEASURES)
 
     @cached_property
     def points(self) -> tuple[SweepPoint, ...]:
@@ -123,7 +118,7 @@ class SweepResult:
                 "seed": run.seed,
                 "rounds_done": run.rounds,
                 "verdict": VERDICTS[run.stable] if run.error is None else "failed",
-                **{measure: run.measures.get(measure) for measure in MEASURES},
+                **{measure: run.measures.get(measure) for measure in self.measures},
                 "optimum_exact": run.optimum.exact if run.optimum else None,
                 "error": run.error,
             }
@@ -139,13 +134,18 @@ class SweepResult:
             "settings": {
                 key: value for key, value in asdict(self.settings.labelled()).items() if key != "engine"
             },
+            "packets": self.packets and asdict(self.packets),
             "planned": self.planned,
             "finished": self.finished,
             "resumed": self.resumed,
             "partial": self.partial,
             "failed": [{"values": dict(r.values), "seed": r.seed, "error": r.error} for r in self.failed],
             "points": [
-                {"values": dict(p.values), **p.verdicts, **{name: p[name]._asdict() for name in MEASURES}}
+                {
+                    "values": dict(p.values),
+                    **p.verdicts,
+                    **{name: p[name]._asdict() for name in self.measures},
+                }
                 for p in self.points
             ],
             "notes": list(self.notes),
@@ -155,7 +155,9 @@ class SweepResult:
         """What was run, in one line."""
         done = f"{self.finished:,}" + f" of {self.planned:,}" * (self.finished < self.planned)
         parts = [f"{done} run" + "s" * (self.planned > 1)]
-        parts += [f"{self.settings.rounds:,} rounds each"] * ("rounds" not in self.vary)
+        if "rounds" not in self.vary:
+            rounds = self.settings.rounds
+            parts.append(f"{rounds:,} rounds each" if rounds else f"about {DEFAULT_PACKETS:,} packets each")
         parts += [f"{len(self.seeds):,} seed" + "s" * (len(self.seeds) > 1)]
         parts += [f"{len(self.failed):,} failed"] * bool(self.failed) + ["partial"] * self.partial
         return f"{self.scenario.name}: {', '.join(parts)}"
@@ -163,11 +165,12 @@ class SweepResult:
     def table(self) -> list[tuple[str, ...]]:
         """A header, and a row of text for each point."""
         keys = self.changing
-        rows = [(*keys, *(measure.replace("_", " ") for measure in _TABLED), "queues")]
+        tabled = ("throughput", "mean_delay") if self.packets else ("mean_backlog", "offered", "throughput")
+        rows = [(*keys, *(measure.replace("_", " ") for measure in tabled), "queues")]
         for point in self.points:
             word, count = next(((word, n) for word, n in point.verdicts.items() if n), ("-", 0))
             share = f"{count}/{len(self.seeds)} " * (0 < count < len(self.seeds))
-            cells = [spelt(point.values[key]) for key in keys] + [str(point[name]) for name in _TABLED]
+            cells = [spelt(point.values[key]) for key in keys] + [str(point[name]) for name in tabled]
             rows.append((*cells, share + word))
         return rows
 

@@ -40,7 +40,8 @@ def sweep(
     """Run every combination of the values in `vary` over several seeds, with the fields of `Settings`.
 
     A key of `vary` is a setting, a scenario value such as "medium.power_dbm", or the role of a part.
-    `seeds` is a number or a list.
+    `seeds` is a number or a list. If `forwarding` is set or varied, the runs are those of `send_packets`,
+    and `service`, `hold`, `packet_size` and `copy_lifetime` are settings too.
 
     Runs go to `workers` processes (by default one for each core), or to the Dask scheduler at the
     address `cluster`. With `out`, each is saved there as it ends, and the same call resumes the sweep.
@@ -96,6 +97,7 @@ def result_of(plan: Plan, runs: Mapping[Place, SweepRun]) -> SweepResult:
         vary=plan.vary,
         seeds=plan.seeds,
         settings=plan.settings,
+        packets=plan.packets,
         runs=ordered,
         notes=with_notes_of(ordered, plan.notes),
     )

@@ -10,6 +10,21 @@ from xorsim.network.parts import Failure
 from xorsim.packets.offer import Offer
 from xorsim.packets.result import PacketResult
 
+_OVERLOAD, _STILL_GROWING = "The sessions offer", "The number of packets in flight was still growing"
+_KEEPING_UP = 0.99
+
+
+def keeps_up(result: PacketResult) -> bool | None:
+    """False if packets piled up, True if the second half delivered 99% of its input, and else None."""
+    if _growing(result):
+        return False
+    return True if result.offered and (result.throughput or 0) >= _KEEPING_UP * result.offered else None
+
+
+def is_about_backlog(note: str) -> bool:
+    """Whether the note warns of packets that pile up, which a sweep shows in its verdicts."""
+    return note.startswith((_OVERLOAD, _STILL_GROWING))
+
 
 def run_notes(result: PacketResult, offer: Offer) -> Iterator[str]:
     """A sentence or two on each limit of this result."""
@@ -29,18 +44,18 @@ def run_notes(result: PacketResult, offer: Offer) -> Iterator[str]:
     if excess > 1 + 1e-6 and any(endless) and (settings.forwarding != "cope" or _growing(result)):
         carrier = "routing" if not settings.coding else "the code" if offer.code else "the best code"
         yield (
-            f"The sessions offer {excess:.3g} times what {carrier} carries, so packets pile up and delays "
+            f"{_OVERLOAD} {excess:.3g} times what {carrier} carries, so packets pile up and delays "
             f"grow with the length of the run. Try `load={0.9 * offer.full_load:.2g}`."
         )
     elif all(endless) and not is_blocked and _growing(result):
         yield (
-            "The number of packets in flight was still growing, so delays may depend on the run's length. "
+            f"{_STILL_GROWING}, so delays may depend on the run's length. "
             f"Raise `rounds`{' or `hold`' if result.gave_up else ''}, or lower `load`."
         )
     if settings.service == "lifo" and result.in_flight:
         yield (
             "Last-in-first-out service leaves the oldest packets at the bottom of their queues. The delays "
-            f"leave out the {result.in_flight:,} that were still in flight."
+            "leave out those that were still in flight."
         )
     for session in result.sessions:
         if session.payload and len(session.payload.received) < session.payload.size:

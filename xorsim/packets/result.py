@@ -117,7 +117,7 @@ def tables(result: PacketResult) -> list[list[list[str]]]:
         throughput = "-" if row.throughput is None else f"{row.throughput:.4g}"
         packets.append([name, *(f"{count:,}" for count in counts), throughput])
         sends = row.coded_transmissions, row.plain_transmissions, *[row.retransmissions] * is_lossy
-        delays = map(_rounds, (row.mean_delay, row.delays.quantile(0.5), row.delays.quantile(0.99)))
+        delays = map(spelt_delay, (row.mean_delay, row.delays.quantile(0.5), row.delays.quantile(0.99)))
         costs.append([name, *(f"{count:,}" for count in sends), *delays])
     return [packets, costs]
 
@@ -127,12 +127,13 @@ def hop_table(result: PacketResult) -> list[list[str]]:
     rows = [["session", "hop", "packets", "mean delay there", "part of the mean"]]
     for session in result.sessions:
         for hop in session.hops:
-            delays = map(_rounds, (hop.mean_delay, hop.mean_delay * hop.packets / session.delivered))
+            delays = map(spelt_delay, (hop.mean_delay, hop.mean_delay * hop.packets / session.delivered))
             rows.append([session.name, f"{hop.sender} -> {hop.receiver}", f"{hop.packets:,}", *delays])
     return rows
 
 
-def _rounds(delay: float | None) -> str:
+def spelt_delay(delay: float | None) -> str:
+    """A delay to three figures, or a dash for none."""
     return "-" if delay is None else f"{delay:,.0f}" if delay >= 100 else f"{delay:#.3g}"
 
 

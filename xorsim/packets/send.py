@@ -65,7 +65,6 @@ def send_packets(
     bytes. `on_event` is called with every event, and `progress` with the rounds done and their total.
     An option left as None comes from the scenario's defaults, or is chosen as docs/packets.md says.
     """
-    check_number(packet_size, "packet_size", least=1e-30, most=1e30)
     if packet_bytes is not None:
         check_number(packet_bytes, "packet_bytes", least=1, most=sizing.MAX_PACKET_BYTES, whole=True)
     given, code, defaults = _inputs(scenario, code)
@@ -81,7 +80,7 @@ def send_packets(
     }
     chosen = {name: value for name, value in options.items() if value is not None}
     own: dict[str, Any] = {"hold": hold, "service": service, "copy_lifetime": copy_lifetime}
-    check_options(forwarding, chosen | own | {"code": code, "optimum": optimum})
+    check_options(forwarding, chosen | own | {"code": code, "optimum": optimum, "packet_size": packet_size})
     contents = _contents(payloads or {}, scenario.scenario if isinstance(scenario, Code) else scenario)
     way = way_of_forwarding(forwarding, given, code, defaults.updated(**chosen), optimum)
 

@@ -63,6 +63,8 @@ def check_options(forwarding: str, options: Mapping[str, Any]) -> None:
             "Packets that are forwarded as they go need next-hop codes, since the paper's poison flows "
             'backwards. Leave out `codes="paper"` and `policy="published"`, or use `forwarding="code"`.'
         )
+    if "packet_size" in options:
+        check_number(options["packet_size"], "packet_size", least=1e-30, most=1e30)
     if "hold" in given:
         check_number(given["hold"], "hold", least=0, most=1e12)
     if "copy_lifetime" in given:

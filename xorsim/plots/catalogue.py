@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from xorsim.plots.code import plot_code
 from xorsim.plots.convergence import plot_potential, plot_throughput
+from xorsim.plots.hops import plot_hop_delays
 from xorsim.plots.packets import plot_delays, plot_spacetime
 from xorsim.plots.pairs import PAIR_SIZE, side_by_side
 from xorsim.plots.queues import plot_queues
@@ -22,6 +23,7 @@ FIGURES: dict[str, Callable[..., Any]] = {
     "throughput": plot_throughput,
     "potential": plot_potential,
     "delays": plot_delays,
+    "hops": plot_hop_delays,
     "spacetime": plot_spacetime,
     "code": plot_code,
     "schedule": plot_schedule,

@@ -8,10 +8,10 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 from xorsim.arrays import Floats
 from xorsim.plots.sources import remarks, require, session_number
 from xorsim.plots.style import (
+    CODING,
     GREY,
     INK,
-    ORANGE,
-    PURPLE,
+    ROUTING,
     SKY,
     TIME,
     axes_or_new,
@@ -41,8 +41,8 @@ def plot_throughput(result: RunResult, ax: Axes | None = None, *, session: str |
     if optimum := result.optimum:
         demand = sum(scenario.sessions[c].rate for c in chosen) / result.scale
         for name, factor, bound, colour, style in (
-            ("coded", optimum.coded, optimum.coded_bound, ORANGE, "--"),
-            ("routing", optimum.routing, optimum.routing_bound, PURPLE, "-."),
+            ("coded", optimum.coded, optimum.coded_bound, CODING, "--"),
+            ("routing", optimum.routing, optimum.routing_bound, ROUTING, "-."),
         ):
             proved = optimum.exact or (name == "routing" and bound is not None and bound <= factor * 1.00001)
             line = ax.axhline(factor * demand, color=colour, linestyle=style, linewidth=1.8)

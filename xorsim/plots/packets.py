@@ -100,7 +100,7 @@ def plot_spacetime(
     rows = _rows(events)
 
     ax = axes_or_new(ax, (9.5, min(2.4 + 0.42 * len(rows), 9)))
-    entries = [*_draw_sends(ax, events, rows), *_draw_marks(ax, events, rows)]
+    entries = [*_draw_sends(ax, events, rows, result.code is None), *_draw_marks(ax, events, rows)]
     _name_packets(ax, events, rows)
     whose = "The first packets" + (
         "" if session is None else f" of {literal(session, 20)} and their partners"
@@ -135,16 +135,23 @@ def _rows(events: Sequence[Event]) -> dict[str, int]:
     """The nodes that take part, ordered to keep the arrows short, with the first sender near the top."""
     graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(event.node for event in events)
-    graph.add_edges_from((e.node, receiver) for e in events if e.action == "send" for receiver in e.receivers)
+    graph.add_edges_from((e.node, to) for e in events if e.action in ("send", "miss") for to in e.receivers)
     order = nx.spectral_ordering(graph, seed=0) if events else []
     if events and 2 * order.index(events[0].node) >= len(order):
         order.reverse()
     return {node: row for row, node in enumerate(order)}
 
 
-def _draw_sends(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> list[tuple[Artist, str]]:
+def _draw_sends(
+    ax: Axes, events: Sequence[Event], rows: dict[str, int], is_online: bool
+) -> list[tuple[Artist, str]]:
     """An arrow to each receiver, from when the sender began until the packet was across, and the waits."""
     overheard = {(event.time, event.node, event.packets) for event in events if event.action == "overhear"}
+    missed: dict[tuple[object, ...], list[str]] = {}
+    for event in events:
+        if event.action == "miss":
+            missed.setdefault((event.time, event.node, frozenset(event.packets)), []).extend(event.receivers)
+    losses = []
     begun: dict[tuple[object, ...], float] = {}
     came: dict[tuple[str, str], float] = {}
     kinds, waits = set(), []
@@ -152,10 +159,16 @@ def _draw_sends(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> list
         start, frame = event.start, (event.node, event.packets, event.receivers, event.kind)
         if event.action == "pause":
             begun.setdefault(frame, start)
+        elif event.action == "abort":
+            begun.pop(frame, None)
         elif event.action in ("create", "decode"):
             came[event.node, event.packets[0]] = event.time
         elif event.action == "send":
             start = begun.pop(frame, start)
+            missing = missed.get((event.time, event.node, frozenset(event.packets)), ())
+            if is_online and event.kind == "uncoded":  # the next hop comes first; a listener may keep no copy
+                listeners = event.receivers[0 if missing else 1 :]
+                overheard |= {(event.time, node, event.packets) for node in listeners}
             for receiver in event.receivers:
                 kind = (
                     "overheard" if (event.time, receiver, event.packets) in overheard else kind_of(event.kind)
@@ -166,11 +179,17 @@ def _draw_sends(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> list
                 ax.update_datalim([tail, head])
                 kinds.add(kind)
                 came.update({(receiver, name): event.time for name in event.packets if kind == "uncoded"})
+            for receiver in missing:
+                losses.append(((start + event.time) / 2, (rows[event.node] + rows[receiver]) / 2))
+                colour = FLOW_COLOURS[kind_of(event.kind)]
+                ax.plot(*zip((start, rows[event.node]), losses[-1], strict=True), color=colour, linewidth=1.6)
         if event.action == "xor" or (event.action == "send" and event.kind != "remedy"):
             for name in event.packets:
                 waits.append((rows[event.node], came.pop((event.node, name), start), start))
                 came.update({(event.node, name): start} if event.action == "xor" else {})
     entries = flow_key(kinds)
+    if losses:
+        entries.append((ax.plot(*np.transpose(losses), "x", color=INK, ms=7, mew=1.8, zorder=3)[0], "lost"))
     if waits := [wait for wait in waits if wait[2] > wait[1]]:
         entries.append((ax.hlines(*np.transpose(waits), color="#AAAAAA", linewidth=4, zorder=1), "waiting"))
     return entries

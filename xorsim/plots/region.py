@@ -8,7 +8,7 @@ from matplotlib.patches import Polygon
 
 from xorsim.optimum.results import RateRegion
 from xorsim.plots.sources import require
-from xorsim.plots.style import INK, ORANGE, PURPLE, axes_or_new, footnote, label, legend, literal, one_line
+from xorsim.plots.style import CODING, INK, ROUTING, axes_or_new, footnote, label, legend, literal, one_line
 
 # Corners are labelled only if they lie this share of the region's extent apart.
 _APART = 0.12
@@ -20,8 +20,8 @@ def plot_region(region: RateRegion, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax, (6.8, 5.0))
     entries: list[tuple[Artist, str]] = []
     for name, corners, colour, style in (
-        ("with coding", region.coded, ORANGE, "-"),
-        ("routing alone", region.routing, PURPLE, "--"),
+        ("with coding", region.coded, CODING, "-"),
+        ("routing alone", region.routing, ROUTING, "--"),
     ):
         tint = tuple(0.72 + 0.28 * np.array(to_rgb(colour)))
         shape = Polygon([(0, 0), *corners], facecolor=tint, edgecolor=colour, linestyle=style, linewidth=2)

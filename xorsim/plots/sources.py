@@ -6,7 +6,7 @@ from xorsim.coding.code import Code
 from xorsim.errors import InputError, check_choice
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.results import Optimum
-from xorsim.packets.result import PacketResult
+from xorsim.packets.result import PacketResult, forwarding_in_words
 from xorsim.plots.style import one_line
 from xorsim.simulation.result import RunResult
 
@@ -51,6 +51,7 @@ def remarks(source: HasCode) -> list[str]:
         settings = source.settings
         load = "" if settings.load is None else f", load {settings.load:g}"
         coding = "" if settings.coding else ", no coding"
+        coding = coding if source.code else f", {forwarding_in_words(settings)}"
         traffic = " and ".join(dict.fromkeys(session.traffic.name for session in source.scenario.sessions))
         return [f"{name}: {settings.rounds:,} rounds of {traffic} traffic{load}{coding}.", *source.notes]
     return [f"{name}."]

@@ -20,6 +20,7 @@ BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, YELLOW = (
     "#CC79A7",
     "#F0E442",
 )
+INDIGO, OLIVE = "#332288", "#999933"  # from Paul Tol's muted palette
 GREY, INK, MUTED, PALE = "#777777", "#222222", "#555555", "#CCCCCC"
 
 KIND_COLOURS = {"uncoded": BLUE, "poison": VERMILION, "remedy": GREEN, "overflow": GREY}
@@ -33,8 +34,11 @@ FLOW_DASHES: dict[str, Any] = {
     "remedy": (0, (2.6, 1.2)),
 }
 
-# For nodes and sessions, so that they never borrow the colour of a kind of queue.
-OTHER_COLOURS = (INK, ORANGE, SKY, PURPLE)
+# Wherever coding is set against routing.
+CODING, ROUTING = ORANGE, PURPLE
+
+# For nodes and sessions, so that they never borrow a colour that has a meaning.
+OTHER_COLOURS = (INK, SKY, OLIVE, INDIGO)
 LINE_STYLES = ("-", "--", ":", "-.")
 LOOKS: tuple[dict[str, Any], ...] = tuple(
     {"linestyle": style, "color": colour} for style, colour in product(LINE_STYLES, OTHER_COLOURS)

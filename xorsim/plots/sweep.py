@@ -2,23 +2,34 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from itertools import cycle
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import StrMethodFormatter
 
 from xorsim.errors import check_choice
-from xorsim.experiments.result import MEASURES, SweepPoint, SweepResult
+from xorsim.experiments.packet_options import PacketOptions
+from xorsim.experiments.result import SweepPoint, SweepResult
 from xorsim.experiments.values import Value, described, spelt
-from xorsim.plots.style import GREY, LOOKS, axes_or_new, footnote, label, legend, literal
+from xorsim.plots.style import (
+    CODING,
+    GREY,
+    LINE_STYLES,
+    LOOKS,
+    ROUTING,
+    axes_or_new,
+    footnote,
+    label,
+    legend,
+    literal,
+)
 from xorsim.settings import Settings
-
-DEFAULT_MEASURES = ("mean_backlog", "throughput")
 
 _MARKERS = "osD^v"
 _MOST_NAMED, _MOST_NOTES = 10, 3
@@ -34,6 +45,12 @@ _SHOWN = (
     "message_delay",
     "message_loss",
 )
+# By the way of forwarding, its name without coding and with it.
+_WAYS = {
+    "code": ("best routing", "best code"),
+    "cope": ("shortest-path routing", "COPE"),
+    "backpressure": ("back-pressure, routing only", "back-pressure with coding"),
+}
 _X_LABELS = {"load": "load (share of the coded optimum)", "message_delay": "message delay (rounds)"}
 
 
@@ -42,9 +59,11 @@ def plot_sweep(
 ) -> Axes:
     """Draw the measure `y` against the varied key `x`, with a line for each combination of the other keys.
 
-    `x` is by default the first key with several values. Against load, the two optima are marked.
+    `x` is by default the first key with several values. Against load, the two optima are marked. A sweep of
+    packets has its mean delay in place of a mean backlog.
     """
-    check_choice(y, MEASURES, "measure")
+    y = "mean_delay" if result.packets and y == "mean_backlog" else y
+    check_choice(y, result.measures, "measure")
     if x is not None:
         check_choice(x, result.vary, "varied key")
     ax = axes_or_new(ax, (9, 4.6))
@@ -54,8 +73,11 @@ def plot_sweep(
     return ax
 
 
-def save_sweep_plot(result: SweepResult, path: Path, measures: Sequence[str] = DEFAULT_MEASURES) -> None:
-    """Write the figure of a sweep's folder, with a panel for each measure."""
+def save_sweep_plot(result: SweepResult, path: Path, measures: Sequence[str] = ()) -> None:
+    """Write the figure of a sweep's folder, with a panel for each measure, or for the usual two."""
+    measures = measures or (
+        ("throughput", "mean_delay") if result.packets else ("mean_backlog", "throughput")
+    )
     figure = Figure(figsize=(9, 1 + 3.1 * len(measures)), layout="constrained")
     panels = figure.subplots(len(measures), squeeze=False)[:, 0]
     keys = [_draw(result, ax, None, measure) for ax, measure in zip(panels, measures, strict=True)]
@@ -69,6 +91,11 @@ def _remarks(result: SweepResult) -> list[str]:
     fixed = described({key: values[0] for key, values in result.vary.items() if len(values) == 1})
     settings = asdict(result.settings)
     shown = [key for key in _SHOWN if key not in result.vary and settings[key] != getattr(Settings, key)]
+    if result.packets:
+        own = asdict(result.packets)
+        settings |= own
+        usual = asdict(PacketOptions()) | {"forwarding": None}
+        shown += [key for key in own if key not in result.vary and own[key] != usual[key]]
     common = ", ".join(filter(None, [described({key: settings[key] for key in shown}), fixed]))
     remarks = ["Bars are 95% confidence intervals of the mean over the seeds."] * (len(result.seeds) > 1)
     remarks += [f"In all runs, {common}."] * bool(common)
@@ -89,19 +116,24 @@ def _draw(result: SweepResult, ax: Axes, x: str | None, y: str) -> list[tuple[Ar
         series.setdefault(tuple(point.values[key] for key in others), []).append(point)
 
     key: list[tuple[Artist, str]] = []
-    looks = zip(cycle(LOOKS), cycle(_MARKERS))
-    for i, ((shared, points), (look, marker)) in enumerate(zip(series.items(), looks, strict=False)):
+    lines = [dict(zip(others, shared, strict=True)) for shared in series]
+    for i, (shared, points, (look, marker)) in enumerate(
+        zip(lines, series.values(), _looks(lines), strict=True)
+    ):
         xs = np.array([at.get(point.values.get(x), 0) for point in points], dtype=float)
         if not numeric:  # side by side, and with no line, as nothing lies between two categories
             xs += 0.3 * (i - (len(series) - 1) / 2) / len(series)
         colour, style = look["color"], look["linestyle"] if numeric else "none"
         _, mean, low, high = np.array([point[y] for point in points], dtype=float).T
-        (line,) = ax.plot(xs, mean, color=colour, linestyle=style, marker=marker, markersize=4.5, lw=1.3)
+        # Routing is drawn wider and below, so that it still shows where coding gains nothing.
+        size, width, level = (7.5, 2.4, 1.9) if shared.get("coding") is False else (4.5, 1.3, 2)
+        marks: dict[str, Any] = {"color": colour, "marker": marker, "markersize": size, "zorder": level}
+        (line,) = ax.plot(xs, mean, linestyle=style, linewidth=width, **marks)
         ax.errorbar(xs, mean, (mean - low, high - mean), fmt="none", ecolor=colour, capsize=3, elinewidth=1)
         unsettled = [not all(run.stable for run in point.runs) for point in points]
-        ax.plot(xs[unsettled], mean[unsettled], marker, color=colour, markersize=4.5, markerfacecolor="white")
+        ax.plot(xs[unsettled], mean[unsettled], linestyle="none", markerfacecolor="white", **marks)
         if others and i < _MOST_NAMED:
-            key.append((line, literal(_name(dict(zip(others, shared, strict=True))), 48)))
+            key.append((line, literal(_name(shared), 48)))
     if len(series) > _MOST_NAMED:
         key.append((Line2D([], [], linestyle="none"), f"and {len(series) - _MOST_NAMED:,} more lines"))
     if not all(run.stable for point in result.points for run in point.runs):
@@ -110,21 +142,45 @@ def _draw(result: SweepResult, ax: Axes, x: str | None, y: str) -> list[tuple[Ar
     if x == "load" and numeric:
         key += _mark_optima(ax, list(series.values()))
 
-    label(ax, "", _X_LABELS.get(x, literal(x)), MEASURES[y])
+    label(ax, "", _X_LABELS.get(x, literal(x)), result.measures[y])
     if not numeric:
         ax.set_xticks(range(len(values)), [literal(spelt(value), 20) for value in values])
         ax.set_xlim(-0.5, len(values) - 0.5)
-    top = 1.05 * ax.dataLim.ymax
-    if top > 0:
-        ax.set_ylim(-0.02 * top, top)
+    _scale(ax, [mean for point in result.points if (mean := point[y].mean)], y)
     return key
 
 
+def _scale(ax: Axes, means: Sequence[float], measure: str) -> None:
+    """Start at zero, unless the delays of an overload would flatten all the others."""
+    if measure.endswith("_delay") and means and max(means) > 20 * min(means):
+        ax.set(yscale="log", ylim=(min(means) / 1.5, max(means) * 1.5))
+        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    elif (top := 1.05 * ax.dataLim.ymax) > 0:
+        ax.set_ylim(-0.02 * top, top)
+
+
+def _looks(lines: Sequence[dict[str, Value]]) -> list[tuple[dict[str, Any], str]]:
+    """Each line's look and marker. If coding is varied, colour tells that and nothing else."""
+    rests = [tuple(value for key, value in line.items() if key != "coding") for line in lines]
+    places = {rest: place for place, rest in enumerate(dict.fromkeys(rests))}
+    looks = []
+    for line, place in zip(lines, map(places.__getitem__, rests), strict=True):
+        look = LOOKS[place % len(LOOKS)]
+        if "coding" in line:
+            look = {
+                "color": CODING if line["coding"] else ROUTING,
+                "linestyle": LINE_STYLES[place % len(LINE_STYLES)],
+            }
+        looks.append((look, _MARKERS[place % len(_MARKERS)]))
+    return looks
+
+
 def _name(values: dict[str, Value]) -> str:
-    return ", ".join(
-        ("with coding" if value else "routing only") if key == "coding" else described({key: value})
-        for key, value in values.items()
-    )
+    if "coding" not in values:
+        return described(values)
+    way = _WAYS.get(str(values.get("forwarding")), ("routing only", "with coding"))[bool(values["coding"])]
+    rest = described({key: value for key, value in values.items() if key not in ("coding", "forwarding")})
+    return ", ".join(filter(None, (way, rest)))
 
 
 def _mark_optima(ax: Axes, series: Sequence[Sequence[SweepPoint]]) -> list[tuple[Artist, str]]:
@@ -137,6 +193,6 @@ def _mark_optima(ax: Axes, series: Sequence[Sequence[SweepPoint]]) -> list[tuple
     proviso = "" if all(optimum.exact for group in groups for optimum in group) else "\n(a lower bound)"
     which = "mean routing optimum" if any(len(set(group)) > 1 for group in shares) else "routing optimum"
     where = f"{means[0]:g}" + f" to {means[-1]:g}" * (len(means) > 1)
-    routing = [ax.axvline(mean, color=GREY, linestyle=":", linewidth=1.2, zorder=1) for mean in means]
-    coded = ax.axvline(1, color=GREY, linestyle="--", linewidth=1, zorder=1)
+    routing = [ax.axvline(mean, color=ROUTING, linestyle=":", linewidth=1.2, zorder=1) for mean in means]
+    coded = ax.axvline(1, color=CODING, linestyle=":", linewidth=1.2, zorder=1)
     return [(routing[0], f"{which}, {where}{proviso}"), (coded, f"coded optimum, 1{proviso}")]

@@ -50,12 +50,7 @@ def command(
     ] = None,
     rounds: options.Rounds = None,
     coding: options.Coding = None,
-    hold: Annotated[
-        float | None,
-        typer.Option(
-            "--hold", metavar="ROUNDS", help="The longest wait for a partner. Default: about 20 packet gaps."
-        ),
-    ] = None,
+    hold: options.Hold = None,
     packet_size: Annotated[
         float, typer.Option("--packet-size", metavar="UNITS", help="The data units in one packet.")
     ] = 1.0,
@@ -89,16 +84,9 @@ def command(
     policy: Annotated[
         str | None, typer.Option(metavar="NAME", help="For backpressure: linear (default) or exponential.")
     ] = None,
-    service: Annotated[
-        str | None, typer.Option(metavar="ORDER", help="For backpressure: fifo (default) or lifo.")
-    ] = None,
+    service: options.Service = None,
     scheduler: options.SchedulerName = None,
-    copy_lifetime: Annotated[
-        float | None,
-        typer.Option(
-            metavar="ROUNDS", help="For cope: how long a copy is kept. Default: 2,000 packet times."
-        ),
-    ] = None,
+    copy_lifetime: options.CopyLifetime = None,
     hops: Annotated[bool, typer.Option("--hops", help="Split each session's delay by hop.")] = False,
     gap: options.Gap = None,
     codes: options.Codes = None,

@@ -13,7 +13,8 @@ from xorsim.errors import InputError, check_choice
 
 _FIGURES = (
     "Of a run: queues, throughput, potential, code, schedule or animation. Of an optimum: code, schedule or "
-    "region. Of packets: delays, spacetime, code or schedule. Repeatable. Default: all but the animation."
+    "region. Of packets: delays, hops, spacetime, code or schedule. Repeatable. "
+    "Default: all but the animation."
 )
 
 

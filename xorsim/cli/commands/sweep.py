@@ -15,7 +15,9 @@ _MOST_ROWS, _MOST_FAILURES = 60, 10
 
 
 @options.with_settings(
-    rounds=options.optional(int, "N", "The rounds of each run. Default: the file's, or 20,000."),
+    rounds=options.optional(
+        int, "N", "The rounds of each run. Default: the file's, or 20,000, or 10,000 packets' worth."
+    ),
     engine=options.optional(
         str, "NAME", "simpy, compiled, or auto (default): compiled for all but short sweeps."
     ),
@@ -33,6 +35,18 @@ def command(
             "keys. The first with several values is the plot's x axis.",
         ),
     ] = None,
+    forwarding: Annotated[
+        str | None,
+        typer.Option(
+            metavar="WAY", help="Send real packets: code, backpressure or cope. It can be varied too."
+        ),
+    ] = None,
+    packet_size: Annotated[
+        float | None, typer.Option(metavar="UNITS", help="The data units in one real packet. Default: 1.")
+    ] = None,
+    hold: options.Hold = None,
+    service: options.Service = None,
+    copy_lifetime: options.CopyLifetime = None,
     seeds: Annotated[
         int | None,
         typer.Option(metavar="N", help="Runs at each point. Default: 5, or 1 if nothing is random."),
@@ -45,7 +59,10 @@ def command(
     ] = None,
     plot: Annotated[
         list[str] | None,
-        typer.Option(metavar="MEASURE", help="A panel of the plot. Default: mean_backlog and throughput."),
+        typer.Option(
+            metavar="MEASURE",
+            help="A panel of the plot. Default: throughput, and mean_backlog or mean_delay.",
+        ),
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="A new or empty folder, or this sweep's own to resume.")
@@ -55,15 +72,22 @@ def command(
     """Run over many values and seeds, and write tables and a plot of the means. Repeat it to resume."""
     from xorsim.experiments.folder import default_folder
     from xorsim.experiments.plan import make_plan
-    from xorsim.experiments.result import MEASURES
     from xorsim.experiments.sweep import carry_out, result_of
     from xorsim.files.scenario_file import load_scenario
-    from xorsim.plots.sweep import DEFAULT_MEASURES, save_sweep_plot
+    from xorsim.plots.sweep import save_sweep_plot
 
-    for measure in plot or ():
-        check_choice(measure, MEASURES, "measure")
+    settings |= options.given(
+        forwarding=forwarding,
+        packet_size=packet_size,
+        hold=hold,
+        service=service,
+        copy_lifetime=copy_lifetime,
+    )
     plan = make_plan(load_scenario(file), _keys(vary or []), seeds, **settings)
-    folder = out or default_folder(result_of(plan, {}))
+    empty = result_of(plan, {})
+    for measure in plot or ():
+        check_choice(measure, empty.measures, "measure")
+    folder = out or default_folder(empty)
     console.warn(plan.notes)
     with console.progress("Runs") as draw:
         started = False
@@ -78,7 +102,7 @@ def command(
 
         result = carry_out(plan, workers, folder, cluster, progress)
     console.warn(note for note in result.notes if note not in plan.notes)
-    save_sweep_plot(result, folder / "sweep.png", list(dict.fromkeys(plot or DEFAULT_MEASURES)))
+    save_sweep_plot(result, folder / "sweep.png", list(dict.fromkeys(plot or ())))
     if as_json:
         console.say_json({**result.summary(), "out": str(folder)})
     else:
@@ -106,7 +130,12 @@ def _keys(specs: list[str]) -> dict[str, str]:
 def _show(result: "SweepResult", folder: Path) -> None:
     header, *rows = result.table()
     console.say(result.headline(), "bold")
-    console.say("Means over the second half of each run, ± the 95% confidence interval if seeds differ.\n")
+    span = (
+        "Rates over the second half of each run, delays over all of it"
+        if result.packets
+        else "Means over the second half of each run"
+    )
+    console.say(f"{span}, ± the 95% confidence interval if seeds differ.\n")
     console.say_table(header, rows[:_MOST_ROWS], text_columns=len(result.changing))
     if len(rows) > _MOST_ROWS:
         console.say(f"... and {len(rows) - _MOST_ROWS:,} more points in means.csv")

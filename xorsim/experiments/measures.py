@@ -1,0 +1,62 @@
+"""What a sweep measures of each run. Each measure has the label of its axis."""
+
+from xorsim.optimum.results import OptimumBounds
+from xorsim.packets.result import PacketResult
+from xorsim.simulation.result import RunResult
+
+_RATES = {"offered": "input (data units a round)", "throughput": "throughput (data units a round)"}
+_SCALES = {
+    "scale": "rates run, over the scenario's",
+    "routing_optimum": "routing optimum (times the rates)",
+    "coded_optimum": "coded optimum (times the rates)",
+    "gain": "coding gain",
+}
+RUN_MEASURES = {
+    "mean_backlog": "mean backlog (data units)",
+    "backlog": "backlog at the end (data units)",
+    **_RATES,
+    "coded_share": "share of the data that was XORed",
+    **_SCALES,
+}
+PACKET_MEASURES = {
+    **_RATES,
+    "mean_delay": "mean delay (rounds)",
+    "median_delay": "median delay (rounds)",
+    "p99_delay": "99th percentile of delay (rounds)",
+    "in_flight": "packets in flight at the end",
+    "transmissions_per_packet": "transmissions for each packet",
+    "retransmissions_per_packet": "retransmissions for each packet",
+    "reordered_share": "share of the packets out of order",
+    **_SCALES,
+}
+
+
+def measures_of_run(result: RunResult) -> dict[str, float]:
+    """The RUN_MEASURES that this result has."""
+    measures = {
+        "mean_backlog": result.mean_backlog,
+        "backlog": result.backlog,
+        "offered": result.offered.sum(),
+        "throughput": result.throughput.sum(),
+        "coded_share": result.coded_share,
+        "scale": result.scale,
+    }
+    return {name: float(value) for name, value in measures.items()} | _optima(result.optimum)
+
+
+def measures_of_packets(result: PacketResult) -> dict[str, float]:
+    """The PACKET_MEASURES that this result has. A run that delivered nothing has no delays."""
+    load, optimum = result.settings.load, result.optimum
+    figures = result.summary() | {"scale": load * optimum.coded if load and optimum else 1}
+    if result.delivered:
+        figures["retransmissions_per_packet"] = result.retransmissions / result.delivered
+        figures["reordered_share"] = result.reordered / result.delivered
+    measures = {name: float(figures[name]) for name in PACKET_MEASURES if figures.get(name) is not None}
+    return measures | _optima(optimum)
+
+
+def _optima(found: OptimumBounds | None) -> dict[str, float]:
+    if found is None:
+        return {}
+    figures = {"routing_optimum": found.routing, "coded_optimum": found.coded, "gain": found.gain}
+    return {name: float(value) for name, value in figures.items()}
