@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
@@ -26,15 +25,16 @@ from xorsim.packets.send import send_packets
 from xorsim.plots.catalogue import figure_file
 from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
-from xorsim.plots.style import KIND_COLOURS
 from xorsim.settings import Settings
 from xorsim.simulation.replay import can_repeat, check_start, counterpart, late_start, replay
 from xorsim.simulation.result import SESSION_COLUMNS, VERDICTS, RunResult
+from xorsim.web import shared
 from xorsim.web.report.player import player_data
 
 # A run that took longer is not repeated to its end unless asked.
 LONG_SECONDS = 120
 
+_PACKAGE = "xorsim.web.report"
 _PACKETS = 2_000
 _STEPS, _STEPS_IF_LARGE = 300, 100
 _STAGES = 4
@@ -173,13 +173,9 @@ def _figures(result: RunResult, extras: _Extras) -> dict[str, list[dict[str, Any
 
 
 def _page(result: RunResult, extras: _Extras, player: dict[str, Any], figures: dict[str, Any]) -> str:
-    def source(name: str) -> str:
-        return files("xorsim.web.report").joinpath(name).read_text(encoding="utf-8")
-
-    script = source("stage.js") + source("why.js") + source("player.js")
-    colours = "".join(f"--{kind}: {colour};" for kind, colour in KIND_COLOURS.items())
+    script = shared.script(_PACKAGE, "stage.js", "why.js", "player.js")
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    return environment.from_string(source("report.html")).render(
+    return environment.from_string(shared.read(_PACKAGE, "report.html")).render(
         result=result,
         extras=extras,
         figures=figures,
@@ -191,7 +187,7 @@ def _page(result: RunResult, extras: _Extras, player: dict[str, Any], figures: d
             name: value for name, value in asdict(result.settings.labelled()).items() if value is not None
         },
         version=__version__,
-        style=f":root {{{colours}}}\n{source('report.css')}",
+        style=shared.style(_PACKAGE, "report.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

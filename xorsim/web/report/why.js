@@ -1,16 +1,5 @@
 // The panel that answers "why this transmission?".
 
-const byId = (id) => document.getElementById(id);
-
-function figure(value) {
-  const plain = value === 0 || (value >= 1e-3 && value < 1e6);
-  return plain ? value.toLocaleString("en", { maximumSignificantDigits: 4 }) : value.toExponential(3);
-}
-
-function addText(parent, tag, text, className = "") {
-  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
-}
-
 class WhyPanel {
   // `preview` is called with a runner-up that the reader points at, and with null when they leave it.
   constructor(data, preview) {
