@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from xorsim.arrays import Floats
+from xorsim.plots.changes import mark_changes
 from xorsim.plots.sources import remarks, require, session_number
 from xorsim.plots.style import (
     CODING,
@@ -53,7 +54,7 @@ def plot_throughput(result: RunResult, ax: Axes | None = None, *, session: str |
     ):
         line = ax.plot(times, rates, color=colour, linewidth=width)[0]
         entries.append((line, f"{name} {mean[chosen].sum():.3g}"))
-    whose = "all sessions together" if session is None else literal(session, 30)
+    whose = "all sessions together" if session is None else f"session {literal(session, 30)}"
     label(ax, f"Throughput of {whose}", TIME, "rate (data units a round)")
     _time_axis(ax, result)
     ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
@@ -75,6 +76,7 @@ def plot_potential(result: RunResult, ax: Axes | None = None) -> Axes:
     label(ax, "Potential, above that of empty queues", TIME, f"potential ({unit})")
     ax.set_xlim(0, max(result.rounds, 1))
     ax.set_ylim(bottom=0)
+    mark_changes(ax, result.scenario)
     footnote(ax, remarks(result))
     return ax
 
@@ -91,6 +93,7 @@ def _time_axis(ax: Axes, result: RunResult) -> None:
     """A log scale shows the climb, which is soon over. Events in mid-run need a linear one."""
     if result.scenario.varies or result.rounds < 1000:
         ax.set_xlim(0, max(result.rounds, 1))
+        mark_changes(ax, result.scenario)
         return
     ax.set(xscale="log", xlim=(result.trace.rounds[1], result.rounds), xlabel="time (rounds, log scale)")
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

@@ -14,6 +14,7 @@ from xorsim.errors import check_number
 from xorsim.packets.counts import DelayHistogram
 from xorsim.packets.events import FIRST_EVENTS, Event
 from xorsim.packets.result import PacketResult
+from xorsim.plots.changes import mark_changes
 from xorsim.plots.sources import remarks, require, session_number
 from xorsim.plots.style import (
     FLOW_COLOURS,
@@ -103,7 +104,7 @@ def plot_spacetime(
     entries = [*_draw_sends(ax, events, rows, result.code is None), *_draw_marks(ax, events, rows)]
     _name_packets(ax, events, rows)
     whose = "The first packets" + (
-        "" if session is None else f" of {literal(session, 20)} and their partners"
+        "" if session is None else f" of session {literal(session, 20)} and their partners"
     )
     label(ax, f"{whose}, in space and time", TIME, "node")
     ax.set_yticks(range(len(rows)), [literal(node, 20) for node in rows])
@@ -111,6 +112,7 @@ def plot_spacetime(
     ax.grid(axis="y", alpha=0.6, linewidth=0.8)
     ax.set_ylim(max(len(rows), 1) - 0.5, -0.5)
     ax.margins(x=0.07)
+    mark_changes(ax, scenario)
     legend(ax, entries)
     cut = len(arrivals) < packets and len(result.events) >= FIRST_EVENTS
     footnote(ax, [*remarks(result), *[f"A result keeps only its first {FIRST_EVENTS:,} events."] * cut])

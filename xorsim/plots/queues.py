@@ -8,13 +8,16 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from xorsim.arrays import Floats
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError, check_choice
+from xorsim.plots.changes import mark_changes
 from xorsim.plots.pairs import side_by_side
 from xorsim.plots.sources import remarks, require, session_number
 from xorsim.plots.style import (
+    INK,
     KIND_COLOURS,
     LINE_STYLES,
     LOOKS,
@@ -33,6 +36,11 @@ from xorsim.simulation.trace import MAX_TRACED_QUEUES, Trace
 GROUPINGS = ("kind", "node", "session", "queue")
 
 _MOST_NAMED = 8
+_EMPTY = ": always empty"
+_KIND_NAMES = {"overflow": "overflow: not\nyet let in"}
+_PART_LOOKS = [look for look in LOOKS if look["color"] != INK]  # which is the total's
+
+_Key = list[tuple[Artist, str]]
 
 
 def plot_queues(
@@ -44,7 +52,7 @@ def plot_queues(
     session: str | None = None,
     queue: Queue | str | None = None,
 ) -> Axes:
-    """Draw the queue lengths over the rounds, with a line for each "kind", "node", "session" or "queue".
+    """Draw the total backlog over the rounds and its parts by "kind", "node" or "session", or each "queue".
 
     `node` and `session` keep only their own queues. `queue` is a single one, or its name as `str` gives it.
     """
@@ -56,7 +64,13 @@ def plot_queues(
         check_choice(node, result.scenario.nodes, "node")
     if session is not None:
         session_number(result.scenario, session)
-    ax = _draw(result, ax, "queue" if queue is not None else by, node, session, queue)
+    ax = axes_or_new(ax, (10, 4.2) if by == "queue" and queue is None else (7.6, 4.2))
+    if queue is not None:
+        _draw_queue(result, ax, queue)
+    elif by == "queue":
+        _draw_queues(result, ax, node, session)
+    else:
+        _draw_groups(result, ax, by, node, session)
     footnote(ax, remarks(result))
     return ax
 
@@ -69,11 +83,11 @@ def compare_queues(
 
 
 def save_queue_plot(result: RunResult, path: Path) -> None:
-    """Write the figure of a result folder: the queues by kind above the queues by node."""
+    """Write the figure of a result folder: the backlog by kind above the backlog by node."""
     figure = Figure(figsize=(8, 6.4), layout="constrained")
     above, below = figure.subplots(2)
-    _draw(result, above, "kind")
-    _draw(result, below, "node")
+    _draw_groups(result, above, "kind")
+    _draw_groups(result, below, "node")
     footnote(below, result.notes)
     figure.suptitle(
         f"{literal(remarks(result)[0][:-1], 95)}\nQueues are {VERDICTS[result.stable]}", fontsize=11
@@ -81,50 +95,80 @@ def save_queue_plot(result: RunResult, path: Path) -> None:
     figure.savefig(path, dpi=120)
 
 
-def _draw(
-    result: RunResult,
-    ax: Axes | None,
-    by: str,
-    node: str | None = None,
-    session: str | None = None,
-    queue: Queue | str | None = None,
-) -> Axes:
-    trace = result.trace
-    if by == "queue":
-        places = _traced(trace, node, session) if queue is None else [_place(trace, queue)]
-        lengths, names = trace.queue_lengths[:, places], [str(trace.queues[q]) for q in places]
-        kinds = [kind_of(trace.queues[q].kind) for q in places]
+def _draw_groups(
+    result: RunResult, ax: Axes, by: str, node: str | None = None, session: str | None = None
+) -> None:
+    """The total backlog, and under it its parts: a band for each kind, or a line for each node or session."""
+    rounds = result.trace.rounds
+    lengths, names = _grouped(result, by, node, session)
+    total = ax.plot(rounds, lengths.sum(axis=1), color=INK, linewidth=2.6, zorder=3)[0]
+    if by == "kind":
+        entries, remark = _stack(ax, rounds, lengths, names), "" if lengths.any() else _EMPTY
     else:
-        lengths, names = _grouped(result, by, node, session)
-        kinds = names if by == "kind" else []
-    used = np.flatnonzero(lengths.any(axis=0) | (queue is not None))
-    named = np.sort(used[np.argsort(-lengths[:, used].mean(axis=0), kind="stable")[:_MOST_NAMED]])
+        entries, remark = _lines(ax, rounds, lengths, [literal(name, 20) for name in names])
+    legend(ax, [(total, "total"), *entries])
+    _finish(ax, result, f"Backlog{_whose(node, session)}, in total and by {by}{remark}")
 
-    ax = axes_or_new(ax, (10, 4.2) if by == "queue" and queue is None else (7, 4.2))
+
+def _draw_queues(result: RunResult, ax: Axes, node: str | None, session: str | None) -> None:
+    trace = result.trace
+    places = _traced(trace, node, session)
+    names = [literal(str(trace.queues[q])) for q in places]
+    kinds = [kind_of(trace.queues[q].kind) for q in places]
+    entries, remark = _lines(ax, trace.rounds, trace.queue_lengths[:, places], names, kinds)
+    legend(ax, entries)
+    _finish(ax, result, f"Queues{_whose(node, session)}{remark}")
+
+
+def _draw_queue(result: RunResult, ax: Axes, queue: Queue | str) -> None:
+    trace = result.trace
+    place = _place(trace, queue)
+    colour = KIND_COLOURS[kind_of(trace.queues[place].kind)]
+    ax.plot(trace.rounds, trace.queue_lengths[:, place], color=colour, linewidth=1.5)
+    _finish(ax, result, f"Queue: {literal(str(queue), 70)}")
+
+
+def _stack(ax: Axes, rounds: NDArray[np.int64], lengths: Floats, kinds: Sequence[str]) -> _Key:
+    """A band for each kind that is ever held. The key lists them from the top, as they lie."""
+    used = np.flatnonzero(lengths.any(axis=0))
+    if not len(used):
+        return []
+    colours = [KIND_COLOURS[kinds[k]] for k in used]
+    bands = ax.stackplot(rounds, lengths[:, used].T, colors=colours, alpha=0.75, linewidth=0)
+    return [(band, _KIND_NAMES.get(kinds[k], kinds[k])) for band, k in zip(bands, used, strict=True)][::-1]
+
+
+def _lines(
+    ax: Axes, rounds: NDArray[np.int64], lengths: Floats, names: Sequence[str], kinds: Sequence[str] = ()
+) -> tuple[_Key, str]:
+    """A line for each column that is not all zero. Returns the key of the fullest, and words for a title."""
+    used = np.flatnonzero(lengths.any(axis=0))
+    named = np.sort(used[np.argsort(-lengths[:, used].mean(axis=0), kind="stable")[:_MOST_NAMED]])
     if len(named) < len(used):
-        ax.plot(trace.rounds, lengths[:, np.setdiff1d(used, named)], color=PALE, linewidth=0.6)
-    entries: list[tuple[Artist, str]] = []
+        ax.plot(rounds, lengths[:, np.setdiff1d(used, named)], color=PALE, linewidth=0.6)
+    entries: _Key = []
     for i, column in enumerate(named):
-        look = LOOKS[i]
+        look = _PART_LOOKS[i]
         if kinds:
             earlier = [kinds[k] for k in named[:i]].count(kinds[column])
             look = {"color": KIND_COLOURS[kinds[column]], "linestyle": LINE_STYLES[earlier % 4]}
             look |= {"marker": "o", "markevery": 0.1, "markersize": 3} if earlier >= 4 else {}
-        line = ax.plot(trace.rounds, lengths[:, column], linewidth=1.5, **look)[0]
-        entries.append((line, literal(names[column], 60 if by == "queue" else 20)))
+        entries.append((ax.plot(rounds, lengths[:, column], linewidth=1.5, zorder=3, **look)[0], names[column]))
+    if not len(used):
+        return entries, _EMPTY
+    return entries, f" (the {_MOST_NAMED} fullest are named)" * (len(named) < len(used))
 
-    if queue is None:
-        title = "Queues" + (f" of {literal(session, 20)}" if session is not None else "")
-        title += (f" at {literal(node, 20)}" if node is not None else "") + f" by {by}" * (by != "queue")
-        title += f" (the {_MOST_NAMED} fullest are named)" * (len(named) < len(used))
-        title += ": always empty" * (not len(used))
-        legend(ax, entries)
-    else:
-        title = f"Queue: {literal(names[0], 70)}"
+
+def _whose(node: str | None, session: str | None) -> str:
+    of = "" if session is None else f" of session {literal(session, 20)}"
+    return of + ("" if node is None else f" at {literal(node, 20)}")
+
+
+def _finish(ax: Axes, result: RunResult, title: str) -> None:
     label(ax, title, TIME, "queued (data units)")
     ax.set_xlim(0, max(result.rounds, 1))
     ax.set_ylim(bottom=0)
-    return ax
+    mark_changes(ax, result.scenario)
 
 
 def _grouped(result: RunResult, by: str, node: str | None, session: str | None) -> tuple[Floats, list[str]]:

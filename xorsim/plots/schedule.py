@@ -12,6 +12,7 @@ from xorsim.coding.code import Code
 from xorsim.errors import InputError, check_number
 from xorsim.network.parts import Link
 from xorsim.network.scenario import Scenario
+from xorsim.plots.changes import mark_changes
 from xorsim.plots.sources import HasCode, code_of, remarks
 from xorsim.plots.style import (
     KIND_COLOURS,
@@ -81,6 +82,7 @@ def plot_schedule(source: HasCode, ax: Axes | None = None, *, rounds: int | None
     if isinstance(source, RunResult):
         ax.locator_params(axis="x", integer=True, nbins=6)
         ax.ticklabel_format(axis="x", style="plain", useOffset=False)
+        mark_changes(ax, source.scenario)
     else:
         _mark_scenarios(ax, code_of(source))
     entries: list[tuple[Artist, str]] = [
