@@ -1,6 +1,7 @@
 """The `xorsim` command. Each module in `commands` has one function, `command`, named after the module."""
 
 import importlib
+import io
 import logging
 import pkgutil
 import sys
@@ -40,6 +41,8 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main(arguments: list[str] | None = None) -> None:
     """Run one command and exit: with 2 for bad input, and with 130 after Ctrl-C."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # for names that its encoding lacks
     log = logging.getLogger("xorsim")
     log.handlers = [console.LogHandler()]
     log.setLevel(logging.INFO)
