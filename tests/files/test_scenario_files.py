@@ -1,6 +1,9 @@
 """Scenario files: what they mean, that they survive saving, and what bad ones are told."""
 
 import json
+import os
+import subprocess
+import sys
 import unicodedata
 from dataclasses import replace
 
@@ -287,7 +290,7 @@ def test_the_star_keeps_only_its_hub_and_overhearing_links():
 def test_list_shows_every_bundled_scenario(capsys):
     listed = json.loads(xorsim(capsys, "list", "--json")[1])["scenarios"]
     names = {"butterfly", "cross", "detour", "reverse-carpooling", "star", "two-way-relay"}
-    names |= {"cross-overhearing", "star-3", "wheel"}
+    names |= {"cross-overhearing", "lossy-base-station", "star-3", "wheel"}
     assert {entry["name"] for entry in listed} == names
     assert all(s.description and all(s.positions) and s.positions for s in bundled_scenarios().values())
 
@@ -299,6 +302,15 @@ def test_check_counts_the_model(capsys):
     routed = json.loads(xorsim(capsys, "check", "butterfly", "--no-coding", "--json")[1])
     assert near["radius"] == 1
     assert routed["moves"] <= near["moves"] < full["moves"]
+
+
+def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    save_scenario(replace(EXPECTED, name="Zürich"), tmp_path / "s.yaml")
+    command = [sys.executable, "-m", "xorsim", "check", tmp_path / "s.yaml"]
+    done = subprocess.run(
+        command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, capture_output=True, check=True
+    )
+    assert rb"Z\xfcrich is a valid scenario." in done.stdout
 
 
 def test_check_accepts_no_sessions_and_refuses_a_missing_file(capsys, tmp_path):
