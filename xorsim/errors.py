@@ -63,4 +63,5 @@ def check_number(
         ("at most", most, float.__gt__),
     ):
         if bound is not None and broken(number, float(bound)):
-            raise InputError(f"{what} must be {wording} {bound:g}, not {number:g}.", where)
+            shown = f"{number:g}" if float(f"{number:g}") == number else repr(number)
+            raise InputError(f"{what} must be {wording} {bound:g}, not {shown}.", where)

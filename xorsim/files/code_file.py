@@ -93,7 +93,7 @@ def load_code(path: str | os.PathLike[str]) -> Code:
 def holds_code(path: str | os.PathLike[str]) -> bool:
     """Whether this is a saved code, or a folder with one, and so not a scenario."""
     file = _file(path)
-    if not file.is_file() or file.suffix.lower() in (".yaml", ".yml"):
+    if not file.is_file() or file.suffix.lower() in (".yaml", ".yml", ".gz"):
         return False
     return file.name == CODE or bool(re.search(r'"kind"\s*:\s*"code"', read_text(file, MAX_BYTES)))
 

@@ -18,7 +18,7 @@ from xorsim.network.scenario import Scenario
 __all__ = ["bundled_scenarios", "load_scenario", "save_scenario", "scenario_from_dict", "scenario_to_dict"]
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_TOPOLOGY_SUFFIXES = (".gml", ".graphml", ".xml", ".csv", ".tsv", ".txt", ".edges", ".edgelist")
+_TOPOLOGY_SUFFIXES = (".gml", ".graphml", ".xml", ".csv", ".tsv", ".txt", ".edges", ".edgelist", ".k7", ".gz")
 
 
 def _bundled_files() -> dict[str, Path]:
@@ -35,6 +35,8 @@ def bundled_scenarios() -> dict[str, Scenario]:
 def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     """The scenario in a YAML or JSON file or, if there is no such file, the bundled one of that name."""
     path = _located(os.fspath(source))
+    if _is_packed_topology(path):
+        raise _foreign(path)
     text = read_text(path)
     try:
         content = parse(text)
@@ -52,6 +54,12 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
         return scenario_from_dict(content, name=path.stem)
     except InputError as error:
         raise in_file(path, error, line_of(text, error.where)) from None
+
+
+def _is_packed_topology(path: Path) -> bool:
+    """Whether this is a file such as trace.k7.gz, which the importer reads without unpacking."""
+    inner = Path(path.stem).suffix.lower()
+    return path.suffix.lower() == ".gz" and inner in _TOPOLOGY_SUFFIXES and path.is_file()
 
 
 def _foreign(path: Path) -> InputError:

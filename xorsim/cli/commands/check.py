@@ -53,6 +53,9 @@ def _check_scenario(file: str, given: dict[str, Any], json: bool) -> None:
         return
     console.say(f"{check.name} is a valid scenario.", "bold")
     rows = {"medium": check.medium, "nodes": check.nodes, "links": check.links, "sessions": check.sessions}
+    if scenario.is_lossy:
+        chances = scenario.delivery[scenario.hears]
+        rows["delivery"] = " to ".join(dict.fromkeys(f"{p:g}" for p in (chances.min(), chances.max())))
     if check.moves is not None:
         reach = "unrestricted" if check.radius is None else f"restricted to radius {check.radius}"
         reach = f"next-hop codes of width {check.width}" if check.codes == "next-hop" else reach

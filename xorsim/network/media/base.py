@@ -70,8 +70,8 @@ class Medium(Part):
         for sender, receiver, chance, where in self.deliveries(network):
             if (earlier := stated.setdefault((sender, receiver), chance)) != chance:
                 raise InputError(
-                    f"The delivery from '{sender}' to '{receiver}' is {earlier:g} in one entry and "
-                    f"{chance:g} in another. Give all entries between them the same.",
+                    f"The delivery from '{sender}' to '{receiver}' is {earlier:.15g} in one entry and "
+                    f"{chance:.15g} in another. Give them the same; an entry that states none has 1.",
                     where,
                 )
             delivery[network.index[sender], network.index[receiver]] = chance
