@@ -86,7 +86,7 @@ def test_experiments_are_averaged_with_a_note(read):
     for text in (
         "--where experiment=7700",
         "column 6 as the delivery from column 4",
-        "1 one-way link with a",
+        "Dropped 1 below 0.0001",
     ):
         assert text in said(imported)
 
@@ -109,6 +109,7 @@ def test_zeros_count_in_a_traces_means_and_a_mean_of_zero_is_no_link(read, saved
     assert (imported.format, imported.scenario.name) == ("k7", "cellar")
     assert deliveries(imported) == {"0>1": 0.525, "1>0": 0.7}
     assert "No link is left for 1 node: '2'" in said(imported)
+    assert "with a delivery of 0." in said(imported)
     assert deliveries(read(saved(TRACE), where="channel=26")) == {"0>1": 0.25}
 
 
@@ -220,6 +221,32 @@ def test_positions_are_joined_by_name(read, places, names):
     first, second, third = imported.scenario.positions
     assert (first[1] - second[1], third) == (pytest.approx(111.2, abs=0.1), None)
     assert "no position for 1 node: '33'" in said(imported)
+
+
+def test_related_choices_share_a_note(read):
+    places = "32,42.3601,-71.0901\n31,42.3611,-71.0901\n"
+    notes = read(SURVEY, places, columns=SURVEY_COLUMNS, min_delivery=0.5).notes
+    for together in (
+        ("Kept 3 one-way links", "Dropped 2 below 0.5."),
+        ("positions of 2 nodes", "no position for 1 node"),
+        ("latitude and longitude", "rojected"),
+        ("--medium protocol", "--capacity 1", "--no-measured"),
+    ):
+        (note,) = (note for note in notes if any(text in note for text in together))
+        assert all(text in note for text in together)
+
+
+@pytest.mark.parametrize(
+    ("options", "assumed"),
+    [
+        ({"capacity": 11}, ["Assumed --medium protocol"]),
+        ({"medium": "tdma"}, ["Assumed --capacity 1"]),
+        ({"medium": "tdma", "capacity": 11}, []),
+    ],
+)
+def test_only_what_no_option_gives_is_called_assumed(read, options, assumed):
+    notes = read(SURVEY, columns=SURVEY_COLUMNS, **options).notes
+    assert [note.split(" for ")[0] for note in notes if note.startswith("Assumed")] == assumed
 
 
 def test_columns_and_filters_serve_a_table_of_positions(read):

@@ -38,17 +38,18 @@ def averaged(
         fix = "Lower --min-delivery." if least and any(means.values()) else "Check the column and its scale."
         raise InputError(f"No link has a delivery of {floor:g}; the best has {max(means.values()):g}. {fix}")
     dead = sum(mean == 0 for mean in means.values())
-    if dead:
-        notes.append(f"Dropped {counted(dead, 'one-way link')} with a delivery of 0.")
+    dropped = [f"{dead:,} with a delivery of 0"] * bool(dead)
     if weak := len(means) - len(kept) - dead:
         reason = "" if floor == least else ", the least that a scenario can hold"
-        notes.append(f"Dropped {counted(weak, 'one-way link')} with a delivery below {floor:g}{reason}.")
+        dropped.append(f"{weak:,} below {floor:g}{reason}")
     notes.append(
         f"Kept {counted(len(kept), 'one-way link')}, with deliveries from {min(kept.values()):.3g} to "
         f"{max(kept.values()):.3g}."
     )
+    if dropped:
+        notes[-1] += f" Dropped {' and '.join(dropped)}."
     if least is None and (faint := sum(mean < _WEAK for mean in kept.values())):
-        notes[-1] += f" --min-delivery {_WEAK:g} would drop {faint:,} of them."
+        notes[-1] += f" --min-delivery {_WEAK:g} would drop {faint:,} {'more' if dropped else 'of them'}."
     edges = []
     for arc, mean in kept.items():
         stated = [c for m in measured[arc] if (c := stated_capacity(m.edge, capacity_key)) is not None]

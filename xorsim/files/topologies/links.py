@@ -84,6 +84,11 @@ def capacity_key(topology: Topology, attribute: str | None) -> str:
     return attribute.lower()
 
 
+def has_unit_capacities(topology: Topology, key: str) -> bool:
+    """Whether the links are measured and state no capacity, so that theirs is 1 unless the user gives one."""
+    return topology.measured and all(stated_capacity(edge, key) is None for edge in topology.edges)
+
+
 def _own_attributes(topology: Topology) -> list[str]:
     return [key for key in topology.attribute_names() if key not in ("source", "target", "id", "key")]
 
@@ -93,8 +98,8 @@ def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None
     known = [capacity for capacity in stated if capacity is not None]
     lacking = [edge for edge, capacity in zip(edges, stated, strict=True) if capacity is None]
     others = f" The others have {min(known):g} to {max(known):g}." if known else ""
-    if lacking and default is None and topology.measured and not known:
-        default = 1.0
+    if default is None and has_unit_capacities(topology, key):
+        return [1.0] * len(edges)
     if lacking and default is None:
         present = [name for name in _own_attributes(topology) if name != key and not quantity_of(name)]
         numeric = [name for name in present if _holds_number(lacking[0], name)]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from xorsim.errors import InputError, check_choice, check_number
-from xorsim.files.topologies.links import links_of
+from xorsim.files.topologies.links import capacity_key, has_unit_capacities, links_of
 from xorsim.files.topologies.places import COORDINATES, positions_of, radio
 from xorsim.files.topologies.topology import Topology, counted, some
 from xorsim.network.geometry import distances, links_within
@@ -91,11 +91,8 @@ def network_of(topology: Topology, names: dict[str, str], options: NetworkOption
         ends = [(index[link.sender], index[link.receivers[0]]) for link in links if link.capacity]
         pairs = np.array(ends, dtype=int).reshape(-1, 2)
 
-    if topology.measured and not options.medium:
-        notes.append(
-            "Chose the protocol medium for the measured links. --medium names another, and --no-measured "
-            "leaves the measurements out."
-        )
+    if topology.measured:
+        _note_assumed(topology, options)
     linked = set(pairs.ravel().tolist())
     if topology.measured and (alone := [name for i, name in enumerate(nodes) if i not in linked]):
         notes.append(f"No link is left for {counted(len(alone), 'node')}: {some(alone)}.")
@@ -107,6 +104,17 @@ def network_of(topology: Topology, names: dict[str, str], options: NetworkOption
         links=tuple(link for link in links if {link.sender, *link.receivers} <= staying),
         medium=medium,
     )
+
+
+def _note_assumed(topology: Topology, options: NetworkOptions) -> None:
+    """Say what the measured links were given that neither the file nor an option states."""
+    assumed = [] if options.medium else ["--medium protocol"]
+    key = capacity_key(topology, options.capacity_attribute)
+    if options.capacity is None and has_unit_capacities(topology, key):
+        assumed.append("--capacity 1")
+    if assumed:
+        way_out = "" if options.medium else " --no-measured leaves the measurements out."
+        topology.notes.append(f"Assumed {' and '.join(assumed)} for the measured links.{way_out}")
 
 
 def _kept_nodes(count: int, pairs: Any, only_largest: bool, notes: list[str]) -> list[int]:

@@ -35,23 +35,26 @@ def positions_of(topology: Topology, asked: str | None, needed: bool) -> list[Po
         )
     if len(missing) == len(nodes):
         return [None] * len(nodes)
-    if missing:
+    if missing and not topology.joined:
         notes.append(f"Found no position for {counted(len(missing), 'node')}: {some(missing)}.")
     kind = topology.coordinates if topology.stated else asked or topology.coordinates
     if kind is None and needed:
         raise InputError(
             f"The unit of the positions is unclear: {topology.doubt or 'none is stated'}. Use {_CHOOSE}."
         )
+    guessed = not topology.stated and not asked
     if kind is None:
         notes.append(f"Kept the positions as they are, for drawing. To state their unit, use {_CHOOSE}.")
     elif topology.stated and asked and (asked == "metres") != (kind == "metres"):
         notes.append(f"Ignored --coordinates, as the file says that it holds {COORDINATES[kind]}.")
-    elif not topology.stated and not asked:
+    elif guessed:
         reason = f" ({topology.doubt})" if topology.doubt else ""
-        notes.append(f"Took the positions for {COORDINATES[kind]}{reason}. If not, use {_CHOOSE}.")
+        projected = "" if kind == "metres" else ", and projected them to metres"
+        notes.append(f"Took the positions for {COORDINATES[kind]}{reason}{projected}. If not, use {_CHOOSE}.")
     if kind in (None, "metres"):
         return [node.point for node in nodes]
-    notes.append("Projected degrees to metres east and north of the network's centre.")
+    if not guessed:
+        notes.append("Projected degrees to metres east and north of the network's centre.")
     return _projected(nodes, latitude_first=kind == "latlon")
 
 

@@ -32,15 +32,16 @@ def join_positions(topology: Topology, file: Path, columns: Columns, asked: str 
     except InputError as error:
         raise in_file(file, error) from None
     replaced = " in place of the network's own" if any(node.point for node in topology.nodes) else ""
-    topology.notes.append(
-        f"Took the positions of {counted(len(matched), 'node')} from {file.name}{replaced}."
-    )
+    took = f"Took the positions of {counted(len(matched), 'node')} from {file.name}{replaced}."
+    if missing := [node.name or node.id for node in topology.nodes if node.id not in matched]:
+        took += f" It has no position for {counted(len(missing), 'node')}: {some(missing)}."
+    topology.notes.append(took)
     used = {row.name for row in table.nodes}
     if others := [name for name in rows if name not in used]:
         notes.append(f"Left out {counted(len(others), 'node')} that the network lacks: {some(others)}.")
     topology.notes += [f"{file.name}: {note}" for note in notes + table.notes]
     topology.nodes = [replace(node, point=points.get(node.id)) for node in topology.nodes]
-    topology.coordinates, topology.stated = "metres", True
+    topology.coordinates, topology.stated, topology.joined = "metres", True, True
 
 
 def _row_of(node: Node, rows: dict[str, Node]) -> Node | None:

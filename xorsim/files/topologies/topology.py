@@ -58,6 +58,7 @@ class Topology:
     `coordinates` is "metres", "latlon", "lonlat", or None for an unknown unit; `stated` is whether the file
     says so itself. If it leaves a doubt, `doubt` words it. `titles` says how messages refer to a column
     or attribute whose name here is not the file's. `measured` is whether its qualities become deliveries.
+    `joined` is whether the positions come from another file.
     """
 
     format: str
@@ -71,6 +72,7 @@ class Topology:
     capacity_hint: str = ""
     titles: dict[str, str] = field(default_factory=dict)
     measured: bool = False
+    joined: bool = False
     notes: list[str] = field(default_factory=list)
 
     @property
