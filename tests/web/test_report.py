@@ -42,6 +42,15 @@ def test_a_saved_run_replays_exactly(tmp_path, options):
     assert starts == pytest.approx(logged.start[(logged.start >= 180) & (logged.span > 1e-9)])
 
 
+def test_the_player_names_who_overhears_on_lossy_links():
+    result = run("lossy-base-station", rounds=300)
+    moves = player_data(result, replay(result, [201], 300))["moves"]
+    words = {move["words"]: len(move["legs"]) for move in moves}
+    assert words["base sends news to alice, and bob overhears"] == 2
+    assert words["base sends music to bob, and alice overhears"] == 2
+    assert "xor" in {result.timeline.kinds[kind] for kind in result.timeline.kind}
+
+
 def test_a_replay_that_differs_says_so():
     result = ran(RELAY)
     changed = replace(result, scenario=result.scenario.scaled(0.5))

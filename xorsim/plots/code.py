@@ -66,9 +66,11 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     loads, ties = _loads(flows, scenario)
     most = max((load.rate for load in loads.values()), default=0.0)
     faint = _FAINT_IN_A_RUN if isinstance(source, RunResult) else _FAINT
-    drawn = {leg: load for leg, load in loads.items() if load.rate >= faint * most}
+    # The repeats on one weak link can dwarf all the data that gets through.
+    least = faint * (min(most, max(code.rates, default=most)) if scenario.is_lossy else most)
+    drawn = {leg: load for leg, load in loads.items() if load.rate >= least}
     ties = [seen for tie in ties if len(seen := tuple(leg for leg in tie if leg in drawn)) > 1]
-    coding, decoding = _coders_and_decoders(flows, scenario, faint * most)
+    coding, decoding = _coders_and_decoders(flows, scenario, least)
 
     # Wide XORs can need so much overhearing that it would hide the data's own way.
     overheard = {leg for leg in drawn if leg[2] == "overheard"}
@@ -124,7 +126,8 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     if drawn:
         notes.append(f"Width shows rate, up to {most:.3g} data units a round.")
     if len(drawn) < len(loads):
-        notes[-1] += f" Flows under {faint:.0%} of that are left out."
+        limit = f"{least:.2g}" if scenario.is_lossy else f"{faint:.0%} of that"
+        notes[-1] += f" Flows under {limit} are left out."
     footnote(ax, [*notes, *chart.remarks])
     return ax
 

@@ -13,7 +13,8 @@ def legs(move: BestMove) -> list[Leg]:
     ends = move.origins if kind == "poison" and move.kind != "xor" else move.destinations
     found = [(sender, queue.node, kind if move.kind == "xor" else kind_of(queue.kind)) for queue in ends]
     if move.kind == "overhearing":
-        keepers = [ends[0].tag] if ends[0].tag else [node for node in ends[0].holders if node != sender]
+        # Holders do not name them all: on a lossy link, a copy may matter only if the receiver misses.
+        keepers = [ends[0].tag] if ends[0].tag else [n for n in move.link.receivers if n != ends[0].node]
         found += [(sender, node, "overheard") for node in keepers]
     return list(dict.fromkeys(found))
 
