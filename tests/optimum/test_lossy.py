@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import pytest
@@ -43,6 +44,20 @@ def test_a_base_station_meets_its_closed_form(losses, rates, method):
     assert_valid(optimum)
 
 
+def test_the_bundled_base_station_is_explained_with_what_arrives():
+    optimum = find_optimum("lossy-base-station")
+    assert (optimum.routing, optimum.coded) == pytest.approx((0.25, 0.3))
+    explanation = xorsim.explain_code(optimum.code)
+    for sentence in (
+        "Whatever is lost is sent again",
+        "base sends news to alice, and bob overhears it (0.4, of which alice gets 0.2 and bob gets 0.2).",
+        "alice decodes news with its copy of music (0.1).",
+    ):
+        assert sentence in str(explanation)
+    assert list(explanation.to_dict()) == ["rates", "transmissions", "xors", "uncoded", "schedule"]
+    assert "lost" not in str(xorsim.explain_code(find_optimum(base_station((0, 0))).code))
+
+
 def test_the_region_of_a_base_station_has_its_corner():
     region = xorsim.rate_region(base_station((0.5, 0.5)))
     assert [x for corner in region.coded for x in corner] == pytest.approx([0, 0.5, 0.3, 0.3, 0.5, 0])
@@ -80,6 +95,14 @@ def test_wide_xors_gain_by_holders_gathered_over_several_misses(monkeypatch):
     assert find_optimum(scenario).coded < narrowed.coded < whole.coded - 1e-5
     assert any("earlier ones" in note for note in narrowed.notes)
     assert not any("earlier ones" in note for note in whole.notes)
+    assert whole.exact and narrowed.proved and not narrowed.exact
+    assert "exact among the moves kept" in narrowed.verdict
+
+
+def test_a_network_with_too_many_moves_is_not_sent_to_the_papers_codes(monkeypatch):
+    monkeypatch.setattr(next_hop, "MAX_OUTCOMES", 1)
+    with pytest.raises(InputError, match=r"too many moves for this network\. Use fewer links\."):
+        find_optimum(base_station((0.5, 0.5)))
 
 
 @pytest.mark.parametrize("option", [{"codes": "paper"}, {"radius": 2}, {"overhearing": "published"}])
@@ -102,6 +125,21 @@ def test_the_checker_refuses_to_gain_a_holder_by_forgetting():
     forgetting = next(flow for flow in code.flows if flow.operation == "forgetting")
     backwards = replace(forgetting, inputs=forgetting.outputs, outputs=forgetting.inputs, rate=0.0)
     assert "finds a copy" in str(check_code(replace(code, flows=(*code.flows, backwards))))
+
+
+def test_the_checker_says_when_a_flow_has_too_many_listeners():
+    code = find_optimum(base_station((0.5, 0.5))).code
+    crowded = base_station([0.5] * 18)
+    flow = next(flow for flow in code.flows if flow.operation == "overhearing")
+    arrival = flow.outputs[0]
+    others = tuple(node for node in crowded.nodes[1:] if node != arrival.node)
+    flow = replace(flow, receivers=crowded.nodes[1:], outputs=(replace(arrival, holders=others),))
+    assert "over 16 nodes" in str(check_code(replace(code, scenario=crowded, rates=(0,) * 18, flows=(flow,))))
+
+
+def test_even_routes_are_saved_as_format_2(tmp_path):
+    xorsim.save_code(find_optimum(base_station((0.5, 0.5))).routing_code, tmp_path)
+    assert json.loads((tmp_path / "code.json").read_bytes())["format"] == 2
 
 
 def test_a_lossy_optimum_is_saved_whole(tmp_path):

@@ -19,6 +19,11 @@ def test_a_base_station_carries_more_than_routing_can(policy):
     assert any("expected share" in note for note in coded.notes)
 
 
+def test_losses_draw_nothing_from_the_seed():
+    first, second = (xorsim.run(base_station((0.5, 0.5)), load=0.9, rounds=100, seed=seed) for seed in (0, 1))
+    assert np.array_equal(first.trace.by_node, second.trace.by_node) and first.backlog > 0
+
+
 @pytest.mark.parametrize("seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(1, 8))])
 @pytest.mark.parametrize("model", MEDIA)
 def test_random_networks_carry_their_load_and_lose_no_data(model, seed):

@@ -1,8 +1,8 @@
 """What a code does, as data and in words."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from xorsim.coding.flows import Flow, TimeShare, count_transmissions
@@ -23,7 +23,8 @@ class Step:
     remedy        sends `session`'s remedy, which is a copy of the other session's data
     decoding      recovers `session`'s data
 
-    An XOR of over two sessions branches to a receiver for each, in the order of its sessions.
+    An XOR of over two sessions branches to a receiver for each, in the order of its sessions. On lossy links
+    `rate` counts every transmission, and a decoding only those that arrive.
     """
 
     operation: str
@@ -52,10 +53,12 @@ class Explanation:
     xors: tuple[Xor, ...]
     uncoded: tuple[Step, ...]
     schedule: tuple[TimeShare, ...]
+    # By sender and receiver, for the links that lose something.
+    _delivery: Mapping[tuple[str, str], float] = field(default_factory=dict, repr=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The same as plain data, for JSON."""
-        return asdict(self)
+        return {key: value for key, value in asdict(self).items() if key != "_delivery"}
 
     def __str__(self) -> str:
         return "\n\n".join("\n  ".join([title, *lines]) for title, lines in self._sections())
@@ -66,14 +69,22 @@ class Explanation:
     def _sections(self) -> Iterator[tuple[str, list[str]]]:
         rates = ", ".join(f"{name} at {rate:.4g}" for name, rate in self.rates.items())
         coding = "" if self.xors else " Nothing is coded."
-        yield f"The code carries {rates}, with {self.transmissions:.4g} transmissions a round.{coding}", []
+        losses = " Whatever is lost is sent again, and every try counts." * bool(self._delivery)
+        sent = f"{self.transmissions:.4g} transmissions a round"
+        yield f"The code carries {rates}, with {sent}.{coding}{losses}", []
         for xor in self.xors:
             title = f"{xor.node} XORs {xor_of(xor.sessions)} at rate {xor.rate:.4g}:"
             yield title, [_sentence(step, xor.sessions) for step in xor.steps]
         if self.uncoded:
-            yield "Uncoded:", [_sentence(step, ()) for step in self.uncoded]
+            yield "Uncoded:", [_sentence(step, (), self._arrivals(step)) for step in self.uncoded]
         if self.schedule:
             yield "Schedule (share of time: links at their rates):", [_slot(part) for part in self.schedule]
+
+    def _arrivals(self, step: Step) -> str:
+        """How much of an uncoded hop each receiver gets, if any of them loses some."""
+        shares = [self._delivery.get((step.node, node), 1.0) for node in step.receivers]
+        got = [f"{node} gets {step.rate * p:.4g}" for node, p in zip(step.receivers, shares, strict=True)]
+        return f", of which {listed(got)}" if min(shares) < 1 else ""
 
 
 def listed(names: Sequence[str]) -> str:
@@ -135,7 +146,14 @@ def explain_flows(
             for step in _downstream([hop for hop in hops if hop.session == name], sources[name])
         ),
         schedule=schedule,
+        _delivery=_lossy_links(scenario, flows),
     )
+
+
+def _lossy_links(scenario: Scenario, flows: Sequence[Flow]) -> dict[tuple[str, str], float]:
+    pairs = ((flow.node, receiver) for flow in flows for receiver in flow.receivers)
+    delivery = {(a, b): scenario.delivery.item(scenario.index[a], scenario.index[b]) for a, b in pairs}
+    return {pair: chance for pair, chance in delivery.items() if 0 < chance < 1}
 
 
 def _uncoded_step(flow: Flow) -> Step:
@@ -175,7 +193,7 @@ def _in_story_order(steps: list[Step], coder: str) -> tuple[Step, ...]:
     return tuple(sorted(_downstream(steps, coder), key=lambda step: stages.index(step.operation)))
 
 
-def _sentence(step: Step, sessions: tuple[str, ...]) -> str:
+def _sentence(step: Step, sessions: tuple[str, ...], arrivals: str = "") -> str:
     own, others = step.session, [name for name in sessions if name != step.session]
     to, *also = step.receivers or ("",)
     branches = [f"to {node} for {name}" for node, name in zip(step.receivers, (own, *others), strict=False)]
@@ -195,7 +213,7 @@ def _sentence(step: Step, sessions: tuple[str, ...]) -> str:
         "remedy": f"sends {to} the remedy for {own}, a {copies_of(others)}",
         "decoding": f"decodes {own} with its {copies_of(others)}",
     }[step.operation]
-    return f"{step.node} {action} ({step.rate:.4g})."
+    return f"{step.node} {action} ({step.rate:.4g}{arrivals})."
 
 
 def _slot(part: TimeShare) -> str:

@@ -30,6 +30,8 @@ from xorsim.network.scenario import Scenario
 MAX_PARTS, MAX_ENTRIES = 400_000, 40_000_000
 # The most outcomes of lossy moves, and the most that keeping earlier holders may add.
 MAX_OUTCOMES, _KEEPING_OUTCOMES = 2_000_000, 8_000
+# How the note starts that says so, if that limit leaves moves out.
+_NARROWED = "To keep the moves few, data that misses its receiver and gains holders keeps "
 
 _Nodes = tuple[int, ...]
 
@@ -93,6 +95,11 @@ def widest_that_fits(scenario: Scenario, most: int, entries: int = MAX_ENTRIES) 
         ):
             return width - 1
     return most
+
+
+def is_narrowed(notes: Iterable[str]) -> bool:
+    """Whether a result with these notes comes from a table that lacks some moves of its class."""
+    return any(note.startswith(_NARROWED) for note in notes)
 
 
 def receptions(listeners: Sequence[int], delivery: Sequence[float]) -> list[tuple[_Nodes, float]]:
@@ -192,9 +199,8 @@ class _MoveMaker:
             outcomes += sum(math.comb(holders, kept + 1) * each for holders, each in sizes)
             if outcomes > _KEEPING_OUTCOMES:
                 return kept, (
-                    "To keep the moves few, data that misses its receiver and gains holders keeps "
-                    f"{f'at most {kept}' if kept else 'none'} of its earlier ones. Codes that keep them all "
-                    "may do slightly better.",
+                    f"{_NARROWED}{f'at most {kept}' if kept else 'none'} of its earlier ones. "
+                    "Codes that keep them all may do slightly better.",
                 )
         return needed, ()
 

@@ -76,9 +76,8 @@ class Problem:
             try:
                 self._table = build_next_hop_table(scenario, settings.width)
             except InputError as error:
-                raise InputError(
-                    str(error).replace("`coding=False`", '`codes="paper"`'), error.where
-                ) from None
+                fix = "" if scenario.is_lossy else '`codes="paper"`, or '
+                raise InputError(str(error).replace("`coding=False`, or ", fix), error.where) from None
             if self._written:
                 check_size(self._table)
             self.channel = self._table.channel

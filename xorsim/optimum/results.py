@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from xorsim.coding.code import Code
+from xorsim.coding.next_hop import is_narrowed
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
 
@@ -82,8 +83,8 @@ class Optimum:
 
     @property
     def exact(self) -> bool:
-        """Whether the figures are proved optimal for their class of codes, with no limit on the radius."""
-        return self.proved and self.radius is None
+        """Whether the figures are proved optimal for their class of codes, with no move left out."""
+        return self.proved and self.radius is None and not is_narrowed(self.notes)
 
     @property
     def feasible(self) -> bool:
@@ -137,7 +138,8 @@ class Optimum:
     @property
     def verdict(self) -> str:
         """The gain, and how far it is proved, in a sentence."""
-        proof = f"exact within radius {self.radius}" if self.proved else "between lower bounds"
+        limit = "among the moves kept" if self.radius is None else f"within radius {self.radius}"
+        proof = f"exact {limit}" if self.proved else "between lower bounds"
         return f"Coding gain {self.gain:.4g}{class_phrase(self)} ({'exact' if self.exact else proof})."
 
     def _repr_html_(self) -> str:
