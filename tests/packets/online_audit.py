@@ -13,16 +13,21 @@ def audited(source, **options):
     """Run, check the whole log, and return the result and the log."""
     events = []
     result = send_packets(source, on_event=events.append, **options)
+    audit(result, events)
+    return result, events
+
+
+def audit(result, events):
+    """Raise AssertionError, or KeyError for bytes or a packet that a node never had."""
     check_bytes([event for event in events if event.action not in ("miss", "abort")])
     check_custody(result, events)
     check_air(result, events)
     check_counts(result, events)
     check_hops(result)
-    return result, events
 
 
 def check_custody(result, events):
-    """One node at a time has a packet to send. A decoder uses only copies that it has not been told to drop."""
+    """One node at a time has a packet to send. A decoder uses no copy that it was told to drop."""
     sinks = {session.name: session.sink for session in result.scenario.sessions}
     at, copies, missed, repeats = {}, set(), set(), 0
     for i, event in enumerate(events):
@@ -36,6 +41,7 @@ def check_custody(result, events):
             missed.difference_update(packets)
             copies.update((node, packet) for packet in packets)
             if len(packets) == 1 and not _misses(events, i):
+                assert event.receivers
                 at[packets[0]] = event.receivers[0]
         elif event.action == "miss":
             missed.add(packets[0])
@@ -54,7 +60,7 @@ def check_custody(result, events):
 
 
 def check_air(result, events):
-    """Each packet is sent in full, over working links, and what is on the air at once is a transmit scenario."""
+    """Each packet is sent in full over working links, and those on the air form a transmit scenario."""
     scenario, sent, stretches = result.scenario, defaultdict(float), []
     for i, event in enumerate(events):
         key = event.node, event.packets
