@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import pytest
 
-from tests.networks import CASES, case
+from tests.networks import CASES, base_station, case
 from xorsim.cli import main
 from xorsim.errors import InputError
 from xorsim.files.packet_folder import load_packets, packet_log, save_packets
+from xorsim.files.scenario_file import save_scenario
 from xorsim.packets.send import send_packets
 
 RELAY = str(CASES / "two-way-relay.yaml")
@@ -58,6 +59,39 @@ def test_text_files_story_and_log(packets, tmp_path):
         assert sum(row["action"] == "deliver" for row in csv.DictReader(file)) == 33
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"forwarding": "backpressure", "policy": "exponential", "service": "lifo", "message_loss": 0.1},
+        {"forwarding": "backpressure", "message_delay": 2, "scheduler": "greedy"},
+        {"forwarding": "cope", "copy_lifetime": 50, "width": 3},
+    ],
+)
+def test_online_options_reach_the_run(packets, settings):
+    flags = [word for name, value in settings.items() for word in (f"--{name.replace('_', '-')}", str(value))]
+    summary = json.loads(packets(RELAY, "--load", "0.6", "--rounds", "1000", "--json", *flags).out)
+    assert {name: summary[name] for name in settings} == settings
+    for session in summary["sessions"]:
+        assert [session["offered"], session["throughput"]] == pytest.approx([0.2, 0.2], rel=0.03)
+        assert len(session["hops"]) >= 2 and session["retransmissions"] == 0
+
+
+def test_a_lossy_online_run_shows_its_hops_and_logs_its_misses(packets, tmp_path):
+    save_scenario(base_station((0.5, 0.5)), tmp_path / "base.yaml")
+    options = "--load", "0.9", "--rounds", "300", "--hops", "--story", "--out", "out", "--events", "log.csv"
+    printed = packets("base.yaml", "--forwarding", "backpressure", *options).out
+    assert all(words in printed for words in ("resent", "base -> user1", "base XORs", "back-pressure"))
+    with (tmp_path / "log.csv").open(encoding="utf-8") as file:
+        misses = sum(row["action"] == "miss" for row in csv.DictReader(file))
+    result = load_packets(tmp_path / "out")
+    assert 0 < result.retransmissions <= misses <= result.retransmissions + result.in_flight
+
+
+def test_cope_without_coding_is_called_routing(packets):
+    printed = packets(RELAY, "--forwarding", "cope", "--no-coding", "--load", "0.5", "--rounds", "100").out
+    assert "Forwarded by shortest-path routing" in printed and "resent" not in printed
+
+
 def test_a_saved_code_runs_alone_or_with_its_scenario(packets):
     packets(RELAY, "--rounds", "10", "--out", "out")
     for arguments in (["out"], ["out/code.json"], [RELAY, "--code", "out", "--load", "0.9"]):
@@ -75,7 +109,12 @@ def test_a_saved_code_runs_alone_or_with_its_scenario(packets):
         (["--events", "taken.csv"], "already exists"),
         (["--events", "new.csv", "--hold", "-1"], "hold"),
         (["--events", "out/summary.json", "--out", "out"], "clash"),
+        (["--events", "out/hops.csv", "--out", "out"], "clash"),
         (["--out", "."], "already exists"),
+        (["--forwarding", "flooding"], "backpressure"),
+        (["--service", "lifo", "--out", "out"], "--forwarding backpressure"),
+        (["--forwarding", "cope", "--hold", "3", "--events", "new.csv"], "--forwarding code"),
+        (["--forwarding", "backpressure", "--copy-lifetime", "9"], "--forwarding cope"),
     ],
 )
 def test_bad_input_changes_no_file(packets, tmp_path, options, message):
