@@ -1,7 +1,8 @@
 """COPE: fixed shortest paths, one output queue at each node, and an XOR whenever one is at hand."""
 
 from collections import defaultdict
-from functools import cache, lru_cache
+from collections.abc import Sequence
+from functools import lru_cache
 from itertools import count
 
 import numpy as np
@@ -16,6 +17,7 @@ from xorsim.packets.stage import PacketStage
 WINDOW = 64
 # How long a copy is kept by default, in typical packet times.
 COPY_LIFETIME = 2_000.0
+_REMEMBERED_LINKS = 16_384
 
 
 class Cope(Forwarding):
@@ -32,7 +34,7 @@ class Cope(Forwarding):
     def __init__(self, stage: PacketStage, channel: Channel, width: int) -> None:
         super().__init__(stage, channel.for_fading())
         self._width, self._lifetime = width, stage.settings.copy_lifetime or 0.0
-        self._is_wired, self._peak = channel.scenario.medium.is_wired, channel.peak
+        self._is_wired, self._peak = channel.scenario.medium.is_wired, channel.peak.tolist()
         self._next_hop: list[list[int]] = self.paths.next_node.tolist()
         self._neighbours = [np.flatnonzero(row).tolist() for row in channel.scenario.hears]
         self._places, self._place = count(), dict[Packet, int]()
@@ -40,19 +42,20 @@ class Cope(Forwarding):
         self._offers: dict[int, tuple[int, ...]] = {}  # by link, the next hops whose heads it would send
         self._offered: dict[int, list[int]] = defaultdict(list)  # each node's links among those
         self._begun: dict[int, Transmission] = {}  # by link
+        self._unfinished = [0] * len(self.nodes)  # how many of those are each node's
         self._waits_from: dict[int, float] = {}  # for each node that has packets
         self._stale: set[int] = set()
         self._up = np.ones(len(channel), dtype=bool)
-        self._link_to = cache(self._find_link)
+        self._link_to = lru_cache(_REMEMBERED_LINKS)(self._find_link)
         self._reached = lru_cache(0 if channel.scenario.fading_rounds else 1024)(self._find_reached)
 
     def weights(self) -> Floats:
         for node in self._stale:
             self._make_offers(node)
         self._stale.clear()
-        weights, now, ends = np.zeros(len(self.channel)), self._env.now + self.packet_time, self.channel.ends
+        weights, now, ends = np.zeros(len(self._peak)), self._env.now + self.packet_time, self.channel.ends
         for link in (*self._offers, *self._begun):
-            weights[link] = (now - self._waits_from[ends[link][0]]) / self._peak.item(link)
+            weights[link] = (now - self._waits_from[ends[link][0]]) / self._peak[link]
         return weights
 
     def start(self, link: int) -> Transmission | None:
@@ -62,13 +65,14 @@ class Cope(Forwarding):
         queues, offer = self.nodes[node].queues, self._offers[link]
         if not queues[offer[0]]:
             return None  # Another wire has taken the packet.
-        next_hops = self._decodable(node, [b for b in offer if queues[b]])
+        next_hops = self._decodable(node, offer[0], offer)
         listeners: tuple[int, ...] = ()
         if len(next_hops) == 1 and self._width > 1:
             heard_by = self._neighbours[node] if self.channel.derived else receivers
             listeners = tuple(b for b in heard_by if b != next_hops[0])
         packets = [queues[b].popleft() for b in next_hops]
         self._begun[link] = self._transmission(link, packets, next_hops, list(next_hops), listeners)
+        self._unfinished[node] += 1
         self._stale.add(node)
         return self._begun[link]
 
@@ -77,14 +81,16 @@ class Cope(Forwarding):
 
     def listen(self, on_air: dict[int, Transmission]) -> None:
         """A neighbour overhears a packet only if it could take it at that rate from start to end."""
-        if self.channel.derived and any(sending.listeners for sending in on_air.values()):
-            reached = self._reached(tuple(sending.sender for sending in on_air.values()))
-            for sending in on_air.values():
+        reached = None
+        for sending in on_air.values():
+            if sending.listeners and self.channel.derived:
+                reached = reached or self._reached(tuple(other.sender for other in on_air.values()))
                 sender, least = sending.sender, sending.rate * (1 - 1e-9)
                 sending.listeners = tuple(b for b in sending.listeners if reached[sender, b] >= least)
 
     def finish(self, sending: Transmission) -> None:
         del self._begun[sending.link]
+        self._unfinished[sending.sender] -= 1
         self._waits_from[sending.sender] = self._env.now
         self._stale.add(sending.sender)
         super().finish(sending)
@@ -137,37 +143,45 @@ class Cope(Forwarding):
         for link in self._offered.pop(node, ()):
             del self._offers[link]
         queues = self.nodes[node].queues
-        heads = sorted((b for b in queues if queues[b]), key=lambda b: self._place[queues[b][0]])
-        is_sending = any(sending.sender == node for sending in self._begun.values())
+        heads = [b for b, queue in queues.items() if queue]
+        if len(heads) > 1:
+            heads.sort(key=lambda b: self._place[queues[b][0]])
+        is_sending = self._unfinished[node] > 0
         if not heads and not is_sending:
             del self._waits_from[node]
         for first in heads if self._is_wired else heads[: not is_sending]:
-            next_hops = self._decodable(node, [first, *(b for b in heads if b != first)])
-            if (link := self._link_to(node, frozenset(next_hops))) not in self._offers:
+            next_hops = self._decodable(node, first, heads)
+            if (link := self._link_to(node, next_hops)) not in self._offers:
                 self._offers[link] = next_hops
                 self._offered[node].append(link)
 
-    def _decodable(self, node: int, heads: list[int]) -> tuple[int, ...]:
-        """The first of these next hops, and each later one whose packet can join the XOR."""
-        queues, now, chosen = self.nodes[node].queues, self._env.now, heads[:1]
+    def _decodable(self, node: int, first: int, others: Sequence[int]) -> tuple[int, ...]:
+        """The first next hop, and each of the others in turn whose packet can join the XOR."""
+        queues = self.nodes[node].queues
+        chosen: tuple[int, ...] = (first,)
+        for b in others:
+            if b != first and len(chosen) < self._width and queues[b] and self._can_join(node, b, chosen):
+                link = self._link_to(node, (*chosen, b))
+                if link >= 0 and self._up[link]:
+                    chosen += (b,)
+        return chosen
 
-        def holds(b: int, other: int) -> bool:
-            return self._expiry[b].get(queues[other][0], now) > now
+    def _can_join(self, node: int, b: int, chosen: tuple[int, ...]) -> bool:
+        """Whether next hop `b` holds the packets for those chosen, and they hold the one for it."""
+        queues, expiry, now = self.nodes[node].queues, self._expiry, self._env.now
+        for other in chosen:
+            if expiry[b].get(queues[other][0], now) <= now or expiry[other].get(queues[b][0], now) <= now:
+                return False
+        return True
 
-        for b in heads[1:]:
-            if len(chosen) < self._width and all(holds(b, other) and holds(other, b) for other in chosen):
-                link = self._link_to(node, frozenset([*chosen, b]))
-                chosen += [b] * bool(link >= 0 and self._up[link])
-        return tuple(chosen)
-
-    def _find_link(self, node: int, next_hops: frozenset[int]) -> int:
+    def _find_link(self, node: int, next_hops: tuple[int, ...]) -> int:
         """The fastest link, working if possible, that reaches these nodes, or -1."""
         channel = self.channel
         if channel.derived:
             return channel.index[node, tuple(sorted(next_hops))]
         links = range(*channel.arrays.link_start[node : node + 2])
         return max(
-            (e for e in links if next_hops.issubset(channel.ends[e][1])),
+            (e for e in links if set(next_hops).issubset(channel.ends[e][1])),
             key=lambda e: (self._up[e], self._peak[e], len(channel.ends[e][1])),
             default=-1,
         )

@@ -90,8 +90,9 @@ class PacketScheduler:
                 weights *= self._up
         chosen = checked_choice(self._scheduler, weights, self._channel)
         rates = dict(zip(chosen.links.tolist(), chosen.rates.tolist(), strict=True))
-        for link in [link for link, sending in on_air.items() if rates.get(link) != sending.rate]:
-            self._interrupt(on_air[link], rates.get(link, 0.0), now)
+        for link, sending in list(on_air.items()):
+            if (rate := rates.get(link, 0.0)) != sending.rate:
+                self._interrupt(sending, rate, now)
         new = [link for link, rate in rates.items() if link not in on_air and rate > 0]
         if len(new) > 1:  # Where a node's links compete for one packet, the best has it.
             new.sort(key=lambda link: -weights.item(link) * rates[link])
