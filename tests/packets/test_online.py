@@ -34,7 +34,7 @@ WIRELESS = [(name, 2, best["coded"]) for name, best in OPTIMA.items() if not cas
     for key, scale in optima.items()
     if key != "routing"
 ]
-QUICK = {("two-way-relay", 2), ("two-way-relay-explicit", 2), ("star-shannon", 2), ("wide/cross-4", 4)}
+QUICK = {("two-way-relay", 2), ("two-way-relay-explicit", 2), ("wide/cross-4", 4)}
 BUNDLED = [path.stem for path in sorted((CASES.parents[1] / "scenarios").glob("*.yaml"))]
 
 
@@ -276,7 +276,8 @@ def test_a_session_that_stops_is_flushed():
     assert result.delivered == result.sent > 100
 
 
-@pytest.mark.parametrize(("coding", "rate"), [(True, 1 / 3), slow_unless(False, False, 1 / 4)])
+@pytest.mark.slow
+@pytest.mark.parametrize(("coding", "rate"), [(True, 1 / 3), (False, 1 / 4)])
 def test_overload_is_shared_and_keeps_queues_and_copies_bounded(coding, rate):
     changes = []
     result = backpressure(
