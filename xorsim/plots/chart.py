@@ -8,7 +8,7 @@ import math
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ _MOST_LINKS_A_NODE = 5
 _MOST_MARKED_SESSIONS = 8
 _MOST_NAMED_NODES = 250
 _GRAIN = 3.0
+_END_SIZE, _END_SIZE_ON_A_SLIDE = 9.0, 10.0
 
 
 class Label(NamedTuple):
@@ -51,7 +52,7 @@ def text_width(text: str, size: float) -> float:
 class Chart:
     """A scenario's nodes and links on the page, or closer together on a `slide`.
 
-    Labels keep off the links, unless they `may_cross` them.
+    Labels keep off the links, unless they `may_cross` them or have no other room.
     """
 
     def __init__(self, scenario: Scenario, *, slide: bool = False, may_cross: bool = False) -> None:
@@ -68,7 +69,9 @@ class Chart:
             self.remarks.append("There are too many links to draw the idle ones.")
         reach = self.radius + 4
         self._solid = [_grid(point, 2 * reach, 2 * reach, 0, round_=True) for point in self.points]
-        self._lines = [np.zeros((0, 2)), *(self.route(a, b) for a, b in self.pairs if not may_cross)]
+        self._links = [self.route(a, b) for a, b in self.pairs if not may_cross]
+        self._lines = [np.zeros((0, 2))]
+        self._end_size = _END_SIZE_ON_A_SLIDE if slide else _END_SIZE
 
     def control(self, a: int, b: int) -> Floats:
         """The control point of the curve between two nodes, which bends around any node in its way."""
@@ -95,10 +98,16 @@ class Chart:
         )
         return np.asarray(curve[clear] if clear.sum() > 2 else curve)
 
-    def arc(self, sender: str, first: Floats, second: Floats) -> Floats:
-        """The shorter way around a sender from one route to another, or the lower if they are opposite."""
+    def arc(self, sender: str, first: Floats, second: Floats, ring: int = 0, rings: int = 1) -> Floats:
+        """The shorter way around a sender from one route to another, or the lower if they are opposite.
+
+        A sender with several broadcasts has a `ring` for each, counted outwards from 0 to `rings` - 1.
+        """
         centre = self.points[self.scenario.index[sender]]
         radius = self.radius + (6 if not self.names_inside else 19 if self.small else 9)
+        if rings > 1:
+            first_ring, step, depth = (14, 7, 24) if self.small else (6, 4, 12)
+            radius = self.radius + first_ring + ring * min(step, depth / (rings - 1))
         knots = [
             way[np.abs(np.linalg.norm(way - centre, axis=1) - radius).argmin()] for way in (first, second)
         ]
@@ -109,19 +118,20 @@ class Chart:
         angles = start + np.linspace(0, turn, 41)
         return np.asarray(centre + radius * np.column_stack([np.cos(angles), np.sin(angles)]))
 
-    def arcs(self, sender: str, routes: Sequence[Floats]) -> list[Floats]:
+    def arcs(self, sender: str, routes: Sequence[Floats], ring: int = 0, rings: int = 1) -> list[Floats]:
         """Arcs around a sender that join each of its routes to the next, but for the widest gap."""
         if len(routes) == 2:
-            return [self.arc(sender, *routes)]
+            return [self.arc(sender, routes[0], routes[1], ring, rings)]
         centre = self.points[self.scenario.index[sender]]
         angles = np.array([math.atan2(*(route[0] - centre)[::-1]) for route in routes])
         order = angles.argsort()
         gaps = np.diff(angles[order], prepend=angles.max() - math.tau)
-        return [self.arc(sender, routes[i], routes[j]) for i, j in pairwise(np.roll(order, -gaps.argmax()))]
+        neighbours = pairwise(np.roll(order, -gaps.argmax()))
+        return [self.arc(sender, routes[i], routes[j], ring, rings) for i, j in neighbours]
 
-    def occupy(self, line: Floats) -> None:
-        """Keep later labels off this line where they can avoid it."""
-        self._lines.append(line)
+    def occupy(self, line: Floats, *, like_a_link: bool = False) -> None:
+        """Keep later labels off this line where they can avoid it. One `like_a_link` yields to a rate."""
+        (self._links if like_a_link else self._lines).append(line)
 
     def names(self) -> list[Label]:
         """The nodes' names: in their circles if all fit, or else beside them where there is room."""
@@ -144,7 +154,8 @@ class Chart:
         for session in sessions if len(sessions) <= _MOST_MARKED_SESSIONS else ():
             roles[self.scenario.index[session.source]].append(f"source of {one_line(session.name, 12)}")
             roles[self.scenario.index[session.sink]].append(f"sink of {one_line(session.name, 12)}")
-        return [label for node, lines in roles.items() if (label := self.beside(node, "\n".join(lines), 9))]
+        labels = (self.beside(node, "\n".join(lines), self._end_size) for node, lines in roles.items())
+        return [label for label in labels if label]
 
     def beside(self, node: int, text: str, size: float) -> Label | None:
         """A label next to a node, or None if every spot is taken."""
@@ -176,18 +187,23 @@ class Chart:
         near = clearance + 0.7 * size
         tries = [(near + further, 0.5) for further in range(0, 36 if self.small else 6, 3)]
         tries += [(side * near, share) for side in (1, -1) for share in (0.5, 0.4, 0.6, 0.3, 0.7)]
-        spots = []
-        for distance, share in tries:
+        furthers = range(0, 36 if self.small else 6, 3)
+        last_tries = [(near + further, share) for further in furthers for share in (0.5, 0.6, 0.4, 0.7, 0.3)]
+
+        def spot(distance: float, share: float) -> tuple[Floats, float]:
             i = min(int(share * len(line)), len(line) - 2)
             dx, dy = (line[i + 1] - line[i]) / math.dist(line[i + 1], line[i])
             angle = (math.degrees(math.atan2(dy, dx)) + 89.9) % 180 - 89.9
-            spots.append((line[i] + (distance if right else -distance) * np.array([dy, -dx]), angle))
-        best = self._claim(spots, text_width(text, size), 1.1 * size, 0, False)
+            return line[i] + (distance if right else -distance) * np.array([dy, -dx]), angle
+
+        box = text_width(text, size), 1.1 * size
+        best = self._claim(starmap(spot, tries), *box, 0, False)
+        best = best or self._claim(starmap(spot, last_tries), *box, 0, False, over_links=True)
         return None if best is None else Label(text, best[0][0], best[0][1], size, best[1])
 
     def bounds(self) -> tuple[float, float, float, float]:
         """The left, bottom, right and top of all that has been placed, with a margin."""
-        everything = np.concatenate([*self._solid, *self._lines])
+        everything = np.concatenate([*self._solid, *self._links, *self._lines])
         (left, bottom), (right, top) = everything.min(axis=0) - 18, everything.max(axis=0) + 18
         return float(left), float(bottom), float(right), float(top)
 
@@ -205,13 +221,14 @@ class Chart:
         height: float,
         crossings: float,
         force: bool,
+        over_links: bool = False,
     ) -> tuple[Floats, float] | None:
         """Take the first of the spots that cover the fewest lines, and no node or label."""
         spots = list(spots)
-        reach = 2 * (width + height) + 200
+        reach, links = 2 * (width + height) + 200, [] if over_links else self._links
         solid, lines = (
             cloud[np.abs(cloud - spots[0][0]).max(axis=1) < reach]
-            for cloud in (np.concatenate(self._solid), np.concatenate(self._lines))
+            for cloud in (np.concatenate(self._solid), np.concatenate(self._lines + links))
         )
 
         def cost(spot: tuple[Floats, float]) -> tuple[int, int]:

@@ -38,7 +38,12 @@ _FAINT, _FAINT_IN_A_RUN = 0.02, 0.05
 _MOST_LABELLED, _MOST_OVERHEARD = 24, 8
 _LONGEST_XOR = 7  # characters in the name of an XOR of over two sessions
 
-_Leg = tuple[int, int, str]  # sender, receiver and kind
+
+class _Leg(NamedTuple):
+    sender: int
+    receiver: int
+    kind: str
+    xor: str = ""  # its name, if each XOR on a link has an arrow of its own
 
 
 class _Lane(NamedTuple):
@@ -63,33 +68,32 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     if session is not None:
         session_number(scenario, session)
         flows = [flow for flow in flows if _serves(flow, session)]
-    loads, ties = _loads(flows, scenario)
+    loads, ties = _loads(flows, scenario, xors_apart=True)
+    if sum(leg.kind != "overheard" for leg in loads) > _MOST_LABELLED:
+        loads, ties = _loads(flows, scenario, xors_apart=False)
     most = max((load.rate for load in loads.values()), default=0.0)
     faint = _FAINT_IN_A_RUN if isinstance(source, RunResult) else _FAINT
     # The repeats on one weak link can dwarf all the data that gets through.
     least = faint * (min(most, max(code.rates, default=most)) if scenario.is_lossy else most)
     drawn = {leg: load for leg, load in loads.items() if load.rate >= least}
     ties = [seen for tie in ties if len(seen := tuple(leg for leg in tie if leg in drawn)) > 1]
+    ties = list(dict.fromkeys(ties))
     coding, decoding = _coders_and_decoders(flows, scenario, least)
 
     # Wide XORs can need so much overhearing that it would hide the data's own way.
-    overheard = {leg for leg in drawn if leg[2] == "overheard"}
+    overheard = {leg for leg in drawn if leg.kind == "overheard"}
     pale = overheard if len(overheard) > _MOST_OVERHEARD and in_holders_form(flows) else set()
 
     chart = Chart(scenario, may_cross=bool(pale))
     arrows = dict(_lanes(chart, drawn, most, pale))
-    arcs = [
-        arc
-        for tie in ties
-        for arc in chart.arcs(scenario.nodes[tie[0][0]], [arrows[leg].route for leg in tie])
-    ]
+    arcs = list(_arcs(chart, ties, arrows))
     for arc in arcs:
         chart.occupy(arc)
     names = chart.names()
     # Inner lanes go first, so that the labels stack in the order of their arrows.
     inside_out = sorted(arrows.items(), key=lambda item: abs(item[1].offset))
     rates = [
-        (chart.along(lane.route, _text(drawn[leg], leg[2]), 9, lane.width / 2 + 1, lane.offset >= 0), leg[2])
+        (chart.along(lane.route, _text(drawn[leg], leg.kind), 9, lane.width / 2 + 1, lane.offset >= 0), leg)
         for leg, lane in inside_out
         if leg not in pale and len(drawn) - len(pale) <= _MOST_LABELLED
     ]
@@ -103,23 +107,23 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
         if scenario.hears[a, b] != scenario.hears[b, a]:
             network.arrow(chart.route(a, b) if scenario.hears[a, b] else chart.route(b, a), "link", 1.5)
     for leg, lane in arrows.items():
-        for artist in network.arrow(lane.route, leg[2], lane.width):
+        for artist in network.arrow(lane.route, leg.kind, lane.width):
             if leg in pale:
                 artist.set(alpha=0.25, zorder=2)
     for arc in arcs:
         network.broadcast(arc)
     network.nodes(names, coding, decoding)
     for text, colour in [
-        *((text, FLOW_COLOURS[kind]) for text, kind in rates),
+        *((text, FLOW_COLOURS[leg.kind]) for text, leg in rates),
         *((end, MUTED) for end in ends),
     ]:
         if text:
             network.text(text, colour)
 
     title = "The network" if isinstance(source, Scenario) else "The code" if coding else "The routes"
-    title += "" if session is None else f" for {literal(session, 20)}"
+    title += "" if session is None else f" for session {literal(session, 20)}"
     ax.set_title(title, loc="left", fontsize=11)
-    legend(ax, _key({leg[2] for leg in drawn}, bool(ties), bool(coding), bool(decoding), bool(chart.pairs)))
+    legend(ax, _key({leg.kind for leg in drawn}, bool(ties), bool(coding), bool(decoding), bool(chart.pairs)))
     notes = remarks(code if isinstance(source, Scenario) else source)
     if isinstance(source, RunResult):
         notes.append("These are the run's average flows, trimmed to a valid code.")
@@ -128,6 +132,8 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     if len(drawn) < len(loads):
         limit = f"{least:.2g}" if scenario.is_lossy else f"{faint:.0%} of that"
         notes[-1] += f" Flows under {limit} are left out."
+    if unlabelled := sum(text is None for text, _ in rates):
+        notes.append(f"There is no room for the labels of {unlabelled} of the arrows.")
     footnote(ax, [*notes, *chart.remarks])
     return ax
 
@@ -139,18 +145,21 @@ def _serves(flow: Flow, session: str) -> bool:
     )
 
 
-def _loads(flows: list[Flow], scenario: Scenario) -> tuple[dict[_Leg, _Load], list[tuple[_Leg, ...]]]:
+def _loads(
+    flows: list[Flow], scenario: Scenario, xors_apart: bool
+) -> tuple[dict[_Leg, _Load], list[tuple[_Leg, ...]]]:
     """What goes from each node to each other, and the sets of legs that are one broadcast."""
     loads: dict[_Leg, _Load] = defaultdict(_Load)
     ties = []
     order = {session.name: c for c, session in enumerate(scenario.sessions)}
     for flow in flows:
-        legs = {}
+        legs, sender = {}, scenario.index[flow.node]
         for queue in flow.outputs if flow.receivers else ():
             kind, content = _content(flow, queue, order)
-            legs[scenario.index[flow.node], scenario.index[queue.node], kind] = content
+            xor = " ".join(_parts(flow, order)) if xors_apart and kind == "poison" else ""
+            legs[_Leg(sender, scenario.index[queue.node], kind, xor)] = content
             for node in flow.overhearers:
-                legs[scenario.index[flow.node], scenario.index[node], "overheard"] = content
+                legs[_Leg(sender, scenario.index[node], "overheard")] = content
         for leg, content in legs.items():
             loads[leg].rate += flow.rate
             loads[leg].contents.add(content)
@@ -165,9 +174,26 @@ def _content(flow: Flow, arrival: Queue, order: dict[str, int]) -> tuple[str, st
         return kind, one_line(arrival.session, 12)
     if kind == "remedy":
         return kind, f"copy of {one_line(str(arrival.partner), 12)}"
-    parts = {name for queue in flow.outputs for name in (queue.session, queue.partner) if name}
-    name = "⊕".join(one_line(part, 12) for part in sorted(parts, key=order.__getitem__))
+    parts = _parts(flow, order)
+    name = "⊕".join(one_line(part, 12) for part in parts)
     return kind, name if len(parts) == 2 or len(name) <= _LONGEST_XOR else f"XOR of {len(parts)}"
+
+
+def _parts(flow: Flow, order: dict[str, int]) -> list[str]:
+    """The sessions in the XOR that a flow sends."""
+    parts = {name for queue in flow.outputs for name in (queue.session, queue.partner) if name}
+    return sorted(parts, key=order.__getitem__)
+
+
+def _arcs(chart: Chart, ties: list[tuple[_Leg, ...]], arrows: dict[_Leg, _Lane]) -> Iterator[Floats]:
+    """The arcs of every broadcast, each on a ring of its own around its sender."""
+    by_sender: dict[int, list[tuple[_Leg, ...]]] = defaultdict(list)
+    for tie in sorted(ties):
+        by_sender[tie[0].sender].append(tie)
+    for sender, own in by_sender.items():
+        for ring, tie in enumerate(own):
+            routes = [arrows[leg].route for leg in tie]
+            yield from chart.arcs(chart.scenario.nodes[sender], routes, ring, len(own))
 
 
 def _coders_and_decoders(flows: list[Flow], scenario: Scenario, least: float) -> Iterator[set[int]]:
@@ -194,11 +220,12 @@ def _lanes(
         widths = [0.9 + widest * loads[leg].rate / most for leg in legs]
         edge = (sum(widths) + space * len(legs)) / 2
         for leg, width in zip(legs, widths, strict=True):
-            offset = (edge - (width + space) / 2) * (1 if leg[0] < leg[1] else -1)
+            offset = (edge - (width + space) / 2) * (1 if leg.sender < leg.receiver else -1)
             edge -= width + space
-            route = chart.route(leg[0], leg[1], offset, gap=3.5)
+            route = chart.route(leg.sender, leg.receiver, offset, gap=3.5)
             for side in () if leg in pale else (-0.5, 0.5):
-                chart.occupy(chart.route(leg[0], leg[1], offset + side * (width + 3)))
+                rim = chart.route(leg.sender, leg.receiver, offset + side * (width + 3))
+                chart.occupy(rim, like_a_link=leg.kind == "overheard")
             yield leg, _Lane(route, width, offset)
 
 

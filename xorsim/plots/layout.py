@@ -15,6 +15,8 @@ SMALL = 10  # nodes, up to which a drawing has room for details
 
 _MOST_STRESS_NODES = 200
 _SLIDE = 0.8
+# A screen's width sets the scale of a flat drawing, so the nearer its nodes, the larger its labels.
+_FLAT, _FLAT_SLIDE = 0.2, 0.56
 
 
 class Layout(NamedTuple):
@@ -34,14 +36,16 @@ def lay_out(scenario: Scenario, slide: bool) -> Layout:
     nearest = np.asarray(KDTree(points).query(points, k=2)[0])[:, 1]
     usual, least = (155.0, 95.0) if count <= SMALL else (85.0, 66.0)
     longest = max(
-        150 * math.sqrt(count), min(usual * (count - 1), 1100) if np.ptp(points, axis=0).min() < 0.2 else 0
+        150 * math.sqrt(count), min(usual * (count - 1), 1100) if np.ptp(points, axis=0).min() < _FLAT else 0
     )
     points = points * min(usual / max(float(np.median(nearest)), 1e-9), max(longest, 420))
     if slide:
         # A tall network is widened to suit a screen, unless its distances set its rates.
         width, height = np.ptp(points, axis=0)
         widened = height > width and not scenario.medium.is_to_scale
-        points, least = points * _SLIDE * ((1.6, 0.85) if widened else 1.0), least * 0.95
+        is_flat = count <= SMALL and height < _FLAT * width
+        points = points * (_FLAT_SLIDE if is_flat else _SLIDE) * ((1.6, 0.85) if widened else 1.0)
+        least *= 0.9 if is_flat else 0.95
     spread = _spread(points, least)
     return Layout(spread, placed and bool(np.abs(spread - points).max() > least / 10))
 

@@ -153,7 +153,9 @@ def _lines(
             earlier = [kinds[k] for k in named[:i]].count(kinds[column])
             look = {"color": KIND_COLOURS[kinds[column]], "linestyle": LINE_STYLES[earlier % 4]}
             look |= {"marker": "o", "markevery": 0.1, "markersize": 3} if earlier >= 4 else {}
-        entries.append((ax.plot(rounds, lengths[:, column], linewidth=1.5, zorder=3, **look)[0], names[column]))
+        entries.append(
+            (ax.plot(rounds, lengths[:, column], linewidth=1.5, zorder=3, **look)[0], names[column])
+        )
     if not len(used):
         return entries, _EMPTY
     return entries, f" (the {_MOST_NAMED} fullest are named)" * (len(named) < len(used))

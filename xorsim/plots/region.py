@@ -34,7 +34,9 @@ def plot_region(region: RateRegion, ax: Axes | None = None) -> Axes:
             labelled.append((x, y))
             text = f"({x:.3g}, {y:.3g})"
             ax.annotate(text, (x, y), xytext=(5, 5), textcoords="offset points", fontsize=9, color=INK)
-    x_label, y_label = (f"rate of session {literal(name, 20)} (data units a round)" for name in region.sessions)
+    x_label, y_label = (
+        f"rate of session {literal(name, 20)} (data units a round)" for name in region.sessions
+    )
     label(ax, "Rate region" if region.exact else "Rate region (an inner bound)", x_label, y_label)
     ax.set(xlim=(0, 1.3 * extent[0]), ylim=(0, 1.15 * extent[1]))
     legend(ax, entries)
