@@ -1,17 +1,19 @@
 """Marks on a time axis where a link fails or returns, and where a session starts or stops."""
 
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from matplotlib.axes import Axes
 
 from xorsim.network.scenario import Scenario
-from xorsim.plots.style import MUTED, literal, one_line
+from xorsim.plots.style import INK, MUTED, literal, one_line
 
-# Labels stand at least this share of the axis apart. Changes that are nearer share one.
-_APART = 0.04
-_LONGEST_LABEL = 44
+# Each label has a row above the data, which takes this share of the axes' height.
+_ROW = 0.065
+_MOST_LABELS, _LONGEST_LABEL = 4, 40
 
 
 class Change(NamedTuple):
@@ -42,44 +44,50 @@ def changes(scenario: Scenario) -> list[Change]:
 
 
 def mark_changes(ax: Axes, scenario: Scenario) -> None:
-    """Draw a labelled line at each change within the limits of a linear time axis, which must be set."""
+    """Draw a labelled line at each change on a linear time axis. Both axes' limits must be set."""
     left, right = ax.get_xlim()
     shown = [change for change in changes(scenario) if left <= change.time < right]
     if not shown:
         return
     times = sorted({change.time for change in shown})
     frame = ax.get_xaxis_transform()
-    ax.vlines(times, 0, 1, transform=frame, color=MUTED, linestyle=(0, (3, 3)), linewidth=0.9, zorder=2.5)
-    groups: list[list[Change]] = []
-    for change in shown:
-        if not groups or change.time - groups[-1][0].time >= _APART * (right - left):
-            groups.append([])
-        groups[-1].append(change)
-    for group in groups:
-        at_edge = group[0].time - left < _APART * (right - left)
+    ax.vlines(times, 0, 1, transform=frame, color=INK, linestyle=(0, (3, 3)), linewidth=0.9, zorder=2.5)
+    groups = _grouped(shown, times)
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, bottom + (top - bottom) / (1 - _ROW * len(groups)))
+    for row, group in enumerate(groups):
+        is_late = group[0].time > (left + right) / 2
         ax.annotate(
             literal(_in_words(group), _LONGEST_LABEL),
-            (group[0].time, 1),
+            (group[0].time, 1 - _ROW * (row + 0.5)),
             xycoords=frame,
-            xytext=(3 if at_edge else -2, -3),
+            xytext=(-3 if is_late else 3, 0),
             textcoords="offset points",
-            rotation=90,
-            ha="left" if at_edge else "right",
-            va="top",
+            ha="right" if is_late else "left",
+            va="center",
             fontsize=9,
             color=MUTED,
-            bbox={"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.8},
+            bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5},
             in_layout=False,
         )
 
 
+def _grouped(shown: Sequence[Change], times: Sequence[int]) -> list[list[Change]]:
+    """The changes of each label. If there are too many times, they are parted at the longest pauses."""
+    pauses = sorted(pairwise(times), key=lambda pair: pair[0] - pair[1])[: _MOST_LABELS - 1]
+    starts = sorted([times[0], *(later for _, later in pauses)])
+    return [list(group) for _, group in groupby(shown, key=lambda change: bisect(starts, change.time))]
+
+
 def _in_words(group: Sequence[Change]) -> str:
-    """Such as "link a → b fails" or "3 sessions start, link a → b returns"."""
+    """Such as "link a → b fails" or "3 sessions start, a link returns", in as much detail as fits."""
     alike: dict[tuple[str, str], list[str]] = defaultdict(list)
     for change in group:
         alike[change.noun, change.verb].append(change.name)
-    words = ", ".join(
-        f"{noun} {names[0]} {verb}s" if len(names) == 1 else f"{len(names):,} {noun}s {verb}"
-        for (noun, verb), names in alike.items()
-    )
-    return words if len(words) <= _LONGEST_LABEL else f"{len(group):,} changes"
+    named, counted = [], []
+    for (noun, verb), names in alike.items():
+        is_one = len(names) == 1
+        counted.append(f"a {noun} {verb}s" if is_one else f"{len(names):,} {noun}s {verb}")
+        named.append(f"{noun} {names[0]} {verb}s" if is_one else counted[-1])
+    fitting = (words for words in map(", ".join, (named, counted)) if len(words) <= _LONGEST_LABEL)
+    return next(fitting, f"{len(group):,} changes")

@@ -10,7 +10,6 @@ from xorsim.plots.changes import mark_changes
 from xorsim.plots.sources import remarks, require, session_number
 from xorsim.plots.style import (
     CODING,
-    GREY,
     INK,
     ROUTING,
     SKY,
@@ -58,6 +57,7 @@ def plot_throughput(result: RunResult, ax: Axes | None = None, *, session: str |
     label(ax, f"Throughput of {whose}", TIME, "rate (data units a round)")
     _time_axis(ax, result)
     ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
+    mark_changes(ax, result.scenario)
     legend(ax, entries)
     steady = ["The optima are those of steady links and sessions."] * bool(optimum and scenario.varies)
     footnote(
@@ -71,7 +71,6 @@ def plot_potential(result: RunResult, ax: Axes | None = None) -> Axes:
     require(result, RunResult, "run(...)")
     ax, trace = axes_or_new(ax), result.trace
     ax.plot(trace.rounds, trace.potential, color=INK, linewidth=1.5)
-    ax.fill_between(trace.rounds, trace.potential, color=GREY, alpha=0.12, linewidth=0)
     unit = _POTENTIAL_UNITS.get(str(result.settings.policy), "price times data units")
     label(ax, "Potential, above that of empty queues", TIME, f"potential ({unit})")
     ax.set_xlim(0, max(result.rounds, 1))
@@ -93,7 +92,6 @@ def _time_axis(ax: Axes, result: RunResult) -> None:
     """A log scale shows the climb, which is soon over. Events in mid-run need a linear one."""
     if result.scenario.varies or result.rounds < 1000:
         ax.set_xlim(0, max(result.rounds, 1))
-        mark_changes(ax, result.scenario)
         return
     ax.set(xscale="log", xlim=(result.trace.rounds[1], result.rounds), xlabel="time (rounds, log scale)")
     ax.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

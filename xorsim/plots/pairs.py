@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from xorsim.errors import InputError
 from xorsim.packets.result import PacketResult
-from xorsim.plots.style import new_figure
+from xorsim.plots.style import MUTED, new_figure
 from xorsim.simulation.result import VERDICTS, RunResult
 
 PAIR_SIZE = 12.0, 4.4
@@ -30,6 +30,10 @@ def side_by_side(
         heading += f": {VERDICTS[result.stable]}" if isinstance(result, RunResult) else ""
         ax.set_title(f"{heading}\n{ax.get_title('left')}", loc="left", fontsize=11)
     x, y = (*first.get_xlim(), *second.get_xlim()), (*first.get_ylim(), *second.get_ylim())
-    for ax in (first, second):
+    for result, ax in ((left, first), (right, second)):
+        if isinstance(result, RunResult) and result.rounds < 0.9 * max(x):
+            end = result.rounds, 0.03
+            look: dict[str, Any] = {"rotation": 90, "fontsize": 9, "color": MUTED}
+            ax.annotate("the run ends", end, (4, 0), ax.get_xaxis_transform(), "offset points", **look)
         ax.set(xlim=(min(x), max(x)), ylim=(min(y), max(y)))
     return first, second
