@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xorsim.arrays import Floats
+from xorsim.network.names import quoted
 from xorsim.network.scenario import Scenario
 from xorsim.plots.layout import SMALL, lay_out
 from xorsim.plots.style import one_line
@@ -152,8 +153,9 @@ class Chart:
         sessions = [session for session in self.scenario.sessions if only in (None, session.name)]
         roles: dict[int, list[str]] = defaultdict(list)
         for session in sessions if len(sessions) <= _MOST_MARKED_SESSIONS else ():
-            roles[self.scenario.index[session.source]].append(f"source of {one_line(session.name, 12)}")
-            roles[self.scenario.index[session.sink]].append(f"sink of {one_line(session.name, 12)}")
+            name = quoted(one_line(session.name, 12))
+            roles[self.scenario.index[session.source]].append(f"source of {name}")
+            roles[self.scenario.index[session.sink]].append(f"sink of {name}")
         labels = (self.beside(node, "\n".join(lines), self._end_size) for node, lines in roles.items())
         return [label for label in labels if label]
 

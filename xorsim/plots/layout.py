@@ -16,7 +16,7 @@ SMALL = 10  # nodes, up to which a drawing has room for details
 _MOST_STRESS_NODES = 200
 _SLIDE = 0.8
 # A screen's width sets the scale of a flat drawing, so the nearer its nodes, the larger its labels.
-_FLAT, _FLAT_SLIDE = 0.2, 0.56
+_FLAT, _FLAT_WIDTH, _LEAST_SLIDE = 0.2, 350.0, 0.56
 
 
 class Layout(NamedTuple):
@@ -44,7 +44,8 @@ def lay_out(scenario: Scenario, slide: bool) -> Layout:
         width, height = np.ptp(points, axis=0)
         widened = height > width and not scenario.medium.is_to_scale
         is_flat = count <= SMALL and height < _FLAT * width
-        points = points * (_FLAT_SLIDE if is_flat else _SLIDE) * ((1.6, 0.85) if widened else 1.0)
+        scale = float(np.clip(_FLAT_WIDTH / width, _LEAST_SLIDE, _SLIDE)) if is_flat else _SLIDE
+        points = points * scale * ((1.6, 0.85) if widened else 1.0)
         least *= 0.9 if is_flat else 0.95
     spread = _spread(points, least)
     return Layout(spread, placed and bool(np.abs(spread - points).max() > least / 10))
