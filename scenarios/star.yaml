@@ -15,7 +15,7 @@ medium:
   power_dbm: 10
   noise_dbm: -90
   path_loss_exponent: 4
-  min_snr_db: 15  # the hub and overhearing links have 20 dB, and the long ones 10 dB or less
+  min_snr_db: 8  # the hub and overhearing links have 20 dB, and overhearing stops paying at about 9 dB
 sessions:
   - {name: one, source: s1, sink: d1, rate: 1}
   - {name: two, source: s2, sink: d2, rate: 1}

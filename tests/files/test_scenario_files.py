@@ -281,10 +281,10 @@ def test_a_file_wins_over_a_bundled_name_and_a_folder_does_not(tmp_path, monkeyp
         load_scenario("buterfly")
 
 
-def test_the_star_keeps_only_its_hub_and_overhearing_links():
+def test_no_source_in_the_star_reaches_its_own_sink():
     star = load_scenario("star")
-    pairs = {(star.nodes[a], star.nodes[b]) for a, b in np.argwhere(np.triu(star.hears))}
-    assert pairs == {("s1", "hub"), ("s2", "hub"), ("hub", "d1"), ("hub", "d2"), ("s1", "d2"), ("s2", "d1")}
+    apart = {(star.nodes[a], star.nodes[b]) for a, b in np.argwhere(np.triu(~star.hears, 1))}
+    assert apart == {("s1", "d1"), ("s2", "d2")}
 
 
 def test_list_shows_every_bundled_scenario(capsys):
