@@ -174,7 +174,7 @@ def test_a_graph_runs_to_arrays_and_a_plot():
     result = api.run(scenario, load=0.9)
     assert result.throughput == pytest.approx([0.3, 0.3], rel=0.01)
     drawn = [line.get_ydata() for line in api.plot_queues(result).lines]
-    assert any(np.allclose(values, result.trace.by_kind[:, 0]) for values in drawn)
+    assert any(np.allclose(values, result.trace.backlog) for values in drawn)
 
 
 def test_a_result_stands_for_its_code_and_a_name_for_its_queue():

@@ -19,6 +19,7 @@ from xorsim.errors import InputError
 from xorsim.network.graphs import from_networkx
 from xorsim.optimum.region import rate_region
 from xorsim.optimum.solve import find_optimum
+from xorsim.plots.chart import Chart
 from xorsim.plots.code import plot_code
 from xorsim.plots.convergence import plot_potential, plot_throughput
 from xorsim.plots.packets import plot_delays, plot_spacetime
@@ -26,7 +27,7 @@ from xorsim.plots.queues import compare_queues, plot_queues
 from xorsim.plots.region import plot_region
 from xorsim.plots.saving import save_figure
 from xorsim.plots.schedule import plot_schedule
-from xorsim.plots.style import KIND_COLOURS, Sheet
+from xorsim.plots.style import CODING, KIND_COLOURS, ROUTING, Sheet
 
 RELAY = "two-way-relay"
 
@@ -51,7 +52,16 @@ def key(ax):
 
 
 def total(ax):
-    return sum(line.get_ydata() for line in ax.lines)
+    """The sum of the parts, which must be the line that leads the key, if there is one."""
+    lines = [line.get_ydata() for line in ax.lines]
+    if not ax.get_legend() or key(ax)[0] != "total":
+        return sum(lines)
+    first, *parts = lines
+    for band in ax.collections:
+        x, y = band.get_paths()[0].vertices.T
+        parts.append(np.array([np.ptp(y[x == time]) for time in ax.lines[0].get_xdata()]))
+    assert sum(parts) == pytest.approx(first)
+    return first
 
 
 @pytest.mark.parametrize("by", ["kind", "node", "session", "queue"])
@@ -71,22 +81,29 @@ def test_the_queues_of_a_node_and_a_session_are_those_of_a_stepped_run():
         ax = draw(plot_queues, result, node="alice", session="east", by=by)
         assert total(ax)[-1] == pytest.approx(own + simulation.overflow()["east"])
     queue = Queue("uncoded", "relay", "east", tag="alice")
-    for name in (queue, str(queue)):
+    for name in (queue, str(queue), "uncoded 'east' at relay (copy at alice)"):
         assert total(draw(plot_queues, result, queue=name))[-1] == pytest.approx(queues[queue])
 
 
 def test_a_kind_keeps_its_colour_when_others_are_absent():
     ax = draw(plot_queues, ran(RELAY, coding=False, load=1.5))
-    assert dict(zip(key(ax), (line.get_color() for line in ax.lines), strict=True)) == {
-        kind: KIND_COLOURS[kind] for kind in ("uncoded", "overflow")
-    }
+    assert [name.split(",")[0] for name in key(ax)] == ["total", "overflow", "uncoded"]
+    assert [to_hex(band.get_facecolor()[0]).upper() for band in ax.collections] == [
+        KIND_COLOURS[kind] for kind in ("uncoded", "overflow")
+    ]
+
+
+def test_nodes_and_sessions_borrow_no_colour_that_has_a_meaning():
+    first, *parts = (line.get_color() for line in draw(plot_queues, ran("butterfly"), by="node").lines)
+    assert len(parts) == 6
+    assert not {first, CODING, ROUTING, *KIND_COLOURS.values()} & set(parts)
 
 
 def test_two_runs_share_one_scale():
     plain, coded = ran(RELAY, coding=False, load=1.5), ran(RELAY)
     left, right = compare_queues(plain, coded, Figure().subplots(1, 2))
     assert left.get_ylim() == right.get_ylim()
-    assert left.get_ylim()[1] > plain.trace.by_kind.max() > coded.backlog
+    assert left.get_ylim()[1] > plain.backlog > coded.backlog
     assert left.get_title("left").startswith("Without coding: unstable")
     assert right.get_title("left").startswith("With coding")
 
@@ -124,7 +141,33 @@ def test_the_butterfly_has_its_textbook_arrows_and_nodes():
     circles = ax.findobj(Circle)
     assert {node_at(c.center) for c in circles if kinds.get(to_hex(c.get_facecolor())) == "poison"} == {"m"}
     assert {node_at(c.center) for c in circles if not c.get_fill()} == {"d1", "d2"}
-    assert places["copy of one: 1"][0] < places["m"][0] < places["copy of two: 1"][0]
+    assert places["copy of 'one': 1"][0] < places["m"][0] < places["copy of 'two': 1"][0]
+
+
+def test_three_broadcasts_from_one_hub_keep_their_own_arcs_and_labels():
+    ax = draw(plot_code, find_optimum(scenario("star-3"), width=2))
+    hub = next(np.array(text.get_position()) for text in ax.texts if text.get_text() == "hub")
+    reach = [np.linalg.norm(line.get_xydata() - hub, axis=1) for line in ax.lines if line.get_marker() == "o"]
+    radii = sorted(distances[0] for distances in reach if np.ptp(distances) < 1e-6)
+    assert len(radii) == 3 and np.diff(radii).min() >= 6
+    xors = sorted(text.get_text() for text in ax.texts if "⊕" in text.get_text())
+    assert xors == sorted(2 * [f"{pair}: 0.111" for pair in ("one⊕two", "one⊕three", "two⊕three")])
+
+
+def test_rates_are_written_over_idle_links_if_there_is_no_other_room():
+    ax = draw(plot_code, find_optimum(scenario("wheel"), width=2))
+    arrows = [line for line in ax.lines if line.get_marker() != "o"]
+    unlabelled = len(arrows) - sum(": 0." in text.get_text() for text in ax.texts)
+    assert unlabelled <= 1
+    assert ("no room for the labels" in words(ax)) == bool(unlabelled)
+
+
+def test_a_chain_on_a_slide_has_labels_of_14_pixels_in_a_player_750_wide():
+    chart = Chart(scenario("reverse-carpooling"), slide=True)
+    labels = [*chart.names(), *chart.session_ends()]
+    left, _, right, _ = chart.bounds()
+    assert len(labels) == 7
+    assert min(label.size for label in labels) * 750 / (right - left) >= 14
 
 
 def test_the_star_shows_overhearing_and_broadcasts():
@@ -227,7 +270,7 @@ def test_awkward_names_are_drawn_as_written():
     ):
         # Both names are broken as formulas, so drawing would fail if either were read as one.
         assert {r"\$a^#\$", r"\$\frac{\$"} & set(words(rendered(ax)).replace(":", " ").split())
-    assert key(draw(plot_queues, result, by="session")) == [r"\$a^#\$", "_b<!--"]
+    assert key(draw(plot_queues, result, by="session")) == ["total", r"\$a^#\$", "_b<!--"]
     assert key(rendered(draw(plot_delays, sent("awkward"))))[1].startswith("_b<!--")
 
 

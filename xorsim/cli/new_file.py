@@ -6,7 +6,10 @@ from pathlib import Path
 
 from xorsim.cli import console
 from xorsim.network.graphs import linked_pairs
+from xorsim.network.names import quoted
 from xorsim.network.scenario import Scenario
+
+_SHOWN = 4
 
 
 def say_written(path: Path, scenario: Scenario, notes: Sequence[str], json: bool, **facts: object) -> None:
@@ -25,6 +28,9 @@ def say_written(path: Path, scenario: Scenario, notes: Sequence[str], json: bool
     listed = ", ".join(f"{count:,} {what[:-1] if count == 1 else what}" for what, count in counts.items())
     console.say(f"Wrote {path}: {listed}, {scenario.medium.model} medium.")
     if scenario.sessions:
+        ends = [f"{quoted(s.name)} from {s.source} to {s.sink}" for s in scenario.sessions[:_SHOWN]]
+        more = f", and {len(scenario.sessions) - _SHOWN:,} more" if scenario.sessions[_SHOWN:] else ""
+        console.say(f"Sessions: {', '.join(ends)}{more}.")
         console.say(f"Run it with: xorsim run {shlex.quote(str(path))}")
         if scenario.defaults.load is None:
             console.say("Add --load 0.9 to scale its rates to 90% of what the network can carry.")

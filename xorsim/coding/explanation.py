@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from xorsim.coding.flows import Flow, TimeShare, count_transmissions
+from xorsim.network.names import BySession, quoted
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
 
@@ -58,7 +59,8 @@ class Explanation:
 
     def to_dict(self) -> dict[str, Any]:
         """The same as plain data, for JSON."""
-        return {key: value for key, value in asdict(self).items() if key != "_delivery"}
+        plain = asdict(self) | {"rates": dict(self.rates)}
+        return {key: value for key, value in plain.items() if key != "_delivery"}
 
     def __str__(self) -> str:
         return "\n\n".join("\n  ".join([title, *lines]) for title, lines in self._sections())
@@ -67,13 +69,15 @@ class Explanation:
         return "".join(html_block(title, remarks=lines) for title, lines in self._sections())
 
     def _sections(self) -> Iterator[tuple[str, list[str]]]:
-        rates = ", ".join(f"{name} at {rate:.4g}" for name, rate in self.rates.items())
+        rates = ", ".join(f"{quoted(name)} at {rate:.4g}" for name, rate in self.rates.items())
         coding = "" if self.xors else " Nothing is coded."
         losses = " Whatever is lost is sent again, and every try counts." * bool(self._delivery)
         sent = f"{self.transmissions:.4g} transmissions a round"
         yield f"The code carries {rates}, with {sent}.{coding}{losses}", []
         for xor in self.xors:
-            title = f"{xor.node} XORs {xor_of(xor.sessions)} at rate {xor.rate:.4g}:"
+            title = (
+                f"{xor.node} XORs {xor_of([quoted(name) for name in xor.sessions])} at rate {xor.rate:.4g}:"
+            )
             yield title, [_sentence(step, xor.sessions) for step in xor.steps]
         if self.uncoded:
             yield "Uncoded:", [_sentence(step, (), self._arrivals(step)) for step in self.uncoded]
@@ -134,7 +138,7 @@ def explain_flows(
     sources = {session.name: session.source for session in scenario.sessions}
     hops = _summed(uncoded)
     return Explanation(
-        rates=dict(zip(names, rates, strict=True)),
+        rates=BySession(zip(names, rates, strict=True), scenario.sessions),
         transmissions=count_transmissions(flows),
         xors=tuple(
             Xor(key[0], key[1:], rate, _in_story_order(_summed(steps[key]), key[0]))
@@ -194,7 +198,7 @@ def _in_story_order(steps: list[Step], coder: str) -> tuple[Step, ...]:
 
 
 def _sentence(step: Step, sessions: tuple[str, ...], arrivals: str = "") -> str:
-    own, others = step.session, [name for name in sessions if name != step.session]
+    own, others = quoted(step.session), [quoted(name) for name in sessions if name != step.session]
     to, *also = step.receivers or ("",)
     branches = [f"to {node} for {name}" for node, name in zip(step.receivers, (own, *others), strict=False)]
     branching = (

@@ -12,6 +12,7 @@ from xorsim.files.scenario_file import scenario_from_dict, scenario_to_dict
 from xorsim.network.media.base import Medium
 from xorsim.network.media.shannon import Shannon
 from xorsim.network.media.wired import Wired
+from xorsim.network.names import long_names
 from xorsim.network.scenario import Scenario
 
 SECTIONS = ("nodes", "links", "medium", "sessions", "failures")
@@ -33,8 +34,16 @@ def edited(scenario: Scenario, changes: Mapping[str, Value]) -> Scenario:
             raise InputError("The nodes have no positions to vary. Give each as 'name: [x, y]'.")
         if rest.startswith("power_dbm.") and isinstance(content["medium"].get("power_dbm"), int | float):
             content["medium"]["power_dbm"] = dict.fromkeys(scenario.nodes, content["medium"]["power_dbm"])
+        rest = _with_own_name(scenario, rest) if section == "sessions" else rest
         _set(content[section], section, rest, value)
     return scenario_from_dict(content, make=partial(_with_custom_parts, scenario))
+
+
+def _with_own_name(scenario: Scenario, path: str) -> str:
+    """A path below `sessions`, with the session's own name in place of a long one."""
+    names = long_names(scenario.sessions) | {session.name: session.name for session in scenario.sessions}
+    given = max((name for name in names if f"{path}.".startswith(f"{name}.")), key=len, default=None)
+    return path if given is None else names[given] + path[len(given) :]
 
 
 def _stand_in(medium: Medium) -> Medium:

@@ -13,8 +13,8 @@ from xorsim.errors import InputError, check_number, suggestion
 from xorsim.experiments.edits import SECTIONS, edited
 from xorsim.experiments.packet_options import PACKET_OPTIONS, PacketOptions, check_use, for_comparing
 from xorsim.experiments.values import MAX_POINTS, Value, described, values_of
-from xorsim.network.graphs import distinct_names
 from xorsim.network.media.shannon import Shannon
+from xorsim.network.names import distinct_names
 from xorsim.network.replacing import SCENARIO_PARTS, with_parts
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.load import is_wanted

@@ -1,7 +1,7 @@
 """Scenarios from NetworkX graphs."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,7 @@ from xorsim.network.media.base import Medium
 from xorsim.network.media.protocol import Protocol
 from xorsim.network.media.tdma import Tdma
 from xorsim.network.media.wired import Wired
+from xorsim.network.names import distinct_names, short_names
 from xorsim.network.parts import LEAST_DELIVERY, Link, Session
 from xorsim.network.scenario import Scenario
 
@@ -30,6 +31,8 @@ def from_networkx(
 ) -> Scenario:
     """The scenario of a graph, with sessions given as `Session` or as (source, sink[, rate]).
 
+    Sessions without a name are called A, B and so on.
+
     A node is named by its `str`, and placed by its `pos` attribute. An edge's capacity is its `capacity`
     attribute, or else `capacity`, and it may have a `delivery`. Undirected edges run both ways, parallel ones
     add up, and self-loops are dropped. `medium` is "wired" (the default), "tdma", "protocol" or a medium;
@@ -46,15 +49,20 @@ def from_networkx(
         positions=tuple(positions) if any(positions) else (),
         links=() if medium and medium.makes_links else _links(graph, names, capacity),
         medium=medium or Wired(),
-        sessions=sessions_from(sessions, names),
+        sessions=sessions_from(sessions, names.values(), names),
     )
 
 
 def sessions_from(
-    given: Iterable[Session | Sequence[Any]], names: dict[Hashable, str]
+    given: Iterable[Session | Sequence[Any]], nodes: Iterable[str], names: dict[Hashable, str] | None = None
 ) -> tuple[Session, ...]:
-    """Sessions with distinct names. A node that `names` lacks is named by its `str`."""
-    flows = [_session(session, names) for session in given]
+    """Sessions with distinct names, of which the new ones are short and differ from those of the `nodes`.
+
+    A node that `names` lacks is named by its `str`.
+    """
+    given = list(given)
+    unused = short_names([*nodes, *(str(flow.name) for flow in given if isinstance(flow, Session))])
+    flows = [_session(session, names or {}, unused) for session in given]
     labels = distinct_names(flow.name for flow in flows)
     return tuple(replace(flow, name=label) for flow, label in zip(flows, labels, strict=True))
 
@@ -62,22 +70,6 @@ def sessions_from(
 def linked_pairs(scenario: Scenario) -> int:
     """How many pairs of nodes have a link in either direction."""
     return int((scenario.hears | scenario.hears.T).sum()) // 2
-
-
-def distinct_names(names: Iterable[str]) -> list[str]:
-    """The names, with -2, -3 and so on after each repeat."""
-    given = list(names)
-    taken, distinct = set(given), []
-    uses: dict[str, int] = defaultdict(int)
-    for name in given:
-        uses[name] += 1
-        if uses[name] > 1:
-            while f"{name}-{uses[name]}" in taken:
-                uses[name] += 1
-            name = f"{name}-{uses[name]}"
-            taken.add(name)
-        distinct.append(name)
-    return distinct
 
 
 def _position(node: Hashable, point: Any) -> Position | None:
@@ -106,7 +98,7 @@ def _links(graph: "nx.Graph[Any]", names: dict[Hashable, str], default: float | 
     return tuple(Link(a, (b,), capacity, delivery) for (a, b, delivery), capacity in totals.items())
 
 
-def _session(session: Session | Sequence[Any], names: dict[Hashable, str]) -> Session:
+def _session(session: Session | Sequence[Any], names: dict[Hashable, str], unused: Iterator[str]) -> Session:
     def named(node: Any) -> str:
         return names.get(node, str(node)) if isinstance(node, Hashable) else str(node)
 
@@ -117,4 +109,5 @@ def _session(session: Session | Sequence[Any], names: dict[Hashable, str]) -> Se
             f"Give sessions as a list of (source, sink) or (source, sink, rate), not {session!r}."
         )
     source, sink = named(session[0]), named(session[1])
-    return Session(f"{source} to {sink}", source, sink, *session[2:])
+    # It is checked under its long name, which tells the user which one is at fault.
+    return replace(Session(f"{source} to {sink}", source, sink, *session[2:]), name=next(unused))

@@ -119,7 +119,7 @@ def shaped_scenario(shape: str, size: int, medium: str, sessions: int, seed: int
         raise InputError(
             f"{len(names)} nodes have room for {len(flows)} sessions. Ask for fewer, or a larger size."
         )
-    return replace(network, sessions=sessions_from(flows, {}))
+    return replace(network, sessions=sessions_from(flows, names))
 
 
 def _overhearing_star(positions: tuple[Position, ...], medium: str, flows: int) -> Scenario:
@@ -143,7 +143,7 @@ def _overhearing_star(positions: tuple[Position, ...], medium: str, flows: int) 
         medium=replace(RADIO, gains=gains, path_loss_exponent=None, min_snr_db=None)
         if radio
         else LINKED_MEDIA[medium],
-        sessions=sessions_from(zip(sources, sinks, strict=True), {}),
+        sessions=sessions_from(zip(sources, sinks, strict=True), ring),
         defaults=Settings(load=0.9),
     )
 

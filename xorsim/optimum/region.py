@@ -6,7 +6,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from xorsim.errors import InputError, check_choice
+from xorsim.errors import InputError
+from xorsim.network.names import own_name
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.outcome import Outcome
@@ -75,8 +76,7 @@ def two_sessions(scenario: Scenario, names: Sequence[str] | None) -> Scenario:
     if len(known) < 2:
         raise InputError(f"A rate region needs two sessions, and '{scenario.name}' has one. Add another.")
     chosen = list(known) if names is None else [names] if isinstance(names, str) else list(names)
-    for name in chosen:
-        check_choice(name, known, "session")
+    chosen = [own_name(scenario.sessions, name) for name in chosen]
     if len(chosen) != 2 or chosen[0] == chosen[1]:
         first, second, *_ = known
         raise InputError(

@@ -6,6 +6,7 @@ from typing import Any
 
 from xorsim.coding.code import Code
 from xorsim.coding.next_hop import is_narrowed
+from xorsim.network.names import quoted
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
 
@@ -131,7 +132,7 @@ class Optimum:
                     bounds = _figure(measure.routing_bound, "none"), _figure(measure.coded_bound, "none")
                     rows.append(("  proved bound", *bounds))
         return rows + [
-            (f"rate of {session['name']}", f"{session['routing']:.6g}", f"{session['coded']:.6g}")
+            (f"rate of {quoted(session['name'])}", f"{session['routing']:.6g}", f"{session['coded']:.6g}")
             for session in self.summary()["sessions"]
         ]
 

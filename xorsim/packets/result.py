@@ -5,6 +5,7 @@ from typing import Any
 
 from xorsim.coding.code import Code
 from xorsim.errors import check_number
+from xorsim.network.names import BySession
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
 from xorsim.optimum.results import OptimumBounds
@@ -45,7 +46,8 @@ class PacketResult(PacketCounts):
     @property
     def received(self) -> dict[str, bytes]:
         """What the sink has of each session's payload, for the sessions that were given one."""
-        return {session.name: session.payload.received for session in self.sessions if session.payload}
+        found = {session.name: session.payload.received for session in self.sessions if session.payload}
+        return BySession(found, self.scenario.sessions)
 
     def summary(self) -> dict[str, Any]:
         """The figures as plain values, as `xorsim packets` prints them in JSON."""

@@ -9,7 +9,8 @@ from typing import Any
 
 from xorsim.coding.code import Code
 from xorsim.custom import Part
-from xorsim.errors import InputError, check_choice, check_number
+from xorsim.errors import InputError, check_number
+from xorsim.network.names import named_like, own_name
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.results import OptimumBounds
 from xorsim.packets import sizing
@@ -81,7 +82,9 @@ def send_packets(
     chosen = {name: value for name, value in options.items() if value is not None}
     own: dict[str, Any] = {"hold": hold, "service": service, "copy_lifetime": copy_lifetime}
     check_options(forwarding, chosen | own | {"code": code, "optimum": optimum, "packet_size": packet_size})
-    contents = _contents(payloads or {}, scenario.scenario if isinstance(scenario, Code) else scenario)
+    contents = _contents(
+        payloads or {}, scenario.scenario if isinstance(scenario, Code) else given or scenario
+    )
     way = way_of_forwarding(forwarding, given, code, defaults.updated(**chosen), optimum)
 
     offer, asked = way.offer, way.asked
@@ -116,13 +119,16 @@ def _inputs(first: Scenario | Code, code: Code | None) -> tuple[Scenario | None,
     if not isinstance(first, Scenario) or not isinstance(code, Code | None):
         raise InputError("send_packets takes a Scenario, a Code, or a Scenario and code=a Code.")
     first.require_sessions()
+    if code is not None:
+        first = replace(first, sessions=named_like(first.sessions, code.scenario.sessions))
     return first, code, first.defaults if code is None else first.defaults.updated(coding=True)
 
 
 def _contents(payloads: Mapping[str, Content], scenario: Scenario) -> dict[str, bytes]:
     contents = {}
-    for name, payload in payloads.items():
-        check_choice(name, [session.name for session in scenario.sessions], "session")
+    for given, payload in payloads.items():
+        if (name := own_name(scenario.sessions, given)) in contents:
+            raise InputError(f"Session '{name}' is given two payloads. Give it one.")
         if isinstance(payload, os.PathLike):
             payload = _read(Path(payload))
         elif isinstance(payload, str):

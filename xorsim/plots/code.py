@@ -13,10 +13,11 @@ from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow, in_holders_form
 from xorsim.coding.queues import Queue
+from xorsim.network.names import own_name, quoted
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
 from xorsim.plots.network_artist import NetworkArtist
-from xorsim.plots.sources import HasCode, code_of, remarks, session_number
+from xorsim.plots.sources import HasCode, code_of, remarks
 from xorsim.plots.style import (
     FLOW_COLOURS,
     GREY,
@@ -66,7 +67,7 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     code = Code(source, (), (), ()) if isinstance(source, Scenario) else code_of(source)
     scenario, flows = code.scenario, list(code.flows)
     if session is not None:
-        session_number(scenario, session)
+        session = own_name(scenario.sessions, session)
         flows = [flow for flow in flows if _serves(flow, session)]
     loads, ties = _loads(flows, scenario, xors_apart=True)
     if sum(leg.kind != "overheard" for leg in loads) > _MOST_LABELLED:
@@ -173,7 +174,7 @@ def _content(flow: Flow, arrival: Queue, order: dict[str, int]) -> tuple[str, st
     if kind == "uncoded":
         return kind, one_line(arrival.session, 12)
     if kind == "remedy":
-        return kind, f"copy of {one_line(str(arrival.partner), 12)}"
+        return kind, f"copy of {quoted(one_line(str(arrival.partner), 12))}"
     parts = _parts(flow, order)
     name = "⊕".join(one_line(part, 12) for part in parts)
     return kind, name if len(parts) == 2 or len(name) <= _LONGEST_XOR else f"XOR of {len(parts)}"

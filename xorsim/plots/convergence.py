@@ -53,7 +53,11 @@ def plot_throughput(result: RunResult, ax: Axes | None = None, *, session: str |
     ):
         line = ax.plot(times, rates, color=colour, linewidth=width)[0]
         entries.append((line, f"{name} {mean[chosen].sum():.3g}"))
-    whose = "all sessions together" if session is None else f"session {literal(session, 30)}"
+    whose = (
+        "all sessions together"
+        if session is None
+        else f"session {literal(scenario.sessions[chosen[0]].name, 30)}"
+    )
     label(ax, f"Throughput of {whose}", TIME, "rate (data units a round)")
     _time_axis(ax, result)
     ax.set_ylim(0, 1.05 * ax.get_ylim()[1])

@@ -41,7 +41,7 @@ def plot_hop_delays(result: PacketResult, ax: Axes | None = None, *, session: st
             start += rounds
         if not by_hop:
             _after(ax, spelt_delay(start) if part.hops else "none delivered", start, row)
-    whose = "Mean delay" if session is None else f"Mean delay of session {literal(session, 30)}"
+    whose = "Mean delay" if session is None else f"Mean delay of session {literal(sessions[0].name, 30)}"
     label(ax, f"{whose}, by hop", "delay (rounds)", "hop" if by_hop else "session")
     ax.set_yticks(range(len(rows)), rows)
     ax.set(xlim=(0, longest), ylim=(len(rows) - 0.4, -0.6))

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from xorsim.errors import check_number
+from xorsim.network.names import own_name
 from xorsim.packets.counts import DelayHistogram
 from xorsim.packets.events import FIRST_EVENTS, Event
 from xorsim.packets.result import PacketResult
@@ -93,7 +94,7 @@ def plot_spacetime(
         packets = 6 if session is None else 1 if crowded else 3
     check_number(packets, "packets", least=1, whole=True)
     if session is not None:
-        session_number(scenario, session)
+        session = own_name(scenario.sessions, session)
         events = _followed(events, session, packets)
     arrivals = [e.time for e in events if e.action == "deliver" and session in (None, _session(e.packets[0]))]
     if len(arrivals) >= packets:

@@ -11,11 +11,13 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from xorsim.arrays import Floats
+from xorsim.coding.queue_names import queue_in_words, queue_numbers
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError, check_choice
+from xorsim.network.names import own_name
 from xorsim.plots.changes import mark_changes
 from xorsim.plots.pairs import side_by_side
-from xorsim.plots.sources import remarks, require, session_number
+from xorsim.plots.sources import remarks, require
 from xorsim.plots.style import (
     INK,
     KIND_COLOURS,
@@ -37,7 +39,7 @@ GROUPINGS = ("kind", "node", "session", "queue")
 
 _MOST_NAMED = 8
 _EMPTY = ": always empty"
-_KIND_NAMES = {"overflow": "overflow: not\nyet let in"}
+_KIND_NAMES = {"overflow": "overflow, held\nat the sources"}
 _PART_LOOKS = [look for look in LOOKS if look["color"] != INK]  # which is the total's
 
 _Key = list[tuple[Artist, str]]
@@ -54,7 +56,8 @@ def plot_queues(
 ) -> Axes:
     """Draw the total backlog over the rounds and its parts by "kind", "node" or "session", or each "queue".
 
-    `node` and `session` keep only their own queues. `queue` is a single one, or its name as `str` gives it.
+    `node` and `session` keep only their own queues. `queue` is a single one, or its name as `str` or the
+    key gives it.
     """
     require(result, RunResult, "run(...)")
     check_choice(by, GROUPINGS, "grouping")
@@ -63,7 +66,7 @@ def plot_queues(
     if node is not None:
         check_choice(node, result.scenario.nodes, "node")
     if session is not None:
-        session_number(result.scenario, session)
+        session = own_name(result.scenario.sessions, session)
     ax = axes_or_new(ax, (10, 4.2) if by == "queue" and queue is None else (7.6, 4.2))
     if queue is not None:
         _draw_queue(result, ax, queue)
@@ -101,7 +104,7 @@ def _draw_groups(
     """The total backlog, and under it its parts: a band for each kind, or a line for each node or session."""
     rounds = result.trace.rounds
     lengths, names = _grouped(result, by, node, session)
-    total = ax.plot(rounds, lengths.sum(axis=1), color=INK, linewidth=2.6, zorder=3)[0]
+    total = ax.plot(rounds, lengths.sum(axis=1), color=INK, linewidth=2.2, zorder=3)[0]
     if by == "kind":
         entries, remark = _stack(ax, rounds, lengths, names), "" if lengths.any() else _EMPTY
     else:
@@ -113,7 +116,7 @@ def _draw_groups(
 def _draw_queues(result: RunResult, ax: Axes, node: str | None, session: str | None) -> None:
     trace = result.trace
     places = _traced(trace, node, session)
-    names = [literal(str(trace.queues[q])) for q in places]
+    names = [literal(queue_in_words(trace.queues[q]), 64) for q in places]
     kinds = [kind_of(trace.queues[q].kind) for q in places]
     entries, remark = _lines(ax, trace.rounds, trace.queue_lengths[:, places], names, kinds)
     legend(ax, entries)
@@ -122,20 +125,21 @@ def _draw_queues(result: RunResult, ax: Axes, node: str | None, session: str | N
 
 def _draw_queue(result: RunResult, ax: Axes, queue: Queue | str) -> None:
     trace = result.trace
-    place = _place(trace, queue)
+    place = _place(result, queue)
     colour = KIND_COLOURS[kind_of(trace.queues[place].kind)]
     ax.plot(trace.rounds, trace.queue_lengths[:, place], color=colour, linewidth=1.5)
-    _finish(ax, result, f"Queue: {literal(str(queue), 70)}")
+    _finish(ax, result, f"Queue: {literal(queue_in_words(trace.queues[place]), 74)}")
 
 
 def _stack(ax: Axes, rounds: NDArray[np.int64], lengths: Floats, kinds: Sequence[str]) -> _Key:
     """A band for each kind that is ever held. The key lists them from the top, as they lie."""
-    used = np.flatnonzero(lengths.any(axis=0))
-    if not len(used):
+    used: list[int] = np.flatnonzero(lengths.any(axis=0)).tolist()
+    if not used:
         return []
     colours = [KIND_COLOURS[kinds[k]] for k in used]
-    bands = ax.stackplot(rounds, lengths[:, used].T, colors=colours, alpha=0.75, linewidth=0)
-    return [(band, _KIND_NAMES.get(kinds[k], kinds[k])) for band, k in zip(bands, used, strict=True)][::-1]
+    bands = ax.stackplot(rounds, lengths[:, used].T, colors=colours, linewidth=0)
+    entries: _Key = [(band, _KIND_NAMES.get(kinds[k], kinds[k])) for band, k in zip(bands, used, strict=True)]
+    return entries[::-1]
 
 
 def _lines(
@@ -212,10 +216,13 @@ def _traced(trace: Trace, node: str | None, session: str | None) -> list[int]:
     ]
 
 
-def _place(trace: Trace, queue: Queue | str) -> int:
-    names = [str(trace.queues[q]) for q in _traced(trace, None, None)]
-    check_choice(str(queue), names, "queue")
-    return names.index(str(queue))
+def _place(result: RunResult, queue: Queue | str) -> int:
+    queues = result.trace.queues
+    places = queue_numbers(queues, result.scenario.sessions)
+    places |= {queue_in_words(queues[q]): q for q in _traced(result.trace, None, None)}
+    if str(queue) not in places:
+        check_choice(str(queue), [str(known) for known in queues], "queue")
+    return places[str(queue)]
 
 
 _TOO_MANY = (

@@ -3,7 +3,8 @@
 from typing import TypeVar
 
 from xorsim.coding.code import Code
-from xorsim.errors import InputError, check_choice
+from xorsim.errors import InputError
+from xorsim.network.names import own_name
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.results import Optimum
 from xorsim.packets.result import PacketResult, forwarding_in_words
@@ -35,9 +36,7 @@ def code_of(source: HasCode) -> Code:
 
 def session_number(scenario: Scenario, name: str) -> int:
     """The place of a session that the user named."""
-    names = [session.name for session in scenario.sessions]
-    check_choice(name, names, "session")
-    return names.index(name)
+    return [session.name for session in scenario.sessions].index(own_name(scenario.sessions, name))
 
 
 def remarks(source: HasCode) -> list[str]:

@@ -1,5 +1,7 @@
 """What a move puts on the air, for drawing and in words."""
 
+from xorsim.coding.explanation import listed
+from xorsim.network.names import quoted
 from xorsim.plots.style import kind_of
 from xorsim.simulation.picks import BestMove
 
@@ -23,16 +25,18 @@ def in_words(move: BestMove) -> str:
     """What a move sends, and to whom."""
     first, last = move.origins[0], move.origins[-1]
     to, *others = (receiver for _, receiver, _ in legs(move))
-    also = " and ".join(others) or to
-    xor = f"{first.session} ⊕ {first.partner}"
+    also = listed(others) or to
+    own, freed = quoted(first.session), quoted(last.session)
+    xor = f"{own} ⊕ {quoted(str(first.partner))}"
+    parts = " ⊕ ".join(quoted(queue.session) for queue in move.origins)
     action = {
-        "uncoded": f"sends {first.session} to {to}",
-        "overhearing": f"sends {first.session} to {to}, and {also} overhear{'s' * (len(others) == 1)}",
-        "published_overhearing": f"sends {first.session} to {to}, and a remedy for {last.session} to {also}",
-        "remedy": f"sends {to} the remedy for {first.session}",
+        "uncoded": f"sends {own} to {to}",
+        "overhearing": f"sends {own} to {to}, and {also} overhear{'s' * (len(others) == 1)}",
+        "published_overhearing": f"sends {own} to {to}, and a remedy for {freed} to {also}",
+        "remedy": f"sends {to} the remedy for {own}",
         "poison": f"sends {xor} to {to}",
         "joint_poison": f"sends {xor} to {to}",
         "branching": f"broadcasts {xor} to {to} and {also}" if others else f"sends {xor} to {to}",
-        "xor": f"broadcasts {' ⊕ '.join(queue.session for queue in move.origins)} to {to} and {also}",
+        "xor": f"broadcasts {parts} to {listed([to, *others])}",
     }[move.kind]
     return f"{move.link.sender} {action}"

@@ -103,14 +103,14 @@ def command(
     from xorsim.files.folder import free_folder
     from xorsim.files.packet_folder import packet_log, save_packets
     from xorsim.files.scenario_file import load_scenario
+    from xorsim.network.names import long_names, own_name
     from xorsim.packets.send import send_packets
 
     if out is not None:
         free_folder(out, "packets")
     source = load_code(file) if code is None and holds_code(file) else load_scenario(file)
-    sessions = [
-        session.name for session in (source.scenario if isinstance(source, Code) else source).sessions
-    ]
+    known = (source.scenario if isinstance(source, Code) else source).sessions
+    sessions = [*(session.name for session in known), *long_names(known)]
     texts = [_assignment(entry, "--text", "TEXT", sessions) for entry in text or ()]
     files = [_assignment(entry, "--file", "PATH", sessions) for entry in send or ()]
     payloads: dict[str, str | Path] = {**dict(texts), **{name: Path(path) for name, path in files}}
@@ -158,7 +158,7 @@ def command(
         if story:
             console.say(result.story() + "\n")
         _say_result(result, hops)
-        _say_payloads(result, dict(texts), out)
+        _say_payloads(result, {own_name(result.scenario.sessions, name): text for name, text in texts}, out)
     console.warn(result.notes)
     for path in filter(None, (out, events)):
         console.tell(f"Saved {path}")
@@ -229,7 +229,7 @@ def _say_payloads(result: "PacketResult", texts: dict[str, str], out: Path | Non
             state = (
                 "byte for byte as sent" if payload.intact else "CORRUPTED" if session.corrupted else "so far"
             )
-            line = f"{ends.sink} received {len(payload.received):,} bytes of {session.name}, {state}"
+            line = f"{ends.sink} received {len(payload.received):,} bytes of '{session.name}', {state}"
             if session.name in texts:
                 text = payload.received.decode("utf-8", "replace")
                 line += f": {text[:_SHOWN_CHARACTERS]}{'...' * (len(text) > _SHOWN_CHARACTERS)}"

@@ -117,7 +117,7 @@ def import_topology(
         listed = [sessions] if isinstance(sessions, str) else sessions
         flows = [session_choice.named(session, network.index) for session in listed]
         if topology.measured:
-            session_choice.check_measured_paths(network, sessions_from(flows, {}))
+            session_choice.check_measured_paths(network, sessions_from(flows, network.nodes))
         if largest_demands or (topology.demands and not flows and not random_sessions):
             flows += session_choice.demanded(topology, names, network, largest_demands)
         elif topology.demands:
@@ -129,7 +129,7 @@ def import_topology(
             network,
             name=" ".join(topology.name.split()) or without_gz(file).stem,
             description=f"Imported from {file.name}.",
-            sessions=sessions_from(flows, {}),
+            sessions=sessions_from(flows, network.nodes),
         )
     if not scenario.sessions:
         notes.append(_NO_SESSIONS)

@@ -7,7 +7,7 @@ from statistics import fmean
 from xorsim.errors import InputError, suggestion
 from xorsim.files.topologies.qualities import quantity_of
 from xorsim.files.topologies.topology import Edge, Topology, counted, fault, finite, some
-from xorsim.network.graphs import distinct_names
+from xorsim.network.names import distinct_names
 from xorsim.network.parts import Link
 
 # The Topology Zoo gives bit/s under the second.
