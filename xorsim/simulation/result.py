@@ -164,19 +164,10 @@ class RunResult:
 
     def findings(self) -> list[tuple[str, str]]:
         """The other results, each as a label and a text."""
-        found = []
-        if self.optimum:
-            found.append(
-                (
-                    "Coding gain",
-                    f"{self.optimum.gain:.4g}" + " (restricted or not proved)" * (not self.optimum.exact),
-                )
-            )
-        found += [
-            ("Coded", f"{self.coded_share:.1%} of the delivered data was XORed on its way"),
-            ("Backlog", f"{_figure(self.backlog)} data units"),
-            ("Messages", "{:,} lengths ({:,} lost), {:,} orders".format(*self.messages)),
-        ]
+        found = [*self._coding_findings(), ("Backlog", f"{_figure(self.backlog)} data units")]
+        if self.settings.message_loss:
+            lost, sent = self.messages.lost, self.messages.lengths
+            found.append(("Messages", f"{lost:,} of {sent:,} reports of queue lengths were lost"))
         if self.paper:
             met = "met" if self.stop_rule_met else "not met"
             bound = f"the paper's bound is {self.paper.round_bound:.2g} times an unknown constant"
@@ -191,6 +182,17 @@ class RunResult:
         return html_block(
             self.headline(), [SESSION_COLUMNS, *self.session_rows()], remarks=map(": ".join, lines)
         )
+
+    def _coding_findings(self) -> list[tuple[str, str]]:
+        optimum = self.optimum
+        proviso = " (restricted or not proved)" if optimum and not optimum.exact else ""
+        if self.settings.coding:
+            gain = [("Coding gain", f"{optimum.gain:.4g}{proviso}")] if optimum else []
+            return [*gain, ("Coded", f"{self.coded_share:.1%} of the delivered data was XORed on its way")]
+        if not optimum:
+            return [("Coding", "off")]
+        more = f"{optimum.gain - 1:.1%}" if optimum.gain >= 1.0005 else "no"
+        return [("Coding", f"off. With it, the network could carry {more} more{proviso}.")]
 
     def _per_round(self, totals: Floats) -> Floats:
         half = self.trace.halfway

@@ -118,12 +118,19 @@ def _show(optimum: "Optimum") -> None:
     console.say(optimum.verdict)
     if optimum.feasible:
         return
-    console.say(
-        f"The file's rates {'do not fit' if optimum.proved else 'were not reached'}, even with coding. "
-        f"They fit when scaled by {optimum.coded:.6g}."
-    )
+    load = optimum.scenario.defaults.load
+    # Under a load the file's rates are only proportions, except to a cost, which takes them as they stand.
+    if load is not None and optimum.objective in ("scale", "throughput"):
+        console.say(f"The file sets a load, so a run offers {load:g} times the coded rates.")
+        effect = "set the limit"
+    else:
+        console.say(
+            f"The file's rates {'do not fit' if optimum.proved else 'were not reached'}, even with coding. "
+            f"They fit when scaled by {optimum.coded:.6g}."
+        )
+        effect = "hold them back"
     links = {f"{e.sender} -> {' & '.join(e.receivers)}": e.weight for e in optimum.bottlenecks}
     for title, weights in ("Links", links), ("Senders", optimum.bottleneck_nodes):
         worst = [f"{name} ({weight:.0%})" for name, weight in list(weights.items())[:_BOTTLENECKS]]
         more = f" and {len(weights) - len(worst)} more" if len(weights) > len(worst) else ""
-        console.say(f"{title} that hold them back: {', '.join(worst)}{more}.")
+        console.say(f"{title} that {effect}: {', '.join(worst)}{more}.")
