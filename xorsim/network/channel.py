@@ -1,12 +1,12 @@
 """A scenario's real links, numbered, with the rule for which of them can run together."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from copy import copy
 
 import numpy as np
 
 from xorsim.arrays import Flags, Floats, Ints
-from xorsim.network.parts import Link
+from xorsim.network.parts import Failure, Link
 from xorsim.network.scenario import Scenario
 
 
@@ -57,11 +57,11 @@ class Channel:
             self.arrays, links, np.ones(len(self)) if weights is None else weights
         )
 
-    def working(self, time: float) -> Flags:
+    def working(self, time: float, more: Iterable[Failure] = ()) -> Flags:
         """Which links are up at this time. A broadcast link fails with any of its receivers."""
         index = self.scenario.index
         up = np.ones(len(self), dtype=bool)
-        for failure in self.scenario.failures:
+        for failure in (*self.scenario.failures, *more):
             if failure.holds_at(time):
                 sender, receiver = index[failure.sender], index[failure.receiver]
                 for e in range(*self.arrays.link_start[sender : sender + 2]):

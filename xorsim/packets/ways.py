@@ -134,7 +134,9 @@ class _FollowingCode:
     def set_up(self, stage: PacketStage) -> list[str]:
         code = replace(self._code, scenario=self.offer.scenario)
         if self._routes is None:
-            return _scheduled(stage, LossyCode(stage, code), Settings())
+            ignored = ["On lossy links no messages are sent, so `message_delay` has no effect."]
+            notes = _scheduled(stage, LossyCode(stage, code), Settings())
+            return notes + ignored * bool(self.asked.message_delay)
         Nodes(stage, code, self._routes)
         return []
 

@@ -1,15 +1,12 @@
 """Putting the report together."""
 
 import base64
-import hashlib
 import os
 import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
-
-import jinja2
 
 from xorsim import __version__
 from xorsim.coding.code import Code, explain_code
@@ -173,9 +170,10 @@ def _figures(result: RunResult, extras: _Extras) -> dict[str, list[dict[str, Any
 
 
 def _page(result: RunResult, extras: _Extras, player: dict[str, Any], figures: dict[str, Any]) -> str:
-    script = shared.script(_PACKAGE, "stage.js", "why.js", "player.js")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    return environment.from_string(shared.read(_PACKAGE, "report.html")).render(
+    return shared.page(
+        _PACKAGE,
+        "report",
+        ("stage.js", "why.js", "player.js"),
         result=result,
         extras=extras,
         figures=figures,
@@ -187,7 +185,4 @@ def _page(result: RunResult, extras: _Extras, player: dict[str, Any], figures: d
             name: value for name, value in asdict(result.settings.labelled()).items() if value is not None
         },
         version=__version__,
-        style=shared.style(_PACKAGE, "report.css"),
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

@@ -1,0 +1,123 @@
+"""The lab's server: one page, and the answers to its questions."""
+
+import asyncio
+import logging
+import os
+import secrets
+import socket
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+import msgspec
+import uvicorn
+from starlette.applications import Starlette
+from starlette.middleware import Middleware
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import HTMLResponse, Response
+from starlette.routing import Route
+
+from xorsim.errors import InputError, check_number
+from xorsim.network.scenario import Scenario
+from xorsim.web.lab.answers import Answers, Download
+from xorsim.web.lab.guard import LOOPBACK, Guard
+from xorsim.web.lab.page import lab_page
+
+MOST_BYTES = 1_000_000
+
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+}
+_log = logging.getLogger(__name__)
+
+
+class Lab:
+    """Listens on loopback from the moment it is made, at `address`. Port 0 stands for any that is free."""
+
+    def __init__(self, scenario: Scenario, port: int = 0) -> None:
+        check_number(port, "port", least=0, most=65_535, whole=True)
+        self._page, self._answers = lab_page(scenario), Answers()
+        try:
+            self._socket = socket.create_server((LOOPBACK, port))
+        except OSError as error:
+            reason = os.strerror(error.errno) if error.errno else error
+            raise InputError(
+                f"Port {port} cannot be used: {reason}. Leave out `port` to get a free one."
+            ) from None
+        # Without this, each small answer waits some 40 ms for the acknowledgement of its headers.
+        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        port, token = self._socket.getsockname()[1], secrets.token_urlsafe(24)
+        self.address = f"http://{LOOPBACK}:{port}/?token={token}"
+        # The solver, the kernels and Matplotlib are not made for two callers at once.
+        self._worker = ThreadPoolExecutor(1)
+        routes = [Route("/", self._show)]
+        routes += [Route(f"/{name}", self._answer, methods=["POST"]) for name in self._answers.by_name]
+        app = Starlette(routes=routes, middleware=[Middleware(Guard, port, token)])
+        self._server = uvicorn.Server(
+            uvicorn.Config(
+                app,
+                lifespan="off",
+                ws="none",
+                log_config=None,
+                log_level="critical",
+                access_log=False,
+                proxy_headers=False,
+                timeout_graceful_shutdown=1,
+            )
+        )
+
+    def serve(self) -> None:
+        """Answer until Ctrl-C or `stop`."""
+        try:
+            with self._socket:
+                self._server.run([self._socket])
+        finally:
+            self._worker.shutdown(wait=False, cancel_futures=True)
+
+    def stop(self) -> None:
+        """End `serve`, from another thread."""
+        self._server.should_exit = True
+
+    async def _show(self, _: Request) -> Response:
+        return HTMLResponse(self._page, headers=_HEADERS)
+
+    async def _answer(self, request: Request) -> Response:
+        kind, answer = self._answers.by_name[request.scope["path"][1:]]
+        body = bytearray()
+        try:
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > MOST_BYTES:
+                    return _problem(
+                        f"This network is too large for the lab: over {MOST_BYTES / 1e6:g} MB.", 413
+                    )
+            asked: object = msgspec.json.decode(body, type=kind)
+        except (msgspec.DecodeError, UnicodeError, RecursionError, ClientDisconnect) as error:
+            return _problem(f"The lab cannot read this request. {error}", 400)
+        return await asyncio.wrap_future(self._worker.submit(_response, answer, asked))
+
+
+def _response(answer: Callable[[Any], object], asked: object) -> Response:
+    try:
+        found = answer(asked)
+        return (
+            Response(found.content, 200, _HEADERS, found.media_type)
+            if isinstance(found, Download)
+            else _json(found)
+        )
+    except InputError as error:
+        return _json({"problem": str(error)})
+    except Exception as error:  # a lecture must go on
+        _log.exception("The lab could not answer: %r", error)
+        return _problem(f"xorsim failed on this network: {error!r}. Undo the last change to go on.", 500)
+
+
+def _problem(sentence: str, status: int) -> Response:
+    return _json({"problem": sentence}, status)
+
+
+def _json(content: object, status: int = 200) -> Response:
+    return Response(msgspec.json.encode(content), status, _HEADERS, "application/json")
