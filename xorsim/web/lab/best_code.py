@@ -33,7 +33,7 @@ def best_code(sketch: Sketch, hurried: bool = False) -> dict[str, Any]:
         links = _links(network.realized(network.defaults.seed))
         optimum = optimum_of(sketch, hurried)
     except InputError as error:
-        return {"links": links, "problem": _in_the_labs_words(error, sketch)}
+        return {"links": links, "problem": str(error)}
     demand = sum(session.rate for session in optimum.scenario.sessions)
     return {
         "links": links,
@@ -70,17 +70,6 @@ def _solved(encoded: bytes, hurried: bool) -> Optimum:
     )
 
 
-def _in_the_labs_words(error: InputError, sketch: Sketch) -> str:
-    """A file's remedy for a session with no path names keys that the page does not have."""
-    problem, found, _ = str(error).partition("'. ")
-    if error.where[-1:] != ("sink",) or not found or "no path" not in problem:
-        return str(error)
-    is_radio = sketch.medium.get("model") == "shannon"
-    return (
-        f"{problem}'. {'Move the nodes closer, or raise the power' if is_radio else 'Draw a link'}, or undo."
-    )
-
-
 def _links(network: Scenario) -> list[list[float]]:
     """Each link's sender, its receiver, and what it carries a round if it has the medium to itself."""
     channel = Channel(network, width=1)
@@ -97,7 +86,13 @@ def _drawing(code: Code) -> dict[str, Any]:
     coders, decoders = _coders_and_decoders(list(code.flows), code.scenario, least)
     return {
         "arrows": [
-            {"from": a, "to": b, "kind": kind, "rate": load.rate, "text": _text(load, kind)}
+            {
+                "from": a,
+                "to": b,
+                "kind": kind,
+                "rate": load.rate,
+                "content": _text(load, kind).rpartition(":")[0],
+            }
             for (a, b, kind), load in sorted(loads.items())
             if load.rate >= least
         ],

@@ -109,8 +109,7 @@ class Lab {
   tell() {
     const { answer, twins, tab } = this;
     const cuts = tab !== "run" && this.sketch.cuts.length ? ["The best code takes no account of cut links. The runs do."] : [];
-    const hurried = answer.gain && !answer.proved ? ["The search was cut short, so these rates are reached but may not be the best."] : [];
-    const notes = [...cuts, ...(tab === "run" ? [Twins.AT_SINKS, ...twins.notes] : [...hurried, ...(answer.notes ?? [])])];
+    const notes = [...cuts, ...(tab === "run" ? [Twins.AT_SINKS, ...twins.notes] : (answer.notes ?? []))];
     byId("problem").textContent = this.notice || answer.problem || (tab === "run" && twins.problem) || "";
     byId("notes").textContent = byId("notes").title = notes.join(" ").replaceAll("`", "");
   }

@@ -6,6 +6,7 @@ const plus = ([x, y], [dx, dy], times = 1) => [x + times * dx, y + times * dy];
 class NetworkView {
   static FEW_NODES = 10;
   static FEW_SESSIONS = 6;
+  static FEW_RATES = 7;
   static FEW_ARROWS = 16;
 
   // With `detailed`, there is room to label arrows, and to name sources and sinks in full.
@@ -36,7 +37,7 @@ class NetworkView {
     const lanes = this.drawArrows(arrows);
     sketch.nodes.forEach((_, n) => this.drawNode(nodes, n));
     sketch.nodes.forEach((_, n) => this.nameNode(n));
-    if (this.detailed && lanes.length <= NetworkView.FEW_ARROWS) lanes.forEach((lane) => this.labelArrow(lane));
+    if (this.detailed && lanes.length <= NetworkView.FEW_ARROWS) this.labelArrows(lanes);
     if (focused) nodes.children[focused]?.focus();
   }
 
@@ -46,11 +47,11 @@ class NetworkView {
       const values = this.sketch.nodes.map(({ at }) => at[axis]);
       return values.length ? [Math.min(...values), Math.max(...values)] : [0, 0];
     });
-    const [across, down] = this.small ? (this.detailed ? [250, 130] : [130, 90]) : [80, 56];
+    const [across, down] = this.small ? (this.detailed ? [200, 130] : [130, 90]) : [80, 56];
     const [wide, high] = [Math.max(width - across, 50) / (right - left), Math.max(height - down, 50) / (top - bottom)];
     // Where distances count they are true, with room to drag a node outwards. Elsewhere a tall network is widened.
     const toScale = distancesCount(this.sketch);
-    const scale = Math.min(wide, high) * (toScale && this.detailed && this.small ? 0.85 : 1);
+    const scale = Math.min(wide, high * (toScale && this.detailed && this.small ? 0.8 : 1));
     this.stretch = toScale || !Number.isFinite(wide) ? 1 : Math.min(wide / scale, 1.8);
     this.size = [width, height];
     this.scale = Number.isFinite(scale) ? scale : 1;
@@ -175,7 +176,16 @@ class NetworkView {
     this.place(lines, ways.map((way) => [plus(this.points[n], way, this.radius + 4), way]));
   }
 
-  labelArrow({ text, kind, curve, outward, width }) {
+  // Among many arrows the rates are left to the widths, and a broadcast to over two nodes is labelled once.
+  labelArrows(lanes) {
+    for (const lane of lanes) {
+      const alike = lanes.filter(({ from, content }) => from === lane.from && content === lane.content);
+      const text = lanes.length > NetworkView.FEW_RATES ? lane.content : `${lane.content}: ${figure(lane.rate, 3)}`;
+      if (alike.length < 3 || lane === alike[0]) this.labelArrow(text, lane);
+    }
+  }
+
+  labelArrow(text, { kind, curve, outward, width }) {
     const spots = [1, -1].flatMap((side) => {
       const way = plus([0, 0], outward, side);
       return [0.5, 0.35, 0.65].map((t) => [plus(NetworkView.pointOn(curve, t), way, width / 2 + 3), way]);

@@ -17,6 +17,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
+from xorsim.acceleration.kernels import expect_long_work
 from xorsim.errors import InputError, check_number
 from xorsim.network.scenario import Scenario
 from xorsim.web.lab.answers import Answers, Download
@@ -39,6 +40,7 @@ class Lab:
 
     def __init__(self, scenario: Scenario, port: int = 0) -> None:
         check_number(port, "port", least=0, most=65_535, whole=True)
+        expect_long_work()
         self._page, self._answers = lab_page(scenario), Answers()
         try:
             self._socket = socket.create_server((LOOPBACK, port))

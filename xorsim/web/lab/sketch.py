@@ -10,6 +10,7 @@ from msgspec import Meta, Struct
 from xorsim.errors import InputError
 from xorsim.files.schema import scenario_from_dict
 from xorsim.files.writer import scenario_to_dict
+from xorsim.network.media.base import Medium
 from xorsim.network.media.explicit import Explicit
 from xorsim.network.media.shannon import Shannon
 from xorsim.network.parts import LEAST_DELIVERY, Failure, Link
@@ -80,7 +81,14 @@ def bare_network(sketch: Sketch) -> Scenario:
 def scenario_of(sketch: Sketch) -> Scenario:
     """The whole scenario, with its losses but not its cuts."""
     check_size(len(sketch.nodes), len(sketch.sessions))
-    scenario = scenario_from_dict(_content(sketch))
+    try:
+        scenario = scenario_from_dict(_content(sketch))
+    except InputError as error:
+        # A file's remedy for a session with no path names keys that the page does not have.
+        for medium, fix in ((Shannon, "Move the nodes closer, or raise the power"), (Medium, "Draw a link")):
+            if str(error).endswith(medium.no_path_fix):
+                raise InputError(f"{str(error).removesuffix(medium.no_path_fix)}{fix}, or undo.") from None
+        raise
     return _with_loss(scenario, sketch.loss) if sketch.loss else scenario
 
 

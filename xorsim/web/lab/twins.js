@@ -83,7 +83,7 @@ class Twins {
     const { sketch, answer } = this.lab;
     const latest = this.recent.at(-1);
     // A single step shows its own round alone.
-    const shown = this.playing ? this.recent.slice(-5) : this.recent.slice(-1);
+    const shown = this.playing ? this.recent : this.recent.slice(-1);
     const arrows = Object.fromEntries(Object.keys(Twins.SIDES).map((side) => [side, Twins.arrows(shown, side)]));
     const fullRate = Math.max(...Object.values(arrows).flat().map(({ rate }) => rate));
     const fullest = Math.max(...(latest ? [...latest.routing.waiting, ...latest.coded.waiting] : []), 20 * fullRate, 1e-300);
@@ -91,7 +91,7 @@ class Twins {
       const content = {
         links: answer.links,
         down: [...sketch.cuts, ...(latest?.down ?? [])],
-        arrows: arrows[side].filter(({ rate }) => rate > 0.03 * fullRate),
+        arrows: arrows[side].filter(({ rate }) => rate > (this.playing ? 0.1 : 0.01) * fullRate),
         piles: latest?.[side].waiting.map((amount) => amount / fullest),
         fullRate,
       };
