@@ -1,6 +1,7 @@
 """The lab's answers while a node is dragged, over its own server."""
 
 import time
+from dataclasses import replace
 from statistics import median
 
 import numpy as np
@@ -16,6 +17,7 @@ def measure():
     drawn = {name: sketch(name) for name in ("star", "reverse-carpooling")}
     for sessions in (2, 4, 6):
         scenario = new_scenario("hexagonal", size=2, medium="shannon", sessions=sessions)
+        scenario = replace(scenario, medium=replace(scenario.medium, min_snr_db=12))  # no move breaks a link
         drawn[f"7 radios in a hexagon, {sessions} sessions"] = sketch(scenario)
     drawn["the same, with 20% loss"] = sketch(scenario, loss=0.2)
     drawn["the same, at width 3"] = sketch(scenario, run={"width": 3})
@@ -23,16 +25,16 @@ def measure():
     with running() as address:
         for name, network in drawn.items():
             ask(address, "solve", sketch=network)
-            node, seconds, proved = network["nodes"][-1], [], 0
+            node, seconds, close = network["nodes"][-1], [], 0
             home = np.array(node["at"])
             for _ in range(MOVES):
                 node["at"] = (home + random.uniform(-20, 20, 2)).tolist()
                 started = time.perf_counter()
-                proved += ask(address, "solve", sketch=network, hurried=True)["proved"]
+                close += "≥" not in ask(address, "solve", sketch=network, hurried=True)["gainInWords"]
                 seconds.append(time.perf_counter() - started)
             yield (
                 f"A move in {name}: median and slowest answer",
                 f"{1000 * median(seconds):.0f} ms, {1000 * max(seconds):.0f} ms "
                 f"({max(seconds) * baseline / 1000:.0f} thousand bare SimPy timeouts); "
-                f"{proved} of {MOVES} proved",
+                f"{close} of {MOVES} gains known to 3%",
             )

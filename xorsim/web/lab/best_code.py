@@ -1,5 +1,6 @@
 """The best code of a sketch, and what the page draws of it."""
 
+import math
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -14,13 +15,13 @@ from xorsim.network.scenario import Scenario
 from xorsim.optimum.results import Optimum
 from xorsim.optimum.solve import find_optimum
 from xorsim.plots.code import _coders_and_decoders, _loads, _text
-from xorsim.simulation.auto import choose, is_small
+from xorsim.simulation.auto import FEW_NODES, choose
 from xorsim.web.lab.sketch import Sketch, bare_network, scenario_of
 
 # The seconds that a search may take while a node is dragged, and once it is dropped.
 HURRIED, PATIENT = 0.25, 5.0
 
-_GAP_IF_LARGE = 0.01
+_GAP = 0.01  # that a hurried or large search leaves
 _FAINT = 0.02  # of the largest flow, or of the largest session if that is less
 _NOT_IN_THE_OPTIMUM = ("load", "policy", "rounds", "coding")
 
@@ -38,10 +39,10 @@ def best_code(sketch: Sketch, hurried: bool = False) -> dict[str, Any]:
     return {
         "links": links,
         "gain": optimum.gain,
+        "gainInWords": _gain_in_words(optimum),
         "routing": optimum.routing * demand,
         "coded": optimum.coded * demand,
         "fileLoad": 1 / optimum.coded,
-        "proved": optimum.proved,
         "notes": optimum.notes,
         "codes": {"coded": _drawing(optimum.code), "routing": _drawing(optimum.routing_code)},
     }
@@ -65,9 +66,18 @@ def _solved(encoded: bytes, hurried: bool) -> Optimum:
     return find_optimum(
         scenario,
         **{name: getattr(settings, name) for name in ("codes", "width", "radius", "overhearing")},
-        gap=0.0 if is_small(scenario) else _GAP_IF_LARGE,
+        gap=_GAP if hurried or len(scenario.nodes) > FEW_NODES else 0.0,
         time_limit=HURRIED if hurried else PATIENT,
     )
+
+
+def _gain_in_words(optimum: Optimum) -> str:
+    """Two figures that are far from their bounds have a ratio that means nothing, so the least is given."""
+    if optimum.proved:
+        return f"{optimum.gain:.2f}"
+    least = max(optimum.coded / (optimum.routing_bound or math.inf), 1)
+    most = (optimum.coded_bound or math.inf) / optimum.routing
+    return f"≈ {optimum.gain:.2f}" if most <= (1 + 3 * _GAP) * least else f"≥ {math.floor(100 * least) / 100:.2f}"
 
 
 def _links(network: Scenario) -> list[list[float]]:

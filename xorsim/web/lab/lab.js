@@ -89,8 +89,7 @@ class Lab {
     const { sketch, answer } = this;
     const code = answer.codes?.[byId("shown").value];
     this.view.show(sketch, { links: answer.links, ...code, down: sketch.cuts, chosen: this.editor.chosen, session: this.pointedAt }, refit);
-    const about = answer.proved ? "" : "≈ ";
-    byId("gain").textContent = answer.gain ? `${about}${answer.gain.toFixed(2)}` : "–";
+    byId("gain").textContent = answer.gainInWords ?? "–";
     for (const side of ["routing", "coded"]) {
       byId(`${side}-rate`).textContent = answer.gain ? figure(answer[side], 3) : "–";
       byId(`${side}-bar`).style.width = `${answer.gain ? (100 * answer[side]) / answer.coded : 0}%`;
