@@ -69,9 +69,9 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     if session is not None:
         session = own_name(scenario.sessions, session)
         flows = [flow for flow in flows if _serves(flow, session)]
-    loads, ties = _loads(flows, scenario, xors_apart=True)
+    loads, ties = _legs(flows, scenario, xors_apart=True)
     if sum(leg.kind != "overheard" for leg in loads) > _MOST_LABELLED:
-        loads, ties = _loads(flows, scenario, xors_apart=False)
+        loads, ties = _legs(flows, scenario, xors_apart=False)
     most = max((load.rate for load in loads.values()), default=0.0)
     faint = _FAINT_IN_A_RUN if isinstance(source, RunResult) else _FAINT
     # The repeats on one weak link can dwarf all the data that gets through.
@@ -147,6 +147,14 @@ def _serves(flow: Flow, session: str) -> bool:
 
 
 def _loads(
+    flows: list[Flow], scenario: Scenario
+) -> tuple[dict[tuple[int, int, str], _Load], list[tuple[_Leg, ...]]]:
+    """`_legs` by sender, receiver and kind alone, as the lab draws them."""
+    loads, ties = _legs(flows, scenario, xors_apart=False)
+    return {(leg.sender, leg.receiver, leg.kind): load for leg, load in loads.items()}, ties
+
+
+def _legs(
     flows: list[Flow], scenario: Scenario, xors_apart: bool
 ) -> tuple[dict[_Leg, _Load], list[tuple[_Leg, ...]]]:
     """What goes from each node to each other, and the sets of legs that are one broadcast."""
