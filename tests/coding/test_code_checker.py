@@ -126,8 +126,8 @@ def test_the_butterfly_is_explained():
         Step("decoding", "d1", (), "one", 1),
         Step("decoding", "d2", (), "two", 1),
     }
-    assert "m XORs one with two at rate 1:" in str(explanation)
-    assert "s2 sends d1 the remedy for one, a copy of two (1)." in str(explanation)
+    assert "m XORs 'one' with 'two' at rate 1:" in str(explanation)
+    assert "s2 sends d1 the remedy for 'one', a copy of 'two' (1)." in str(explanation)
 
 
 @pytest.mark.parametrize("method", ["generated", "written"])

@@ -95,9 +95,10 @@ def test_a_wide_xor_is_explained_whatever_the_order_of_its_parts():
     (xor,) = explanation.to_dict()["xors"]
     assert (xor["node"], xor["sessions"], xor["rate"]) == ("hub", ("A", "B", "C", "D"), 0.2)
     for sentence in (
-        "hub XORs A, B, C and D at rate 0.2:",
-        "hub broadcasts the XOR, which branches to n2 for A, to n3 for B, to n0 for C and to n1 for D (0.2).",
-        "n3 decodes B with its copies of A, C and D (0.2).",
-        "n0 sends A to hub, and n1 and n3 overhear it (0.2).",
+        "hub XORs 'A', 'B', 'C' and 'D' at rate 0.2:",
+        "hub broadcasts the XOR, which branches to n2 for 'A', to n3 for 'B', "
+        "to n0 for 'C' and to n1 for 'D' (0.2).",
+        "n3 decodes 'B' with its copies of 'A', 'C' and 'D' (0.2).",
+        "n0 sends 'A' to hub, and n1 and n3 overhear it (0.2).",
     ):
         assert sentence in str(explanation)

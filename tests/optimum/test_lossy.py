@@ -50,8 +50,8 @@ def test_the_bundled_base_station_is_explained_with_what_arrives():
     explanation = xorsim.explain_code(optimum.code)
     for sentence in (
         "Whatever is lost is sent again",
-        "base sends news to alice, and bob overhears it (0.4, of which alice gets 0.2 and bob gets 0.2).",
-        "alice decodes news with its copy of music (0.1).",
+        "base sends 'news' to alice, and bob overhears it (0.4, of which alice gets 0.2 and bob gets 0.2).",
+        "alice decodes 'news' with its copy of 'music' (0.1).",
     ):
         assert sentence in str(explanation)
     assert list(explanation.to_dict()) == ["rates", "transmissions", "xors", "uncoded", "schedule"]
