@@ -4,8 +4,8 @@ from importlib.resources import files
 
 from xorsim.plots.style import CODING, KIND_COLOURS, ROUTING
 
-_SCRIPTS = ("drawing.js", "line_plot.js")
-_SHEETS = ("drawing.css",)
+_SCRIPTS = ("drawing.js", "line_plot.js", "exchange.js")
+_SHEETS = ("drawing.css", "exchange.css")
 
 
 def read(package: str, *names: str) -> str:
