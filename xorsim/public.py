@@ -66,4 +66,5 @@ from xorsim.settings import Settings as Settings
 from xorsim.simulation.result import RunResult as RunResult
 from xorsim.simulation.simulation import Simulation as Simulation
 from xorsim.web.animation import save_animation as save_animation
+from xorsim.web.exchange import save_exchange as save_exchange
 from xorsim.web.report.page import save_report as save_report

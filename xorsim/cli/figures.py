@@ -13,13 +13,14 @@ from xorsim.files.run_folder import load_run
 from xorsim.packets.result import PacketResult
 from xorsim.plots import catalogue
 from xorsim.web.animation import animation
+from xorsim.web.exchange import exchange_gif
 
-ANIMATION = "animation"
-FIGURES: dict[str, Callable[..., Any]] = {**catalogue.FIGURES, ANIMATION: animation}
+GIFS: dict[str, Callable[..., bytes]] = {"animation": animation, "exchange": exchange_gif}
+FIGURES: dict[str, Callable[..., Any]] = {**catalogue.FIGURES, **GIFS}
 
 _KINDS: dict[str, tuple[Callable[[Path], Any], tuple[str, ...]]] = {
-    "run": (load_run, ("queues", "throughput", "potential", "code", "schedule", ANIMATION)),
-    "optimum": (load_optimum, ("code", "schedule")),
+    "run": (load_run, ("queues", "throughput", "potential", "code", "schedule", "animation")),
+    "optimum": (load_optimum, ("code", "schedule", "exchange")),
     "packets": (load_packets, ("delays", "hops", "spacetime", "code", "schedule")),
 }
 _PAIRED = ("queues", "throughput", "potential", "delays")
@@ -54,7 +55,7 @@ def options_of(name: str) -> set[str]:
 
 
 def figure_file(name: str, results: Sequence[Any], format_: str, **options: Any) -> bytes:
-    """The content of a figure's file, or of the animation's."""
-    if name == ANIMATION:
-        return animation(*results, **options)
+    """The content of a figure's file, which may be a GIF."""
+    if name in GIFS:
+        return GIFS[name](*results, **options)
     return catalogue.figure_file(name, results, format_, **options)

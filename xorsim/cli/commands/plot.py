@@ -12,9 +12,9 @@ from xorsim.cli import console, options
 from xorsim.errors import InputError, check_choice
 
 _FIGURES = (
-    "Of a run: queues, throughput, potential, code, schedule or animation. Of an optimum: code, schedule or "
-    "region. Of packets: delays, hops, spacetime, code or schedule. Repeatable. "
-    "Default: all but the animation."
+    "Of a run: queues, throughput, potential, code, schedule or animation. Of an optimum: code, schedule, "
+    "region or exchange. Of packets: delays, hops, spacetime, code or schedule. Repeatable. "
+    "Default: all but the animation and the exchange, which are GIFs."
 )
 
 
@@ -57,8 +57,8 @@ def command(
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Draw the figures of a saved run, optimum or packet run, or a run's animation."""
-    from xorsim.cli.figures import ANIMATION, figure_file, figures_in
+    """Draw the figures of a saved run, optimum or packet run, or a GIF of a run or an optimum."""
+    from xorsim.cli.figures import GIFS, figure_file, figures_in
     from xorsim.files.atomic import write_file
     from xorsim.plots.saving import FORMATS, check_target
 
@@ -79,13 +79,15 @@ def command(
         if ending not in (None, format_):
             raise InputError(f"--format {format_} does not match the name {file}. Leave it out.")
     available = figures_in(results)
-    names = _chosen(figures or [ANIMATION] * (ending == "gif"), available, given)
+    if ending == "gif" and not figures:
+        figures = [name for name in available if name in GIFS] or ["animation"]
+    names = _chosen(figures or [], available, given)
     if file and len(names) > 1:
         raise InputError(f"{file} can hold one figure. Choose it with --figure, from: {', '.join(names)}.")
 
     targets = {}
     for name in names:
-        formats = ("gif",) if name == ANIMATION else FORMATS
+        formats = ("gif",) if name in GIFS else FORMATS
         stem = _stem(name, _taken_by(name, given), len(results))
         default = (out or results[0] / "figures") / f"{stem}.{format_ if format_ in formats else formats[0]}"
         targets[name] = check_target(file or default, formats, overwrite)
@@ -111,7 +113,7 @@ def _is_file_name(out: Path) -> bool:
 
 def _chosen(asked: list[str], available: Collection[str], given: dict[str, Any]) -> list[str]:
     """The figures asked for, or else those that the options apply to. Every option must apply to one."""
-    from xorsim.cli.figures import ANIMATION, FIGURES
+    from xorsim.cli.figures import FIGURES, GIFS
 
     for name in asked:
         check_choice(name, FIGURES, "figure")
@@ -119,7 +121,7 @@ def _chosen(asked: list[str], available: Collection[str], given: dict[str, Any])
             maker = " `xorsim region FILE --out DIR` saves a region." * (name == "region")
             raise InputError(f"There is no {name} figure here. Choose from: {', '.join(available)}.{maker}")
     names = list(dict.fromkeys(asked)) or [
-        name for name in available if (_taken_by(name, given) == given if given else name != ANIMATION)
+        name for name in available if (_taken_by(name, given) == given if given else name not in GIFS)
     ]
     unused = [f"--{key}" for key in given if not any(key in _taken_by(name, given) for name in names)]
     if unused:
