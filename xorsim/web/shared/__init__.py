@@ -10,8 +10,8 @@ import jinja2
 
 from xorsim.plots.style import CODING, KIND_COLOURS, ROUTING
 
-_SCRIPTS = ("drawing.js", "line_plot.js")
-_SHEETS = ("drawing.css",)
+_SCRIPTS = ("drawing.js", "line_plot.js", "exchange.js")
+_SHEETS = ("drawing.css", "exchange.css")
 
 
 def page(package: str, name: str, scripts: Sequence[str], **values: Any) -> str:
