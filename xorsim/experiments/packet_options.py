@@ -6,7 +6,7 @@ from typing import Any
 
 from xorsim.errors import InputError
 from xorsim.packets.counts import FORWARDINGS
-from xorsim.packets.options import TAKEN_BY, check_options
+from xorsim.packets.ways import TAKEN_BY, check_options
 from xorsim.settings import Settings
 
 # The settings that `send_packets` does not have.

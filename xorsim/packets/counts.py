@@ -11,7 +11,6 @@ from xorsim.packets.hops import HopDelay
 
 FORWARDINGS = ("code", "backpressure", "cope")
 SERVICES = ("fifo", "lifo")
-DEFAULT_PACKETS = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)

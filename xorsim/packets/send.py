@@ -17,11 +17,10 @@ from xorsim.packets import sizing
 from xorsim.packets.counts import PacketSettings
 from xorsim.packets.events import Event, EventLog
 from xorsim.packets.offer import CODE_LOAD
-from xorsim.packets.options import check_options
 from xorsim.packets.result import PacketResult
 from xorsim.packets.run import PacketRun
 from xorsim.packets.stage import PacketStage
-from xorsim.packets.ways import way_of_forwarding
+from xorsim.packets.ways import check_options, way_of_forwarding
 from xorsim.settings import Settings
 
 Content = str | bytes | os.PathLike[str]
