@@ -177,6 +177,16 @@ def test_the_runs_step_play_go_on_through_a_cut_and_reset(opened):
         assert page.text("#round") == "Round 0"
 
 
+def test_the_packets_follow_the_network(opened):
+    with opened("two-way-relay") as page:
+        page.find("[data-tab=packets]").click()
+        page.until(lambda: page.find("#exchange").is_displayed())
+        assert "alice" in page.text("#exchange")
+        Select(page.find("#gallery")).select_by_visible_text("Star")
+        page.until(lambda: page.find("#exchange").is_displayed() and "hub" in page.text("#exchange"))
+        assert "alice" not in page.text("#exchange")
+
+
 def test_names_stay_text(opened):
     names = ["</script><img src=x>", "__proto__", "7"]
     links = [xorsim.Link(a, b, 1) for a in names for b in names if a != b]

@@ -104,7 +104,7 @@ def test_a_cut_is_a_failure_from_that_round_on(lab):
         ({"loss": 2}, "cannot read this request"),
     ],
 )
-@pytest.mark.parametrize("question", ["solve", "start", "figure"])
+@pytest.mark.parametrize("question", ["solve", "start", "exchange", "figure"])
 def test_a_bad_network_gets_a_sentence_and_the_lab_goes_on(lab, question, changes, sentence):
     assert sentence in ask(lab, question, sketch=sketch("two-way-relay", **changes))["problem"]
     assert ask(lab, "solve", sketch=sketch("two-way-relay"))["gain"] == pytest.approx(4 / 3)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from xorsim.errors import InputError
 from xorsim.experiments.measures import measures_of_packets, measures_of_run
 from xorsim.experiments.packet_options import PacketOptions
+from xorsim.experiments.packet_plan import packet_arguments
 from xorsim.experiments.plan import Point
 from xorsim.experiments.result import SweepRun
 from xorsim.optimum.load import bounds_for
@@ -48,7 +49,7 @@ def _packet_run(point: Point, options: PacketOptions, seed: int, optimum: Optimu
     result = send_packets(
         replace(point.scenario, defaults=Settings()),
         optimum=None if options.forwarding == "code" else optimum,
-        **options.arguments(point.settings.updated(seed=seed)),
+        **packet_arguments(options, point.settings.updated(seed=seed)),
     )
     return SweepRun(
         values=point.values,

@@ -11,7 +11,8 @@ from typing import Any
 from xorsim.custom import Part, label
 from xorsim.errors import InputError, check_number, suggestion
 from xorsim.experiments.edits import SECTIONS, edited
-from xorsim.experiments.packet_options import PACKET_OPTIONS, PacketOptions, check_use, for_comparing
+from xorsim.experiments.packet_options import PACKET_OPTIONS, PacketOptions
+from xorsim.experiments.packet_plan import check_use, for_comparing
 from xorsim.experiments.values import MAX_POINTS, Value, described, values_of
 from xorsim.network.graphs import distinct_names
 from xorsim.network.media.shannon import Shannon

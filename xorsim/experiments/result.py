@@ -15,7 +15,7 @@ from xorsim.experiments.values import Value, spelt
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
 from xorsim.optimum.results import OptimumBounds
-from xorsim.packets.sizing import DEFAULT_PACKETS
+from xorsim.packets.counts import DEFAULT_PACKETS
 from xorsim.settings import Settings
 from xorsim.simulation.result import VERDICTS
 

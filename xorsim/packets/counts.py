@@ -11,6 +11,7 @@ from xorsim.packets.hops import HopDelay
 
 FORWARDINGS = ("code", "backpressure", "cope")
 SERVICES = ("fifo", "lifo")
+DEFAULT_PACKETS = 10_000  # in a run whose rounds are left open
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,9 +4,9 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from xorsim.errors import InputError
+from xorsim.packets.counts import DEFAULT_PACKETS
 from xorsim.packets.offer import Offer
 
-DEFAULT_PACKETS = 10_000
 MAX_PACKETS = 100_000_000
 MAX_SESSION_ROUNDS = 1_000_000_000
 MAX_PACKET_BYTES = 65_536

@@ -11,6 +11,7 @@ from xorsim.errors import InputError
 from xorsim.files.writer import scenario_to_dict
 from xorsim.files.yaml_writer import yaml_text
 from xorsim.plots.catalogue import figure_file
+from xorsim.web.exchange import exchange_data
 from xorsim.web.lab.best_code import best_code, optimum_of
 from xorsim.web.lab.sketch import Sketch, cuts_in, scenario_of
 from xorsim.web.lab.twins import Twins
@@ -52,6 +53,7 @@ class Answers:
         self._numbers = count(1)
         self.by_name: dict[str, tuple[type, Callable[[Any], object]]] = {
             "solve": (Solve, lambda asked: best_code(asked.sketch, asked.hurried)),
+            "exchange": (AboutSketch, lambda asked: exchange_data(optimum_of(asked.sketch))),
             "start": (AboutSketch, self._start),
             "advance": (Advance, self._advance),
             "scenario": (AboutSketch, _scenario_file),

@@ -9,6 +9,8 @@ class Lab {
     this.controls = new Controls(this);
     this.twins = new Twins(this);
     this.solver = new Latest("solve", (answer, asked, newest) => this.showAnswer(answer, newest && !asked.hurried));
+    this.exchange = new Exchange(byId("exchange"));
+    this.packets = new Latest("exchange", (answer) => this.showExchange(answer));
     gallery.forEach(({ name }, i) => (addText(byId("gallery"), "option", name).value = i));
     this.listen(gallery);
     this.open(this.sketch);
@@ -48,6 +50,7 @@ class Lab {
     }
     document.body.dataset.state = "solving";
     this.solver.ask({ sketch: this.sketch, hurried: !settled });
+    if (settled) this.askExchange();
     this.drawCode(refit);
   }
 
@@ -85,6 +88,20 @@ class Lab {
     this.twins.draw();
   }
 
+  askExchange() {
+    this.packets.forget();
+    this.showExchange({});
+    if (this.tab === "packets") this.packets.ask({ sketch: this.sketch });
+  }
+
+  showExchange(answer) {
+    this.exchangeProblem = answer.problem;
+    byId("exchange").hidden = !answer.steps;
+    if (answer.steps) this.exchange.show(answer);
+    else this.exchange.pause();
+    this.tell();
+  }
+
   drawCode(refit = false) {
     const { sketch, answer } = this;
     const code = answer.codes?.[byId("shown").value];
@@ -109,7 +126,7 @@ class Lab {
     const { answer, twins, tab } = this;
     const cuts = tab !== "run" && this.sketch.cuts.length ? ["The best code takes no account of cut links. The runs do."] : [];
     const notes = [...cuts, ...(tab === "run" ? [Twins.AT_SINKS, ...twins.notes] : (answer.notes ?? []))];
-    byId("problem").textContent = this.notice || answer.problem || (tab === "run" && twins.problem) || "";
+    byId("problem").textContent = this.notice || answer.problem || { run: twins.problem, packets: this.exchangeProblem }[tab] || "";
     byId("notes").textContent = byId("notes").title = notes.join(" ").replaceAll("`", "");
   }
 
@@ -121,6 +138,7 @@ class Lab {
     }
     if (tab !== "run") this.twins.setPlaying(false);
     this.twins.draw(true);
+    this.askExchange();
     this.drawCode(true);
   }
 
