@@ -76,12 +76,9 @@ def _gain_in_words(optimum: Optimum) -> str:
     if optimum.proved:
         return f"{optimum.gain:.2f}"
     least = max(optimum.coded / (optimum.routing_bound or math.inf), 1)
-    most = (optimum.coded_bound or math.inf) / optimum.routing
-    return (
-        f"≈ {optimum.gain:.2f}"
-        if most <= (1 + 3 * _GAP) * least
-        else f"≥ {math.floor(100 * least) / 100:.2f}"
-    )
+    if (optimum.coded_bound or math.inf) / optimum.routing <= (1 + 3 * _GAP) * least:
+        return f"≈ {optimum.gain:.2f}"
+    return f"≥ {math.floor(100 * least) / 100:.2f}"
 
 
 def _links(network: Scenario) -> list[list[float]]:
