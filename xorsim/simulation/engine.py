@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from xorsim.arrays import Flags, Floats
 from xorsim.backpressure.layout import SubqueueLayout, lay_out_subqueues
 from xorsim.backpressure.next_hop_layout import NextHopLayout, lay_out_parts
@@ -39,10 +41,12 @@ class Model:
         constants = policy.constants(table)
         layout: SubqueueLayout | NextHopLayout
         if isinstance(table, MoveTable):
-            layout, width = lay_out_subqueues(table, split=constants.subqueues), 0
+            layout, width, sides = lay_out_subqueues(table, split=constants.subqueues), 0, 4
         else:
             layout, width = lay_out_parts(table), table.width
-        facts, log = QueueFacts.of(table, constants.rate), new_log(len(channel), explained_picks, width)
+            sides = width + int(np.diff(table.outcome_start[table.part_start]).max())
+        facts, virtual = QueueFacts.of(table, constants.rate), len(layout.link_node) - layout.real
+        log = new_log(layout.real, virtual, min(explained_picks, constants.picks), width, sides)
         return cls(table, layout, policy, constants, facts, channel, scheduler, log)
 
     @property

@@ -10,7 +10,9 @@ from xorsim.backpressure.policies.base import Policy, PolicyConstants, checked_p
 from xorsim.backpressure.queue_facts import Selection
 from xorsim.backpressure.rules import pooled_length
 from xorsim.custom import is_custom
+from xorsim.simulation.log import Reading
 from xorsim.simulation.messages import Lengths, LengthUpdate
+from xorsim.simulation.move import Side
 from xorsim.simulation.node_layout import WatchedLayout
 
 # Picking out a few places takes about as long as pricing this many.
@@ -30,6 +32,7 @@ class HeardLengths:
         self.prices = np.zeros((2, count + 1))
         self.unpriced: list[int] | slice = slice(None)
         self._origin_price, self._destination_price = self.prices[:, :count]
+        self._priced_length: Any = self.length
         self._layout = layout
         self._price = partial(checked_price, policy) if is_custom(policy) else policy.price
         self._ceiling = layout.ceiling if (layout.ceiling < np.inf).any() else None
@@ -74,7 +77,7 @@ class HeardLengths:
         lengths: Any = self.length[which]
         if self._pooled is not None:
             totals: Any = np.bincount(self._pooled, lengths)[self._pooled]
-            lengths = pooled_length(lengths, totals, self._pooling)
+            self._priced_length = lengths = pooled_length(lengths, totals, self._pooling)
         prices = self._price(
             lengths, self._layout.facts if isinstance(which, slice) else self._layout.facts.only(which)
         )
@@ -85,6 +88,12 @@ class HeardLengths:
         for places in self._unheard.values():
             self._destination_price[places] = np.inf
         self.unpriced = []
+
+    def reading(self, side: Side, movable: float | None = None) -> Reading:
+        """What the price of a move's side rests on. `movable` is that of its pool, if it has one."""
+        place, prices = side.place, self._origin_price if side.share < 0 else self._destination_price
+        movable = self.movable.item(place) if movable is None else movable
+        return self.length.item(place), self._priced_length.item(place), prices.item(place), movable
 
     def _set(self, place: int, length: float, movable: float) -> None:
         self.length[place] = length

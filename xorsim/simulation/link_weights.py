@@ -69,7 +69,8 @@ class LinkWeights:
             )
             group.reported = filled_weights(np.maximum(group.weights, 0.0), slope, movable, self._capacity)
         moves = list(map(self.reported_move, group.links.tolist())) if poll.with_moves else None
-        return Weights(group.links, np.maximum.reduceat(group.reported, group.firsts), moves)
+        readings = [list(map(self._heard.reading, move.sides)) if move else [] for move in moves or ()]
+        return Weights(group.links, np.maximum.reduceat(group.reported, group.firsts), moves, readings)
 
     def reported_move(self, link: int) -> Move | None:
         """The move that has the weight last reported for a link, if that is positive."""

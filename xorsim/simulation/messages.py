@@ -14,6 +14,7 @@ import simpy
 from xorsim.arrays import Floats, Indices
 from xorsim.randomness import stream
 from xorsim.settings import Settings
+from xorsim.simulation.log import Reading
 from xorsim.simulation.move import Move
 
 Process = Generator[simpy.Event, Any, None]
@@ -76,11 +77,15 @@ class Poll:
 
 @dataclass(slots=True)
 class Weights:
-    """To the scheduler: the greatest weight on some of a node's links and, if asked for, the moves."""
+    """To the scheduler: the greatest weight on some of a node's links and, if asked for, the moves.
+
+    With the moves come the readings of their sides, for the log alone.
+    """
 
     links: Indices
     weights: Floats
     moves: list[Move | None] | None
+    readings: Sequence[list[Reading]] = ()
 
 
 @dataclass(slots=True)

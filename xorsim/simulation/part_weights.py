@@ -1,6 +1,7 @@
 """The weight w_e of each of a node's links under next-hop codes, and the move that has it."""
 
 from functools import cache
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from xorsim.arrays import Floats
 from xorsim.backpressure.assignment import assign_sessions, favourites_weight, new_assignment
 from xorsim.backpressure.policies.base import PolicyConstants
 from xorsim.simulation.heard import HeardLengths
+from xorsim.simulation.log import Reading
 from xorsim.simulation.messages import Poll, Weights
 from xorsim.simulation.move import Move, Side, filled_weights
 from xorsim.simulation.part_layout import PartLayout
@@ -67,7 +69,7 @@ class PartWeights:
         for link in self._move_link[self._xors[least[self._xors] > 0]].tolist() if len(self._xors) else ():
             weights[link] = self._heaviest(link, self._reported)[1]
         moves = list(map(self.reported_move, self._links.tolist())) if poll.with_moves else None
-        return Weights(self._links, weights, moves)
+        return Weights(self._links, weights, moves, self._readings(moves) if moves else ())
 
     def reported_move(self, link: int) -> Move | None:
         """The move that has the weight last reported for a link, if that is positive."""
@@ -77,6 +79,19 @@ class PartWeights:
         """A link's first move of greatest weight, if that is positive, and the weight."""
         self._update_terms()
         return self._chosen(link, self._terms)
+
+    def _readings(self, moves: list[Move | None]) -> list[list[Reading]]:
+        """What each move's weight rests on. A part can send all of its session's data in its pool."""
+        pools, first = (
+            np.broadcast_to(self._movable(), self._terms.shape),
+            self._layout.first_part * self._sessions,
+        )
+
+        def read(move: Move) -> list[Reading]:
+            movable = [pools.item(entry - first) for entry in move.flows]
+            return [self._heard.reading(*pair) for pair in zip_longest(move.sides, movable)]
+
+        return [read(move) if move else [] for move in moves]
 
     def _update_terms(self) -> None:
         if self._heard.unpriced:

@@ -2,13 +2,12 @@
 
 import heapq
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
 from xorsim.arrays import Floats, Ints
 from xorsim.coding.classes import Table
-from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.moves import MOVE_KINDS, VIRTUAL_LINKS
 from xorsim.coding.queues import NONE, Queue
 from xorsim.coding.table import MoveTable
 from xorsim.network.parts import Link
@@ -16,6 +15,7 @@ from xorsim.scheduling.max_weight import MaxWeightScheduler
 from xorsim.scheduling.named import automatic
 from xorsim.simulation.engine import Model
 from xorsim.simulation.log import LOG_COLUMNS, LOG_ROWS, Log
+from xorsim.simulation.price_drops import PriceDrop, price_drops
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +34,33 @@ class Timeline:
 
 @dataclass(frozen=True)
 class BestMove:
-    """A real link and its move of greatest weight. Poison moves against the link."""
+    """A real link and its move of greatest weight. Poison moves against the link.
+
+    The weight is the sum of the `drops`: one for each part of a next-hop XOR, and otherwise just one.
+    """
 
     link: Link
     kind: str
     origins: tuple[Queue, ...]
     destinations: tuple[Queue, ...]
     weight: float
+    drops: tuple[PriceDrop, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         ends = f"{self.link.sender} -> {' & '.join(self.link.receivers)}"
         return f"<{ends} at {self.link.capacity:.4g}: {self.kind}, weight {self.weight:.4g}>"
+
+
+@dataclass(frozen=True)
+class NodeMove:
+    """The best move of a virtual link, which codes, decodes or branches at `node` and takes no air time."""
+
+    node: str
+    kind: str
+    origins: tuple[Queue, ...]
+    destinations: tuple[Queue, ...]
+    weight: float
+    drops: tuple[PriceDrop, ...]
 
 
 @dataclass(frozen=True)
@@ -99,8 +115,8 @@ def recent_scenarios(log: Log) -> list[tuple[Ints, Floats]]:
     )
 
 
-def last_picks(model: Model, runners_up: int) -> list[Pick]:
-    """The picks of the latest round whose weights the log has kept."""
+def last_picks(model: Model, runners_up: int, most_offers: int | None = None) -> list[Pick]:
+    """The picks of the latest round whose weights the log has kept, each with up to `most_offers` offers."""
     log, rows = model.log, _logged(model.log)
     picks = []
     for pick in range(min(int(log.counts[1]), len(log.weights))):
@@ -110,8 +126,35 @@ def last_picks(model: Model, runners_up: int) -> list[Pick]:
                 zip(rows["link"][mine].astype(int).tolist(), rows["rate"][mine].tolist(), strict=True)
             )
             start, span = log.counts[0] + rows["start"][mine[0]], rows["span"][mine[0]]
-            picks.append(_pick(model, pick, chosen, float(start), float(span), runners_up))
+            picks.append(_pick(model, pick, chosen, float(start), float(span), runners_up, most_offers))
     return picks
+
+
+def last_node_moves(model: Model, moved: Floats) -> list[NodeMove]:
+    """The best moves of the virtual links used in the latest round, given what each move `moved` in it."""
+    table, log, real = model.table, model.log, model.layout.real
+    if not isinstance(table, MoveTable):
+        return []
+    found = []
+    for e in np.unique(table.link[moved > 0]).tolist():
+        if e >= real and (kind := MOVE_KINDS[table.kind[m := log.virtual_moves[e - real]]]) in VIRTUAL_LINKS:
+            node, weight = table.scenario.nodes[table.link_node[e]], float(log.virtual_weights[e - real])
+            sides, drops = _sides(model, 0, e, m), price_drops(model, 0, e, m)
+            found.append(NodeMove(node, kind, *sides, weight, drops))
+    return found
+
+
+def _sides(model: Model, pick: int, e: int, m: int) -> tuple[tuple[Queue, ...], tuple[Queue, ...]]:
+    """The origins and destinations of move `m`, the best on link `e`."""
+    table = model.table
+    if isinstance(table, MoveTable):
+        sides = table.origins[m], table.destinations[m]
+    else:
+        holdings, sessions = table.part_holding[slice(*table.part_start[m : m + 2])], len(table.sinks)
+        taken = model.log.origins[pick, e, : len(holdings)]
+        sides = taken, holdings * sessions + taken % sessions
+    origins, destinations = (tuple(table.queue(q) for q in side if q != NONE) for side in sides)
+    return origins, destinations
 
 
 def _pick(
@@ -121,29 +164,28 @@ def _pick(
     start: float,
     span: float,
     runners_up: int,
+    most_offers: int | None,
 ) -> Pick:
     table = model.table
     weights, moves = model.log.weights[pick], model.log.moves[pick]
 
     def best_move(e: int, rate: float) -> BestMove:
         m = moves[e]
-        if isinstance(table, MoveTable):
-            sides = table.origins[m], table.destinations[m]
-        else:
-            holdings, sessions = table.part_holding[slice(*table.part_start[m : m + 2])], len(table.sinks)
-            taken = model.log.origins[pick, e, : len(holdings)]
-            sides = taken, holdings * sessions + taken % sessions
-        origins, destinations = (tuple(table.queue(q) for q in side if q != NONE) for side in sides)
-        return BestMove(
-            table.channel.link(e, rate), MOVE_KINDS[table.kind[m]], origins, destinations, float(weights[e])
+        link, kind, drops = (
+            table.channel.link(e, rate),
+            MOVE_KINDS[table.kind[m]],
+            price_drops(model, pick, e, m),
         )
+        return BestMove(link, kind, *_sides(model, pick, e, m), float(weights[e]), drops)
 
     def candidate(rates: dict[int, float]) -> Candidate:
         score = sum(weights[e] * rate for e, rate in rates.items())
         return Candidate(tuple(best_move(e, rate) for e, rate in rates.items()), float(score))
 
     offers = (
-        best_move(e, model.channel.peak[e]) for e in np.argsort(-weights, kind="stable") if weights[e] > 0
+        best_move(e, model.channel.peak[e])
+        for e in np.argsort(-weights, kind="stable")[:most_offers]
+        if weights[e] > 0
     )
     others = _runners_up(model, weights, chosen, runners_up)
     return Pick(start, span, candidate(chosen), tuple(map(candidate, others)), tuple(offers))
@@ -180,24 +222,3 @@ def _runners_up(
         if len(found) > count:
             break
     return found[1:]
-
-
-class ReplayStep(NamedTuple):
-    """Choice `number` of the `choices` in a round, all counted from 1. An idle round has one with no pick."""
-
-    round: int
-    number: int
-    choices: int
-    pick: Pick | None
-
-
-@dataclass(frozen=True)
-class Stretch:
-    """Consecutive steps, and for each of their rounds the queues as it began, shape (N, TRACE_KINDS).
-
-    `faithful` is false if they differ from those that the run recorded.
-    """
-
-    steps: tuple[ReplayStep, ...]
-    queues: dict[int, Floats]
-    faithful: bool

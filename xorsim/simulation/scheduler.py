@@ -11,7 +11,7 @@ from xorsim.backpressure.next_hop_layout import NextHopLayout
 from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round
 from xorsim.scheduling.scheduler import TransmitScenario, checked_choice
 from xorsim.simulation.engine import Model
-from xorsim.simulation.log import log_origins, log_pick, log_span
+from xorsim.simulation.log import has_room, log_origins, log_pick, log_span, log_virtual_links
 from xorsim.simulation.messages import PUSH_TIME, ControlNetwork, Grant, Poll, Process, StepQuery, Weights
 from xorsim.simulation.move import Move
 
@@ -51,7 +51,9 @@ class SchedulerProcess:
     def _keep_rounds(self) -> Process:
         yield self._env.timeout(PUSH_TIME)
         while True:
-            yield from self._poll(Poll(real=False))
+            yield from self._poll(Poll(real=False, with_moves=self.is_watched))
+            if self.is_watched:
+                log_virtual_links(self._log, self._weights, self._moves)
             for link in (self._real + (self._weights[self._real :] > 0).nonzero()[0]).tolist():
                 yield self._grant(link, self._capacity[link])
             left, picks = 1.0, self._picks
@@ -81,6 +83,9 @@ class SchedulerProcess:
                 report.links.tolist() if report.moves else (), report.moves or (), strict=True
             ):
                 self._note(link, move)
+            for link, readings in zip(report.links, report.readings, strict=False):
+                if readings and has_room(self._log):
+                    self._log.readings[int(self._log.counts[1]), link, : len(readings)] = readings
 
     def _note(self, link: int, move: Move | None) -> None:
         """Keep a link's best move for the log."""

@@ -1,7 +1,7 @@
 """Whole rounds under next-hop codes, as the scheduler's process leads them."""
 
-from xorsim.acceleration.kernels import EntryKernel, inline_kernel
-from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round
+from xorsim.acceleration.kernels import EntryKernel, inline_kernel, kernel
+from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round, pooled_length
 from xorsim.backpressure.source_caps import update_service
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import choose_scenario
@@ -11,7 +11,7 @@ from xorsim.simulation.compiled.next_hop.state import State
 from xorsim.simulation.compiled.next_hop.weights import find_origins, set_pools, set_prices, weigh_links
 from xorsim.simulation.compiled.state import BACKLOG, BACKLOG_SUM, GRANTS, LENGTH_MESSAGES
 from xorsim.simulation.conditions import Batch, fade
-from xorsim.simulation.log import Log, log_origins, log_pick, log_span
+from xorsim.simulation.log import Log, has_room, log_origins, log_pick, log_reading, log_span
 
 
 @EntryKernel
@@ -34,14 +34,16 @@ def run_rounds(
         for c in range(sessions):
             add_input(state, c, batch.arrivals[r, c], least_share)
         settle(state)
-        _schedule(state, medium, search, log, effort)
+        _schedule(state, medium, search, log, effort, r == len(batch.block) - 1)
         settle(state)
         queues.totals[BACKLOG_SUM] += queues.totals[BACKLOG]
     return len(batch.block), False
 
 
 @inline_kernel
-def _schedule(state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int) -> None:
+def _schedule(
+    state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int, is_watched: bool
+) -> None:
     weights, levels = state.weights, state.constants.levels
     left, picks = 1.0, 1 if len(medium.listed_start) == 2 else state.constants.picks
     while left >= ROUND_USED and picks:
@@ -53,9 +55,8 @@ def _schedule(state: State, medium: MediumArrays, search: SenderSearch, log: Log
         span, busy = left, 0.0
         for i in range(count if picks and not levels else 0):
             span = min(span, step(state, search.links[i]) / search.rates[i])
-        for e in range(state.layout.real if len(log.weights) else 0):
-            find_origins(state, e)
-        log_origins(log, weights.origins)
+        if is_watched and has_room(log):
+            _log_readings(state, log)
         log_pick(log, weights.weight, weights.move, search.links, search.rates, count, 1.0 - left)
         for i in range(count):
             used = _grant(state, search.links[i], span * search.rates[i])
@@ -75,3 +76,31 @@ def _grant(state: State, e: int, amount: float) -> float:
         if amount - used > GRANT_USED * amount:
             used += push_flow(state, state.layout.leg[i], amount - used)
     return used
+
+
+@kernel
+def _log_readings(state: State, log: Log) -> None:
+    """Record the queues of each link's best move, and what its weight rests on."""
+    layout, weights = state.layout, state.weights
+    for e in range(layout.real):
+        if weights.move[e] >= 0:
+            find_origins(state, e)
+            first, end = layout.part_start[weights.move[e]], layout.part_start[weights.move[e] + 1]
+            for g in range(first, end):
+                h, c = divmod(weights.origins[e, g - first], len(layout.sinks))
+                _log_queue(state, log, e, g - first, h, c, weights.pool_movable[c, layout.part_pool[g]])
+                for o in range(layout.outcome_start[g], layout.outcome_start[g + 1]):
+                    side = end - first + o - layout.outcome_start[first]
+                    _log_queue(state, log, e, side, layout.outcome_holding[o], c, 0.0)
+    log_origins(log, weights.origins)
+
+
+@inline_kernel
+def _log_queue(state: State, log: Log, e: int, side: int, h: int, c: int, movable: float) -> None:
+    layout, length, total = state.layout, state.queues.length, 0.0
+    for other in range(
+        layout.holding_start[layout.holding_node[h]], layout.holding_start[layout.holding_node[h] + 1]
+    ):
+        total += length[c, other]
+    priced = pooled_length(length[c, h], total, state.constants.pooling)
+    log_reading(log, e, side, length[c, h], priced, state.weights.price[c, h], movable)
