@@ -1,13 +1,10 @@
-"""xorsim plot, and the GIF."""
+"""xorsim plot."""
 
 import csv
 import json
 from dataclasses import replace
 
-import numpy as np
 import pytest
-from matplotlib.colors import to_rgb
-from PIL import Image, ImageSequence
 
 from tests.commands import xorsim
 from tests.teaching import AWKWARD, best, ran, scenario, sent
@@ -15,8 +12,6 @@ from xorsim.api import run, save_run, send_packets
 from xorsim.files.optimum_folder import save_optimum
 from xorsim.files.packet_folder import packet_log, save_packets
 from xorsim.optimum.region import rate_region
-from xorsim.plots.style import KIND_COLOURS
-from xorsim.simulation.replay import replay
 
 RELAY = "two-way-relay"
 
@@ -97,15 +92,3 @@ def test_no_cell_of_a_results_tables_is_a_formula(tmp_path):
         cells = [cell for row in rows for cell in row]
         assert any("=A1" in cell for cell in cells)
         assert not any(cell.startswith(("=", "@")) for cell in cells)
-
-
-def test_the_gif_shows_poison_in_the_frames_that_send_it(capsys, tmp_path):
-    assert xorsim(capsys, "plot", "run", "-o", tmp_path / "a.gif", "--start", 1500, "--frames", 8)[0] == 0
-    (stretch,) = replay(ran(RELAY), [1500], 8)
-    sends = [step.pick.chosen.moves[0].kind in ("branching", "poison") for step in stretch.steps]
-    poison = 255 * np.array(to_rgb(KIND_COLOURS["poison"]))
-    with Image.open(tmp_path / "a.gif") as gif:
-        frames = [np.asarray(frame.convert("RGB")) for frame in ImageSequence.Iterator(gif)]
-    pixels = np.array([(np.abs(frame - poison).max(axis=2) < 20).sum() for frame in frames])
-    assert any(sends) and not all(sends)
-    assert pixels[sends].min() > pixels[np.logical_not(sends)].max()

@@ -1,14 +1,17 @@
 """A chart with room for queue bars and transmissions, on which the GIF and the player show a replay."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
 from xorsim.arrays import Floats
+from xorsim.network.parts import Failure
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
+from xorsim.plots.style import one_line
 from xorsim.plots.transmissions import legs
-from xorsim.simulation.picks import Stretch
+from xorsim.simulation.playback import Playback
 from xorsim.simulation.trace import TRACE_KINDS
 
 UNFAITHFUL = (
@@ -19,25 +22,28 @@ FIGURE_SIZE = 9.0  # of the number above a bar
 
 
 class Stage:
-    """`kinds` are the columns of TRACE_KINDS that have bars, and `feet` the left foot of each node's bars."""
+    """`kinds` are the columns of TRACE_KINDS that have bars, and `feet` the middle of each row of them."""
 
-    def __init__(self, scenario: Scenario, stretches: Sequence[Stretch]) -> None:
+    def __init__(self, scenario: Scenario, playback: Playback) -> None:
         self.chart = chart = Chart(scenario, slide=True)
-        held = np.max([queues for stretch in stretches for queues in stretch.queues.values()], axis=(0, 1))
+        held = np.max([sample.by_node for sample in playback.samples.values()], axis=(0, 1))
         self.kinds: list[int] = [k for k in range(len(TRACE_KINDS)) if held[k] > 0 or k == 0]
-        self.bar_width, self.bar_height = (20.0, 36.0) if chart.small else (7.0, 24.0)
+        # Overflow, which may grow without end, does not set the length that fills a bar.
+        self.full_bar = float(held[:-1].max()) or 1.0
+        self.bar_width, self.bar_height = (22.0, 36.0) if chart.small else (7.0, 24.0)
+        self.row_width = max(len(self.kinds), 3) * self.bar_width
         self.arrow_width = 4.5 if chart.small else 3.6
         # Bars take the best spots where there is room to spare, and names where there is not.
         self.names = [] if chart.small else chart.names()
-        width, height = len(self.kinds) * self.bar_width, self.bar_height + 1.3 * FIGURE_SIZE * chart.small
+        width, height = self.row_width, self.bar_height + 1.3 * FIGURE_SIZE * chart.small
         spots = [chart.spot(node, width, height, upright=True) for node in range(len(scenario.nodes))]
-        self.feet: Floats = np.array(spots) - (width / 2, height / 2)
+        self.feet: Floats = np.array(spots) - (0, height / 2)
         self.names = self.names or chart.names()
-        self.ends = chart.session_ends() if chart.small else []
-        picks = [step.pick for stretch in stretches for step in stretch.steps if step.pick]
+        self.ends = chart.session_ends()
+        picks = [step.pick for step in playback.steps if step.pick]
         at_once = [{leg[:2] for move in pick.chosen.moves for leg in legs(move)} for pick in picks]
         self._two_lanes = {pair for pairs in at_once for pair in pairs if pair[::-1] in pairs}
-        self.remarks = [*chart.remarks, *[UNFAITHFUL] * (not all(stretch.faithful for stretch in stretches))]
+        self.remarks = [*chart.remarks, *[UNFAITHFUL] * (not playback.faithful)]
 
     def route(self, sender: str, receiver: str) -> Floats:
         """The path of a transmission. It keeps to the right where the other way may be in use too."""
@@ -45,17 +51,37 @@ class Stage:
         offset = 1.2 * self.arrow_width * ((sender, receiver) in self._two_lanes)
         return self.chart.route(index[sender], index[receiver], offset, gap=2)
 
-    def cuts(self, number: int) -> list[Floats]:
-        """The middle of each link that is down in round `number`."""
-        scenario = self.chart.scenario
-        down = [failure for failure in scenario.failures if failure.holds_at(number - 1)]
-        routes = [self.chart.route(*sorted(scenario.index[n] for n in (f.sender, f.receiver))) for f in down]
-        return [route[len(route) // 2] for route in routes]
+    def cut(self, failure: Failure) -> Floats:
+        """The middle of a link that fails."""
+        index = self.chart.scenario.index
+        route = self.chart.route(*sorted((index[failure.sender], index[failure.receiver])))
+        return np.asarray(route[len(route) // 2])
 
 
-def full_bar(stretch: Stretch) -> float:
-    """The length that fills a bar. Overflow, which may grow without end, does not set it."""
-    return float(np.max([queues[:, :-1] for queues in stretch.queues.values()])) or 1.0
+class Change(NamedTuple):
+    """A link that fails or returns, or a session that starts or stops, once `at` rounds are done."""
+
+    at: int
+    kind: str  # fails, returns, starts or stops
+    text: str
+
+
+def changes(scenario: Scenario, rounds: int) -> list[Change]:
+    """The changes within a run of so many rounds, in order. Those of one kind and time count as one."""
+    names: dict[tuple[int | None, str], dict[str, None]] = defaultdict(dict)
+    for failure in scenario.failures:
+        ends = sorted((failure.sender, failure.receiver), key=scenario.index.__getitem__)
+        for key in ((failure.start, "fails"), (failure.stop, "returns")):
+            names[key][f"link {'–'.join(one_line(end, 12) for end in ends)}"] = None  # noqa: RUF001
+    for session in scenario.sessions:
+        for key in ((session.start or None, "starts"), (session.stop, "stops")):
+            names[key][f"session {one_line(session.name, 12)}"] = None
+    found = []
+    for (at, kind), (first, *others) in names.items():
+        if at is not None and at < rounds:
+            text = f"{len(others) + 1} {first.split()[0]}s {kind[:-1]}" if others else f"{first} {kind}"
+            found.append(Change(at, kind, text))
+    return sorted(found)
 
 
 def brief(length: float) -> str:

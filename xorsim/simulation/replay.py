@@ -1,17 +1,24 @@
 """Running a finished run again: to watch the scheduler at work, or to see it with coding switched."""
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from functools import cache, cached_property
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from xorsim.arrays import Floats
+from xorsim.arrays import Flags, Floats
+from xorsim.coding.moves import MOVE_KINDS
+from xorsim.coding.queues import QUEUE_KINDS, Queue
+from xorsim.coding.table import MoveTable
 from xorsim.custom import is_custom
 from xorsim.errors import InputError, check_number
 from xorsim.network.traffic.named import Traffic
 from xorsim.simulation.engine import why_not_compiled
-from xorsim.simulation.picks import Pick, ReplayStep, Stretch
+from xorsim.simulation.picks import last_node_moves, last_picks
+from xorsim.simulation.playback import Playback, QueueSample, ReplayStep, milestone_of
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.run import finish
 from xorsim.simulation.simulation import Simulation
@@ -19,13 +26,9 @@ from xorsim.simulation.trace import TRACE_KINDS, trace_column
 
 # A SimPy run of more rounds times nodes is repeated by the compiled engine, which is then worth compiling.
 _SHORT_RUN = 60_000
-_LATE_ROUNDS = 100
 _INSTANT = 1e-9  # a pick that runs for less than this share of a round sends only rounding error
-
-
-def late_start(result: RunResult) -> int:
-    """A round near the end of the run, when the queues have had most time to settle."""
-    return max(result.rounds - _LATE_ROUNDS, 0) + 1
+_EARLY_ROUNDS = range(1, 201)  # in which the first XOR nearly always comes
+_OFFERS = 8  # the heaviest links of each pick that are kept, beside those of its transmit scenarios
 
 
 def check_start(result: RunResult, start: int) -> None:
@@ -42,57 +45,154 @@ def can_repeat(result: RunResult) -> bool:
     return not any(isinstance(part, str) and is_custom(part) for part in parts)
 
 
-def replay(result: RunResult, starts: Sequence[int], steps: int, runners_up: int = 3) -> list[Stretch]:
-    """Repeat the run, and keep up to `steps` steps from each of the rounds `starts`, which must rise."""
-    simulation, stretches = _again(result, explain=True), []
-    recorded = dict(zip(result.trace.rounds.tolist(), result.trace.by_node, strict=True))
-    for start, stop in zip(starts, [*starts[1:], result.rounds + 1], strict=True):
+def replay(
+    result: RunResult,
+    stretches: Mapping[int, int],
+    *,
+    samples: Collection[int] = (),
+    longest: int = 0,
+    after_firsts: int = 0,
+    runners_up: int = 3,
+) -> Playback:
+    """Repeat the run. From each round in `stretches`, keep whole rounds until they have so many steps.
+
+    The queues are sampled before each of those rounds and after each count of rounds in `samples`, with the
+    `longest` few of each node. `after_firsts` steps are kept from the first XOR and the first decoding.
+    """
+    for start in stretches:
         check_start(result, start)
-        simulation.advance(start - 1 - simulation.round)
-        kept: list[ReplayStep] = []
-        queues = {}
-        for number in range(start, stop):
-            queues[number] = _by_node(simulation)
-            simulation.advance()
-            lasting = [pick for pick in simulation.picks(runners_up) if pick.span > _INSTANT]
-            picks: Sequence[Pick | None] = lasting or [None]
-            kept += [ReplayStep(number, i + 1, len(picks), pick) for i, pick in enumerate(picks)]
-            if len(kept) >= steps:
-                break
-        faithful = all(np.allclose(queues[n], recorded[n - 1], atol=0) for n in queues if n - 1 in recorded)
-        stretches.append(Stretch(tuple(kept[:steps]), queues, faithful))
-    return stretches
+    recording = _Recording(result, longest, after_firsts, runners_up)
+    # A run cannot go back, so a first that came between two stops takes another run to find.
+    if missed := recording.run(stretches, samples, [_EARLY_ROUNDS]):
+        recording.run({}, (), missed)
+    return recording.playback()
 
 
 def counterpart(result: RunResult) -> RunResult:
     """The same traffic for the same rounds, without coding if the run had it, and with it if not."""
-    other = finish(_again(result, coding=not result.settings.coding))
+    other = finish(_Repeat(result, coding=not result.settings.coding))
     if other.partial:
         raise KeyboardInterrupt
     settings = other.settings.updated(load=result.settings.load)
     return replace(other, settings=settings, scale=result.scale, optimum=result.optimum)
 
 
-def _again(result: RunResult, **options: Any) -> Simulation:
+class _Repeat(Simulation):
     """The run at round 0. Its scenario's rates are already scaled, so its optimum is scaled to match."""
-    settings, optimum = result.settings.updated(load=None, rounds=max(result.rounds, 1)), result.optimum
-    if result.rounds * len(result.scenario.nodes) > _SHORT_RUN and not why_not_compiled(settings):
-        settings = settings.updated(engine="compiled")
-    if optimum:
-        factors = {
-            name: getattr(optimum, name) for name in ("routing", "coded", "routing_bound", "coded_bound")
-        }
-        optimum = replace(
-            optimum, **{name: value and value / result.scale for name, value in factors.items()}
-        )
-    return Simulation(replace(result.scenario, defaults=settings), optimum=optimum, **options)
+
+    def __init__(self, result: RunResult, **options: Any) -> None:
+        settings, optimum = result.settings.updated(load=None, rounds=max(result.rounds, 1)), result.optimum
+        if result.rounds * len(result.scenario.nodes) > _SHORT_RUN and not why_not_compiled(settings):
+            settings = settings.updated(engine="compiled")
+        if optimum:
+            factors = {
+                name: getattr(optimum, name) for name in ("routing", "coded", "routing_bound", "coded_bound")
+            }
+            optimum = replace(
+                optimum, **{name: value and value / result.scale for name, value in factors.items()}
+            )
+        super().__init__(replace(result.scenario, defaults=settings), optimum=optimum, **options)
+
+    def flows(self) -> Floats:
+        """The amounts moved so far."""
+        return self._engine.flows()
+
+    def steps(self, before: Floats, runners_up: int) -> list[ReplayStep]:
+        """The steps of the latest round, given the flows before it."""
+        model = self._model
+        picks = last_picks(model, runners_up, _OFFERS)
+        lasting = [pick for pick in picks if pick.span > _INSTANT]
+        choices = len(lasting) + int(model.log.counts[1]) - len(picks)
+        at_nodes = tuple(last_node_moves(model, self.flows() - before))
+        steps = [ReplayStep(self.round, 0, choices, at_nodes=at_nodes)] if at_nodes else []
+        steps += [ReplayStep(self.round, i, choices, pick) for i, pick in enumerate(lasting, 1)]
+        return steps or [ReplayStep(self.round, 1, 1)]
+
+    def sample(self, longest: int) -> QueueSample:
+        """The present queues, with this many of each node's by name."""
+        scenario, queues, lengths = self.scenario, self._table.queues, self._recorder.lengths()
+        held = np.flatnonzero(lengths > self._model.constants.floor[queues.session])
+        held = held[np.lexsort((-lengths[held], queues.node[held]))]
+        nodes, columns = queues.node[held], np.array([trace_column(kind) for kind in QUEUE_KINDS])
+        totals = np.zeros((len(scenario.nodes), len(TRACE_KINDS)))
+        np.add.at(totals, (queues.node, columns[queues.kind]), lengths)
+        for session, length in zip(scenario.sessions, self.overflow().values(), strict=True):
+            totals[scenario.index[session.source], TRACE_KINDS.index("overflow")] += length
+        named = held[np.arange(len(held)) - np.searchsorted(nodes, nodes) < longest]
+        return QueueSample(totals, {self._queue(q): lengths.item(q) for q in named.tolist()})
+
+    def reached(self, milestones: Collection[str]) -> set[str]:
+        """Those of these keys of `Playback.firsts` that have come about."""
+        flows = self.flows() if milestones else np.zeros(0)
+        return {key for key in milestones if flows[self.milestone_flows[key]].any()}
+
+    @cached_property
+    def _queue(self) -> Callable[[int], Queue]:
+        return cache(self._table.queue)
+
+    @cached_property
+    def milestone_flows(self) -> dict[str, Flags]:
+        """For each first that this network can have, the flows that count towards it."""
+        table = self._table
+        kinds = table.kind if isinstance(table, MoveTable) else table.kind[table.part_move]
+        real = table.link < len(table.channel) if isinstance(table, MoveTable) else np.ones(len(kinds), bool)
+        masks: dict[str, Flags] = {}
+        for (k, kind), is_real in product(enumerate(MOVE_KINDS), (True, False)):
+            if (key := milestone_of(kind, is_real)) and (mask := (kinds == k) & (real == is_real)).any():
+                masks[key] = masks.get(key, mask) | mask
+        return masks
 
 
-def _by_node(simulation: Simulation) -> Floats:
-    scenario = simulation.scenario
-    totals = np.zeros((len(scenario.nodes), len(TRACE_KINDS)))
-    for queue, length in simulation.queues().items():
-        totals[scenario.index[queue.node], trace_column(queue.kind)] += length
-    for session, length in zip(scenario.sessions, simulation.overflow().values(), strict=True):
-        totals[scenario.index[session.source], TRACE_KINDS.index("overflow")] += length
-    return totals
+class _Recording:
+    """What one or two repeats of a run have kept."""
+
+    def __init__(self, result: RunResult, longest: int, after_firsts: int, runners_up: int) -> None:
+        self._result, self._longest = result, longest
+        self._after_firsts, self._runners_up = after_firsts, runners_up
+        self._steps: dict[int, list[ReplayStep]] = {}
+        self._samples: dict[int, QueueSample] = {}
+        self._firsts: dict[str, int] = {}
+
+    def run(
+        self, stretches: Mapping[int, int], samples: Collection[int], searched: Collection[range]
+    ) -> list[range]:
+        """Repeat the run as far as is needed, and look for firsts in each of the rounds `searched`.
+
+        Return the spans of rounds in which a first came about unseen.
+        """
+        repeat, owed = _Repeat(self._result, explain=True), 0
+        missed: list[range] = []
+        awaited = set(repeat.milestone_flows if self._after_firsts else ())
+        stops = sorted({*samples, *(n - 1 for n in stretches), *(span.start - 1 for span in searched)})
+        while True:
+            done = repeat.round
+            if done in samples:
+                self._samples[done] = repeat.sample(self._longest)
+            owed, later = max(owed, stretches.get(done + 1, 0)), stops[bisect_right(stops, done) :]
+            is_watched = owed > 0 or (awaited and any(done + 1 in span for span in searched))
+            if repeat.finished or not (is_watched or later):
+                return missed
+            if not is_watched:
+                repeat.advance(later[0] - done)
+                if reached := repeat.reached(awaited):
+                    awaited -= reached
+                    missed.append(range(done + 1, repeat.round + 1))
+                continue
+            sample, flows = repeat.sample(self._longest), repeat.flows()
+            repeat.advance()
+            if reached := repeat.reached(awaited):
+                awaited -= reached
+                self._firsts |= dict.fromkeys(reached, repeat.round)
+                owed = max(owed, self._after_firsts)
+            if owed > 0:
+                self._samples[done], self._steps[done + 1] = sample, repeat.steps(flows, self._runners_up)
+                owed -= len(self._steps[done + 1])
+
+    def playback(self) -> Playback:
+        """All that was kept, in order."""
+        trace = self._result.trace
+        recorded: dict[int, Floats] = dict(zip(trace.rounds.tolist(), trace.by_node, strict=True))
+        samples = dict(sorted(self._samples.items()))
+        faithful = all(np.allclose(samples[n].by_node, recorded[n], atol=0) for n in samples if n in recorded)
+        steps = tuple(step for number in sorted(self._steps) for step in self._steps[number])
+        return Playback(steps, samples, self._firsts, faithful)

@@ -1,14 +1,15 @@
-"""A stretch of a run, replayed and saved as a GIF."""
+"""A run as a GIF: its queues from first round to last, or a stretch of the scheduler's choices."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from xorsim.errors import check_number
 from xorsim.files.atomic import write_file
-from xorsim.plots.animation import draw_animation
+from xorsim.plots.animation import draw_choices, draw_whole_run
 from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
-from xorsim.simulation.replay import check_start, late_start, replay
+from xorsim.simulation.replay import check_start, replay
 from xorsim.simulation.result import RunResult
 
 MOST_FRAMES = 500
@@ -22,7 +23,7 @@ def save_animation(
     frames: int = 40,
     overwrite: bool = False,
 ) -> Path:
-    """Write a looping GIF of up to `frames` choices from round `start`, which by default is a late one."""
+    """Write a looping GIF of up to `frames` frames: the whole run's queues, or the steps from `start`."""
     require(result, RunResult, "run(...)")
     file = check_target(path, ("gif",), overwrite)
     write_file(file, animation(result, start=start, frames=frames), overwrite)
@@ -32,7 +33,8 @@ def save_animation(
 def animation(result: RunResult, *, start: int | None = None, frames: int = 40) -> bytes:
     """The GIF's bytes."""
     check_number(frames, "frames", least=1, most=MOST_FRAMES, whole=True)
-    start = late_start(result) if start is None else start
-    check_start(result, start)
-    (stretch,) = replay(result, [start], frames, runners_up=0)
-    return draw_animation(result, stretch)
+    check_start(result, 1 if start is None else start)
+    if start is None:
+        return draw_whole_run(result, frames)
+    playback = replay(result, {start: frames}, runners_up=0)
+    return draw_choices(result, replace(playback, steps=playback.steps[:frames]))

@@ -49,7 +49,10 @@ def command(
         int | None, typer.Option(metavar="N", help="Spacetime: until N packets are delivered.")
     ] = None,
     start: Annotated[
-        int | None, typer.Option(metavar="ROUND", help="Animation: its first round. Default: near the end.")
+        int | None,
+        typer.Option(
+            metavar="ROUND", help="Animation: the choices from this round, not the whole run's queues."
+        ),
     ] = None,
     frames: Annotated[
         int | None, typer.Option(metavar="N", help="Animation: its length. Default: 40.")
