@@ -1,12 +1,16 @@
 """The report's player, driven in headless Chromium."""
 
 import time
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
-from tests.teaching import AWKWARD, FORMULA, ran
+from tests.teaching import AWKWARD, FORMULA, ran, scenario
 from tests.web.browser import chromium
-from xorsim.api import simulate
+from xorsim.api import run, simulate
+from xorsim.files.run_folder import load_run
+from xorsim.network.parts import Failure
 from xorsim.web.report.page import save_report
 
 
@@ -42,96 +46,236 @@ class Page:
 
         WebDriverWait(self.driver, 60, 0.05).until(lambda _: condition())
 
-    @property
-    def place(self):
-        return int(self.one("#slider").get_property("value"))
+    def click_timeline(self, done, rounds=2000, drag_to=None):
+        from selenium.webdriver import ActionChains
+
+        timeline = self.one("#timeline")
+        width = timeline.size["width"]
+
+        def offset(time):
+            return round(52 + (width - 66) * time / rounds - width / 2)
+
+        chain = (
+            ActionChains(self.driver).move_to_element_with_offset(timeline, offset(done), 0).click_and_hold()
+        )
+        if drag_to is not None:
+            chain.move_to_element_with_offset(timeline, offset(drag_to), 0)
+        chain.release().perform()
+
+    def jump(self, text):
+        self.all("#jumps button")[self.texts("#jumps button").index(text)].click()
+
+    def bars(self, node):
+        return self.texts(f"#stage .bars[data-node='{node}'] .figure")
 
     @property
-    def round(self):
-        return int(self.one("#when").text.split()[1].replace(",", ""))
+    def when(self):
+        return self.one("#when").text
+
+    @property
+    def done(self):
+        return int(self.one("#timeline").get_attribute("aria-valuenow"))
+
+    @property
+    def is_full_screen(self):
+        return self.driver.execute_script("return document.fullscreenElement?.id == 'player'")
 
 
 @pytest.fixture
 def page(browser):
     driver, file = browser
     driver.get(file.as_uri())
-    driver.execute_script("document.getElementById('player').scrollIntoView({block: 'center'})")
     yield Page(driver)
     assert driver.get_log("browser") == []
 
 
-def test_play_pause_step_and_slider(page):
-    assert (page.place, page.round) == (0, 1901)
-    for button, place in (("#back", 0), ("#next", 1), ("#next", 2), ("#back", 1)):
-        page.one(button).click()
-        assert page.place == place
+def test_play_pause_and_step(page):
+    assert page.done == 1000
+    opening = page.when
+    page.one("#next").click()
+    assert page.when != opening
+    page.one("#back").click()
+    assert page.when == opening
     page.one("#play").click()
     assert page.one("#play").text == "Pause"
-    page.wait(lambda: page.place > 1)
+    page.wait(lambda: page.when != opening)
     page.one("#play").click()
-    paused = page.place
-    time.sleep(1)
-    assert (page.place, page.one("#play").text) == (paused, "Play")
-    page.one("#slider").click()
-    assert page.round == pytest.approx(1950, abs=5)
-    page.one("#stretch option").click()
-    assert (page.place, page.round) == (0, 1)
+    paused = page.when
+    time.sleep(1.5)
+    assert (page.when, page.one("#play").text) == (paused, "Play")
+
+
+def test_the_timeline_shows_any_place_and_the_page_says_what_it_skips(page):
+    page.click_timeline(100, drag_to=1500)
+    assert page.done == pytest.approx(1500, abs=12)
+    assert (page.one("#remark").text, page.all("#stage .move")) == ("queues only", [])
+    trace = ran("awkward").trace
+    assert float(page.bars(1)[0]) == pytest.approx(trace.by_node[trace.nearest(page.done), 1, 0], rel=0.05)
+    dragged = page.done
+    page.one("#next").click()
+    first = page.done
+    assert first >= dragged and page.all("#stage .move")
+    page.click_timeline(0)
+    assert page.done < 3 and page.when.startswith("Round")
+    page.click_timeline(first)
+    assert page.done == pytest.approx(first, abs=2) and page.when.startswith("Round")
+    while not page.one("#remark").text:
+        before = page.done
+        page.press("RIGHT")
+    assert page.one("#remark").text == f"skipped rounds {before + 2:,}\N{EN DASH}{page.done:,}"
+
+
+def test_the_whole_run_plays_as_queues_alone(page):
+    page.click_timeline(100, drag_to=1900)
+    page.one("#speed [value=sweep]").click()
+    page.one("#play").click()
+    page.wait(lambda: page.one("#play").text == "Play")
+    assert page.when == "After round 2,000"
+
+
+def test_the_jumps_show_the_move_that_they_name(page):
+    for text, words in (("first XOR", "XORs"), ("first decoding", "decodes"), ("first XOR sent", "⊕")):
+        page.jump(text)
+        assert page.one("#remark").text == text
+        assert words in page.one("#what").text and words in page.one(".card[open] summary").text
+    assert page.all("#stage .owed") and page.one(".card[open] .backwards").is_displayed()
+    page.jump("start")
+    assert page.done == 0
 
 
 def test_the_keyboard_alone_is_enough(page):
-    for key, place in (("RIGHT", 1), ("RIGHT", 2), ("LEFT", 1)):
-        page.press(key)
-        assert page.place == place
-    before = page.round
+    opening = page.when
+    page.press("RIGHT")
+    assert page.when != opening
+    page.press("LEFT")
+    assert page.when == opening
     page.press("RIGHT", shift=True)
-    assert page.round == before + 1
+    assert page.done == 1001
+    page.press("b")
+    assert page.one("#key-hidden").is_displayed() and not page.all("#stage .origin")
+    page.press(".")
+    assert page.done == pytest.approx(1050, abs=12)
     page.press("w")
     assert not page.one("#why").is_displayed()
     page.press("w")
-    page.press("TAB")
+    while page.driver.switch_to.active_element.get_attribute("class") != "place":
+        page.press("TAB")
+    page.press("ENTER")
+    assert page.one("#node-title").text == f"Queues at {AWKWARD.nodes[0]}"
     page.press("END")
-    assert page.round == 2000
+    last = page.when
+    assert page.done == 1999
     page.press("LEFT")
     page.press("SPACE")
-    page.wait(lambda: page.place == int(page.one("#slider").get_attribute("max")))
+    page.wait(lambda: page.when == last)
     assert page.one("#play").text == "Play"
     page.press("HOME")
-    assert page.place == 0
+    assert page.done == 0
     page.press("f")
-    page.wait(lambda: page.driver.execute_script("return document.fullscreenElement?.id == 'player'"))
+    page.wait(lambda: page.is_full_screen)
     page.press("PAGE_DOWN")
-    assert page.place == 1
+    assert page.done == 1
 
 
-def test_why_agrees_with_a_simulation_stepped_by_hand(page):
+def test_space_plays_after_a_click_on_a_button(page):
+    page.one("#full").click()
+    page.wait(lambda: page.is_full_screen)
+    page.press("SPACE")
+    assert page.one("#play").text == "Pause"
+    page.one("#next").click()
+    page.press("SPACE")
+    assert page.one("#play").text == "Pause" and page.is_full_screen
+
+
+def test_why_and_the_bars_agree_with_a_simulation_stepped_by_hand(page):
     simulation = simulate(AWKWARD, load=0.9, engine="compiled", explain=True)
-    simulation.advance(1900)
+    simulation.advance(1000)
     kinds = set()
     for _ in range(4):
-        uncoded = sum(n for q, n in simulation.queues().items() if (q.node, q.kind) == (FORMULA, "uncoded"))
         simulation.advance()
+        if "inside" in page.when:
+            page.press("RIGHT")
         for pick in simulation.picks():
             (move,) = pick.chosen.moves
+            (drop,) = move.drops
+            sides = (*drop.origins, *drop.destinations)
             poison = move.kind in ("branching", "poison", "joint_poison")
-            scores = [candidate.score for candidate in (pick.chosen, *pick.runners_up)]
-            weights = [offer.weight for offer in pick.offers]
-            for table, expected in (("#scenarios", scores), ("#offers", weights)):
-                assert list(map(float, page.texts(f"{table} td:last-child"))) == pytest.approx(
-                    expected, rel=1e-3
-                )
+            for selector, expected in (
+                ("#scenarios td:last-child", [other.score for other in (pick.chosen, *pick.runners_up)]),
+                ("#made td:last-child", [side.price for side in sides]),
+                (
+                    "#stage .figure",
+                    [s.price for n in {s.queue.node: 0 for s in sides} for s in sides if s.queue.node == n],
+                ),
+            ):
+                assert list(map(float, page.texts(selector))) == pytest.approx(expected, rel=6e-3)
+            lengths = [float(cell.text.split()[0]) for cell in page.all("#made td:nth-child(2)")]
+            assert lengths == pytest.approx([side.length for side in sides], rel=1e-3)
+            assert float(page.texts("#made .equation")[0].split("=")[1]) == pytest.approx(
+                move.weight, rel=6e-3
+            )
+            emptied, filled = (
+                sum(float(bar.get_attribute("height")) for bar in page.all(f"#stage .{side}"))
+                for side in ("origin", "destination")
+            )
+            assert emptied > filled
             assert page.texts("#what")[0].startswith(move.link.sender)
-            assert str(move.origins[0]) in page.texts("#offers .chosen")[0]
-            assert page.one("#backwards").is_displayed() == bool(page.all(".arrow.poison .chevron")) == poison
-            tip = page.texts("#stage title")[1].removeprefix(f"{FORMULA}: ")
-            assert float(tip.split()[0]) == pytest.approx(uncoded, rel=1e-3)
+            assert bool(page.all("#made .backwards")) == bool(page.all(".arrow.poison .chevron")) == poison
             kinds.add(poison)
             page.press("RIGHT")
     assert kinds == {True, False}
+
+
+def test_a_move_that_was_not_chosen_can_be_drawn(page):
+    made = page.one("#what").text
+    page.one("#offers summary").click()
+    assert page.one("#what").text.startswith("Not chosen") and page.all("#offers .card[open] td")
+    page.one("#made summary").click()
+    assert page.one("#what").text == made
     page.all("#scenarios tbody tr")[1].click()
     assert page.one("#what").text.startswith("Not chosen")
 
 
-def test_names_stay_text_and_the_player_fits_a_projector(page):
+def test_a_click_on_a_node_lists_its_queues(page):
+    simulation = simulate(AWKWARD, load=0.9, engine="compiled")
+    simulation.advance(1000)
+    assert [bool(node.find_elements("css selector", ".source")) for node in page.all(".place")] == [1, 0, 1]
+    assert len(page.all("#stage .sink")) == 2
+    for node, name in enumerate(AWKWARD.nodes):
+        page.all(".place")[node].click()
+        lengths = sorted(
+            (n for q, n in simulation.queues().items() if q.node == name and n > 1e-6), reverse=True
+        )
+        assert list(map(float, page.texts("#node-queues td:last-child"))) == pytest.approx(lengths, rel=1e-3)
+        assert page.one("#at-sink").is_displayed() == (name != FORMULA)
+    assert page.all("#x") == []
+    page.one("#close").click()
+    assert not page.one("#node").is_displayed()
+
+
+def test_a_link_is_marked_while_it_is_down(browser, tmp_path):
+    relay = replace(scenario("two-way-relay"), failures=[Failure("relay", "bob", 30, 50)])
+    browser[0].get(save_report(run(relay, rounds=80), tmp_path / "report.html").as_uri())
+    page, link = Page(browser[0]), "link relay\N{EN DASH}bob"
+    page.wait(lambda: f"{link} fails" in page.one("#timeline").text)
+    assert f"{link} returns" in page.one("#timeline").text
+    page.jump(f"{link} fails")
+    assert (page.done, page.texts("#stage .cut")) == (30, ["✗ down"])
+    page.jump(f"{link} returns")
+    assert (page.done, page.texts("#stage .cut")) == (50, [])
+
+
+def test_a_folder_of_the_first_format_still_plays(browser, tmp_path):
+    saved = load_run(Path(__file__).parents[1] / "formats" / "1" / "run")
+    browser[0].get(save_report(saved, tmp_path / "report.html").as_uri())
+    page = Page(browser[0])
+    page.jump("start")
+    page.press("END")
+    assert page.done == saved.rounds - 1 and page.all(".equation")
+    assert browser[0].get_log("browser") == []
+
+
+def test_names_stay_text_and_the_player_is_on_the_first_screen(page):
     assert page.one("h1").text == AWKWARD.name
     assert page.one(".lead").text == AWKWARD.description
     assert page.driver.title.startswith(AWKWARD.name)
@@ -139,5 +283,8 @@ def test_names_stay_text_and_the_player_fits_a_projector(page):
     assert page.driver.execute_script("return window.acted") is None
     assert (len(page.all("script")), page.all("#x")) == (2, [])
     assert page.driver.execute_script("return [...document.images].every((image) => image.naturalWidth > 0)")
-    assert page.one("#player").size["height"] <= 720
+    for part in ("#primer", "#stage", "#timeline", "#play"):
+        box = page.one(part).rect
+        assert 0 <= box["y"] < box["y"] + box["height"] <= 720
+    assert page.one("#stage").size["height"] > 300
     assert page.driver.execute_script("return document.documentElement.scrollWidth <= innerWidth")

@@ -29,12 +29,12 @@ def command(
     ] = None,
     start: Annotated[
         int | None,
-        typer.Option(metavar="ROUND", help="The first round that the player shows. Default: near the end."),
+        typer.Option(metavar="ROUND", help="Open the player here, with a long stretch of choices."),
     ] = None,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
 ) -> None:
-    """Write one HTML page with the verdict, a round-by-round player, the figures and the code in words."""
+    """Write one HTML page with the verdict, a player for the whole run, the figures and the code in words."""
     from xorsim.files.folder import SUMMARY
     from xorsim.files.run_folder import load_run
     from xorsim.files.scenario_file import bundled_scenarios

@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -26,17 +27,17 @@ from xorsim.plots.catalogue import figure_file
 from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.settings import Settings
-from xorsim.simulation.replay import can_repeat, check_start, counterpart, late_start, replay
+from xorsim.simulation.replay import can_repeat, check_start, counterpart
 from xorsim.simulation.result import SESSION_COLUMNS, VERDICTS, RunResult
 from xorsim.web import shared
 from xorsim.web.report.player import player_data
+from xorsim.web.report.stretches import playback_for
 
 # A run that took longer is not repeated to its end unless asked.
 LONG_SECONDS = 120
 
 _PACKAGE = "xorsim.web.report"
 _PACKETS = 2_000
-_STEPS, _STEPS_IF_LARGE = 300, 100
 _STAGES = 4
 _COLUMN_POINTS = 650  # a wider figure gets a row to itself
 
@@ -63,20 +64,20 @@ def save_report(
 ) -> Path:
     """Write a run's report, as one HTML file that needs no network.
 
-    The player shows the first rounds, and those from round `start`, which by default is near the end.
+    The player covers the whole run. It opens halfway, or at round `start` with a long stretch of choices.
     `progress` is called with the stages done and their number.
     """
     require(result, RunResult, "run(...)")
     file = check_target(path, ("html", "htm"), overwrite)
     long = result.loop_seconds > LONG_SECONDS
-    later = (1 if long else late_start(result)) if start is None else start
-    check_start(result, later)
+    check_start(result, 1 if start is None else start)
     done = progress or (lambda *_: None)
 
     done(0, _STAGES)
     small = len(result.scenario.nodes) * len(result.scenario.sessions) <= SMALL
-    steps = _STEPS if small else _STEPS_IF_LARGE
-    player = player_data(result, replay(result, sorted({1, later}), steps)) if can_repeat(result) else {}
+    player = {}
+    if can_repeat(result):
+        player = player_data(result, playback_for(result, start, small=small, whole=not long), start)
     done(1, _STAGES)
     extras = _extras(result, small, long)
     done(2, _STAGES)
@@ -97,7 +98,7 @@ def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
     elif long:
         extras.missing.append(
             f"The run took over {LONG_SECONDS} s, so it was not repeated with coding switched, and the "
-            "player shows its later rounds only if `start` asks for them."
+            "player has the choices of later rounds only if `start` asks for them."
         )
     elif small or settings.coding:
         extras.other = counterpart(result)
@@ -173,9 +174,15 @@ def _figures(result: RunResult, extras: _Extras) -> dict[str, list[dict[str, Any
 
 
 def _page(result: RunResult, extras: _Extras, player: dict[str, Any], figures: dict[str, Any]) -> str:
-    script = shared.script(_PACKAGE, "stage.js", "why.js", "player.js")
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    return environment.from_string(shared.read(_PACKAGE, "report.html")).render(
+    script = shared.script(
+        _PACKAGE, "recording.js", "stage.js", "timeline.js", "why.js", "queues.js", "player.js"
+    )
+    loader = jinja2.FunctionLoader(partial(shared.read, _PACKAGE))
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False}
+    return environment.get_template("report.html").render(
         result=result,
         extras=extras,
         figures=figures,
@@ -187,7 +194,7 @@ def _page(result: RunResult, extras: _Extras, player: dict[str, Any], figures: d
             name: value for name, value in asdict(result.settings.labelled()).items() if value is not None
         },
         version=__version__,
-        style=shared.style(_PACKAGE, "report.css"),
+        style=shared.style(_PACKAGE, "report.css", "player.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
