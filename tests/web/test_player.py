@@ -21,8 +21,10 @@ def browser(tmp_path_factory):
 
 
 class Page:
-    def __init__(self, driver):
+    def __init__(self, driver, file):
         self.driver = driver
+        driver.get(file.as_uri())
+        self.wait(lambda: driver.current_url == file.as_uri() and self.all("#jumps button"))
 
     def all(self, selector):
         return self.driver.find_elements("css selector", selector)
@@ -84,8 +86,7 @@ class Page:
 @pytest.fixture
 def page(browser):
     driver, file = browser
-    driver.get(file.as_uri())
-    yield Page(driver)
+    yield Page(driver, file)
     assert driver.get_log("browser") == []
 
 
@@ -255,8 +256,8 @@ def test_a_click_on_a_node_lists_its_queues(page):
 
 def test_a_link_is_marked_while_it_is_down(browser, tmp_path):
     relay = replace(scenario("two-way-relay"), failures=[Failure("relay", "bob", 30, 50)])
-    browser[0].get(save_report(run(relay, rounds=80), tmp_path / "report.html").as_uri())
-    page, link = Page(browser[0]), "link relay\N{EN DASH}bob"
+    page = Page(browser[0], save_report(run(relay, rounds=80), tmp_path / "report.html"))
+    link = "link relay\N{EN DASH}bob"
     page.wait(lambda: f"{link} fails" in page.one("#timeline").text)
     assert f"{link} returns" in page.one("#timeline").text
     page.jump(f"{link} fails")
@@ -267,8 +268,7 @@ def test_a_link_is_marked_while_it_is_down(browser, tmp_path):
 
 def test_a_folder_of_the_first_format_still_plays(browser, tmp_path):
     saved = load_run(Path(__file__).parents[1] / "formats" / "1" / "run")
-    browser[0].get(save_report(saved, tmp_path / "report.html").as_uri())
-    page = Page(browser[0])
+    page = Page(browser[0], save_report(saved, tmp_path / "report.html"))
     page.jump("start")
     page.press("END")
     assert page.done == saved.rounds - 1 and page.all(".equation")

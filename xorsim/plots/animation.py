@@ -92,7 +92,7 @@ def draw_choices(result: RunResult, playback: Playback) -> bytes:
     if result.has_poison:
         note += " Poison counts the XORs that a node is owed, so it drains against the arrows."
     if not all(stand_apart(step.moves) for step in playback.steps):
-        note += " Where moves share a node, only the one that is named has bars."
+        note += " Where moves are many or share a node, only the one that is named has bars."
     shown = [_step_frame(stage, step) for step in playback.steps]
     return _gif(_images(result, stage, shown, key, note), _STEP_MS)
 

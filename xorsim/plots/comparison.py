@@ -15,6 +15,7 @@ MINUS, TIMES = "\N{MINUS SIGN}", "\N{MULTIPLICATION SIGN}"
 WEIGHT_DIGITS = 3
 
 _ALL_DIGITS = 17
+_MOST_WITH_BARS = 5  # moves at once
 
 
 class PriceBar(NamedTuple):
@@ -103,6 +104,6 @@ def price_bars(move: BestMove | NodeMove) -> list[PriceBar]:
 
 
 def stand_apart(moves: Sequence[BestMove | NodeMove]) -> bool:
-    """Whether no two of these moves have bars at one node, so that all can be drawn at once."""
+    """Whether these moves are few and no two have bars at one node, so that all can have theirs drawn."""
     nodes = [node for move in moves for node in {bar.node for bar in price_bars(move)}]
-    return len(nodes) == len(set(nodes))
+    return len(moves) <= _MOST_WITH_BARS and len(nodes) == len(set(nodes))

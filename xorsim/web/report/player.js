@@ -13,6 +13,7 @@ class Player {
     this.timeline = new Timeline(byId("timeline"), data, this.recording.stretches, (...at) => this.seek(...at));
     const kept = this.recording.stretches.reduce((sum, { first, last }) => sum + last - first + 1, 0);
     byId("kept").textContent = `${kept.toLocaleString("en")} of ${data.rounds.toLocaleString("en")}`;
+    byId("coverage").hidden = kept === data.rounds;
     byId("scale").textContent = figure(data.fullBar, 3);
     this.listen();
     this.showStep(data.opening);
