@@ -19,10 +19,9 @@ def allowed(text):
 
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
-    style = shared.style(shared.__name__) + "main { width: 700px; height: 400px; }"
-    script = (
-        shared.script(shared.__name__) + "window.exchange = new Exchange(document.querySelector('main'));"
-    )
+    style, script = shared.style_and_script()
+    style += "main { width: 700px; height: 400px; }"
+    script += "window.exchange = new Exchange(document.querySelector('main'));"
     policy = f"default-src 'none'; style-src {allowed(style)}; script-src {allowed(script)}"
     file = tmp_path_factory.mktemp("exchange") / "page.html"
     file.write_text(

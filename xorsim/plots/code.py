@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from matplotlib.artist import Artist
@@ -12,10 +11,10 @@ from matplotlib.lines import Line2D
 from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow, in_holders_form
-from xorsim.coding.queues import Queue
-from xorsim.network.names import own_name, quoted
+from xorsim.network.names import own_name
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
+from xorsim.plots.code_legs import Leg, Load, coders_and_decoders, legs_of
 from xorsim.plots.network_artist import NetworkArtist
 from xorsim.plots.sources import HasCode, code_of, remarks
 from xorsim.plots.style import (
@@ -27,36 +26,20 @@ from xorsim.plots.style import (
     axes_or_new,
     flow_key,
     footnote,
-    kind_of,
     legend,
     literal,
-    one_line,
 )
 from xorsim.simulation.result import RunResult
 
 # Arrows thinner than this share of the thickest are left out, and the figure says so. A run has many.
 _FAINT, _FAINT_IN_A_RUN = 0.02, 0.05
 _MOST_LABELLED, _MOST_OVERHEARD = 24, 8
-_LONGEST_XOR = 7  # characters in the name of an XOR of over two sessions
-
-
-class _Leg(NamedTuple):
-    sender: int
-    receiver: int
-    kind: str
-    xor: str = ""  # its name, if each XOR on a link has an arrow of its own
 
 
 class _Lane(NamedTuple):
     route: Floats
     width: float
     offset: float  # to the right of the link
-
-
-@dataclass
-class _Load:
-    rate: float = 0.0
-    contents: set[str] = field(default_factory=set)
 
 
 def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: str | None = None) -> Axes:
@@ -69,9 +52,9 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     if session is not None:
         session = own_name(scenario.sessions, session)
         flows = [flow for flow in flows if _serves(flow, session)]
-    loads, ties = _legs(flows, scenario, xors_apart=True)
+    loads, ties = legs_of(flows, scenario, xors_apart=True)
     if sum(leg.kind != "overheard" for leg in loads) > _MOST_LABELLED:
-        loads, ties = _legs(flows, scenario, xors_apart=False)
+        loads, ties = legs_of(flows, scenario, xors_apart=False)
     most = max((load.rate for load in loads.values()), default=0.0)
     faint = _FAINT_IN_A_RUN if isinstance(source, RunResult) else _FAINT
     # The repeats on one weak link can dwarf all the data that gets through.
@@ -79,7 +62,7 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     drawn = {leg: load for leg, load in loads.items() if load.rate >= least}
     ties = [seen for tie in ties if len(seen := tuple(leg for leg in tie if leg in drawn)) > 1]
     ties = list(dict.fromkeys(ties))
-    coding, decoding = _coders_and_decoders(flows, scenario, least)
+    coding, decoding = coders_and_decoders(flows, scenario, least)
 
     # Wide XORs can need so much overhearing that it would hide the data's own way.
     overheard = {leg for leg in drawn if leg.kind == "overheard"}
@@ -94,7 +77,16 @@ def plot_code(source: HasCode | Scenario, ax: Axes | None = None, *, session: st
     # Inner lanes go first, so that the labels stack in the order of their arrows.
     inside_out = sorted(arrows.items(), key=lambda item: abs(item[1].offset))
     rates = [
-        (chart.along(lane.route, _text(drawn[leg], leg.kind), 9, lane.width / 2 + 1, lane.offset >= 0), leg)
+        (
+            chart.along(
+                lane.route,
+                f"{drawn[leg].in_words(leg.kind)}: {drawn[leg].rate:.3g}",
+                9,
+                lane.width / 2 + 1,
+                lane.offset >= 0,
+            ),
+            leg,
+        )
         for leg, lane in inside_out
         if leg not in pale and len(drawn) - len(pale) <= _MOST_LABELLED
     ]
@@ -146,57 +138,9 @@ def _serves(flow: Flow, session: str) -> bool:
     )
 
 
-def _loads(
-    flows: list[Flow], scenario: Scenario
-) -> tuple[dict[tuple[int, int, str], _Load], list[tuple[_Leg, ...]]]:
-    """`_legs` by sender, receiver and kind alone, as the lab draws them."""
-    loads, ties = _legs(flows, scenario, xors_apart=False)
-    return {(leg.sender, leg.receiver, leg.kind): load for leg, load in loads.items()}, ties
-
-
-def _legs(
-    flows: list[Flow], scenario: Scenario, xors_apart: bool
-) -> tuple[dict[_Leg, _Load], list[tuple[_Leg, ...]]]:
-    """What goes from each node to each other, and the sets of legs that are one broadcast."""
-    loads: dict[_Leg, _Load] = defaultdict(_Load)
-    ties = []
-    order = {session.name: c for c, session in enumerate(scenario.sessions)}
-    for flow in flows:
-        legs, sender = {}, scenario.index[flow.node]
-        for queue in flow.outputs if flow.receivers else ():
-            kind, content = _content(flow, queue, order)
-            xor = " ".join(_parts(flow, order)) if xors_apart and kind == "poison" else ""
-            legs[_Leg(sender, scenario.index[queue.node], kind, xor)] = content
-            for node in flow.overhearers:
-                legs[_Leg(sender, scenario.index[node], "overheard")] = content
-        for leg, content in legs.items():
-            loads[leg].rate += flow.rate
-            loads[leg].contents.add(content)
-        ties += [tuple(sorted(legs))] * (len(legs) > 1)
-    return loads, list(dict.fromkeys(ties))
-
-
-def _content(flow: Flow, arrival: Queue, order: dict[str, int]) -> tuple[str, str]:
-    """The kind of data that a flow sends to one of its outputs, and its name."""
-    kind = kind_of("xor" if flow.operation == "xor" else arrival.kind)
-    if kind == "uncoded":
-        return kind, one_line(arrival.session, 12)
-    if kind == "remedy":
-        return kind, f"copy of {quoted(one_line(str(arrival.partner), 12))}"
-    parts = _parts(flow, order)
-    name = "⊕".join(one_line(part, 12) for part in parts)
-    return kind, name if len(parts) == 2 or len(name) <= _LONGEST_XOR else f"XOR of {len(parts)}"
-
-
-def _parts(flow: Flow, order: dict[str, int]) -> list[str]:
-    """The sessions in the XOR that a flow sends."""
-    parts = {name for queue in flow.outputs for name in (queue.session, queue.partner) if name}
-    return sorted(parts, key=order.__getitem__)
-
-
-def _arcs(chart: Chart, ties: list[tuple[_Leg, ...]], arrows: dict[_Leg, _Lane]) -> Iterator[Floats]:
+def _arcs(chart: Chart, ties: list[tuple[Leg, ...]], arrows: dict[Leg, _Lane]) -> Iterator[Floats]:
     """The arcs of every broadcast, each on a ring of its own around its sender."""
-    by_sender: dict[int, list[tuple[_Leg, ...]]] = defaultdict(list)
+    by_sender: dict[int, list[tuple[Leg, ...]]] = defaultdict(list)
     for tie in sorted(ties):
         by_sender[tie[0].sender].append(tie)
     for sender, own in by_sender.items():
@@ -205,23 +149,9 @@ def _arcs(chart: Chart, ties: list[tuple[_Leg, ...]], arrows: dict[_Leg, _Lane])
             yield from chart.arcs(chart.scenario.nodes[sender], routes, ring, len(own))
 
 
-def _coders_and_decoders(flows: list[Flow], scenario: Scenario, least: float) -> Iterator[set[int]]:
-    coded: dict[str, float] = defaultdict(float)
-    decoded: dict[str, float] = defaultdict(float)
-    for flow in flows:
-        if flow.operation in ("coding", "xor"):
-            coded[flow.node] += flow.rate
-        for queue in flow.outputs if flow.operation in ("decoding", "xor") else ():
-            decoded[queue.node] += flow.rate
-    for rates in coded, decoded:
-        yield {scenario.index[node] for node, rate in rates.items() if rate >= least}
-
-
-def _lanes(
-    chart: Chart, loads: dict[_Leg, _Load], most: float, pale: set[_Leg]
-) -> Iterator[tuple[_Leg, _Lane]]:
+def _lanes(chart: Chart, loads: dict[Leg, Load], most: float, pale: set[Leg]) -> Iterator[tuple[Leg, _Lane]]:
     """Each leg's route and width. The legs between two nodes run side by side, and keep to the right."""
-    between: dict[frozenset[int], list[_Leg]] = defaultdict(list)
+    between: dict[frozenset[int], list[Leg]] = defaultdict(list)
     for leg in sorted(loads):
         between[frozenset(leg[:2])].append(leg)
     widest, space = (3.4, 5.0) if chart.small else (3.2, 2.6)
@@ -236,12 +166,6 @@ def _lanes(
                 rim = chart.route(leg.sender, leg.receiver, offset + side * (width + 3))
                 chart.occupy(rim, like_a_link=leg.kind == "overheard")
             yield leg, _Lane(route, width, offset)
-
-
-def _text(load: _Load, kind: str) -> str:
-    several = f"{len(load.contents)} {'XORs' if kind == 'poison' else 'flows'}"
-    what = min(load.contents) if len(load.contents) == 1 else several
-    return f"{what}: {load.rate:.3g}"
 
 
 def _key(kinds: set[str], ties: bool, coding: bool, decoding: bool, links: bool) -> list[tuple[Artist, str]]:

@@ -8,10 +8,12 @@ from xorsim.acceleration.kernels import clock
 from xorsim.backpressure.policies.named import policy_for
 from xorsim.backpressure.policies.published import Published
 from xorsim.coding.classes import settings_for, table_for
+from xorsim.coding.queue_names import queue_numbers
 from xorsim.coding.queues import Queue
 from xorsim.coding.table import MoveTable
 from xorsim.custom import is_custom, label
 from xorsim.errors import InputError, check_number
+from xorsim.network.names import BySession
 from xorsim.network.replacing import with_parts
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.load import SMALL, bounds_for, is_wanted, noted_for
@@ -166,10 +168,8 @@ class Simulation:
 
     def overflow(self) -> dict[str, float]:
         """The length of each session's overflow queue."""
-        return {
-            s.name: float(length)
-            for s, length in zip(self.scenario.sessions, self._engine.snapshot().overflow, strict=True)
-        }
+        sessions, lengths = self.scenario.sessions, self._engine.snapshot().overflow.tolist()
+        return BySession(zip((session.name for session in sessions), lengths, strict=True), sessions)
 
     def picks(self, runners_up: int = 3) -> list[Pick]:
         """The scheduler's choices in the latest round (its first 64), with the weights behind each."""
@@ -277,7 +277,7 @@ class Simulation:
     @cached_property
     def _numbers(self) -> dict[Queue | str, int]:
         queues = map(self._table.queue, range(len(self._table.drains)))
-        return {key: q for q, queue in enumerate(queues) for key in (queue, str(queue))}
+        return queue_numbers(queues, self.scenario.sessions)
 
     def _number(self, queue: Queue | str) -> int:
         if queue not in self._numbers:

@@ -14,7 +14,7 @@ from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.results import Optimum
 from xorsim.optimum.solve import find_optimum
-from xorsim.plots.code import _coders_and_decoders, _loads, _text
+from xorsim.plots.code_legs import coders_and_decoders, legs_of
 from xorsim.simulation.auto import FEW_NODES, choose
 from xorsim.web.lab.sketch import Sketch, bare_network, scenario_of
 
@@ -92,9 +92,9 @@ def _links(network: Scenario) -> list[list[float]]:
 
 
 def _drawing(code: Code) -> dict[str, Any]:
-    loads, _ = _loads(list(code.flows), code.scenario)
+    loads, _ = legs_of(list(code.flows), code.scenario, xors_apart=False)
     least = _FAINT * min(max((load.rate for load in loads.values()), default=0), max(code.rates))
-    coders, decoders = _coders_and_decoders(list(code.flows), code.scenario, least)
+    coders, decoders = coders_and_decoders(list(code.flows), code.scenario, least)
     return {
         "arrows": [
             {
@@ -102,9 +102,9 @@ def _drawing(code: Code) -> dict[str, Any]:
                 "to": b,
                 "kind": kind,
                 "rate": load.rate,
-                "content": _text(load, kind).rpartition(":")[0],
+                "content": load.in_words(kind),
             }
-            for (a, b, kind), load in sorted(loads.items())
+            for (a, b, kind, _), load in sorted(loads.items())
             if load.rate >= least
         ],
         "coders": sorted(coders),

@@ -159,7 +159,7 @@ class NetworkView {
 
   endsAt(name) {
     return ["source", "sink"].flatMap((end) => {
-      const names = this.sketch.sessions.filter((session) => session[end] === name).map((session) => `“${clipped(session.name, 12)}”`);
+      const names = this.sketch.sessions.filter((session) => session[end] === name).map((session) => `'${clipped(session.name, 12)}'`);
       return names.length ? [`${end} of ${names.length > 2 ? `${names.length} sessions` : names.join(", ")}`] : [];
     });
   }

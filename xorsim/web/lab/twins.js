@@ -118,7 +118,7 @@ class Twins {
   static plannedMarks({ failures, sessions }) {
     const spans = [
       ...failures.map((f) => [f, `${clipped(f.from, 10)}–${clipped(f.to, 10)}`, "fails", "returns"]),
-      ...sessions.map((session) => [session, `“${clipped(session.name, 10)}”`, "starts", "stops"]),
+      ...sessions.map((session) => [session, `'${clipped(session.name, 10)}'`, "starts", "stops"]),
     ];
     const marks = spans.flatMap(([{ start, stop }, name, begins, ends]) => [
       { at: start, text: `${name} ${begins}` },

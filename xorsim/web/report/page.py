@@ -23,17 +23,22 @@ from xorsim.plots.catalogue import figure_file
 from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.settings import Settings
-from xorsim.simulation.replay import can_repeat, check_start, counterpart, late_start, replay
+from xorsim.simulation.replay import can_repeat, check_start, counterpart
 from xorsim.simulation.result import SESSION_COLUMNS, VERDICTS, RunResult
 from xorsim.web import shared
+from xorsim.web.exchange import exchange_data
 from xorsim.web.report.player import player_data
+from xorsim.web.report.stretches import playback_for
 
 # A run that took longer is not repeated to its end unless asked.
 LONG_SECONDS = 120
 
 _PACKAGE = "xorsim.web.report"
+_PARTS = (
+    *("report.css", "player.css"),
+    *("recording.js", "stage.js", "timeline.js", "why.js", "queues.js", "player.js", "report.js"),
+)
 _PACKETS = 2_000
-_STEPS, _STEPS_IF_LARGE = 300, 100
 _STAGES = 4
 _COLUMN_POINTS = 650  # a wider figure gets a row to itself
 
@@ -47,6 +52,7 @@ class _Extras:
     region: RateRegion | None = None
     packets: PacketResult | None = None
     random_packets: PacketResult | None = None
+    exchange: dict[str, Any] | None = None
     missing: list[str] = field(default_factory=list)
 
 
@@ -60,20 +66,20 @@ def save_report(
 ) -> Path:
     """Write a run's report, as one HTML file that needs no network.
 
-    The player shows the first rounds, and those from round `start`, which by default is near the end.
+    The player covers the whole run. It opens halfway, or at round `start` with a long stretch of choices.
     `progress` is called with the stages done and their number.
     """
     require(result, RunResult, "run(...)")
     file = check_target(path, ("html", "htm"), overwrite)
     long = result.loop_seconds > LONG_SECONDS
-    later = (1 if long else late_start(result)) if start is None else start
-    check_start(result, later)
+    check_start(result, 1 if start is None else start)
     done = progress or (lambda *_: None)
 
     done(0, _STAGES)
     small = len(result.scenario.nodes) * len(result.scenario.sessions) <= SMALL
-    steps = _STEPS if small else _STEPS_IF_LARGE
-    player = player_data(result, replay(result, sorted({1, later}), steps)) if can_repeat(result) else {}
+    player = {}
+    if can_repeat(result):
+        player = player_data(result, playback_for(result, start, small=small, whole=not long), start)
     done(1, _STAGES)
     extras = _extras(result, small, long)
     done(2, _STAGES)
@@ -94,7 +100,7 @@ def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
     elif long:
         extras.missing.append(
             f"The run took over {LONG_SECONDS} s, so it was not repeated with coding switched, and the "
-            "player shows its later rounds only if `start` asks for them."
+            "player has the choices of later rounds only if `start` asks for them."
         )
     elif small or settings.coding:
         extras.other = counterpart(result)
@@ -111,6 +117,10 @@ def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
     extras.best = best = optimum_for_load(scenario, Settings(gap=settings.gap, **model), tidy=True)
     if len(scenario.sessions) == 2:
         extras.region = rate_region(scenario, **model)
+    try:
+        extras.exchange = exchange_data(best)
+    except InputError as error:
+        extras.missing.append(f"No packets are shown moving. {error}")
     try:
         rounds = max(round(_PACKETS / sum(best.code.rates)), 1)
         extras.packets = send_packets(best.code, rounds=rounds, seed=settings.seed)
@@ -172,8 +182,8 @@ def _figures(result: RunResult, extras: _Extras) -> dict[str, list[dict[str, Any
 def _page(result: RunResult, extras: _Extras, player: dict[str, Any], figures: dict[str, Any]) -> str:
     return shared.page(
         _PACKAGE,
-        "report",
-        ("stage.js", "why.js", "player.js"),
+        "report.html",
+        _PARTS,
         result=result,
         extras=extras,
         figures=figures,

@@ -30,7 +30,7 @@ class LinePlot {
     if (right <= margin.left || floor <= margin.top) return;
     const text = (words, x, y, kind) => (addShape(svg, "text", { x, y, class: kind }).textContent = words);
     const brief = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 3 });
-    for (const value of LinePlot.ticks(ceiling, Math.max(2, height / 45))) {
+    for (const value of LinePlot.ticks(ceiling, Math.max(3, height / 45))) {
       addShape(svg, "path", { class: "grid", d: `M${margin.left},${this.y(value)}H${right}` });
       text(value > 0 && value < 1e-3 ? figure(value, 2) : brief.format(value), margin.left - 6, this.y(value), "before");
     }
