@@ -257,7 +257,7 @@ def test_a_click_on_a_node_lists_its_queues(page):
 def test_a_link_is_marked_while_it_is_down(browser, tmp_path):
     relay = replace(scenario("two-way-relay"), failures=[Failure("relay", "bob", 30, 50)])
     page = Page(browser[0], save_report(run(relay, rounds=80), tmp_path / "report.html"))
-    link = "link relay\N{EN DASH}bob"
+    link = "link bob ↔ relay"
     page.wait(lambda: f"{link} fails" in page.one("#timeline").text)
     assert f"{link} returns" in page.one("#timeline").text
     page.jump(f"{link} fails")

@@ -170,7 +170,7 @@ def test_failures_and_session_starts_are_marked_and_can_be_jumped_to():
     sessions = [relay.sessions[0], replace(relay.sessions[1], start=100, stop=9000)]
     result = run(replace(relay, failures=failures, sessions=sessions), rounds=800, engine="compiled")
     data = player_data(result, playback_for(result, None, small=True, whole=True))
-    link = "link relay\N{EN DASH}bob"
+    link = "link bob ↔ relay"
     expected = {"session west starts": 100, f"{link} fails": 300, f"{link} returns": 500}
     assert {change["text"]: change["at"] for change in data["changes"]} == expected
     reached = {jump["text"]: data["steps"][jump["step"]]["round"] - 1 for jump in data["jumps"]}

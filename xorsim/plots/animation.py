@@ -16,12 +16,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from PIL import Image
 
+from xorsim.plots.changes import moments
 from xorsim.plots.chart import Label, text_width
 from xorsim.plots.comparison import digits_for, equation, move_in_words, price_bars, stand_apart, written
 from xorsim.plots.network_artist import NetworkArtist
 from xorsim.plots.saving import MISSING_LETTERS
 from xorsim.plots.sources import remarks
-from xorsim.plots.stage import FIGURE_SIZE, Stage, brief, changes
+from xorsim.plots.stage import FIGURE_SIZE, Stage, brief
 from xorsim.plots.style import (
     CODING,
     GREY,
@@ -185,7 +186,7 @@ def _draw_backlog(ax: Axes, result: RunResult) -> None:
     label(ax, "", TIME, "backlog")
     ax.set(xlim=(0, result.rounds), ylim=(0, 1.25 * result.trace.backlog.max() or 1))
     free = 0.0
-    for at, _, text in changes(result.scenario, result.rounds):
+    for at, text in moments(result.scenario, result.rounds):
         ax.axvline(at, color=GREY, linewidth=0.8, linestyle="--")
         if at >= free:
             place = {"xycoords": ("data", "axes fraction"), "va": "bottom", "in_layout": False}

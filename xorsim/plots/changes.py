@@ -43,6 +43,19 @@ def changes(scenario: Scenario) -> list[Change]:
     return sorted(found, key=lambda change: change.time)
 
 
+class Moment(NamedTuple):
+    """What changes once `at` rounds are over, in words."""
+
+    at: int
+    text: str
+
+
+def moments(scenario: Scenario, rounds: int) -> list[Moment]:
+    """The times at which something changes within a run of so many rounds."""
+    groups = groupby(changes(scenario), key=lambda change: change.time)
+    return [Moment(time, _in_words(list(group))) for time, group in groups if time < rounds]
+
+
 def mark_changes(ax: Axes, scenario: Scenario) -> None:
     """Draw a labelled line at each change on a linear time axis. Both axes' limits must be set."""
     left, right = ax.get_xlim()

@@ -1,7 +1,5 @@
 """A chart with room for queue bars and transmissions, on which the GIF and the player show a replay."""
 
-from collections import defaultdict
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +7,6 @@ from xorsim.arrays import Floats
 from xorsim.network.parts import Failure
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
-from xorsim.plots.style import one_line
 from xorsim.plots.transmissions import legs
 from xorsim.simulation.playback import Playback
 from xorsim.simulation.trace import TRACE_KINDS
@@ -56,32 +53,6 @@ class Stage:
         index = self.chart.scenario.index
         route = self.chart.route(*sorted((index[failure.sender], index[failure.receiver])))
         return np.asarray(route[len(route) // 2])
-
-
-class Change(NamedTuple):
-    """A link that fails or returns, or a session that starts or stops, once `at` rounds are done."""
-
-    at: int
-    kind: str  # fails, returns, starts or stops
-    text: str
-
-
-def changes(scenario: Scenario, rounds: int) -> list[Change]:
-    """The changes within a run of so many rounds, in order. Those of one kind and time count as one."""
-    names: dict[tuple[int | None, str], dict[str, None]] = defaultdict(dict)
-    for failure in scenario.failures:
-        ends = sorted((failure.sender, failure.receiver), key=scenario.index.__getitem__)
-        for key in ((failure.start, "fails"), (failure.stop, "returns")):
-            names[key][f"link {'–'.join(one_line(end, 12) for end in ends)}"] = None  # noqa: RUF001
-    for session in scenario.sessions:
-        for key in ((session.start or None, "starts"), (session.stop, "stops")):
-            names[key][f"session {one_line(session.name, 12)}"] = None
-    found = []
-    for (at, kind), (first, *others) in names.items():
-        if at is not None and at < rounds:
-            text = f"{len(others) + 1} {first.split()[0]}s {kind[:-1]}" if others else f"{first} {kind}"
-            found.append(Change(at, kind, text))
-    return sorted(found)
 
 
 def brief(length: float) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from string import ascii_letters, digits
 
 from xorsim.coding.explanation import copies_of, listed, xor_of
+from xorsim.network.names import quoted
 from xorsim.plots.exchange.runs import ExchangeRuns, having, session_of
 from xorsim.plots.exchange.steps import Transmission
 from xorsim.plots.exchange.tokens import Change
@@ -62,7 +63,7 @@ class Words:
     def sessions(self) -> list[tuple[str, str]]:
         """Each letter, and the session that it stands for."""
         return [
-            (self.letters[s.name], f"“{one_line(s.name, 18)}”: {named(s.source)} → {named(s.sink)}")
+            (self.letters[s.name], f"{quoted(one_line(s.name, 18))}: {named(s.source)} → {named(s.sink)}")
             for s in self._runs.sessions
         ]
 

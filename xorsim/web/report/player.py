@@ -7,6 +7,7 @@ import numpy as np
 
 from xorsim.arrays import Floats
 from xorsim.coding.queues import Queue
+from xorsim.plots.changes import moments
 from xorsim.plots.chart import Label
 from xorsim.plots.comparison import (
     WEIGHT_DIGITS,
@@ -17,7 +18,7 @@ from xorsim.plots.comparison import (
     stand_apart,
     written,
 )
-from xorsim.plots.stage import FIGURE_SIZE, Stage, changes
+from xorsim.plots.stage import FIGURE_SIZE, Stage
 from xorsim.plots.style import kind_of, one_line
 from xorsim.plots.transmissions import legs
 from xorsim.simulation.picks import BestMove, Candidate, NodeMove
@@ -43,7 +44,7 @@ def player_data(result: RunResult, playback: Playback, start: int | None = None)
         "rounds": result.rounds,
         "backlog": list(backlog),
         "coding": result.settings.coding,
-        "changes": [change._asdict() for change in changes(scenario, result.rounds)],
+        "changes": [change._asdict() for change in moments(scenario, result.rounds)],
         "jumps": sorted(_jumps(result, playback), key=lambda jump: jump["step"]),
         "opening": _opening(result, playback, start),
         "neverCodes": result.settings.coding and is_whole and not playback.firsts,
@@ -212,7 +213,7 @@ def _jumps(result: RunResult, playback: Playback) -> Iterator[dict[str, Any]]:
         step, place = next(shown, (opens[number], 0))
         text = _FIRSTS[key] if result.has_poison else "first XOR and decoding"
         yield {"text": text, "round": number, "step": step, "move": place}
-    for at, _, text in changes(result.scenario, result.rounds)[:MOST_CHANGES]:
+    for at, text in moments(result.scenario, result.rounds)[:MOST_CHANGES]:
         if at + 1 in opens:
             yield {"text": text, "round": at + 1, "step": opens[at + 1], "move": 0}
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from xorsim.plots.stage import changes
+from xorsim.plots.changes import moments
 from xorsim.simulation.playback import Playback, QueueSample, spread_samples
 from xorsim.simulation.replay import replay
 from xorsim.simulation.result import RunResult
@@ -57,5 +57,5 @@ def middle_round(result: RunResult) -> int:
 def _starts(result: RunResult, budget: Budget) -> Sequence[int]:
     """Rounds all over the run, its last few, and those in which the network or the traffic changes."""
     spread = result.trace.rounds[spread_samples(result.trace, budget.stretches)[:-1]].tolist()
-    changed = [change.at for change in changes(result.scenario, result.rounds)[:MOST_CHANGES]]
+    changed = [change.at for change in moments(result.scenario, result.rounds)[:MOST_CHANGES]]
     return [done + 1 for done in (*spread, *changed, max(result.rounds - 3, 0))]
