@@ -7,7 +7,17 @@ from typing import Any
 
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.files.topologies.topology import MAX_DEPTH, MAX_ROWS, Edge, Topology, check_count
+from xorsim.files.topologies.drawings import centre, drawn, drop_groups, note_arrowheads
+from xorsim.files.topologies.topology import (
+    MAX_DEPTH,
+    MAX_ROWS,
+    Edge,
+    Repeats,
+    Topology,
+    check_count,
+    flag,
+    repeats_of,
+)
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]\n"]|[^\s\[\]"]+')
 # html.unescape alone would also rewrite names such as 'R&reg'.
@@ -26,12 +36,20 @@ class _Block:
 
     def attributes(self) -> dict[str, Any]:
         """The plain values. NetworkX writes a list by repeating its key, and yEd nests x and y."""
-        found: dict[str, Any] = {}
-        for block in (*self.blocks("graphics"), self):
-            found |= {key: value for key, value in block.pairs if isinstance(value, str)}
-        if "pos" in found and len(point := [value for key, value in self.pairs if key == "pos"]) > 1:
-            found["pos"] = point
+        values: dict[str, list[str]] = {}
+        for key, value in self.pairs:
+            if isinstance(value, str):
+                values.setdefault(key, []).append(value)
+        # The 'type' of a drawing is its shape.
+        found = {key: value for key, value in self.nested("graphics").items() if key != "type"}
+        for key, listed in values.items():
+            is_list = len(listed) > 1 and (key == "pos" or len(set(listed)) > 1)
+            found[key] = listed if is_list and key not in ("label", "name") else listed[-1]
         return found
+
+    def nested(self, key: str) -> dict[str, Any]:
+        """The plain values in the blocks under `key`."""
+        return {name: v for block in self.blocks(key) for name, v in block.pairs if isinstance(v, str)}
 
     def needed(self, key: str, kind: str) -> str:
         for name, value in self.pairs:
@@ -43,19 +61,48 @@ class _Block:
 def read_gml(text: str) -> Topology:
     """The one graph of a GML file."""
     check_count(text.count("["), MAX_ROWS, "blocks")
-    graphs = _parsed(text).blocks("graph")
+    root = _parsed(text)
+    graphs = root.blocks("graph")
     if len(graphs) != 1:
         raise InputError(f"A GML file needs exactly one 'graph [ ... ]', and this has {len(graphs)}.")
     graph, about = graphs[0], graphs[0].attributes()
     topology = Topology("gml", about.get("label") or about.get("name", ""))
-    topology.add_attributed_nodes(
-        (n.needed("id", "node"), n.attributes(), n.line) for n in graph.blocks("node")
-    )
-    directed = about.get("directed", "0").lower() in ("1", "true")
-    for edge in graph.blocks("edge"):
-        ends = edge.needed("source", "edge"), edge.needed("target", "edge")
-        topology.edges.append(Edge(*ends, directed, edge.attributes(), edge.line))
+    topology.repeats = repeats_of(about.get("multigraph"), Repeats.UNSTATED, graph.line)
+    from_yed = "yfiles" in str(root.attributes().get("creator")).lower()
+    nodes = graph.blocks("node")
+    topology.add_attributed_nodes((n.needed("id", "node"), _node_facts(n, from_yed), n.line) for n in nodes)
+    default = flag(about.get("directed"), "directed", False, graph.line)
+    has_arrows = False
+    for block in graph.blocks("edge"):
+        ends, facts = (block.needed("source", "edge"), block.needed("target", "edge")), block.attributes()
+        edge = Edge(*ends, flag(facts.get("directed"), "directed", default, block.line), facts, block.line)
+        # yEd calls every graph directed, however its edges are drawn.
+        if from_yed and edge.directed and block.blocks("graphics"):
+            edge, has_arrows = drawn(edge, *_arrowheads(block.nested("graphics"))), True
+        topology.edges.append(edge)
+    if has_arrows:
+        note_arrowheads(topology)
+    boxes = {node.needed("id", "node") for node in nodes if ("isgroup", "1") in node.pairs}
+    drop_groups(topology, boxes, boxes)
     return topology
+
+
+def _node_facts(node: _Block, from_yed: bool) -> dict[str, Any]:
+    facts = node.attributes()
+    if from_yed:
+        # Here x and y are the middle of the box already.
+        facts |= centre({axis: node.nested("graphics").get(axis) for axis in "xy"}, node.line)
+        facts["label"] = facts.get("label") or node.nested("labelgraphics").get("text")
+    return facts
+
+
+def _arrowheads(graphics: dict[str, Any]) -> tuple[bool, bool]:
+    """Whether there is one at the source, and one at the target."""
+    arrow = graphics.get("arrow")
+    return (
+        graphics.get("sourcearrow", "none") != "none" or arrow in ("first", "both"),
+        graphics.get("targetarrow", "none") != "none" or arrow in ("last", "both"),
+    )
 
 
 def _parsed(text: str) -> _Block:

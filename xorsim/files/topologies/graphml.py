@@ -1,11 +1,19 @@
 """GraphML, as the Topology Zoo, NetworkX, Gephi and yEd save it."""
 
+from collections.abc import Iterator
+from typing import Any
 from xml.etree.ElementTree import Element
 
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.files.topologies.topology import Edge, Topology, lowered
+from xorsim.files.topologies.drawings import centre, drawn, drop_groups, note_arrowheads
+from xorsim.files.topologies.topology import MAX_VALUES, Edge, Repeats, Topology, check_count, flag, lowered
 from xorsim.files.topologies.xml_tree import line_of, needed
+
+_REFUSED = {
+    "hyperedge": "A <hyperedge> joins many nodes, and an imported link joins two. Replace it with edges.",
+    "locator": "A <locator> points to another file, which is not opened. Put that part in this file.",
+}
 
 
 def read_graphml(root: Element) -> Topology:
@@ -13,42 +21,86 @@ def read_graphml(root: Element) -> Topology:
     graphs = root.findall("graph")
     if len(graphs) != 1:
         raise InputError(f"A GraphML file needs exactly one <graph>, and this has {len(graphs)}.")
-    graph, keys = graphs[0], _Keys(root)
-    if (hyperedge := graph.find(".//hyperedge")) is not None:
-        raise LineError("A <hyperedge> has no sender. Replace it with edges.", line_of(hyperedge))
-    about = keys.attributes(graph)
-    topology = Topology("graphml", about.get("label") or about.get("name", ""))
-    topology.add_attributed_nodes(
-        (needed(n, "id"), keys.attributes(n), line_of(n)) for n in graph.iter("node")
-    )
-    default = "true" if graph.get("edgedefault") == "directed" else "false"
-    for edge in graph.iter("edge"):
-        ends = needed(edge, "source"), needed(edge, "target")
-        directed = edge.get("directed", default) in ("true", "1")
-        topology.edges.append(Edge(*ends, directed, keys.attributes(edge), line_of(edge)))
+    parts = list(_parts(graphs[0], False))
+    keys = _Keys(root, len(parts))
+    about = keys.attributes(graphs[0])
+    topology = Topology("graphml", about.get("label") or about.get("name", ""), repeats=Repeats.UNSTATED)
+    nodes = [part for part, _ in parts if part.tag == "node"]
+    topology.add_attributed_nodes((needed(n, "id"), keys.attributes(n), line_of(n)) for n in nodes)
+    has_arrows = False
+    for element, default in parts:
+        if element.tag == "edge":
+            ends, line = (needed(element, "source"), needed(element, "target")), line_of(element)
+            directed = flag(element.get("directed"), "directed", default, line)
+            edge = Edge(*ends, directed, keys.attributes(element), line)
+            # yEd calls every edge directed, however it is drawn.
+            if directed and (arrows := element.find("data/*/Arrows")) is not None:
+                edge = drawn(edge, *(arrows.get(end, "none") != "none" for end in ("source", "target")))
+                has_arrows = True
+            if element.get("sourceport") or element.get("targetport"):
+                topology.repeats = Repeats.PARALLEL
+            topology.edges.append(edge)
+    if has_arrows:
+        note_arrowheads(topology)
+    elif root.find("key[@attr.name='EdgeStyle']") is not None:
+        topology.notes.append("The links' styles are not read, so their arrowheads do not set directions.")
+    if topology.repeats is Repeats.PARALLEL:
+        topology.notes.append("A link to a port became a link to the node that has the port.")
+    boxes = {needed(node, "id") for node in nodes if node.get("yfiles.foldertype") in ("group", "folder")}
+    drop_groups(topology, boxes | {needed(n, "id") for n in nodes if n.find("graph") is not None}, boxes)
     return topology
 
 
-class _Keys:
-    """The declared attributes, with their names and defaults."""
+def _parts(parent: Element, directed: bool) -> Iterator[tuple[Element, bool]]:
+    """The nodes and edges at any depth, each with whether the edges of its own graph are directed."""
+    if parent.tag == "graph" and (default := parent.get("edgedefault", "").strip().lower()):
+        if default not in ("directed", "undirected"):
+            message = f"'edgedefault' must be directed or undirected, not '{default[:40]}'."
+            raise LineError(message, line_of(parent))
+        directed = default == "directed"
+    for child in parent:
+        if child.tag in _REFUSED:
+            raise LineError(_REFUSED[child.tag], line_of(child))
+        if child.tag in ("node", "edge"):
+            yield child, directed
+        if child.tag != "data":
+            yield from _parts(child, directed)
 
-    def __init__(self, root: Element) -> None:
-        self._names: dict[str, str] = {}
+
+class _Keys:
+    """The declared attributes, with their names and defaults, for a graph of `size` nodes and edges."""
+
+    def __init__(self, root: Element, size: int) -> None:
+        self._names: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
         self._defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
         for key in root.findall("key"):
-            name = self._names[needed(key, "id")] = key.get("attr.name") or needed(key, "id")
-            for kind, defaults in self._defaults.items():
-                if key.get("for", "all") in (kind, "all") and (value := key.findtext("default")):
-                    defaults[name] = value.strip()
+            id_ = needed(key, "id")
+            name = key.get("attr.name") or id_
+            for kind, names in self._names.items():
+                names.setdefault(id_, name)
+                if key.get("for", "all") in (kind, "all"):
+                    names[id_] = name
+                    if value := key.findtext("default", "").strip():
+                        self._defaults[kind][name] = value
+        check_count(size * max(map(len, self._defaults.values())), MAX_VALUES, "values")
 
-    def attributes(self, element: Element) -> dict[str, str]:
+    def attributes(self, element: Element) -> dict[str, Any]:
         found = dict(self._defaults[element.tag])
+        drawing: dict[str, Any] = {}
         for data in element.findall("data"):
             key = data.get("key", "")
-            found[self._names.get(key, key)] = (data.text or "").strip()
-            # yEd keeps the label and the place inside its drawing of the node.
-            if label := data.findtext("*/NodeLabel", "").strip():
-                found.setdefault("label", label)
-            if (geometry := data.find("*/Geometry")) is not None:
-                found = {axis: geometry.get(axis, "") for axis in "xy"} | found
-        return lowered(found)
+            found[self._names[element.tag].get(key, key)] = (data.text or "").strip()
+            if len(data):
+                drawing |= _drawing(data)
+        return drawing | lowered(found)
+
+
+def _drawing(data: Element) -> dict[str, Any]:
+    """The label and the place that yEd keeps inside its drawing of a node or an edge."""
+    found: dict[str, Any] = {}
+    labels = ((part.text or "").strip() for part in data.iter() if part.tag in ("NodeLabel", "EdgeLabel"))
+    if label := next(filter(None, labels), ""):
+        found["label"] = label
+    if (geometry := data.find(".//Geometry")) is not None:
+        found |= centre(geometry.attrib, line_of(geometry))
+    return found

@@ -5,15 +5,19 @@ from typing import Any
 
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
+from xorsim.files.topologies.formats_read import not_read
 from xorsim.files.topologies.topology import (
     MAX_ROWS,
     Demand,
     Edge,
+    Repeats,
     Topology,
     check_count,
     counted,
     finite,
+    flag,
     lowered,
+    repeats_of,
 )
 
 
@@ -23,6 +27,8 @@ def read_json(text: str) -> Topology:
     try:
         content = json.loads(text)
     except json.JSONDecodeError as error:
+        if error.msg == "Extra data" and text[error.pos] == "{":
+            raise not_read("JSON Lines, or several JSON documents in one file") from None
         raise LineError(
             f"This is not valid JSON ({error.msg}). Check commas and brackets.", error.lineno
         ) from None
@@ -37,11 +43,23 @@ def read_json(text: str) -> Topology:
         content = graphs[0]
     if "medium" in _mapping(content):
         raise InputError("This is a scenario file already. Pass it to 'xorsim run' as it is.")
-    if not {"links", "edges"} & _mapping(content).keys():
-        raise InputError("This JSON is neither a NetJSON NetworkGraph nor node-link data: it has no 'links'.")
+    _refuse_other_json(_mapping(content))
     if _is_network_graph(content):
         return _netjson(content)
     return _meshviewer(content) if _is_meshviewer(content) else _node_link(content)
+
+
+def _refuse_other_json(content: dict[str, Any]) -> None:
+    if content.get("type") in ("FeatureCollection", "Feature", "GeometryCollection", "Topology"):
+        raise not_read("GeoJSON or TopoJSON", "Export the points as CSV, with their coordinates.")
+    if not {"links", "edges"} & content.keys() or "nodes" not in content:
+        raise not_read("JSON without the lists 'nodes' and 'links'")
+    nodes = content["nodes"] if isinstance(content["nodes"], list) else []
+    # Graphology and Cytoscape keep a node's facts one level down.
+    if any(
+        "id" not in _mapping(node) and {"attributes", "data"} & _mapping(node).keys() for node in nodes
+    ) and (any("key" in _mapping(node) or "id" in _mapping(_mapping(node).get("data")) for node in nodes)):
+        raise not_read("Graphology's or Cytoscape's JSON")
 
 
 def _is_network_graph(entry: dict[str, Any]) -> bool:
@@ -49,7 +67,7 @@ def _is_network_graph(entry: dict[str, Any]) -> bool:
 
 
 def _netjson(content: dict[str, Any]) -> Topology:
-    topology = Topology("netjson", str(content.get("label") or ""))
+    topology = Topology("netjson", str(content.get("label") or ""), repeats=Repeats.DIRECTIONS)
     nodes = _entries(content, "nodes")
     topology.add_attributed_nodes((_id(node, "id"), _flattened(node), None) for node in nodes)
     ids = {node.id for node in topology.nodes}
@@ -77,7 +95,6 @@ def _netjson(content: dict[str, Any]) -> Topology:
         topology.edges.append(Edge(*ends, False, _with_etx(_flattened(link)) if etx else _flattened(link)))
     if resolved:
         topology.notes.append(f"Matched {counted(len(resolved), 'interface')} to nodes by 'local_addresses'.")
-    topology.split_two_way_pairs()
     topology.capacity_hint = "A NetJSON cost, such as ETX, is not a capacity."
     if not etx:
         topology.capacity_hint += " If it is an ETX, --columns etx=cost makes a delivery of it."
@@ -94,12 +111,14 @@ def _with_etx(link: dict[str, Any]) -> dict[str, Any]:
 
 def _is_meshviewer(content: dict[str, Any]) -> bool:
     """Whether links name nodes by 'node_id', and not by 'id' or by their place in the list."""
-    nodes = _entries(content, "nodes")
-    return (
-        "links" in content
-        and any("node_id" in node and "id" not in node for node in nodes)
-        and not any(isinstance(link.get("source"), int) for link in _entries(content, "links"))
-    )
+    nodes = [node for node in _entries(content, "nodes") if "node_id" in node]
+    if not nodes or "links" not in content:
+        return False
+    sources = [link.get("source") for link in _entries(content, "links")]
+    if any("id" not in node for node in nodes):
+        return not any(isinstance(source, int) for source in sources)
+    named = set(map(str, sources))
+    return named <= {str(n["node_id"]) for n in nodes} and not named <= {str(n["id"]) for n in nodes}
 
 
 def _meshviewer(content: dict[str, Any]) -> Topology:
@@ -109,7 +128,7 @@ def _meshviewer(content: dict[str, Any]) -> Topology:
         placed = location.get("latitude") or location.get("longitude")
         return {"name": node.get("hostname"), **(location if placed else {})}
 
-    topology = Topology("meshviewer")
+    topology = Topology("meshviewer", repeats=Repeats.UNSTATED)
     topology.add_attributed_nodes((_id(n, "node_id"), facts(n), None) for n in _entries(content, "nodes"))
     for link in _entries(content, "links"):
         topology.edges.append(Edge(_id(link, "source"), _id(link, "target"), False, lowered(link)))
@@ -119,16 +138,73 @@ def _meshviewer(content: dict[str, Any]) -> Topology:
 def _node_link(content: dict[str, Any]) -> Topology:
     about = _mapping(content.get("graph"))
     topology = Topology("node-link", str(about.get("name") or ""))
-    nodes = _entries(content, "nodes")
-    # Older files give nodes no id, and their links count places in the list.
+    nodes, links = _entries(content, "nodes"), _entries(content, "links" if "links" in content else "edges")
+    if "links" in content and content.get("edges") not in (None, [], links):
+        topology.notes.append("The file has both 'links' and 'edges'. Read the 'links'.")
+    keyed = any("key" in link for link in links)
+    topology.repeats = repeats_of(
+        content.get("multigraph"), Repeats.PARALLEL if keyed else Repeats.DIRECTIONS
+    )
     topology.add_attributed_nodes((_id({"id": i, **node}, "id"), node, None) for i, node in enumerate(nodes))
-    for link in _entries(content, "links" if "links" in content else "edges"):
-        directed = bool(content.get("directed"))
-        topology.edges.append(Edge(_id(link, "source"), _id(link, "target"), directed, lowered(link)))
+    ends = [_end(link, key) for link in links for key in ("source", "target")]
+    # Only the NetworkX that counted places wrote 'graph' as a list.
+    ids = _ids_of_ends(ends, nodes, topology, counts_places=isinstance(content.get("graph"), list))
+    default = flag(content.get("directed", about.get("directed") is True), "directed", False)
+    for link, source, target in zip(links, ids[::2], ids[1::2], strict=True):
+        topology.edges.append(
+            Edge(source, target, flag(link.get("directed"), "directed", default), lowered(link))
+        )
     for source, row in _mapping(about.get("demands")).items():
         for target, rate in _mapping(row).items():
             topology.demands.append(Demand(source, target, finite(rate, f"The demand from '{source}'")))
     return topology
+
+
+def _end(link: dict[str, Any], key: str) -> Any:
+    """What stands for one end of a link. Once d3 has laid out a graph, that is a copy of the whole node."""
+    end = link.get(key)
+    if isinstance(end, dict):
+        end = next((end[name] for name in ("id", "index", "name") if name in end), None)
+    if end is None:
+        raise InputError(f"The entry {json.dumps(link)[:80]} has no '{key}'. Add one.")
+    return end
+
+
+def _ids_of_ends(
+    ends: list[Any], nodes: list[dict[str, Any]], topology: Topology, counts_places: bool
+) -> list[str]:
+    """The node at each end, which the links all give by its id, by its name or by its place in the list."""
+    ids, words = [node.id for node in topology.nodes], [_text(end) for end in ends]
+    are_places = all(type(end) is int and 0 <= end < len(ids) for end in ends)
+    if not any("id" in node for node in nodes):
+        by_name = {_text(node["name"]): id_ for node, id_ in zip(nodes, ids, strict=True) if "name" in node}
+        are_names = len(by_name) == len(ids) and by_name.keys() >= set(words)
+        if not are_names or (are_places and all(isinstance(node["name"], str) for node in nodes)):
+            return words
+        named = [by_name[word] for word in words]
+        if are_places and named != words:
+            raise _unclear_ends("name")
+        return named
+    # A number among ids that are numbers is an id, and a mistake if no node has it.
+    if not are_places or (not counts_places and any(type(node.get("id")) in (int, float) for node in nodes)):
+        return words
+    placed = [ids[end] for end in ends]
+    if placed != words:
+        if set(ids) >= set(words) and not (counts_places and all(type(n.get("id")) is int for n in nodes)):
+            raise _unclear_ends("id")
+        topology.notes.append("The links give nodes by their places in the list, counted from 0.")
+    return placed
+
+
+def _unclear_ends(key: str) -> InputError:
+    return InputError(
+        f"The numbers in 'source' and 'target' could be each node's '{key}' or its place in the list, and "
+        f"the two give different networks. Write each end as the node's '{key}', in quotes."
+    )
+
+
+def _text(value: Any) -> str:
+    return str(tuple(value) if isinstance(value, list) else value)
 
 
 def _mapping(value: object) -> dict[str, Any]:
@@ -152,4 +228,4 @@ def _id(entry: dict[str, Any], key: str) -> str:
     value = entry.get(key)
     if value is None:
         raise InputError(f"The entry {json.dumps(entry)[:80]} has no '{key}'. Add one.")
-    return str(tuple(value) if isinstance(value, list) else value)
+    return _text(value)

@@ -6,7 +6,11 @@ from collections.abc import Sequence
 from xorsim.files.topologies.topology import Edge, counted, some
 
 # Meshviewer calls a cable 'other'.
-_NOT_RADIO = re.compile(r".*(vpn|tunnel).*|other|cable|wired|ethernet|lan|fib(er|re)|wireguard|fastd|l2tp")
+_NOT_RADIO = re.compile(
+    r".*(vpn|tunnel).*|other|cable|wired?|eth(ernet)?|lan|fib(er|re)|optical|copper|[av]?dsl"
+    r"|wireguard|fastd|l2tp|gre|gretap|ipsec|vxlan"
+)
+_TYPE_KEYS = ("type", "link_type", "linktype", "link type", "kind", "medium", "media", "technology")
 
 
 def is_radio(edge: Edge) -> bool:
@@ -23,10 +27,17 @@ def not_radio(edges: Sequence[Edge]) -> str:
 
 
 def note_cables_on_air(edges: Sequence[Edge], model: str, notes: list[str]) -> None:
-    """Say so if the medium turns cables and tunnels into radio links."""
-    if model != "wired" and (cables := not_radio(edges)):
-        radio = (edge.attributes["type"] for edge in edges if "type" in edge.attributes and is_radio(edge))
-        notes.append(
-            f"Under {model}, {cables} will broadcast and interfere as radio links do. "
-            f"--where type={next(radio, 'TYPE')} keeps one type."
-        )
+    """Say so if the medium turns cables and tunnels, or links of several types, into radio links."""
+    for key in _TYPE_KEYS if model != "wired" else ():
+        types = [str(edge.attributes[key]) for edge in edges if key in edge.attributes]
+        cables = [name for name in types if _NOT_RADIO.fullmatch(name.strip().lower())]
+        if affected := cables or (types if len({name.lower() for name in types}) > 1 else []):
+            others = set(types) - set(cables)
+            choice = f"{key}={next((name for name in types if name in others), 'TYPE')}"
+            if not re.fullmatch(r"[\w=.-]+", choice):
+                choice = f'"{choice}"'
+            notes.append(
+                f"Under {model}, {counted(len(affected), 'link')} of {key} {some(dict.fromkeys(affected))} "
+                f"will broadcast and interfere as radio links do. --where {choice} keeps one type."
+            )
+            return

@@ -5,13 +5,17 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from xorsim.errors import InputError, suggestion
+from xorsim.files.topologies.cells import is_missing
 from xorsim.files.topologies.qualities import quantity_of
-from xorsim.files.topologies.topology import Edge, Topology, counted, fault, finite, some
+from xorsim.files.topologies.repeats import only_capacity, split_directions
+from xorsim.files.topologies.topology import Edge, Repeats, Topology, counted, fault, finite, some
 from xorsim.network.graphs import distinct_names
 from xorsim.network.parts import Link
 
 # The Topology Zoo gives bit/s under the second.
 _CAPACITIES = ("capacity", "linkspeedraw")
+# These may mean a capacity, or else a cost, a length or a count.
+_UNCLEAR = ("weight", "value", "bandwidth", "bw", "speed", "rate", "cap")
 
 
 def names_by_id(topology: Topology) -> dict[str, str]:
@@ -44,18 +48,20 @@ def links_of(
 ) -> list[Link]:
     """The links, with parallel ones added up, self-loops dropped, and each next to its opposite."""
     topology.drop_loops(names)
-    notes, edges, key = topology.notes, topology.edges, capacity_key(topology, attribute)
+    notes, key = topology.notes, capacity_key(topology, attribute)
+    listed = _capacities(topology, topology.edges, default, key)
+    split_directions(topology, listed)
     capacities: dict[tuple[str, str], list[float]] = defaultdict(list)
-    deliveries = {}
+    last: dict[tuple[str, str], Edge] = {}
     parallel = []
-    for edge, capacity in zip(edges, _capacities(topology, edges, default, key), strict=True):
+    for edge, capacity in zip(topology.edges, listed, strict=True):
         a, b = names[edge.source], names[edge.target]
         arcs = [(a, b)] if edge.directed else [(a, b), (b, a)]
         if any(arc in capacities for arc in arcs):
             parallel.append(f"{a} - {b}")
         for arc in arcs:
             capacities[arc].append(capacity)
-            deliveries[arc] = edge.delivery
+            last[arc] = edge
     # Two values of a quality are two measurements, not two links.
     repeats = quantity_of(key) is not None
     totals = {arc: fmean(values) if repeats else sum(values) for arc, values in capacities.items()}
@@ -65,13 +71,19 @@ def links_of(
         )
     if parallel and repeats:
         notes.append(f"Averaged the repeated values of '{key}' for {some(dict.fromkeys(parallel))}.")
+    elif parallel and topology.repeats is Repeats.SAME:
+        totals = {arc: only_capacity(arc, values, last[arc].line) for arc, values in capacities.items()}
+        notes.append(
+            "Counted each repeated link once, as the file has no parallel links: "
+            f"{some(dict.fromkeys(parallel))}."
+        )
     elif parallel:
         notes.append(
             f"Added the capacity of {counted(len(parallel), 'parallel link')} to the first between the same "
             f"nodes: {some(dict.fromkeys(parallel))}."
         )
     ordered = dict.fromkeys(arc for a, b in totals for arc in ((a, b), (b, a)) if arc in totals)
-    return [Link(a, (b,), totals[a, b], deliveries[a, b]) for a, b in ordered]
+    return [Link(a, (b,), totals[a, b], last[a, b].delivery) for a, b in ordered]
 
 
 def capacity_key(topology: Topology, attribute: str | None) -> str:
@@ -117,6 +129,9 @@ def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None
         topology.notes.append(
             f"Gave capacity {default:g} to {counted(len(lacking), noun)} with none.{others}"
         )
+        unused = (name for name in _UNCLEAR if name != key and _holds_number(lacking[0], name))
+        if not topology.is_edge_list and (name := next(unused, "")):
+            topology.notes[-1] += f" If '{name}' is the capacity, use --capacity-attribute {name}."
     elif default is not None:
         topology.notes.append("Ignored --capacity, as every link states its own.")
     if 0 in known:
@@ -125,8 +140,8 @@ def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None
 
 
 def stated_capacity(edge: Edge, key: str) -> float | None:
-    """The capacity under `key`, if the edge has one."""
-    if edge.attributes.get(key, "") == "":
+    """The capacity under `key`, if the edge has one. NaN and its like stand for none."""
+    if is_missing(str(edge.attributes.get(key, ""))):
         return None
     capacity = finite(edge.attributes[key], "A link's capacity", edge.line)
     if capacity < 0:

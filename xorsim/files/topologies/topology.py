@@ -1,8 +1,9 @@
 """What a topology file says, before any choice is made about it."""
 
 import math
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from itertools import islice
 from typing import Any
 
@@ -12,11 +13,22 @@ from xorsim.files.text import LineError
 MAX_BYTES = 16_000_000
 MAX_DEPTH = 50
 MAX_ROWS = 200_000
+# Defaults, subgraphs and matrices let a short file stand for many values.
+MAX_VALUES = 2_000_000
 # More than a scenario may have, since the largest component may still fit.
 MAX_FILE_NODES = 20_000
 
 LATITUDES = ("latitude", "lat")
 LONGITUDES = ("longitude", "lon", "lng", "long")
+
+
+class Repeats(Enum):
+    """What a file means by several entries for the same two nodes."""
+
+    PARALLEL = auto()  # links side by side, whose capacities add up
+    SAME = auto()  # one link, said again
+    DIRECTIONS = auto()  # from opposite ends, the two directions of one link; else parallel
+    UNSTATED = auto()  # directions if every link is listed from both ends; else parallel
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,6 +78,7 @@ class Topology:
     nodes: list[Node] = field(default_factory=list)
     edges: list[Edge] = field(default_factory=list)
     demands: list[Demand] = field(default_factory=list)
+    repeats: Repeats = Repeats.PARALLEL
     coordinates: str | None = None
     stated: bool = False
     doubt: str = ""
@@ -98,20 +111,35 @@ class Topology:
         """Add nodes given as id, attributes and line. Degrees are preferred to any other position."""
         listed = [(id_, lowered(facts), line) for id_, facts, line in islice(nodes, MAX_FILE_NODES + 1)]
         check_count(len(listed), MAX_FILE_NODES, "nodes")
-        if any(_degrees(attributes, line) for _, attributes, line in listed):
-            self.coordinates, self.stated = "lonlat", True
+        degrees = any(_degrees(attributes, line) for _, attributes, line in listed)
         for id_, attributes, line in listed:
             names = (attributes.get(key) for key in ("label", "name"))
             name = next((str(name) for name in names if isinstance(name, str | int | float)), "")
-            self.nodes.append(Node(id_, name, (_degrees if self.stated else _point)(attributes, line), line))
+            self.nodes.append(Node(id_, name, (_degrees if degrees else _point)(attributes, line), line))
+        if degrees:
+            self.state_degrees()
 
-    def split_two_way_pairs(self) -> None:
-        """Take a link that is listed from both of its ends for one link, not for two in parallel."""
-        listed = {(edge.source, edge.target) for edge in self.edges}
-        both = {(a, b) for a, b in listed if a != b and (b, a) in listed}
+    def state_degrees(self) -> None:
+        """Take the positions for longitude and latitude, as the file calls them, unless they cannot be."""
+        for node in self.nodes:
+            if node.point and (abs(node.point[0]) > 360 or abs(node.point[1]) > 90):
+                self.doubt = (
+                    f"'{node.name or node.id}' is off the globe, at longitude {node.point[0]:g} and "
+                    f"latitude {node.point[1]:g}"
+                )
+                self.notes.append(f"Did not take the positions for degrees, as {self.doubt}.")
+                return
+        self.coordinates, self.stated = "lonlat", True
+
+    def split_two_way_pairs(self, kind: Callable[[Edge], Hashable] = lambda edge: None) -> None:
+        """Take a link that is listed from both of its ends for one link, not for two in parallel.
+
+        Only two-way entries of the same `kind` pair up.
+        """
+        listed = {(edge.source, edge.target, kind(edge)) for edge in self.edges if not edge.directed}
+        both = {(a, b, k) for a, b, k in listed if a != b and (b, a, k) in listed}
         self.edges = [
-            Edge(e.source, e.target, True, e.attributes, e.line) if (e.source, e.target) in both else e
-            for e in self.edges
+            replace(e, directed=True) if (e.source, e.target, kind(e)) in both else e for e in self.edges
         ]
         if both:
             self.notes.append(
@@ -146,7 +174,7 @@ def _point(attributes: Mapping[str, Any], line: int | None) -> tuple[float, ...]
 
 
 def _coordinates(values: list[Any], line: int | None) -> tuple[float, ...] | None:
-    if any(value is None or str(value).lower() in ("nan", "none") for value in values):
+    if any(value is None or str(value).lower() in ("nan", "none", "na", "null") for value in values):
         return None
     return tuple(finite(value, "A coordinate", line) for value in values)
 
@@ -159,6 +187,21 @@ def finite(value: Any, what: str, line: int | None = None) -> float:
     except (TypeError, ValueError, OverflowError):
         pass
     raise fault(f"{what} must be a finite number such as 2.5, not '{str(value)[:40]}'.", line)
+
+
+def flag(value: Any, name: str, default: bool, line: int | None = None) -> bool:
+    """A setting that is true or false, in any usual spelling, or the default if there is none."""
+    word = "" if value is None else str(value).strip().lower()
+    if word not in ("", "1", "1.0", "true", "yes", "0", "0.0", "false", "no"):
+        raise fault(f"'{name}' must be true or false, or 1 or 0, not '{str(value)[:40]}'.", line)
+    return word in ("1", "1.0", "true", "yes") if word else default
+
+
+def repeats_of(multigraph: Any, unstated: Repeats, line: int | None = None) -> Repeats:
+    """What repeated links mean under a file's 'multigraph' setting, which it may lack."""
+    if multigraph is None:
+        return unstated
+    return Repeats.PARALLEL if flag(multigraph, "multigraph", True, line) else Repeats.SAME
 
 
 def fault(message: str, line: int | None) -> InputError:
