@@ -40,8 +40,8 @@ def settle_edges(topology: Topology, options: EdgeOptions, network: NetworkOptio
     if topology.format != "positions":
         _filter(topology, options.where)
     names = names_by_id(topology)
-    if options.directed and not topology.is_edge_list:
-        notes.append("Ignored --directed, which is for edge lists.")
+    if options.directed and not topology.is_edge_list and topology.format != "sndlib":
+        notes.append("Ignored --directed, which is for edge lists and SNDlib.")
     model = network.model_for(topology)
     if topology.measured and model != "wired" and "type" not in options.where:
         _drop_cables(topology)

@@ -6,16 +6,34 @@ from pathlib import Path
 
 from xorsim.errors import InputError
 from xorsim.files.topologies.columns import Columns
+from xorsim.files.topologies.dot import read_dot
+from xorsim.files.topologies.dot_tokens import is_dot
+from xorsim.files.topologies.formats_read import not_read
+from xorsim.files.topologies.gexf import read_gexf
 from xorsim.files.topologies.gml import read_gml
 from xorsim.files.topologies.graphml import read_graphml
 from xorsim.files.topologies.json_graphs import read_json
 from xorsim.files.topologies.k7 import split_k7
+from xorsim.files.topologies.pajek import is_pajek, read_pajek
 from xorsim.files.topologies.sndlib import read_sndlib_text, read_sndlib_xml
 from xorsim.files.topologies.tables import TableOptions, read_table
+from xorsim.files.topologies.text_formats import refuse_lookalike, refuse_marked_text
 from xorsim.files.topologies.topology import Topology
 from xorsim.files.topologies.xml_tree import parse_xml
 
 TABLES = ("edges", "positions")
+
+_OTHER_XML = {
+    "kml": "KML",
+    "gpx": "GPX",
+    "osm": "OpenStreetMap XML",
+    "gxl": "GXL",
+    "mxfile": "a draw.io diagram",
+}
+_GML = re.compile(
+    r'^[ \t]*+(?:(?:creator|version)[ \t]++(?:"[^"\n]*+"|\S++)[ \t]*+)*+graph\s*+\[', re.I | re.M
+)
+_SURELY_GRAPH = re.compile(r"\s*+(<\?xml|<graphml|<gexf|\?SNDlib)")
 
 
 def read_topology(text: str, path: Path, options: TableOptions) -> Topology:
@@ -26,10 +44,17 @@ def read_topology(text: str, path: Path, options: TableOptions) -> Topology:
         location, table = trace
         return replace(read_table(table, replace(options, kind="edges")), format="k7", name=location)
     suffix = without_gz(path).suffix.lower()
-    if not options.kind and (graph := _read_graph(text, suffix)):
+    # Naming the columns makes a table of any rows that have some.
+    if not options.columns.names:
+        refuse_marked_text(text)
+    if options.kind and (_SURELY_GRAPH.match(text) or is_dot(text) or is_pajek(text)):
+        raise InputError("This is no table. Leave out --table.")
+    if not options.kind and (graph := _read_graph(text, suffix, options.directed)):
         if options.columns.names:
             _rename_attributes(graph, options.columns)
         return graph
+    if not options.kind and not options.columns.names:
+        refuse_lookalike(text, suffix)
     listed = "edges" if suffix in (".edges", ".edgelist") else None
     return read_table(text, replace(options, kind=options.kind or listed))
 
@@ -39,22 +64,39 @@ def without_gz(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
-def _read_graph(text: str, suffix: str) -> Topology | None:
+def _read_graph(text: str, suffix: str, directed: bool) -> Topology | None:
     start = text.lstrip()[:20]
     if re.match(r"<[?!\w]", start):
-        root = parse_xml(text)
-        if root.tag not in ("graphml", "network"):
-            raise InputError(f"This is neither GraphML nor SNDlib XML: it starts with <{root.tag}>.")
-        return read_graphml(root) if root.tag == "graphml" else read_sndlib_xml(root)
+        return _read_xml(text, directed)
+    if is_dot(text):
+        return read_dot(text)
+    if is_pajek(text):
+        return read_pajek(text)
     if start[0] == "{" or suffix == ".json":
         return read_json(text)
     if start.startswith("?SNDlib") or re.search(r"^NODES *\( *$", text, re.MULTILINE):
-        return read_sndlib_text(text)
-    if suffix == ".gml" or re.search(r"^[ \t]*graph\s*\[", text, re.MULTILINE | re.IGNORECASE):
+        return read_sndlib_text(text, directed)
+    # With a title or a mistake at its start, such a file must still not pass for a table.
+    if suffix in (".dot", ".gv") or re.search(r"^(strict )?(di)?graph\b[^{\n]{0,80}\{(?!['}])", text, re.M):
+        return read_dot(text)
+    if re.search(r"^\*vertices[ \t]+\d", text, re.MULTILINE | re.IGNORECASE):
+        return read_pajek(text)
+    if suffix == ".gml" or _GML.search(text):
         return read_gml(text)
     if re.search(r"^nodes:", text, re.MULTILINE):
         raise InputError("This is a scenario file already. Pass it to 'xorsim run' as it is.")
     return None
+
+
+def _read_xml(text: str, directed: bool) -> Topology:
+    root = parse_xml(text)
+    if root.tag == "graphml":
+        return read_graphml(root)
+    if root.tag == "gexf":
+        return read_gexf(root)
+    if root.tag == "network" and root.find("networkStructure") is not None:
+        return read_sndlib_xml(root, directed)
+    raise not_read(_OTHER_XML.get(root.tag, f"XML that starts with <{root.tag[:40]}>"))
 
 
 def _rename_attributes(topology: Topology, columns: Columns) -> None:

@@ -12,6 +12,7 @@ from xorsim.files.atomic import check_free
 from xorsim.files.scenario_file import save_with_comments
 from xorsim.files.text import in_file, read_text
 from xorsim.files.topologies import sessions as session_choice
+from xorsim.files.topologies.binary_formats import first_bytes, refuse_binary
 from xorsim.files.topologies.columns import ColumnNames, Columns
 from xorsim.files.topologies.edges import EdgeOptions, settle_edges
 from xorsim.files.topologies.filters import Conditions, parse_filter
@@ -102,6 +103,8 @@ def import_topology(
 
     file = Path(path)
     decoding: list[str] = []
+    with _errors_in(file):
+        refuse_binary(first_bytes(file))
     text = read_text(file, MAX_BYTES, decoding, unpack=True)
     with _errors_in(file):
         topology = read_topology(text, file, TableOptions(table, choice.columns, choice.where, directed))

@@ -5,7 +5,16 @@ from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
 from xorsim.files.text import LineError
-from xorsim.files.topologies.topology import MAX_ROWS, Demand, Edge, Node, Topology, check_count, finite
+from xorsim.files.topologies.topology import (
+    MAX_ROWS,
+    Demand,
+    Edge,
+    Node,
+    Repeats,
+    Topology,
+    check_count,
+    finite,
+)
 from xorsim.files.topologies.xml_tree import line_of, needed
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
@@ -22,12 +31,12 @@ _SHAPES = {
 }
 
 
-def read_sndlib_text(text: str) -> Topology:
-    """A network in the native format. Admissible paths are passed over."""
+def read_sndlib_text(text: str, directed: bool) -> Topology:
+    """A network in the native format, with one-way links if `directed`. Admissible paths are passed over."""
     check_count(text.count("\n"), MAX_ROWS, "rows")
     name = re.search(r"^# network (\S+)", text, re.MULTILINE)
     unit = re.search(r"^[ \t]*unit *= *(\S+)", text, re.MULTILINE)
-    network = _Network(name[1] if name else "", unit[1] if unit else None)
+    network = _Network(name[1] if name else "", unit[1] if unit else None, directed)
     for section, line, fields in _rows(text):
         if section == "NODES":
             network.add_node(fields[0], [value for value in fields[1:] if value], line)
@@ -39,7 +48,7 @@ def read_sndlib_text(text: str) -> Topology:
     points = [node.point for node in network.topology.nodes if node.point]
     if points and all(abs(x) <= 180 and abs(y) <= 90 for x, y in points):
         network.topology.coordinates = "lonlat"
-    return network.topology
+    return network.finished()
 
 
 def _rows(text: str) -> Iterator[tuple[str, int, tuple[str, ...]]]:
@@ -59,9 +68,9 @@ def _rows(text: str) -> Iterator[tuple[str, int, tuple[str, ...]]]:
         raise LineError(f"The {section} section is never closed. Is the file cut short?", opened)
 
 
-def read_sndlib_xml(root: Element) -> Topology:
-    """A network under a <network> element."""
-    network = _Network("", root.findtext("meta/unit"))
+def read_sndlib_xml(root: Element, directed: bool) -> Topology:
+    """A network under a <network> element, with one-way links if `directed`."""
+    network = _Network("", root.findtext("meta/unit"), directed)
     for node in root.iterfind("networkStructure/nodes/node"):
         place = node.find("coordinates")
         point = [] if place is None else [needed(place, axis) for axis in "xy"]
@@ -74,15 +83,16 @@ def read_sndlib_xml(root: Element) -> Topology:
         source, target, value = (needed(demand, key) for key in ("source", "target", "demandValue"))
         network.add_demand(source, target, value, line_of(demand))
     if root.find("networkStructure/nodes[@coordinatesType='geographical']") is not None:
-        network.topology.coordinates, network.topology.stated = "lonlat", True
-    return network.topology
+        network.topology.state_degrees()
+    return network.finished()
 
 
 class _Network:
     """What the two formats share."""
 
-    def __init__(self, name: str, unit: str | None) -> None:
-        self.topology = Topology("sndlib", name)
+    def __init__(self, name: str, unit: str | None, directed: bool) -> None:
+        self.topology = Topology("sndlib", name, repeats=Repeats.DIRECTIONS)
+        self._directed = directed
         if unit:
             self.topology.notes.append(f"Capacities and demands keep the file's unit, {unit.strip()}.")
 
@@ -94,7 +104,7 @@ class _Network:
         # In a design problem, 0 means that the capacity is still to be bought.
         capacity = finite(installed, "A link's capacity", line)
         self.topology.edges.append(
-            Edge(source, target, False, {"capacity": capacity} if capacity else {}, line)
+            Edge(source, target, self._directed, {"capacity": capacity} if capacity else {}, line)
         )
         if not capacity and modules and not self.topology.capacity_hint:
             sizes = ", ".join(f"{finite(size, 'A module', line):g}" for size in modules[:6])
@@ -102,3 +112,12 @@ class _Network:
 
     def add_demand(self, source: str, target: str, value: str, line: int) -> None:
         self.topology.demands.append(Demand(source, target, finite(value, "A demand", line), line))
+
+    def finished(self) -> Topology:
+        """The network. Whether links are directed is in another SNDlib file, so only their list shows it."""
+        listed = {(edge.source, edge.target) for edge in self.topology.edges if not edge.directed}
+        if any((b, a) not in listed for a, b in listed):
+            self.topology.notes.append(
+                "A link that is listed from one end runs both ways. Use --directed if each is one direction."
+            )
+        return self.topology
