@@ -10,6 +10,7 @@ from xorsim.files.topologies.topology import Edge, Repeats, Topology, counted, l
 
 # Whether there is an arrowhead at the tail, and at the head.
 _ARROWS = {"forward": (False, True), "back": (True, False), "both": (True, True), "none": (False, False)}
+_LONGEST_LABEL = 1000
 
 
 def read_dot(text: str) -> Topology:
@@ -43,10 +44,15 @@ def _arrowheads(attributes: dict[str, str], directed: bool, line: int) -> tuple[
 
 
 def _labelled(name: str, facts: dict[str, Any]) -> dict[str, Any]:
-    """The attributes with the label as plain text. HTML and a record's fields make no name."""
+    """The attributes with the label as plain text. HTML, prose and a record's fields make no name."""
     label = facts.pop("label", "")
-    if label.startswith("<") or (facts.get("shape", "").endswith("record") and re.search("[|{<]", label)):
+    if (
+        label.startswith("<")
+        or len(label) > _LONGEST_LABEL
+        or (facts.get("shape", "").endswith("record") and re.search("[|{<]", label))
+    ):
         return facts
-    escapes = {"N": name[:1000], "n": " ", "l": " ", "r": " "}
-    plain = re.sub(r"\\(.)", lambda match: escapes.get(match[1], match[1]), label[:1000])
-    return facts | {"label": name if label == r"\N" else plain}
+    label = label.replace(r"\N", name.replace("\\", "\\\\"), 1)
+    escapes = {"n": " ", "l": " ", "r": " "}
+    plain = re.sub(r"\\(.)", lambda match: escapes.get(match[1], match[1]), label)
+    return facts | {"label": plain}

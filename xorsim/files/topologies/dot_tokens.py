@@ -9,7 +9,8 @@ from xorsim.files.topologies.topology import MAX_VALUES, check_count
 
 _GAP = r"(?:\s++|(?://|\#)[^\n]*+|/\*.*?\*/)*+"
 _QUOTED = r'"(?:[^"\\]++|\\.)*+"'
-_LETTER = r"\w\x80-\U0010ffff"
+# Graphviz takes all beyond ASCII for letters, also the spaces, dashes, quotes and arrows of a word processor.
+_LETTER = r"\w\xa1-\u1fff\u2020-\u218f\u2200-\U0010ffff"
 _START = re.compile(
     rf"{_GAP}(?:strict\b{_GAP})?(?:di)?graph\b{_GAP}(?:{_QUOTED}|[^\s{{]*+){_GAP}\{{(?!')", re.I | re.S
 )

@@ -9,10 +9,24 @@ from xorsim.files.topologies.topology import Repeats, Topology, fault
 
 def split_directions(topology: Topology, capacities: Sequence[float]) -> None:
     """Make one direction of each entry for a link that is listed from both ends, where that is meant."""
-    if topology.repeats is Repeats.DIRECTIONS or (
+    if topology.repeats is Repeats.ALL_OR_NONE:
+        _refuse_mixed(topology)
+    if topology.repeats in (Repeats.DIRECTIONS, Repeats.ALL_OR_NONE) or (
         topology.repeats is Repeats.UNSTATED and _lists_both_ends(topology, capacities)
     ):
         topology.split_two_way_pairs(is_radio)
+
+
+def _refuse_mixed(topology: Topology) -> None:
+    listed = {(edge.source, edge.target): edge for edge in topology.edges if not edge.directed}
+    once = [edge for (a, b), edge in listed.items() if (b, a) not in listed]
+    if 0 < len(once) < len(listed):
+        raise fault(
+            f"The link from '{once[0].source}' to '{once[0].target}' is listed from one end and others from "
+            "both, so it is unclear whether it runs both ways. Use --directed if each entry is one "
+            "direction, or else list parallel links from the same end.",
+            once[0].line,
+        )
 
 
 def _lists_both_ends(topology: Topology, capacities: Sequence[float]) -> bool:

@@ -91,7 +91,7 @@ class _Network:
     """What the two formats share."""
 
     def __init__(self, name: str, unit: str | None, directed: bool) -> None:
-        self.topology = Topology("sndlib", name, repeats=Repeats.DIRECTIONS)
+        self.topology = Topology("sndlib", name, repeats=Repeats.ALL_OR_NONE)
         self._directed = directed
         if unit:
             self.topology.notes.append(f"Capacities and demands keep the file's unit, {unit.strip()}.")
@@ -116,8 +116,6 @@ class _Network:
     def finished(self) -> Topology:
         """The network. Whether links are directed is in another SNDlib file, so only their list shows it."""
         listed = {(edge.source, edge.target) for edge in self.topology.edges if not edge.directed}
-        if any((b, a) not in listed for a, b in listed):
-            self.topology.notes.append(
-                "A link that is listed from one end runs both ways. Use --directed if each is one direction."
-            )
+        if listed and not any(a != b and (b, a) in listed for a, b in listed):
+            self.topology.notes.append("Links run both ways. Use --directed if each is one direction.")
         return self.topology

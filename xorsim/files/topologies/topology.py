@@ -28,6 +28,7 @@ class Repeats(Enum):
     PARALLEL = auto()  # links side by side, whose capacities add up
     SAME = auto()  # one link, said again
     DIRECTIONS = auto()  # from opposite ends, the two directions of one link; else parallel
+    ALL_OR_NONE = auto()  # as DIRECTIONS, but a file lists either all links from both ends or none
     UNSTATED = auto()  # directions if every link is listed from both ends; else parallel
 
 
