@@ -143,7 +143,7 @@ def test_a_range_or_a_power_decides_the_largest_component(read):
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        ("1 2 10\n2 3 10\n", {}, "could be a node .* or a link .* --table"),
+        ("1 2 10\n2 3 10\n", {}, "could be links .*--table edges.* or nodes .*--table positions"),
         ("a 47.3769 8.5417\nb 52.5201 13.4049\n", {}, "both degrees and metres.* --coordinates"),
         ("source;target;capacity\na;b;1,000\n", {}, "line 2: '1,000' could be 1000 or 1.000"),
         ("name,x,y\na,1,5,2,5\nb,1,2\n", {}, "line 2: This row has 5 cells"),

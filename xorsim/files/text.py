@@ -7,7 +7,8 @@ import os
 import re
 import unicodedata
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from xorsim.errors import InputError, suggestion
@@ -44,14 +45,24 @@ def in_file(path: Path, error: InputError, line: int | None = None) -> InputErro
     return InputError(f"{path}{f', line {line}' if line else ''}: {error}", error.where)
 
 
-def read_text(
-    path: Path, limit: int = MAX_BYTES, notes: list[str] | None = None, *, unpack: bool = False
-) -> str:
-    """The text of a file of at most `limit` bytes, with line feeds and with accents joined to their letters.
+@contextmanager
+def errors_in(path: Path) -> Iterator[None]:
+    """Put the file's name in front of an error about its content."""
+    try:
+        yield
+    except InputError as error:
+        raise in_file(path, error) from None
 
-    If the encoding had to be guessed, that is added to `notes`. With `unpack`, the file may be compressed
-    with gzip, and the limit holds for its content too.
-    """
+
+def read_text(path: Path, limit: int = MAX_BYTES, notes: list[str] | None = None) -> str:
+    """The text of a file of at most `limit` bytes. If its encoding had to be guessed, `notes` gets that."""
+    data = read_bytes(path, limit)
+    with errors_in(path):
+        return text_of(data, [] if notes is None else notes)
+
+
+def read_bytes(path: Path, limit: int, *, unpack: bool = False) -> bytes:
+    """A file's content. With `unpack` it may be compressed with gzip, and the limit holds for both sizes."""
     try:
         with path.open("rb") as file:
             # A pipe or a device has no size, so the read is bounded as well.
@@ -62,16 +73,19 @@ def read_text(
         raise InputError(f"{path}: This is a folder. Name a file in it.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"{path}: Cannot be read ({getattr(error, 'strerror', error)}).") from None
-    try:
+    with errors_in(path):
         if unpack and data and len(data) <= limit and data.startswith(_GZIP):
             data = _unpacked(data, limit)
         if data is None or len(data) > limit:
             raise InputError(f"The file is over the limit of {limit / 1e6:g} MB. Use a smaller network.")
-        text = _decoded(data, [] if notes is None else notes).lstrip("\ufeff").rstrip("\x1a\0")
-        if "\0" in text:
-            raise InputError("This is not a text file. Save it as plain text in UTF-8.")
-    except InputError as error:
-        raise in_file(path, error) from None
+    return data
+
+
+def text_of(data: bytes, notes: list[str]) -> str:
+    """The text in these bytes, with line feeds and with accents joined to their letters."""
+    text = _decoded(data, notes).lstrip("\ufeff").rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError("This is not a text file. Save it as plain text in UTF-8.")
     return (
         unicodedata.normalize("NFC", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     )

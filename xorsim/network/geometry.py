@@ -19,6 +19,18 @@ def distances(positions: Sequence[Position]) -> NDArray[np.float64]:
     return np.asarray(np.linalg.norm(points[:, None] - points[None], axis=2))
 
 
+def too_close(names: Sequence[str], positions: Sequence[Position]) -> str:
+    """A sentence on the distinct positions that path loss would take to be 1 m apart, if there are any."""
+    metres = distances(positions)
+    pairs = np.argwhere(np.triu((metres > 0) & (metres < 1)))
+    if not len(pairs):
+        return ""
+    a, b = pairs[0]
+    more = f", and so for {len(pairs) - 1:,} more of the pairs" * (len(pairs) > 1)
+    apart = f"'{names[a]}' and '{names[b]}' are {metres[a, b]:.2g} m apart"
+    return f"{apart}, but path loss counts any distance under 1 m as 1 m{more}."
+
+
 def connecting_range(distance_m: NDArray[np.float64]) -> float:
     """The least range that connects all nodes, which is the longest edge of a minimum spanning tree."""
     from scipy.sparse.csgraph import minimum_spanning_tree

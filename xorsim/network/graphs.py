@@ -1,14 +1,16 @@
 """Scenarios from NetworkX graphs."""
 
+import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from xorsim.errors import InputError, check_choice, check_number
-from xorsim.network.geometry import Position
+from xorsim.network.geometry import Position, too_close
 from xorsim.network.media.base import Medium
 from xorsim.network.media.protocol import Protocol
+from xorsim.network.media.shannon import Shannon
 from xorsim.network.media.tdma import Tdma
 from xorsim.network.media.wired import Wired
 from xorsim.network.parts import LEAST_DELIVERY, Link, Session
@@ -40,7 +42,7 @@ def from_networkx(
         medium = LINKED_MEDIA[medium]
     names = dict(zip(graph, distinct_names(map(str, graph)), strict=True))
     positions = [_position(node, facts.get("pos")) for node, facts in graph.nodes(data=True)]
-    return Scenario(
+    scenario = Scenario(
         name=name or str(graph.name or "Untitled"),
         nodes=tuple(names.values()),
         positions=tuple(positions) if any(positions) else (),
@@ -48,6 +50,10 @@ def from_networkx(
         medium=medium or Wired(),
         sessions=sessions_from(sessions, names),
     )
+    by_distance = isinstance(medium, Shannon) and not medium.gains and medium.propagation is None
+    if by_distance and (close := too_close(scenario.nodes, [at for at in positions if at])):
+        warnings.warn(f"{close} Scale 'pos' to metres.", stacklevel=2)
+    return scenario
 
 
 def sessions_from(

@@ -33,7 +33,7 @@ def command(
         str | None,
         Option(
             metavar="MODEL",
-            help="wired, tdma, protocol or shannon. Default: wired; shannon for positions; "
+            help="wired, tdma, protocol or shannon. Default: wired; shannon for positions or signals; "
             "protocol for measured links.",
         ),
     ] = None,
@@ -49,14 +49,27 @@ def command(
     ] = None,
     min_snr_db: Annotated[float | None, Option(metavar="S", help="Under shannon. Default: 10.")] = None,
     coordinates: Annotated[
-        str | None, Option(metavar="KIND", help="metres, latlon or lonlat, if the file does not say.")
+        str | None,
+        Option(metavar="KIND", help="metres, km, feet, latlon or lonlat, if the file does not say."),
     ] = None,
     table: Annotated[
-        str | None, Option(metavar="KIND", help="edges or positions, if a table could be either.")
+        str | None, Option(metavar="KIND", help="edges, positions or matrix, if a table leaves a doubt.")
     ] = None,
     directed: Annotated[
         bool, Option("--directed", help="Each row of an edge list is one direction.")
     ] = False,
+    both_ways: Annotated[
+        bool, Option("--both-ways", help="A direction that a table lacks takes the value of its opposite.")
+    ] = False,
+    header: Annotated[
+        bool | None,
+        Option(
+            "--header/--no-header",
+            help="Whether a table's first row is a header, if in doubt.",
+            show_default=False,
+        ),
+    ] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet of an xlsx workbook.")] = None,
     columns: Annotated[
         str | None,
         Option(
@@ -74,6 +87,9 @@ def command(
     position_columns: Annotated[
         str | None, Option(metavar="NAMES", help="As --columns, for the table of positions.")
     ] = None,
+    position_sheet: Annotated[
+        str | None, Option(metavar="NAME", help="As --sheet, for the table of positions.")
+    ] = None,
     min_delivery: Annotated[
         float | None, Option(metavar="P", help="Drop the measured links whose delivery is lower.")
     ] = None,
@@ -90,8 +106,9 @@ def command(
 ) -> None:
     """Convert a topology file to a scenario file.
 
-    Reads GML, GraphML, SNDlib text and XML, NetJSON, meshviewer, node-link JSON, edge lists, tables of
-    positions or of delivery ratios, and k7 traces. Any of them may be compressed with gzip.
+    Reads GML, GraphML, GEXF, DOT, Pajek, SNDlib, NetJSON, meshviewer, node-link JSON and k7 traces. Reads
+    edge lists, matrices, and tables of positions, delivery ratios or signal strengths, as text or xlsx.
+    Any file may be compressed with gzip.
     """
     from xorsim.cli.new_file import say_written
     from xorsim.files.topologies.importer import import_topology
@@ -121,5 +138,9 @@ def command(
         position_columns=position_columns,
         min_delivery=min_delivery,
         measured=measured,
+        header=header,
+        both_ways=both_ways,
+        sheet=sheet,
+        position_sheet=position_sheet,
     )
     say_written(out, imported.scenario, imported.notes, json, format=imported.format)

@@ -1,10 +1,7 @@
 """Files that are not text, known by their first bytes."""
 
 import codecs
-import gzip
 import re
-import zlib
-from pathlib import Path
 
 from xorsim.files.topologies.formats_read import not_read
 
@@ -52,21 +49,3 @@ def refuse_binary(data: bytes) -> None:
     encodings = ["latin-1", "utf-16-le", "utf-16-be"] if 4 * head.count(0) > len(head) else ["latin-1"]
     if all(_CONTROL.search(head.decode(encoding, "ignore").rstrip("\0")) for encoding in encodings):
         raise not_read("a binary file")
-
-
-def first_bytes(path: Path) -> bytes:
-    """The start of a file's content, unpacked if it is gzip.
-
-    It is empty for a pipe, which can be read only once, and after an error, which reading the text reports.
-    """
-    try:
-        if not path.is_file():
-            return b""
-        with path.open("rb") as file:
-            head = file.read(_HEAD)
-        if head.startswith(b"\x1f\x8b"):
-            with gzip.open(path) as packed:
-                return packed.read(_HEAD)
-    except (OSError, ValueError, EOFError, zlib.error):
-        return b""
-    return head

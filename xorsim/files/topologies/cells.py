@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from xorsim.errors import InputError
@@ -12,8 +12,10 @@ from xorsim.files.topologies.topology import MAX_ROWS, check_count, finite
 
 # In order of preference. A space stands for any run of white space.
 _SEPARATORS = "\t;| ,"
-_LONGEST_LINE = 10_000
+_LONGEST_LINE = 100_000
 _COMMENT = re.compile(r"#+(?!\d)|%|//")
+# NetworkX names the nodes of a grid (0, 1), and writes them without quotes.
+_TUPLE = re.compile(r'(?<![^\s,;|])\([^()",]*,[^()"]*\)(?![^\s,;|])')
 _NUMBER = re.compile(r"[-+]?(?:\d+(?:[.,]\d+)*\.?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _SPACED_GROUPS = re.compile(r"[-+]?\d{1,3}(?:[ '\u2019\xa0\u202f]\d{3})+(?:[.,]\d+)?")
 _GROUPED = {
@@ -43,6 +45,9 @@ def rows_of(text: str) -> list[Row]:
             raise LineError(
                 f"A row is over the limit of {_LONGEST_LINE:,} characters. Is this a table?", number
             )
+        if line.lstrip().startswith("("):
+            ends, brace, rest = line.partition("{")
+            line = _TUPLE.sub(r'"\g<0>"', ends) + brace + rest
         comment = _COMMENT.match(line.lstrip())
         if line.strip(_SEPARATORS + '"\xa0') and not re.match(r'"?sep=.', line):
             lines.append((number, line.lstrip()[comment.end() :] if comment else line, bool(comment)))
@@ -52,10 +57,23 @@ def rows_of(text: str) -> list[Row]:
         if not commented and line.count('"') % 2 and re.search(f'(^|[{separator}])"', line):
             raise LineError("A quote is not closed on its line. Close it, or remove the line break.", number)
     rows = [Row(number, _split(line, separator), commented) for number, line, commented in lines]
-    margin = min(
-        (next((i for i, c in enumerate(r.cells) if c), 99) for r in rows if not r.commented), default=0
+    starts = (
+        next(i for i, cell in enumerate(r.cells) if cell) for r in rows if any(r.cells) and not r.commented
     )
+    margin = min(starts, default=0)
     return [row if row.commented else row._replace(cells=row.cells[margin:]) for row in rows if row.cells]
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """The commonest number of cells, or of equally common ones the latest."""
+    widths = Counter(len(row.cells) for row in reversed(rows))
+    return max(widths, key=widths.__getitem__, default=0)
+
+
+def doubt(message: str, rows: Sequence[Row]) -> InputError:
+    """An error about a table's layout, which shows its first rows."""
+    shown = ("  ".join(cell[:24] for cell in row.cells[:10]) for row in rows[:4])
+    return InputError(f"{message} The table starts:" + "".join(f"\n  {line}" for line in shown))
 
 
 def _split(line: str, separator: str) -> list[str]:
@@ -77,6 +95,7 @@ def _fit(lines: list[str], separator: str) -> int:
     """How many lines split into the commonest number of cells, two or more, leaving no separator in one."""
     others = {" ": ",;|", ",": ";\t"}.get(separator, "")
     widths: Counter[int] = Counter()
+    marks: Counter[int] = Counter()  # which count the empty cells at a line's end too
     for line in lines:
         cells = _split(line, separator)
         bare = [cell for cell in cells if f'"{cell}"' not in line and not cell.startswith("{")]
@@ -84,7 +103,10 @@ def _fit(lines: list[str], separator: str) -> int:
         stray = any(mark in word for word in words for mark in others)
         if len(cells) > 1 and not stray:
             widths[len(cells)] += 1
-    return max(widths.values(), default=0)
+            marks[line.count(separator)] += separator == "\t"
+    # Where tabs stand around empty cells, spaces would fit as well, and close the gaps.
+    has_gaps = separator == "\t" and any("\t\t" in line for line in lines)
+    return max(max(widths.values(), default=0), max(marks.values(), default=0) + has_gaps)
 
 
 def _tidied(cell: str) -> str:
@@ -95,6 +117,13 @@ def _tidied(cell: str) -> str:
 def is_number(cell: str) -> bool:
     """Whether the cell is a number under some decimal mark."""
     return bool(_NUMBER.fullmatch(_tidied(cell)))
+
+
+def whole_number(cell: str) -> int | None:
+    """The whole number in a cell, which may be written as 7.0 or 7.0e+00, or else None."""
+    if re.fullmatch(r"[-+]?\d{1,18}(\.\d{1,30}([eE][-+]?\d)?\d?)?", cell) and float(cell).is_integer():
+        return int(cell) if "." not in cell else int(float(cell))
+    return None
 
 
 def is_missing(cell: str) -> bool:

@@ -11,6 +11,7 @@ from xorsim.files.topologies.links import capacity_key, names_by_id
 from xorsim.files.topologies.measurements import measurements_of, qualities_of, quality_keys
 from xorsim.files.topologies.network import NetworkOptions
 from xorsim.files.topologies.qualities import quantity_of
+from xorsim.files.topologies.signals import mean_levels, signal_key
 from xorsim.files.topologies.topology import Edge, Topology, some
 
 
@@ -35,6 +36,7 @@ def settle_edges(topology: Topology, options: EdgeOptions, network: NetworkOptio
     """Leave in `topology` only the edges that become links, and return the name of each node by its id."""
     notes = topology.notes
     keys = quality_keys(topology, options.columns.names)
+    topology.signal = _signal(topology, keys, options, network)
     topology.measured = _is_measured(topology, keys, options, network)
     ways = qualities_of(topology, keys) if topology.measured else []
     if topology.format != "positions":
@@ -47,21 +49,43 @@ def settle_edges(topology: Topology, options: EdgeOptions, network: NetworkOptio
         _drop_cables(topology)
     elif not network.is_geometric(topology):
         note_cables_on_air(topology.edges, model, notes)
+    if topology.signal:
+        topology.drop_loops(names)
+        topology.levels = mean_levels(topology, topology.signal)
     if topology.measured:
         topology.drop_loops(names)
         if cables := not_radio(topology.edges):
             notes.append(f"Gave delivery 1 to {cables}.")
         key = capacity_key(topology, network.capacity_attribute)
         topology.edges = averaged(topology, measurements_of(topology, ways), options.min_delivery, key)
-    elif topology.is_edge_list and not options.directed:
-        notes.append("Links run both ways. Use --directed if each row is one direction.")
+    elif topology.is_edge_list and not topology.signal:
+        if not options.directed and not topology.states_directions:
+            notes.append("Links run both ways. Use --directed if each row is one direction.")
         topology.split_two_way_pairs()
     return names
 
 
+def _signal(topology: Topology, qualities: list[str], options: EdgeOptions, network: NetworkOptions) -> str:
+    """The attribute of signal strengths that become gains, if asked for or if a table has no other."""
+    key = signal_key(topology, options.columns.names) or ""
+    is_named = key in options.columns.names
+    is_geometric = network.range_m is not None or "path_loss_exponent" in network.radio
+    if options.measured is False or is_geometric or not (topology.is_edge_list or is_named):
+        return ""
+    if network.medium is not None:
+        return key if network.medium == "shannon" else ""
+    has_capacities = capacity_key(topology, network.capacity_attribute) in topology.attribute_names()
+    if key and not is_named and (qualities or has_capacities):
+        topology.notes.append(
+            f"To make a table of gains from {topology.title_of(key)}, add --medium shannon."
+        )
+        return ""
+    return key
+
+
 def _is_measured(topology: Topology, keys: list[str], options: EdgeOptions, network: NetworkOptions) -> bool:
     """Whether qualities become deliveries. In a graph with capacities, they do only on request."""
-    asked = options.measured or options.min_delivery is not None
+    asked = (options.measured and not topology.signal) or options.min_delivery is not None
     if asked and not keys:
         raise InputError(
             "Found no delivery ratio, ETX or other quality of the links. Say what holds it, as in --columns "

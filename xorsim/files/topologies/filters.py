@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 from typing import Any, TypeVar
 
 from xorsim.errors import InputError, suggestion
-from xorsim.files.topologies.header import role_of
+from xorsim.files.topologies.titles import role_of
 from xorsim.files.topologies.topology import counted
 
 Item = TypeVar("Item")

@@ -21,7 +21,7 @@ from xorsim.files.topologies.text_formats import refuse_lookalike, refuse_marked
 from xorsim.files.topologies.topology import Topology
 from xorsim.files.topologies.xml_tree import parse_xml
 
-TABLES = ("edges", "positions")
+TABLES = ("edges", "positions", "matrix")
 
 _OTHER_XML = {
     "kml": "KML",
@@ -52,6 +52,8 @@ def read_topology(text: str, path: Path, options: TableOptions) -> Topology:
     if not options.kind and (graph := _read_graph(text, suffix, options.directed)):
         if options.columns.names:
             _rename_attributes(graph, options.columns)
+        if options.both_ways or options.header is not None:
+            raise InputError("This is no table. Leave out --both-ways, --header and --no-header.")
         return graph
     if not options.kind and not options.columns.names:
         refuse_lookalike(text, suffix)

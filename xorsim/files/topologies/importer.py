@@ -1,8 +1,7 @@
 """From a published topology file to a scenario, with a note on every choice made on the way."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -10,17 +9,18 @@ from typing import Any
 from xorsim.errors import InputError, check_choice, check_number
 from xorsim.files.atomic import check_free
 from xorsim.files.scenario_file import save_with_comments
-from xorsim.files.text import in_file, read_text
+from xorsim.files.text import errors_in
 from xorsim.files.topologies import sessions as session_choice
-from xorsim.files.topologies.binary_formats import first_bytes, refuse_binary
+from xorsim.files.topologies.account import account_of
 from xorsim.files.topologies.columns import ColumnNames, Columns
 from xorsim.files.topologies.edges import EdgeOptions, settle_edges
 from xorsim.files.topologies.filters import Conditions, parse_filter
 from xorsim.files.topologies.formats import TABLES, read_topology, without_gz
 from xorsim.files.topologies.network import NetworkOptions, network_of
+from xorsim.files.topologies.opening import text_to_import
 from xorsim.files.topologies.position_file import join_positions
 from xorsim.files.topologies.tables import TableOptions
-from xorsim.files.topologies.topology import MAX_BYTES, counted
+from xorsim.files.topologies.topology import counted
 from xorsim.network.graphs import linked_pairs, sessions_from
 from xorsim.network.parts import Session
 from xorsim.network.scenario import MAX_SESSIONS, Scenario
@@ -67,6 +67,10 @@ def import_topology(
     position_columns: ColumnNames | None = None,
     min_delivery: float | None = None,
     measured: bool | None = None,
+    header: bool | None = None,
+    both_ways: bool = False,
+    sheet: str | None = None,
+    position_sheet: str | None = None,
 ) -> ImportedTopology:
     """Read a topology file and, if `out` is given, save it there as a scenario file.
 
@@ -88,10 +92,11 @@ def import_topology(
         Columns.parse(columns, "--columns"), parse_filter(where), measured, min_delivery, directed
     )
     position_names = Columns.parse(position_columns, "--position-columns")
-    if position_columns is not None and positions is None:
-        raise InputError(
-            "--position-columns is for the file that --positions names. Add that, or use --columns."
-        )
+    for value, option in ((position_columns, "columns"), (position_sheet, "sheet")):
+        if value is not None and positions is None:
+            raise InputError(
+                f"--position-{option} is for the file that --positions names. Add that, or use --{option}."
+            )
     if table is not None:
         check_choice(table, TABLES, "kind of table")
     for count, option in ((largest_demands, "--largest-demands"), (random_sessions, "--random-sessions")):
@@ -101,22 +106,24 @@ def import_topology(
     if out is not None:
         check_free(Path(out))
 
+    layout = TableOptions(table, choice.columns, choice.where, directed, header=header, both_ways=both_ways)
     file = Path(path)
     decoding: list[str] = []
-    with _errors_in(file):
-        refuse_binary(first_bytes(file))
-    text = read_text(file, MAX_BYTES, decoding, unpack=True)
-    with _errors_in(file):
-        topology = read_topology(text, file, TableOptions(table, choice.columns, choice.where, directed))
+    text = text_to_import(file, sheet, "--sheet", decoding)
+    with errors_in(file):
+        topology = read_topology(text, file, layout)
         notes = topology.notes
         notes += decoding
         names = settle_edges(topology, choice, options)
         geometric = options.is_geometric(topology)
     if positions is not None:
-        join_positions(topology, Path(positions), position_names, coordinates, needed=geometric)
+        join_positions(
+            topology, Path(positions), position_names, position_sheet, coordinates, needed=geometric
+        )
         options = replace(options, coordinates=None)
-    with _errors_in(file):
+    with errors_in(file):
         network = network_of(topology, names, options)
+        notes[:0] = account_of(topology, network, options.capacity_attribute, choice.where)
         listed = [sessions] if isinstance(sessions, str) else sessions
         flows = [session_choice.named(session, network.index) for session in listed]
         if topology.measured:
@@ -139,14 +146,6 @@ def import_topology(
     if out is not None:
         save_with_comments(scenario, Path(out), {"format": "\n".join(notes)} | _session_hint(scenario))
     return ImportedTopology(scenario, topology.format, linked_pairs(scenario), tuple(notes))
-
-
-@contextmanager
-def _errors_in(file: Path) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise in_file(file, error) from None
 
 
 def _session_hint(scenario: Scenario) -> dict[str, str]:

@@ -1,62 +1,76 @@
 """Where a table's data start, and what its columns hold: by its header, the user's names or its look."""
 
 import difflib
-from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.files.topologies.cells import Row, is_number
+from xorsim.files.topologies import first_rows, readings
+from xorsim.files.topologies.cells import Row, doubt, is_number, usual_width
 from xorsim.files.topologies.columns import Columns
+from xorsim.files.topologies.filters import Filter
+from xorsim.files.topologies.formats_read import READ_FORMATS
 from xorsim.files.topologies.header import (
     Header,
     find_header,
     header_of,
     refuse_half_header,
     refuse_unknown_ends,
-    role_of,
-    titles_of,
 )
 from xorsim.files.topologies.qualities import quantity_of
+from xorsim.files.topologies.titles import names_a_rate, names_another_measure, role_of, titles_of
 from xorsim.files.topologies.topology import counted, some
 
 _EXAMPLES = {"edges": "from,to,delivery", "positions": "name,lat,lon"}
-_CHOOSE = "Add a header, such as 'name x y' or 'source target capacity', or use --table positions or edges."
 
 
-def layout_of(
-    rows: Sequence[Row], kind: str | None, columns: Columns, notes: list[str]
-) -> tuple[Header, list[Row]]:
+@dataclass(frozen=True)
+class TableOptions:
+    """What the user says of a table. `kind` is "positions", "edges", "matrix", or None to let it show.
+
+    `header` is whether the first row is no data, or None to let the table show that. A table that is `joined`
+    to a network must name its nodes, and may leave their positions empty.
+    """
+
+    kind: str | None
+    columns: Columns
+    where: Filter = field(default_factory=dict)
+    directed: bool = False
+    joined: bool = False
+    header: bool | None = None
+    both_ways: bool = False
+
+
+def layout_of(rows: Sequence[Row], options: TableOptions, notes: list[str]) -> tuple[Header, list[Row]]:
     """The table's header, found or made up, and its rows of data."""
-    body = [row for row in rows if not row.commented]
+    body, columns = [row for row in rows if not row.commented], options.columns
     if max((len(row.cells) for row in body), default=0) < 2:
-        raise InputError(
-            "Found no rows of two or more columns. xorsim imports GML, GraphML, SNDlib, NetJSON, meshviewer, "
-            "node-link JSON, k7 traces, edge lists and tables of positions."
-        )
-    header = _named_header(rows, kind, columns) if columns.names else find_header(rows, kind, columns.option)
+        raise InputError(f"Found no rows of two or more columns. xorsim reads {READ_FORMATS}.")
+    if columns.names:
+        header: Header | None = _named_header(rows, options)
+    else:
+        header = None if options.header is False else find_header(rows, options.kind, columns.option)
     line = header.line if header else 0
-    data = [row for row in body if row.line > line] if line else _without_titles(body)
+    data = [row for row in body if row.line > line] if line else _data_below_titles(body, options.header)
     if not data:
-        raise LineError("Found no rows of two or more columns below this header. Add them.", line)
-    if skipped := [row for row in body if row.line < (line or data[0].line)]:
-        titles = some(" ".join(row.cells)[:40] for row in skipped)
-        notes.append(f"Skipped {counted(len(skipped), 'row')} above the data: {titles}.")
+        raise LineError(
+            "Found no rows of two or more columns below this header. Add them.", line or body[0].line
+        )
+    skipped = [row for row in body if row.line < (line or data[0].line)]
     if len(data) > 1 and data[-1].cells[0].lower() in ("total", "totals", "sum"):
         notes.append(f"Skipped the row of totals, in line {data.pop().line}.")
     if header is None:
-        refuse_unknown_ends([row for row in rows if row.line <= data[0].line], _usual_width(data))
-        refuse_half_header([*skipped, data[0]])
-        header = _assumed_header(kind, data, columns.option)
-        notes.append(
-            f"Found no known header, so the columns were read as {', '.join(header.columns)}. If they hold "
-            f"something else, name them as in {columns.option} {_EXAMPLES[header.kind]}."
-        )
+        header = _assumed_header([row for row in rows if row.line < data[0].line], data, options, notes)
     elif line:
         titles_row = next(row.cells for row in rows if row.line == line)
         data = [row for row in data if row.cells != titles_row]
+    if options.header is None:
+        _refuse_doubtful_start(header, skipped, data)
+    if skipped := [row for row in skipped if row.line != header.line]:
+        titles = some(" ".join(row.cells)[:40] for row in skipped)
+        notes.append(f"Skipped {counted(len(skipped), 'row')} above the data: {titles}.")
     for row in data:
         if len(row.cells) > header.width:
             raise LineError(
@@ -67,8 +81,34 @@ def layout_of(
     return header, data
 
 
-def _named_header(rows: Sequence[Row], kind: str | None, columns: Columns) -> Header:
-    body = [row for row in rows if not row.commented]
+def _data_below_titles(body: list[Row], has_header: bool | None) -> list[Row]:
+    if has_header is not None:
+        return first_rows.without_titles(body[1:]) if has_header else body
+    start = next((i for i, row in enumerate(body[:10]) if len(row.cells) == 2), 0)
+    if any(is_number(cell) for row in body[:start] for cell in row.cells[1:]):
+        start = 0
+    rest = first_rows.without_counts(body[start:])
+    return rest if len(rest) < len(body) - start else first_rows.without_titles(body)
+
+
+def _refuse_doubtful_start(header: Header, skipped: Sequence[Row], data: Sequence[Row]) -> None:
+    """Refuse to keep a first row that may be a header, or to skip one that may be a link."""
+    ends = [header.columns[end] for end in ("source", "target") if header.kind == "edges"]
+    is_titled = header.line or (skipped and len(skipped[-1].cells) == header.width)
+    if not is_titled and ends in ([], [0, 1]):
+        first_rows.refuse_stranger(data, header.kind)
+    names = {row.cell(column) for row in data for column in ends}
+    for row in skipped:
+        if header.line and len(row.cells) == header.width and names & {row.cell(column) for column in ends}:
+            raise doubt(
+                f"Line {row.line} looks like a link, but stands above what looks like a header. Remove "
+                "one of them, or use --no-header if every row is a link.",
+                [*skipped, *data],
+            )
+
+
+def _named_header(rows: Sequence[Row], options: TableOptions) -> Header:
+    body, kind, columns = [row for row in rows if not row.commented], options.kind, options.columns
     if columns.titles:
         above = [row for row in rows[:200] if row.commented and row.line < body[0].line]
         candidates = [row for row in body[:20] + above if len(row.cells) > 1] or body
@@ -79,13 +119,11 @@ def _named_header(rows: Sequence[Row], kind: str | None, columns: Columns) -> He
         own = None
         # The names replace the file's own header, whatever is wrong with that.
         with suppress(InputError):
-            own = find_header(rows, kind, columns.option)
+            own = None if options.header is False else find_header(rows, kind, columns.option)
         line, titles = own.line if own else 0, list(columns.names)
         if len(titles) > max(len(row.cells) for row in body):
-            raise InputError(
-                f"{columns.option} lists {len(titles)} columns, and no row has as many.{_first_rows(body)}"
-            )
-        width = max(len(titles), own.width if own else _usual_width(body))
+            raise doubt(f"{columns.option} lists {len(titles)} columns, and no row has as many.", body)
+        width = max(len(titles), own.width if own else usual_width(body))
     for name in columns.names:
         near = difflib.get_close_matches(name, ("delivery", "capacity"), cutoff=0.85)
         if near and not quantity_of(name) and role_of(name) != "capacity":
@@ -99,78 +137,44 @@ def _named_header(rows: Sequence[Row], kind: str | None, columns: Columns) -> He
     )
 
 
-def _first_rows(rows: Sequence[Row]) -> str:
-    shown = ("  ".join(cell[:20] for cell in row.cells[:20]) for row in rows[:3])
-    return " The table starts:" + "".join(f"\n  {line}" for line in shown)
-
-
-def _usual_width(rows: Sequence[Row]) -> int:
-    widths = Counter(len(row.cells) for row in reversed(rows))
-    return max(widths, key=widths.__getitem__, default=0)
-
-
-def _without_titles(rows: list[Row]) -> list[Row]:
-    """The rows from the first that looks like those below it."""
-    for first, row in enumerate(rows[: min(len(rows) - 1, 10)]):
-        below = rows[first + 1 : first + 200]
-        width = _usual_width(below)
-        numeric = [
-            c for c in range(width) if 2 * sum(_is_value(other.cell(c)) for other in below) > len(below)
-        ]
-        names = {cell for other in below for cell in other.cells[:2]}
-        if len(row.cells) > 1 and names & set(row.cells[:2]):
-            return rows[first:]
-        fitting = sum(_is_value(row.cell(c)) for c in numeric)
-        if fitting == len(numeric) > 0 or (len(row.cells) == width and 2 * fitting >= len(numeric)):
-            return rows[first:]
-    return rows[min(len(rows) - 1, 10) :]
-
-
-def _is_value(cell: str) -> bool:
-    return is_number(cell.rstrip("% "))
-
-
-def _kind_of(rows: Sequence[Row]) -> str:
-    first, second = ([row.cell(column) for row in rows] for column in (0, 1))
-
-    def mostly(flags: Sequence[bool]) -> bool:
-        return 2 * sum(flags) > len(flags)
-
-    def numbered(cells: list[str]) -> bool:
-        return all(cell.isdigit() for cell in cells)
-
-    if not mostly([is_number(cell) for cell in second]) or rows[0].cells[-1].startswith("{"):
-        return "edges"
-    if _usual_width(rows) == 2:
-        if numbered(second) or not all(map(is_number, first)):
-            return "edges"
-        raise InputError(f"Two columns of fractions could be nodes' names, or x and y. {_CHOOSE}")
-    if not numbered([cell for cell in second if is_number(cell)]) or not set(first) & set(second):
-        return "positions"
-    if not mostly([is_number(cell) for cell in first]):
-        return "positions"
-    if len(set(first)) < len(first):
-        return "edges"
-    raise InputError(
-        f"The row '{' '.join(rows[0].cells)[:40]}' could be a node with its x and y, or a link with its "
-        f"capacity, as the first two columns hold whole numbers that overlap. {_CHOOSE}"
-    )
-
-
-def _assumed_header(kind: str | None, rows: Sequence[Row], option: str) -> Header:
-    asked = kind
-    kind = kind or ("edges" if _usual_width(rows) > 4 else _kind_of(rows))
-    width = max(len(row.cells) for row in rows) if kind == "edges" else _usual_width(rows)
-    if kind == "edges":
-        third = "attributes" if any(row.cell(2).startswith("{") for row in rows) else "capacity"
-        roles = ["source", "target", third][:width]
-    else:
-        roles = ["x", "y"] if width == 2 else ["name", "x", "y", "z"][:width]
-    if _usual_width(rows) > len(roles):
-        wide = "experiment,-,-,from,to,delivery" if width > 5 else "from,to,-,delivery"
-        example = "name,-,lat,lon" if asked == "positions" else wide
-        raise InputError(
-            f"Nothing says what the table's {width} columns mean. Add a header, or name them in order, "
-            f"with - for one to skip, as in {option} {example}.{_first_rows(rows)}"
+def _assumed_header(
+    above: Sequence[Row], data: Sequence[Row], options: TableOptions, notes: list[str]
+) -> Header:
+    """The usual columns of the one kind of table that fits, unless a row above the data may say otherwise."""
+    option, width = options.columns.option, usual_width(data)
+    shown = [*above[-1:], *data]
+    if options.header is not False:
+        refuse_unknown_ends([*above, data[0]], width)
+        refuse_half_header([*(row for row in above if not row.commented), data[0]])
+    if (
+        [len(row.cells) for row in data[:6]] == list(range(2, len(data[:6]) + 2))
+        and len(above) + len(data) > 2
+        and len(data) > 1
+    ):
+        raise doubt(
+            "Each row is longer than the last, as in half a matrix. Write the matrix out in full.", shown
         )
-    return Header(kind, 0, {role: column for column, role in enumerate(roles)}, len(roles))
+    kind = options.kind or readings.kind_of(data, option)
+    roles = readings.roles_of(kind, data, option)
+    titles = titles_of(above[-1].cells) if above and options.header is not False else []
+    if len(titles) != width or all(map(is_number, titles)):
+        titles = []
+    # A comment of as many words may be just a remark.
+    is_header = bool(titles) and (not above[-1].commented or names_another_measure(titles[-1]))
+    if is_header and (kind == "positions" or (roles[-1] == "capacity" and not names_a_rate(titles[-1]))):
+        fix = (
+            f"name,x,y or {option} name,lat,lon"
+            if kind == "positions"
+            else f"from,to,capacity or {option} from,to,-"
+        )
+        raise doubt(
+            f"The header has unknown titles. Name the columns in order, as in {option} {fix}.",
+            shown,
+        )
+    if not is_header:
+        notes.append(
+            "Found no header, so the columns' meaning is assumed. If they hold something else, name them as "
+            f"in {option} {_EXAMPLES[kind]}."
+        )
+    columns = {role: column for column, role in enumerate(roles)}
+    return Header(kind, above[-1].line if is_header else 0, columns, len(roles), roles)

@@ -74,10 +74,12 @@ def measurements_of(topology: Topology, ways: Sequence[Sequence[Quality]]) -> di
         for arc, delivery in zip(arcs, deliveries, strict=False):
             if delivery is not None:
                 measured.setdefault(arc, []).append(Measurement(delivery, edge))
-        one_way = edge.directed or (topology.is_edge_list and way and way[0].quantity != "etx")
+        by_rows = topology.is_edge_list and not topology.states_directions
+        one_way = edge.directed or (by_rows and way and way[0].quantity != "etx")
         if len(deliveries) == 1 and deliveries[0] is not None and not one_way:
             mirrored.setdefault(arcs[1], []).append(Measurement(deliveries[0], edge))
     topology.notes += [_reading_note(topology, way) for way in used]
+    topology.read_as |= {topology.title_of(quality.key): "a quality" for way in used for quality in way}
     if lacking and topology.is_edge_list:
         lines = some(str(edge.line) for edge in lacking).replace("'", "")
         topology.notes.append(f"Skipped {counted(len(lacking), 'row')} with no measurement, in line {lines}.")
@@ -107,6 +109,5 @@ def _reading_note(topology: Topology, way: Sequence[Quality]) -> str:
     note = f"Read {forward} as the delivery from {source} to {target}"
     if reverse:
         return f"{note}, and {reverse[0]} as that of the way back."
-    return f"{note}. " + (
-        "Each row is one direction." if topology.is_edge_list else "An undirected link has it both ways."
-    )
+    by_rows = topology.is_edge_list and not topology.states_directions
+    return f"{note}. {'Each row is one direction' if by_rows else 'An undirected link has it both ways'}."

@@ -1,6 +1,6 @@
 """The nodes, links and medium of an imported scenario."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from xorsim.errors import InputError, check_choice, check_number
 from xorsim.files.topologies.links import capacity_key, has_unit_capacities, links_of
 from xorsim.files.topologies.places import COORDINATES, positions_of, radio
+from xorsim.files.topologies.signals import measured_radio
 from xorsim.files.topologies.topology import Topology, counted, some
 from xorsim.network.geometry import distances, links_within
 from xorsim.network.graphs import LINKED_MEDIA
@@ -43,7 +44,9 @@ class NetworkOptions:
         """The medium's name, which must agree with the other options."""
         placed = topology.format == "positions"
         on_air = self.range_m or topology.measured
-        model = self.medium or ("protocol" if on_air else "shannon" if placed else "wired")
+        model = self.medium or (
+            "shannon" if topology.signal else "protocol" if on_air else "shannon" if placed else "wired"
+        )
         if model == Shannon.model and self.range_m:
             raise InputError("Under shannon, --power-dbm and --min-snr-db set the range. Leave out --range.")
         if model != Shannon.model and self.radio:
@@ -56,14 +59,16 @@ class NetworkOptions:
 
     def is_geometric(self, topology: Topology) -> bool:
         """Whether the links follow from positions, and not from the file's edges."""
-        return self.model_for(topology) == Shannon.model or self.range_m is not None
+        return not topology.signal and (self.model_for(topology) == Shannon.model or self.range_m is not None)
 
 
 def network_of(topology: Topology, names: dict[str, str], options: NetworkOptions) -> Scenario:
     """The scenario without its sessions."""
     notes, nodes, model = topology.notes, list(names.values()), options.model_for(topology)
     geometric = options.is_geometric(topology)
-    if len(nodes) < 2 or (len(nodes) > MAX_NODES and (geometric or not options.largest_component)):
+    if len(nodes) < 2 or (
+        len(nodes) > MAX_NODES and (model == Shannon.model or geometric or not options.largest_component)
+    ):
         raise InputError(f"The file has {counted(len(nodes), 'node')}; a network needs 2 to {MAX_NODES:,}.")
     positions = positions_of(topology, options.coordinates, needed=geometric)
     points = [position for position in positions if position is not None]
@@ -77,8 +82,11 @@ def network_of(topology: Topology, names: dict[str, str], options: NetworkOption
     medium: Medium
     links: list[Link] = []
     if model == Shannon.model:
-        medium = radio(nodes, points, options.radio, notes)
-        pairs = np.argwhere(medium.hears(Network(tuple(nodes), tuple(points), ())))
+        if topology.signal:
+            medium = measured_radio(topology, names, options.radio)
+        else:
+            medium = radio(nodes, points, options.radio, notes)
+        pairs = np.argwhere(medium.hears(Network(tuple(nodes), tuple(positions), ())))
         if options.capacity or options.capacity_attribute:
             notes.append("Ignored the capacity, as rates under shannon follow from the signal.")
     else:
@@ -91,13 +99,15 @@ def network_of(topology: Topology, names: dict[str, str], options: NetworkOption
         ends = [(index[link.sender], index[link.receivers[0]]) for link in links if link.capacity]
         pairs = np.array(ends, dtype=int).reshape(-1, 2)
 
-    if topology.measured:
+    if topology.measured and not topology.signal:
         _note_assumed(topology, options)
     linked = set(pairs.ravel().tolist())
     if topology.measured and (alone := [name for i, name in enumerate(nodes) if i not in linked]):
         notes.append(f"No link is left for {counted(len(alone), 'node')}: {some(alone)}.")
     kept = _kept_nodes(len(nodes), pairs, options.largest_component, notes)
     staying = {nodes[i] for i in kept}
+    if isinstance(medium, Shannon):
+        medium = replace(medium, gains=tuple(g for g in medium.gains if {g.sender, g.receiver} <= staying))
     return Scenario(
         nodes=tuple(nodes[i] for i in kept),
         positions=tuple(positions[i] for i in kept) if points else (),

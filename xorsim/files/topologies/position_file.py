@@ -4,17 +4,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from xorsim.errors import InputError
-from xorsim.files.text import in_file, read_text
+from xorsim.files.text import in_file
+from xorsim.files.topologies.account import columns_read
 from xorsim.files.topologies.columns import Columns
+from xorsim.files.topologies.opening import text_to_import
 from xorsim.files.topologies.places import positions_of
 from xorsim.files.topologies.tables import TableOptions, read_table
-from xorsim.files.topologies.topology import MAX_BYTES, Node, Topology, counted, fault, some
+from xorsim.files.topologies.topology import Node, Topology, counted, fault, some
 
 
-def join_positions(topology: Topology, file: Path, columns: Columns, asked: str | None, needed: bool) -> None:
+def join_positions(
+    topology: Topology, file: Path, columns: Columns, sheet: str | None, asked: str | None, needed: bool
+) -> None:
     """Replace the nodes' positions by those in the file, which names each by its id or its name."""
     notes: list[str] = []
-    text = read_text(file, MAX_BYTES, notes, unpack=True)
+    text = text_to_import(file, sheet, "--position-sheet", notes)
     try:
         if not text.strip():
             raise InputError("The file is empty.")
@@ -39,7 +43,7 @@ def join_positions(topology: Topology, file: Path, columns: Columns, asked: str 
     used = {row.name for row in table.nodes}
     if others := [name for name in rows if name not in used]:
         notes.append(f"Left out {counted(len(others), 'node')} that the network lacks: {some(others)}.")
-    topology.notes += [f"{file.name}: {note}" for note in notes + table.notes]
+    topology.notes += [f"{file.name}: {note}" for note in (*columns_read(table), *notes, *table.notes)]
     topology.nodes = [replace(node, point=points.get(node.id)) for node in topology.nodes]
     topology.coordinates, topology.stated, topology.joined = "metres", True, True
 

@@ -87,12 +87,21 @@ class Topology:
     titles: dict[str, str] = field(default_factory=dict)
     measured: bool = False
     joined: bool = False
+    # Whether a table says which way its links run.
+    states_directions: bool = False
+    # A table's columns as messages name them, and the meaning of those that were used.
+    columns: list[str] = field(default_factory=list)
+    read_as: dict[str, str] = field(default_factory=dict)
+    # The attribute whose signal strengths become gains, their mean for each direction, and the file's noise.
+    signal: str = ""
+    levels: dict[tuple[str, str], float] = field(default_factory=dict)
+    noise_dbm: float | None = None
     notes: list[str] = field(default_factory=list)
 
     @property
     def is_edge_list(self) -> bool:
         """Whether the edges are the rows of a table."""
-        return self.format in ("edges", "k7")
+        return self.format in ("edges", "k7", "matrix", "tossim")
 
     def attribute_names(self) -> list[str]:
         """Every attribute that some edge has."""

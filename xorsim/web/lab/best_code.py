@@ -77,7 +77,11 @@ def _gain_in_words(optimum: Optimum) -> str:
         return f"{optimum.gain:.2f}"
     least = max(optimum.coded / (optimum.routing_bound or math.inf), 1)
     most = (optimum.coded_bound or math.inf) / optimum.routing
-    return f"≈ {optimum.gain:.2f}" if most <= (1 + 3 * _GAP) * least else f"≥ {math.floor(100 * least) / 100:.2f}"
+    return (
+        f"≈ {optimum.gain:.2f}"
+        if most <= (1 + 3 * _GAP) * least
+        else f"≥ {math.floor(100 * least) / 100:.2f}"
+    )
 
 
 def _links(network: Scenario) -> list[list[float]]:

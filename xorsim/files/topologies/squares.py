@@ -1,0 +1,152 @@
+"""Finding a square of numbers in a table, with names above it, beside it, in both places or in neither."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from xorsim.errors import InputError
+from xorsim.files.topologies.cells import Row, doubt, is_missing, is_number, whole_number
+from xorsim.files.topologies.header import header_of
+
+# From this size on, a square table with nothing on its diagonal is a matrix.
+_SURE_SIZE = 4
+_MOST_TITLES = 5
+
+
+@dataclass(frozen=True)
+class Square:
+    """`cells[a][b]` is for the link from `names[a]` to `names[b]`, and stands in `lines[a]`."""
+
+    names: Sequence[str]
+    cells: list[list[str]]
+    lines: list[int]
+    first_line: int
+    has_names_above: bool
+    has_names_beside: bool
+    corner: str = ""
+
+    @property
+    def is_named_twice(self) -> bool:
+        """Whether rows and columns have the same names, as those of no other table do."""
+        return self.has_names_above and self.has_names_beside
+
+    @property
+    def has_empty_diagonal(self) -> bool:
+        """Whether no node has a link to itself."""
+        return all(_is_nothing(row[i]) for i, row in enumerate(self.cells))
+
+    @property
+    def is_triangular(self) -> bool:
+        """Whether nothing stands above the diagonal."""
+        return all(_is_nothing(cell) for i, row in enumerate(self.cells) for cell in row[i:])
+
+
+def is_blank(cell: str) -> bool:
+    """Whether the cell is one of the ways to write that there is no link, other than 0."""
+    return is_missing(cell) or cell.lower().lstrip("-+") in ("inf", "infinity", "—", "\N{EN DASH}")
+
+
+def find_square(body: Sequence[Row], has_header: bool | None, is_asked: bool) -> Square | None:
+    """The one matrix that these rows can be, below any titles. `is_asked` says that they are one."""
+    for skipped in range(min(_MOST_TITLES, len(body) - 2) + 1):
+        rows = body[skipped:]
+        fitting = [
+            square
+            for square in _squares(rows, is_asked)
+            if has_header in (None, square.has_names_above)
+            and (is_asked or square.is_named_twice or square.has_empty_diagonal)
+        ]
+        if fitting:
+            return _likeliest(fitting, rows, is_asked)
+        is_data = any(map(is_number, rows[0].cells[1:])) and len(rows[0].cells) >= len(body[-1].cells)
+        if is_data or _is_known_header(rows[0]):
+            break
+    return None
+
+
+def _likeliest(squares: list[Square], rows: Sequence[Row], is_asked: bool) -> Square | None:
+    square, *others = [s for s in squares if s.is_named_twice or s.has_empty_diagonal] or squares
+    if square.is_named_twice and others:
+        # The names are numbers, and so could be entries. A corner unlike the diagonal tells them apart.
+        is_unlike = square.corner != square.cells[0][0]
+        if not square.corner and (is_unlike or _counts_up(square.names)):
+            return square
+    if others:
+        raise doubt("The first row could be names or values. Use --header or --no-header.", rows)
+    if is_asked or square.is_named_twice or len(square.names) >= _SURE_SIZE:
+        return square
+    if len(square.names) < 3 or (square.has_names_beside and square.is_triangular):
+        return None  # as with two links, or three nodes on a line
+    raise doubt(
+        "This square table has nothing on its diagonal, but is too small to be sure of. Use --table matrix, "
+        "edges or positions.",
+        rows,
+    )
+
+
+def _squares(rows: Sequence[Row], is_asked: bool) -> Iterator[Square]:
+    top, *below = rows
+    if max(len(row.cells) for row in rows) < len(below):
+        return
+    beside, above = [row.cells[0] for row in below], top.cells[-len(below) :]
+    if len(top.cells) - len(below) in (0, 1) and sorted(above) == sorted(beside):
+        ordered = sorted(below, key=lambda row: above.index(row.cells[0]))
+        corner = top.cells[0] if len(top.cells) > len(below) else ""
+        is_wider = max(len(row.cells) for row in below) > len(below)
+        for square in _filled(above, top, ordered, 1, corner):
+            # Small numbers in a list of links may match by chance.
+            if (
+                top.cells[0] == ""
+                or not all(map(is_number, above))
+                or (is_wider and square.has_empty_diagonal)
+            ):
+                yield square
+    is_next_to_the_data = below[0].line == top.line + 1
+    if len(top.cells) == len(below) and is_next_to_the_data and (is_asked or not _is_known_header(top)):
+        yield from _filled(top.cells, top, below, 0)
+    yield from _filled([row.cells[0] for row in rows], None, rows, 1)
+    yield from _filled([str(number) for number in range(len(rows))], None, rows, 0)
+
+
+def _filled(
+    names: Sequence[str], top: Row | None, rows: Sequence[Row], first: int, corner: str = ""
+) -> Iterator[Square]:
+    """The square whose entries start in column `first`, if the rows fit it."""
+    count, width = len(names), max(len(row.cells) for row in rows) - first
+    are_names = all(
+        not is_blank(n) and (not is_number(n) or (whole_number(n) or 0) > 0 or n == "0") for n in names
+    )
+    # Rows have lost the empty cells at their ends, but only names tell that a whole column is empty.
+    if (
+        not are_names
+        or len(set(names)) < max(count, 2)
+        or width > count
+        or (width < count and not (top and first))
+    ):
+        return
+    cells = [[row.cell(first + column) for column in range(count)] for row in rows]
+    if all(
+        is_blank(cell) or is_number(cell.rstrip("% ")) for cell in {cell for row in cells for cell in row}
+    ):
+        lines = [row.line for row in rows]
+        yield Square(names, cells, lines, top.line if top else lines[0], top is not None, first > 0, corner)
+
+
+def _is_known_header(row: Row) -> bool:
+    """Whether the titles are those of positions or of links, unless they are just letters, as a and b are."""
+    if max(map(len, row.cells)) == 1 and not {"x", "y"} <= {cell.lower() for cell in row.cells[:3]}:
+        return False
+    try:
+        found = not any(map(is_number, row.cells)) and header_of(row.cells, row.line, None, "")
+    except InputError:
+        return True
+    # Nodes called node1, node2 and node3 are no header.
+    return bool(found) and not (len(row.cells) > 2 and len({re.sub(r"\d+", "", c) for c in row.cells}) == 1)
+
+
+def _counts_up(cells: Sequence[str]) -> bool:
+    return any(list(cells) == [str(first + i) for i in range(len(cells))] for first in (0, 1))
+
+
+def _is_nothing(cell: str) -> bool:
+    return is_blank(cell) or bool(re.fullmatch(r"-?0+([.,]0*)?([eE][-+]?0+)?%?", cell))

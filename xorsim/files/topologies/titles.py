@@ -1,0 +1,98 @@
+"""What the title of a column means, under the many names that people give it, and in which unit."""
+
+import re
+from collections.abc import Sequence
+
+from xorsim.files.topologies.topology import LATITUDES, LONGITUDES
+
+AXES = ("x", "y", "z", "latitude", "longitude")
+DEGREES = "degrees"
+
+_LENGTHS = {
+    r"m|met(re|er)s?": 1.0,
+    r"km|kilomet(re|er)s?": 1000.0,
+    r"cm|centimet(re|er)s?": 0.01,
+    r"mm|millimet(re|er)s?": 0.001,
+    r"ft|feet|foot": 0.3048,
+    r"yd|yards?": 0.9144,
+    r"mi|miles?": 1609.344,
+}
+_DEGREES = re.compile(r"(decimal)?(°|deg|degrees?|dd)[ne]?|wgs84|gps")
+# In the place of a unit, these tell only which way an axis runs.
+_NO_UNIT = re.compile(r"[ne]|east(ing)?|north(ing)?|utm\w*|agl|asl|")
+# Words that say nothing about which column is which.
+_FILLER = re.compile(r"location|loc|position|pos|coordinates?|coord|degrees|deg|gps|node(?!\W*$)|id(?=$)")
+_ROLES = {
+    "latitude": (*LATITUDES, "latitud", "latitudine", "breite", "breitengrad"),
+    "longitude": (*LONGITUDES, "longitud", "longitudine", "länge", "längengrad"),
+    "x": ("x", "easting", "east", "ost", "rechts", "rechtswert"),
+    "y": ("y", "northing", "north", "nord", "hoch", "hochwert"),
+    "z": ("z", "height", "altitude", "alt", "elevation"),
+    "source": ("source", "src", "from", "sender", "tx", "origin", "start", "u", "a", "1"),
+    "target": ("target", "dst", "dest", "destination", "to", "receiver", "rx", "sink", "end", "v", "b", "2"),
+    "capacity": ("capacity", "cap"),
+}
+_ROLE_OF = {word: role for role, words in _ROLES.items() for word in words}
+_RATES = re.compile(
+    r"(link)?(capaci|kapazit|bandwidth|bandbreite|bw$|d[eé]bit|(bit|data)?rate$|speed|throughput|[kmg]b(it)?p?s)"
+)
+_NO_RATES = re.compile(r"cost|delay|latency|rtt|dist|length|km$|metric|loss|hops|time")
+
+
+def role_of(title: str) -> str:
+    """What a column with this title holds: one of the known roles, or else the title in lower case."""
+    role = _ROLE_OF.get(re.sub(r"[\W_]", "", _FILLER.sub("", _parts(title)[0])))
+    return role or ("capacity" if _words(title)[:1] == ["capacity"] else title.lower())
+
+
+def is_known(role: str) -> bool:
+    """Whether this is a role, and not just a title."""
+    return role in _ROLES
+
+
+def unit_of(title: str) -> float | str | None:
+    """The title's unit, if it has one: its length in metres, DEGREES, or the name of an unknown one."""
+    unit = re.sub(r"^in |[^\w°]", "", _parts(title)[1])
+    if _DEGREES.fullmatch(unit):
+        return DEGREES
+    return None if _NO_UNIT.fullmatch(unit) else metres_in(unit) or unit
+
+
+def metres_in(word: str) -> float | None:
+    """The length of the unit that a word names."""
+    return next((metres for names, metres in _LENGTHS.items() if re.fullmatch(names, word)), None)
+
+
+def names_a_rate(title: str) -> bool:
+    """Whether the title is a word for what a link carries, such as 'bandwidth'."""
+    return bool(_RATES.match(re.sub(r"[(\[].*|[\W_]", "", title.lower())))
+
+
+def names_another_measure(title: str) -> bool:
+    """Whether the title is a word for something of which more is worse, such as 'delay'."""
+    return bool(_NO_RATES.match(title.lower()))
+
+
+def titles_of(cells: Sequence[str]) -> list[str]:
+    """The cells as titles. In a table separated by spaces, a unit in brackets is a cell of its own."""
+    titles: list[str] = []
+    for cell in cells:
+        if titles and re.fullmatch(r"[(\[][^\s,]+[)\]]", cell):
+            titles[-1] += f" {cell}"
+        else:
+            titles.append(cell)
+    return titles
+
+
+def _parts(title: str) -> tuple[str, str]:
+    """The title without its unit, and the unit, as in 'x (km)', 'x_km' or 'x in km'."""
+    if bracketed := re.match(r"([^(\[]*)[(\[]([^)\]]*)", title.lower()):
+        return bracketed[1].strip(), bracketed[2].strip()
+    *before, last = _words(title) or [""]
+    if before and (metres_in(last) or _DEGREES.fullmatch(last)):
+        return " ".join(word for word in before if word != "in"), last
+    return title.lower().strip(), "°" * ("°" in title)
+
+
+def _words(title: str) -> list[str]:
+    return re.findall(r"[^\W_]+", title.lower())
