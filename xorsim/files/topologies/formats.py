@@ -23,6 +23,7 @@ from xorsim.files.topologies.xml_tree import parse_xml
 
 TABLES = ("edges", "positions")
 
+_HEAD = 20_000
 _OTHER_XML = {
     "kml": "KML",
     "gpx": "GPX",
@@ -65,7 +66,7 @@ def without_gz(path: Path) -> Path:
 
 
 def _read_graph(text: str, suffix: str, directed: bool) -> Topology | None:
-    start = text.lstrip()[:20]
+    start, head = text.lstrip()[:20], text[:_HEAD]
     if re.match(r"<[?!\w]", start):
         return _read_xml(text, directed)
     if is_dot(text):
@@ -77,9 +78,13 @@ def _read_graph(text: str, suffix: str, directed: bool) -> Topology | None:
     if start.startswith("?SNDlib") or re.search(r"^NODES *\( *$", text, re.MULTILINE):
         return read_sndlib_text(text, directed)
     # With a title or a mistake at its start, such a file must still not pass for a table.
-    if suffix in (".dot", ".gv") or re.search(r"^(strict )?(di)?graph\b[^{\n]{0,80}\{(?!['}])", text, re.M):
+    if suffix in (".dot", ".gv") or re.search(r"^(strict )?(di)?graph\b[^{\n]{0,80}\{(?!['}])", head, re.M):
         return read_dot(text)
-    if re.search(r"^\*vertices[ \t]+\d", text, re.MULTILINE | re.IGNORECASE):
+    if re.search(r'"(nodes|links|edges)" *: *\[', head):
+        return read_json(text)
+    if re.search(r"^<(\?xml|graphml|gexf)\b", head, re.MULTILINE):
+        return _read_xml(text, directed)
+    if re.search(r"^\*vertices[ \t]+\d", head, re.MULTILINE | re.IGNORECASE):
         return read_pajek(text)
     if suffix == ".gml" or _GML.search(text):
         return read_gml(text)

@@ -1,6 +1,7 @@
 """NetJSON NetworkGraph, meshviewer, and NetworkX's node-link JSON with the demands that TopoHub adds."""
 
 import json
+import re
 from typing import Any
 
 from xorsim.errors import InputError
@@ -145,14 +146,16 @@ def _node_link(content: dict[str, Any]) -> Topology:
     topology.repeats = repeats_of(
         content.get("multigraph"), Repeats.PARALLEL if keyed else Repeats.DIRECTIONS
     )
-    topology.add_attributed_nodes((_id({"id": i, **node}, "id"), node, None) for i, node in enumerate(nodes))
+    topology.add_attributed_nodes(
+        (_id({"id": i, **node}, "id"), _flattened(node), None) for i, node in enumerate(nodes)
+    )
     ends = [_end(link, key) for link in links for key in ("source", "target")]
     # Only the NetworkX that counted places wrote 'graph' as a list.
     ids = _ids_of_ends(ends, nodes, topology, counts_places=isinstance(content.get("graph"), list))
     default = flag(content.get("directed", about.get("directed") is True), "directed", False)
     for link, source, target in zip(links, ids[::2], ids[1::2], strict=True):
         topology.edges.append(
-            Edge(source, target, flag(link.get("directed"), "directed", default), lowered(link))
+            Edge(source, target, flag(link.get("directed"), "directed", default), _flattened(link))
         )
     for source, row in _mapping(about.get("demands")).items():
         for target, rate in _mapping(row).items():
@@ -174,7 +177,11 @@ def _ids_of_ends(
     ends: list[Any], nodes: list[dict[str, Any]], topology: Topology, counts_places: bool
 ) -> list[str]:
     """The node at each end, which the links all give by its id, by its name or by its place in the list."""
-    ids, words = [node.id for node in topology.nodes], [_text(end) for end in ends]
+    ids = [node.id for node in topology.nodes]
+    known = {*ids, *(_text(node["name"]) for node in nodes if "name" in node)}
+    if known.isdisjoint(map(_text, ends)):
+        ends = [_whole(end) for end in ends]
+    words = [_text(end) for end in ends]
     are_places = all(type(end) is int and 0 <= end < len(ids) for end in ends)
     if not any("id" in node for node in nodes):
         by_name = {_text(node["name"]): id_ for node, id_ in zip(nodes, ids, strict=True) if "name" in node}
@@ -194,6 +201,12 @@ def _ids_of_ends(
             raise _unclear_ends("id")
         topology.notes.append("The links give nodes by their places in the list, counted from 0.")
     return placed
+
+
+def _whole(value: Any) -> Any:
+    """A whole number that was saved as 2.0 or as "2", or else the value as it is."""
+    number = re.fullmatch(r"(0|[1-9][0-9]{0,14})(\.0)?", str(value))
+    return int(number[1]) if number else value
 
 
 def _unclear_ends(key: str) -> InputError:

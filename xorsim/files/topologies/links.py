@@ -1,5 +1,6 @@
 """From a file's nodes and edges to distinct names and links with capacities."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
@@ -16,11 +17,12 @@ from xorsim.network.parts import Link
 _CAPACITIES = ("capacity", "linkspeedraw")
 # These may mean a capacity, or else a cost, a length or a count.
 _UNCLEAR = ("weight", "value", "bandwidth", "bw", "speed", "rate", "cap")
+_UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\0-\x1f\x7f]")
 
 
 def names_by_id(topology: Topology) -> dict[str, str]:
     """A distinct name for each node. Every edge and demand must join nodes that the file declares."""
-    given = [" ".join(node.name.split()) or node.id for node in topology.nodes]
+    given = [" ".join(_UNPRINTABLE.sub(" ", node.name).split()) or node.id for node in topology.nodes]
     names: dict[str, str] = {}
     for node, name in zip(topology.nodes, distinct_names(given), strict=True):
         if node.id in names:

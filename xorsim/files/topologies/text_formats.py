@@ -3,6 +3,7 @@
 import re
 
 from xorsim.files.topologies.formats_read import not_read
+from xorsim.files.topologies.topology import MAX_ROWS
 
 _HEAD = 20_000
 _FIRST = r"\A\s*+"
@@ -81,7 +82,7 @@ def _is_graph6(text: str) -> bool:
 def _is_tgf(text: str) -> bool:
     """Whether a lone '#' parts a list of nodes from links among them."""
     parts = re.split(r"^#[ \t]*$", text, maxsplit=2, flags=re.MULTILINE)
-    if len(parts) != 2:
+    if len(parts) != 2 or text.count("\n") > MAX_ROWS:
         return False
     nodes, links = ([line.split()[:2] for line in part.split("\n") if line.strip()] for part in parts)
     ids = {row[0] for row in nodes}

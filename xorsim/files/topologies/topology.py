@@ -175,7 +175,7 @@ def _point(attributes: Mapping[str, Any], line: int | None) -> tuple[float, ...]
 
 
 def _coordinates(values: list[Any], line: int | None) -> tuple[float, ...] | None:
-    if any(value is None or str(value).lower() in ("nan", "none", "na", "null") for value in values):
+    if any(value is None or str(value).lower() in ("nan", "none", "na", "n/a", "null") for value in values):
         return None
     return tuple(finite(value, "A coordinate", line) for value in values)
 
