@@ -226,7 +226,7 @@ def test_an_absurd_power_names_the_node_that_calls_for_it(read):
 def test_from_networkx_warns_of_distances_under_a_metre():
     graph, medium = nx.path_graph(3), xorsim.Shannon(power_dbm=0, noise_dbm=-90, path_loss_exponent=4)
     nx.set_node_attributes(graph, {i: (0.4 * i, 0) for i in graph}, "pos")
-    with pytest.warns(UserWarning, match="'0' and '1' are 0.4 m apart"):
+    with pytest.warns(UserWarning, match=r"'0' and '1' are 0\.4 m apart"):
         xorsim.from_networkx(graph, medium=medium)
 
 
@@ -235,7 +235,7 @@ def test_the_sheets_of_a_workbook(read, tmp_path):
         links=[["Survey, 2004"], [], [None, "from", "to", "capacity"], [None, "St Gallen", 'a "b", c', 1000]],
         sites=[["name", "x", "y"], ["St Gallen", 0, 0], ['a "b", c', 1.234, 5]],
     )
-    with pytest.raises(InputError, match="2 sheets: 'links', 'sites'. Choose one with --sheet"):
+    with pytest.raises(InputError, match=r"2 sheets: 'links', 'sites'. Choose one with --sheet"):
         read(book)
     imported = read(book, sheet="links", positions=tmp_path / "t.txt", position_sheet="sites", directed=True)
     assert links(imported) == {("St Gallen", 'a "b", c'): 1000}

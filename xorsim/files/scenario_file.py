@@ -18,7 +18,10 @@ from xorsim.network.scenario import Scenario
 __all__ = ["bundled_scenarios", "load_scenario", "save_scenario", "scenario_from_dict", "scenario_to_dict"]
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_TOPOLOGY_SUFFIXES = (".gml", ".graphml", ".xml", ".csv", ".tsv", ".txt", ".edges", ".edgelist", ".k7", ".gz")
+_TOPOLOGY_SUFFIXES = (
+    *(".gml", ".graphml", ".gexf", ".dot", ".gv", ".net", ".paj", ".xml"),
+    *(".csv", ".tsv", ".txt", ".edges", ".edgelist", ".k7", ".gz"),
+)
 
 
 def _bundled_files() -> dict[str, Path]:

@@ -56,7 +56,7 @@ def command(
         str | None, Option(metavar="KIND", help="edges, positions or matrix, if a table leaves a doubt.")
     ] = None,
     directed: Annotated[
-        bool, Option("--directed", help="Each row of an edge list is one direction.")
+        bool, Option("--directed", help="Each row of an edge list, or SNDlib link, is one direction.")
     ] = False,
     both_ways: Annotated[
         bool, Option("--both-ways", help="A direction that a table lacks takes the value of its opposite.")

@@ -84,6 +84,12 @@ def layout_of(rows: Sequence[Row], options: TableOptions, notes: list[str]) -> t
 def _data_below_titles(body: list[Row], has_header: bool | None) -> list[Row]:
     if has_header is not None:
         return first_rows.without_titles(body[1:]) if has_header else body
+    if (
+        len(body) > 2
+        and [len(row.cells) for row in body] == list(range(1, len(body) + 1))
+        and all(is_number(cell) for row in body for cell in row.cells)
+    ):
+        raise doubt("Each row is longer than the last, as in half a matrix. Write it out in full.", body)
     start = next((i for i, row in enumerate(body[:10]) if len(row.cells) == 2), 0)
     if any(is_number(cell) for row in body[:start] for cell in row.cells[1:]):
         start = 0
@@ -146,14 +152,6 @@ def _assumed_header(
     if options.header is not False:
         refuse_unknown_ends([*above, data[0]], width)
         refuse_half_header([*(row for row in above if not row.commented), data[0]])
-    if (
-        [len(row.cells) for row in data[:6]] == list(range(2, len(data[:6]) + 2))
-        and len(above) + len(data) > 2
-        and len(data) > 1
-    ):
-        raise doubt(
-            "Each row is longer than the last, as in half a matrix. Write the matrix out in full.", shown
-        )
     kind = options.kind or readings.kind_of(data, option)
     roles = readings.roles_of(kind, data, option)
     titles = titles_of(above[-1].cells) if above and options.header is not False else []

@@ -79,7 +79,7 @@ def _numeric_readings(rows: Sequence[Row], width: int, option: str) -> dict[str,
     are_names = False
     if senders is not None and is_distinct:
         readings[_PLACES] = "positions"
-        # Numbers that name nodes count up, or have no decimals where the coordinates have, or precede all three.
+        # Numbers that name nodes count up, lack the coordinates' decimals, or precede x, y and z.
         are_whole = all(re.fullmatch(r"-?\d+", cell) for row in rows for cell in row.cells[1:])
         are_names = _is_dense(set(senders), min(senders)) or (
             not has_points[0] and (width > 3 or not are_whole)
