@@ -1,6 +1,5 @@
 """A chart with room for queue bars and transmissions, on which the GIF and the player show a replay."""
 
-
 import numpy as np
 
 from xorsim.arrays import Floats

@@ -26,7 +26,7 @@ from xorsim.simulation.playback import Playback, QueueSample, ReplayStep, milest
 from xorsim.simulation.price_drops import PricedQueue
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.trace import TRACE_KINDS
-from xorsim.web.report.queue_words import queue_in_words
+from xorsim.web.report.queue_words import queue_at_its_node
 from xorsim.web.report.stretches import MOST_CHANGES, middle_round
 
 _FIRSTS = {"coding": "first XOR", "decoding": "first decoding", "xor": "first XOR sent"}
@@ -98,7 +98,7 @@ class _Index:
     def queue(self, queue: Queue) -> int:
         if queue not in self._numbers:
             self._numbers[queue] = len(self.queues)
-            node, words = self._scenario.index[queue.node], one_line(queue_in_words(queue), 160)
+            node, words = self._scenario.index[queue.node], one_line(queue_at_its_node(queue), 160)
             self.queues.append({"node": node, "kind": kind_of(queue.kind), "words": words})
         return self._numbers[queue]
 

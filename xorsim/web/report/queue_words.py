@@ -2,11 +2,12 @@
 
 from xorsim.coding.explanation import listed
 from xorsim.coding.queues import Queue
+from xorsim.network.names import quoted
 
 
-def queue_in_words(queue: Queue) -> str:
+def queue_at_its_node(queue: Queue) -> str:
     """The queue without its node."""
-    session, partner, tag = queue.session, queue.partner, queue.tag
+    session, partner, tag = quoted(queue.session), quoted(queue.partner or ""), queue.tag
     if queue.kind == "source":
         return f"new data of {session}"
     if queue.kind == "uncoded":
