@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar
 
+from xorsim.arguments import plain_arguments
 from xorsim.coding import checker, code as codes
 from xorsim.coding.code import Code
 from xorsim.errors import InputError
@@ -36,6 +37,7 @@ def as_scenario(source: Scenario | str | os.PathLike[str]) -> Scenario:
 def _by_name(function: Callable[..., _Result], *also: type) -> Callable[..., _Result]:
     """`function`, taking a path or a bundled name too in place of its scenario."""
 
+    @plain_arguments
     @wraps(function)
     def call(scenario: Any, *arguments: Any, **options: Any) -> _Result:
         return function(
@@ -49,6 +51,7 @@ def _by_name(function: Callable[..., _Result], *also: type) -> Callable[..., _Re
 def _of_result(function: Callable[..., _Result]) -> Callable[..., _Result]:
     """`function`, taking a result too in place of its code."""
 
+    @plain_arguments
     @wraps(function)
     def call(code: Any, **options: Any) -> _Result:
         found = getattr(code, "code", code)

@@ -1,7 +1,8 @@
-"""The error that bad input raises, and the checks that raise it."""
+"""The error that bad input raises, the checks that raise it, and the warning for what goes on anyway."""
 
 import difflib
 import math
+import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
 
@@ -17,6 +18,19 @@ class InputError(ValueError):
     def __init__(self, message: str, where: Where = ()) -> None:
         super().__init__(message)
         self.where = where
+
+
+class CallError(InputError, TypeError):
+    """A class was called with too few arguments, or with one that it does not take."""
+
+
+class Note(UserWarning):
+    """Something that the user should know, though the work goes on. A command prints it as a note."""
+
+
+def warn(message: str) -> None:
+    """Warn with a `Note`."""
+    warnings.warn(message, Note, stacklevel=3)
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from xorsim.arguments import checked_call, make_fields_plain
 from xorsim.custom import Part, check_part, label
 from xorsim.errors import InputError, check_choice, check_number
 
@@ -13,6 +14,7 @@ OVERHEARING = ("tagged", "published")
 SCHEDULERS = ("auto", "exact", "greedy")
 
 
+@checked_call
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """How to run a scenario. `None` and "auto" leave the choice to xorsim; see docs/command-line.md."""
@@ -36,6 +38,7 @@ class Settings:
     gap: float = 0.01
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
         check_part(self.policy, "policy", "Policy", POLICIES, ("policy",))
         check_choice(self.engine, ENGINES, "engine", ("engine",))
         check_choice(self.overhearing, OVERHEARING, "overhearing", ("overhearing",))

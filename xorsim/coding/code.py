@@ -2,11 +2,13 @@
 
 from dataclasses import dataclass
 
+from xorsim.arguments import checked_call, plain
 from xorsim.coding.explanation import Explanation, explain_flows
 from xorsim.coding.flows import Flow, TimeShare, count_transmissions
 from xorsim.network.scenario import Scenario
 
 
+@checked_call
 @dataclass(frozen=True)
 class Code:
     """Flows that carry `rates[c]` data units a round for each session, and a schedule with room for them.
@@ -18,6 +20,9 @@ class Code:
     rates: tuple[float, ...]
     flows: tuple[Flow, ...]
     schedule: tuple[TimeShare, ...]
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rates", tuple(plain(self.rates)))
 
     @property
     def transmissions(self) -> float:

@@ -6,8 +6,7 @@ from contextlib import suppress
 from decimal import Decimal, DecimalException
 from itertools import islice
 
-import numpy as np
-
+from xorsim.arguments import plain
 from xorsim.errors import InputError
 
 Value = bool | int | float | str | None
@@ -55,7 +54,7 @@ def described(values: Mapping[str, Value]) -> str:
 
 
 def _plain(key: str, value: object) -> Value:
-    value = value.item() if isinstance(value, np.generic) else value
+    value = plain(value)
     if not (value is None or isinstance(value, bool | int | float | str)):
         raise InputError(
             f"Each value of {key} must be a number, a text, true, false or none, not a "

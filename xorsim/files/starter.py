@@ -4,6 +4,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from xorsim.arguments import plain_arguments
 from xorsim.coding.next_hop import widest_that_fits
 from xorsim.files.scenario_file import save_with_comments
 from xorsim.network.scenario import Scenario
@@ -43,6 +44,7 @@ _STAR_GAINS = (
 )
 
 
+@plain_arguments
 def new_scenario(
     shape: str,
     *,

@@ -1,8 +1,9 @@
 """The parts of a scenario: links, sessions and link failures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from xorsim.arguments import check_node, checked_call, make_fields_plain, plain
 from xorsim.custom import check_part
 from xorsim.errors import InputError, Where, check_number
 from xorsim.network.traffic.base import TrafficModel
@@ -24,6 +25,7 @@ def check_delivery(delivery: float) -> None:
         raise InputError(f"{error} {fix}", ("delivery",)) from None
 
 
+@checked_call
 @dataclass(frozen=True)
 class Link:
     """A sender, the receivers that it addresses at once, and a capacity in data units a round.
@@ -37,8 +39,15 @@ class Link:
     delivery: float = 1.0
 
     def __post_init__(self) -> None:
-        given = self.receivers
-        object.__setattr__(self, "receivers", (given,) if isinstance(given, str) else tuple(given))
+        make_fields_plain(self)
+        check_node(self.sender, "A link's sender", ("from",))
+        given: object = self.receivers
+        if isinstance(given, str) or not isinstance(given, Iterable):
+            given = (given,)
+        receivers = tuple(map(plain, given))
+        object.__setattr__(self, "receivers", receivers)
+        for receiver in receivers:
+            check_node(receiver, "A link's receiver", ("to",))
         check_number(self.capacity, "A link's capacity", ("capacity",), least=0, most=LARGEST)
         check_delivery(self.delivery)
         if not self.receivers or len(set(self.receivers)) < len(self.receivers):
@@ -59,6 +68,7 @@ def _check_span(start: int, stop: int | None) -> None:
         check_number(stop, "stop", ("stop",), above=start, most=1e12, whole=True)
 
 
+@checked_call
 @dataclass(frozen=True)
 class Session:
     """A unicast flow of `rate` data units a round, from round `start` until just before round `stop`."""
@@ -72,6 +82,9 @@ class Session:
     stop: int | None = None
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
+        check_node(self.source, "A session's source", ("source",))
+        check_node(self.sink, "A session's sink", ("sink",))
         what = f"The rate of session '{self.name}'"
         check_number(self.rate, what, ("rate",), above=0, least=SMALLEST, most=LARGEST)
         _check_span(self.start, self.stop)
@@ -83,6 +96,7 @@ class Session:
             )
 
 
+@checked_call
 @dataclass(frozen=True)
 class Failure:
     """`sender` cannot reach `receiver` from round `start` until just before round `stop`."""
@@ -93,6 +107,9 @@ class Failure:
     stop: int | None = None
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
+        check_node(self.sender, "A failure's sender", ("from",))
+        check_node(self.receiver, "A failure's receiver", ("to",))
         _check_span(self.start, self.stop)
 
     def holds_at(self, time: float) -> bool:

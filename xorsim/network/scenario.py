@@ -1,13 +1,14 @@
 """A whole problem: a network, its medium and the sessions to carry."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from xorsim.arguments import checked_call, make_fields_plain, plain, plain_arguments, tuple_of
 from xorsim.arrays import Floats
 from xorsim.custom import check_part, is_custom
 from xorsim.errors import InputError, Where, check_choice, check_number
@@ -22,7 +23,10 @@ from xorsim.settings import Settings
 MAX_NODES = 2_000
 MAX_SESSIONS = 2_000
 
+_SINGLE_FIELDS = (("name", str, "text"), ("description", str, "text"), ("defaults", Settings, "a Settings"))
 
+
+@checked_call
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
     """What a scenario file holds. It is checked when it is made.
@@ -42,9 +46,11 @@ class Scenario:
     defaults: Settings = field(default_factory=Settings)
 
     def __post_init__(self) -> None:
-        for name in ("nodes", "links", "sessions", "failures"):
-            object.__setattr__(self, name, tuple(getattr(self, name)))
-        object.__setattr__(self, "positions", tuple(None if p is None else tuple(p) for p in self.positions))
+        make_fields_plain(self)
+        self._take_lists()
+        for name, kind, expected in _SINGLE_FIELDS:
+            if not isinstance(value := getattr(self, name), kind):
+                raise InputError(f"A scenario's {name} must be {expected}, not {value!r:.60}.", (name,))
         _check_names(self.nodes, "node", "nodes", MAX_NODES)
         _check_names([session.name for session in self.sessions], "session", "sessions", MAX_SESSIONS)
         if len(self.nodes) < 2:
@@ -88,8 +94,8 @@ class Scenario:
     @cached_property
     def delivery(self) -> Floats:
         """The chance that a transmission from row reaches column, shape (N, N). It is 0 with no link."""
-        plain = self.written_out
-        return plain.medium.delivery(plain.network) * plain.hears
+        written = self.written_out
+        return written.medium.delivery(written.network) * written.hears
 
     @cached_property
     def is_lossy(self) -> bool:
@@ -117,17 +123,19 @@ class Scenario:
         """Whether links fade or fail, or sessions start late or stop."""
         return bool(self.fading_rounds or self.failures or self.last_change)
 
+    @plain_arguments
     def scaled(self, factor: float) -> "Scenario":
         """The scenario with every session's rate multiplied by `factor`."""
+        check_number(factor, "The factor", above=0)
         return replace(self, sessions=tuple(replace(s, rate=s.rate * factor) for s in self.sessions))
 
     def realized(self, seed: int) -> "Scenario":
         """The scenario written out, with its shadowing, if any, drawn from `seed` and fixed in a table."""
-        plain = self.written_out
-        if not plain.medium.is_shadowed:
-            return plain
+        written = self.written_out
+        if not written.medium.is_shadowed:
+            return written
         try:
-            return replace(plain, medium=plain.medium.realized(plain.network, seed))
+            return replace(written, medium=written.medium.realized(written.network, seed))
         except InputError as error:
             raise InputError(f"With the shadowing of seed {seed}: {error}", error.where) from None
 
@@ -140,6 +148,18 @@ class Scenario:
                 f"'- {{name: one, source: {first}, sink: {last}, rate: 1}}'.",
                 ("sessions",),
             )
+
+    def _take_lists(self) -> None:
+        for name, kind in ("nodes", object), ("links", Link), ("sessions", Session), ("failures", Failure):
+            object.__setattr__(self, name, tuple_of(kind, getattr(self, name), name, (name,)))
+        if isinstance(self.positions, Mapping):
+            raise InputError("positions must be a list in the order of nodes, not a mapping.", ("nodes",))
+        positions = tuple(
+            None if point is None else tuple_of(object, point, "A position", ("nodes",))
+            for point in tuple_of(object, self.positions, "positions", ("nodes",))
+        )
+        object.__setattr__(self, "positions", plain(positions))
+        object.__setattr__(self, "nodes", plain(self.nodes))
 
     def _mentions(self) -> Iterator[tuple[str, Where]]:
         for i, link in enumerate(self.links):

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
+from xorsim.arguments import plain_arguments
 from xorsim.errors import check_number
 from xorsim.network.names import own_name
 from xorsim.packets.counts import DelayHistogram
@@ -77,6 +78,7 @@ def plot_delays(result: PacketResult, ax: Axes | None = None, *, session: str | 
     return ax
 
 
+@plain_arguments
 def plot_spacetime(
     result: PacketResult, ax: Axes | None = None, *, session: str | None = None, packets: int | None = None
 ) -> Axes:

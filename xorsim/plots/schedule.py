@@ -8,6 +8,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from xorsim.arguments import plain_arguments
 from xorsim.coding.code import Code
 from xorsim.errors import InputError, check_number
 from xorsim.network.parts import Link
@@ -41,6 +42,7 @@ class _Bar(NamedTuple):
     kinds: dict[str, float]  # the share of the bar that each kind of data has
 
 
+@plain_arguments
 def plot_schedule(source: HasCode, ax: Axes | None = None, *, rounds: int | None = None) -> Axes:
     """Draw a run's last `rounds` as they were scheduled, or a code's time shares laid out over one round."""
     if isinstance(source, RunResult):

@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+from xorsim.arguments import plain_arguments
 from xorsim.errors import check_number
 from xorsim.files.atomic import write_file
 from xorsim.plots.animation import draw_animation
@@ -14,6 +15,7 @@ from xorsim.simulation.result import RunResult
 MOST_FRAMES = 500
 
 
+@plain_arguments
 def save_animation(
     result: RunResult,
     path: str | os.PathLike[str],

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from xorsim.arguments import checked_call, make_fields_plain, tuple_of
 from xorsim.custom import label
 from xorsim.errors import InputError, Where
 from xorsim.network.media.arrays import MAX_LINKS
@@ -11,6 +12,7 @@ from xorsim.network.network import Network
 from xorsim.network.parts import Link
 
 
+@checked_call
 @dataclass(frozen=True)
 class Explicit(Medium):
     """A list of transmit scenarios, each a set of links that can run together.
@@ -26,7 +28,10 @@ class Explicit(Medium):
     made_by: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "scenarios", tuple(tuple(links) for links in self.scenarios))
+        make_fields_plain(self)
+        groups = tuple_of(object, self.scenarios, "scenarios", ("scenarios",))
+        listed = tuple(tuple_of(Link, links, "A transmit scenario", ("scenarios",)) for links in groups)
+        object.__setattr__(self, "scenarios", listed)
         if not self.scenarios:
             raise InputError("The explicit medium needs at least one transmit scenario.", ("scenarios",))
 

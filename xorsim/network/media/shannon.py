@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from xorsim.arguments import checked_call, make_fields_plain, plain, tuple_of
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.custom import check_part, label
 from xorsim.errors import InputError, Where, check_choice, check_number
@@ -34,6 +35,7 @@ FAINTEST_SNR_DB = -90.0
 _TABLED_NODES = 8
 
 
+@checked_call
 @dataclass(frozen=True, kw_only=True)
 class Shannon(Medium):
     """Any set of senders, at `bandwidth * log2(1 + SINR)` with the other senders as noise.
@@ -62,9 +64,10 @@ class Shannon(Medium):
     made_by: str | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "gains", tuple(self.gains))
+        make_fields_plain(self)
+        object.__setattr__(self, "gains", tuple_of(Gain, self.gains, "gains", ("gains",)))
         if isinstance(self.power_dbm, Mapping):
-            object.__setattr__(self, "power_dbm", dict(self.power_dbm))
+            object.__setattr__(self, "power_dbm", plain(dict(self.power_dbm)))
             for node, power in self.power_dbm.items():
                 check_number(power, "power_dbm", ("power_dbm", node), least=-MAX_DB, most=MAX_DB)
         else:

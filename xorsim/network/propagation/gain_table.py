@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xorsim.arguments import check_node, checked_call, make_fields_plain
 from xorsim.arrays import Floats
 from xorsim.errors import InputError, check_number
 from xorsim.network.network import Network
@@ -11,6 +12,7 @@ from xorsim.network.parts import check_delivery
 from xorsim.network.propagation.base import MAX_DB, Propagation
 
 
+@checked_call
 @dataclass(frozen=True)
 class Gain:
     """The channel gain from one node to another, in place of the path-loss formula.
@@ -24,6 +26,9 @@ class Gain:
     delivery: float = 1.0
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
+        check_node(self.sender, "A gain's sender", ("from",))
+        check_node(self.receiver, "A gain's receiver", ("to",))
         check_number(self.gain_db, "gain_db", ("gain_db",), least=-4 * MAX_DB, most=MAX_DB)
         check_delivery(self.delivery)
         if self.sender == self.receiver:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from xorsim.arguments import checked_call, make_fields_plain
 from xorsim.arrays import Floats
 from xorsim.custom import absent_part, is_custom
 from xorsim.errors import check_choice, check_number
@@ -20,6 +21,7 @@ TRAFFIC_MODELS: dict[str, Callable[["Traffic"], TrafficModel]] = {
 }
 
 
+@checked_call
 @dataclass(frozen=True, kw_only=True)
 class Traffic(TrafficModel):
     """How a session's data arrives. Every model has the session's rate as its mean.
@@ -34,6 +36,7 @@ class Traffic(TrafficModel):
     off_rounds: float = 20.0
 
     def __post_init__(self) -> None:
+        make_fields_plain(self)
         if not is_custom(self.model):
             check_choice(self.model, TRAFFIC_MODELS, "traffic model", ("model",))
         check_number(self.size, "size", ("size",), above=0)
