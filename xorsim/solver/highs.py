@@ -109,7 +109,7 @@ class Model:
         try:
             if self.height > _TALL:
                 self._set(solver="ipx", time_limit=highs.getRunTime() + budget.seconds)
-                highs.run()
+                self._run()
                 self._set(solver="choose")
                 budget.charge(self.work_to_solve_afresh)
             return self.solution() if self.solve(budget) else None
@@ -129,7 +129,7 @@ class Model:
         for strategy in (first, _DUAL_SIMPLEX, _PRIMAL_SIMPLEX):
             self._set(simplex_strategy=strategy, time_limit=highs.getRunTime() + budget.seconds)
             self._set(simplex_iteration_limit=int(np.clip(budget.work / step, 0, _MOST_STEPS)))
-            highs.run()
+            self._run()
             steps = max(highs.getInfo().simplex_iteration_count, 0)
             budget.charge(step * (50 + steps))
             # New columns suit the primal method, unless it stalls at one corner while the duals wander.
@@ -169,13 +169,24 @@ class Model:
         self._set(mip_heuristic_run_rins=False, mip_heuristic_run_rens=False, mip_allow_restart=False)
         # Python handles Ctrl-C only while it runs, as it does in this callback.
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(budget.stop.is_set()))
-        highs.run()
+        self._run()
         info = highs.getInfo()
         budget.charge(step * (100 + max(info.simplex_iteration_count, 0)))
         found = highs.getSolution()
         chosen = np.array(found.col_value) > 0.5 if found.value_valid else np.zeros(count, dtype=bool)
         ended = highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kTimeLimit, _STATUS.kSolutionLimit)
         return chosen, info.mip_dual_bound if ended and info.valid and found.value_valid else -np.inf
+
+    def _run(self) -> None:
+        """HiGHS keeps one pool of threads for all models, and refuses a model that asks for another number.
+
+        So ours replaces any that a user's model left, and leaves none for their next.
+        """
+        highspy.Highs.resetGlobalScheduler(True)
+        try:
+            self._highs.run()
+        finally:
+            highspy.Highs.resetGlobalScheduler(True)
 
     def _places(self, columns: Indices) -> Indices:
         return np.asarray(np.cumsum(self.present)[columns] - 1, dtype=np.int32)
