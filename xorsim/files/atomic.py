@@ -2,12 +2,16 @@
 
 import os
 import shutil
+import time
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from xorsim.errors import InputError
+from xorsim.files.file_names import check_name
+
+_WAITS = (0.05, 0.15, 0.4)  # seconds
 
 
 def check_free(path: Path) -> None:
@@ -20,7 +24,9 @@ def check_free(path: Path) -> None:
 
 def check_writable(path: Path, folder: Path, fix: str) -> None:
     """Refuse `path` unless the folder that takes its content is writable, or can be made."""
-    above = next(place for place in (folder.absolute(), *folder.absolute().parents) if place.exists())
+    check_name(path)
+    places = (folder.absolute(), *folder.absolute().parents)
+    above = next((place for place in places if place.exists()), places[-1])  # a drive may not exist
     if not above.is_dir() or not os.access(above, os.W_OK):
         raise InputError(f"{path} cannot be written, as {above} is not a writable folder. {fix}")
 
@@ -32,6 +38,7 @@ def drafting(path: Path, *, overwrite: bool = False, last: str = "") -> Iterator
     A folder that is already at `path` may be someone's working directory. It is filled and not replaced,
     and the entry named `last` comes last.
     """
+    check_name(path)
     filling = bool(last) and path.is_dir()
     if not overwrite and not filling:
         check_free(path)
@@ -41,7 +48,7 @@ def drafting(path: Path, *, overwrite: bool = False, last: str = "") -> Iterator
         yield draft
         if filling:
             for entry in sorted(draft.iterdir(), key=lambda entry: entry.name == last):
-                entry.rename(path / entry.name)
+                _patiently(entry.rename, path / entry.name)
         else:
             _publish(draft, path, overwrite)
     except OSError as error:
@@ -64,7 +71,17 @@ def _publish(draft: Path, path: Path, overwrite: bool) -> None:
             os.link(draft, path)
             return
         check_free(path)
-    draft.replace(path)
+    _patiently(draft.replace, path)
+
+
+def _patiently(move: Callable[[Path], object], path: Path) -> None:
+    """Windows moves nothing that is open, and a virus scanner opens each new file for a moment."""
+    for seconds in _WAITS:
+        with suppress(PermissionError):
+            move(path)
+            return
+        time.sleep(seconds)
+    move(path)
 
 
 def write_file(path: Path, content: bytes | str, overwrite: bool) -> None:

@@ -2,7 +2,6 @@
 
 import csv
 import json
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import count
@@ -12,8 +11,10 @@ from typing import Any
 import msgspec
 
 from xorsim import __version__
-from xorsim.errors import InputError
+from xorsim.arguments import plain
+from xorsim.errors import CallError, InputError
 from xorsim.files.atomic import check_writable, drafting
+from xorsim.files.file_names import file_stem, is_clutter
 
 FORMAT = 1
 SUMMARY = "summary.json"
@@ -22,11 +23,11 @@ SUMMARY = "summary.json"
 def free_folder(out: str | Path | None, label: str) -> Path:
     """`out` if it can be written, or else a new name under results/. Call this before the work starts."""
     if out is None:
-        stem = re.sub(r"\W+", "-", label.lower()).strip("-")[:60] or "result"
+        stem = file_stem(label.lower(), 60) or "result"
         names = (Path("results", stem if n == 1 else f"{stem}-{n}") for n in count(1))
         out = next(name for name in names if not name.exists())
     path = Path(out)
-    if path.exists() and (not path.is_dir() or any(path.iterdir())):
+    if path.exists() and (not path.is_dir() or not all(is_clutter(entry.name) for entry in path.iterdir())):
         raise InputError(
             f"{path} already exists and would be overwritten. Remove it, or choose another `out`."
         )
@@ -82,9 +83,9 @@ def reading(path: Path, *also: type[Exception]) -> Iterator[None]:
     )
     try:
         yield
-    except InputError:
-        raise
     except faults as error:
+        if isinstance(error, InputError) and not isinstance(error, CallError):
+            raise
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is damaged ({cause}). Make the result again.") from None
 
@@ -97,7 +98,7 @@ def read_json(path: Path) -> dict[str, Any]:
 def write_json(path: Path, content: Mapping[str, object]) -> None:
     """Write strict JSON in UTF-8."""
     path.write_text(
-        json.dumps(content, indent=2, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8"
+        json.dumps(plain(content), indent=2, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8"
     )
 
 

@@ -10,6 +10,7 @@ import typer
 
 from xorsim.cli import console, options
 from xorsim.errors import InputError, check_choice
+from xorsim.files.file_names import file_stem
 
 _FIGURES = (
     "Of a run: queues, throughput, potential, code, schedule or animation. Of an optimum: code, schedule, "
@@ -141,4 +142,4 @@ def _taken_by(name: str, given: dict[str, Any]) -> dict[str, Any]:
 def _stem(name: str, taken: dict[str, Any], results: int) -> str:
     """A file name that tells the options, so that one view of a result does not stand in another's way."""
     parts = [name, *(f"{key}-{value}" for key, value in taken.items()), *["compared"] * (results > 1)]
-    return "-".join(re.sub(r"\W+", "-", part)[:50].strip("-") for part in parts)
+    return "-".join(file_stem(part, 50) for part in parts)
