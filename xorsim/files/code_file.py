@@ -16,7 +16,7 @@ from xorsim.errors import InputError, check_choice, check_number
 from xorsim.files.atomic import write_file
 from xorsim.files.folder import reading
 from xorsim.files.schema import scenario_from_dict
-from xorsim.files.text import read_text
+from xorsim.files.text import read_text, read_text_and_warn
 from xorsim.files.writer import scenario_to_dict
 from xorsim.network.parts import Link
 
@@ -73,7 +73,7 @@ def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = Fal
 def load_code(path: str | os.PathLike[str]) -> Code:
     """The code in a file, or in a result folder. `check_code` says whether it is a valid one."""
     file = _file(path)
-    text = read_text(file, MAX_BYTES)
+    text = read_text_and_warn(file, MAX_BYTES)
     with reading(file):
         content = json.loads(text)
         if not isinstance(content, dict) or content.get("kind") != "code":

@@ -8,8 +8,9 @@ from typing import Any
 
 from xorsim.errors import InputError, suggestion
 from xorsim.files.atomic import write_file
+from xorsim.files.file_names import is_clutter, stem_as_text
 from xorsim.files.schema import scenario_from_dict
-from xorsim.files.text import MAX_BYTES, in_file, read_text
+from xorsim.files.text import MAX_BYTES, in_file, read_text_and_warn
 from xorsim.files.writer import scenario_to_dict
 from xorsim.files.yaml_reader import MAX_VALUES, line_of, parse
 from xorsim.files.yaml_writer import yaml_text
@@ -24,7 +25,7 @@ _TOPOLOGY_SUFFIXES = (".gml", ".graphml", ".xml", ".csv", ".tsv", ".txt", ".edge
 def _bundled_files() -> dict[str, Path]:
     # A wheel has the folder inside the package, and a checkout beside it.
     folder = _PACKAGE / "scenarios" if (_PACKAGE / "scenarios").is_dir() else _PACKAGE.parent / "scenarios"
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+    return {path.stem: path for path in sorted(folder.glob("*.yaml")) if not is_clutter(path.name)}
 
 
 def bundled_scenarios() -> dict[str, Scenario]:
@@ -37,7 +38,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     path = _located(os.fspath(source))
     if _is_packed_topology(path):
         raise _foreign(path)
-    text = read_text(path)
+    text = read_text_and_warn(path)
     try:
         content = parse(text)
     except InputError as error:
@@ -51,7 +52,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     if not isinstance(content, dict) or {"type", "directed", "multigraph"} & content.keys():
         raise _foreign(path)
     try:
-        return scenario_from_dict(content, name=path.stem)
+        return scenario_from_dict(content, name=stem_as_text(path))
     except InputError as error:
         raise in_file(path, error, line_of(text, error.where)) from None
 

@@ -10,7 +10,7 @@ import zlib
 from contextlib import suppress
 from pathlib import Path
 
-from xorsim.errors import InputError, suggestion
+from xorsim.errors import InputError, suggestion, warn
 
 MAX_BYTES = 64_000_000
 
@@ -98,6 +98,15 @@ def _near_file(path: Path) -> str:
     return hint if hint.startswith("Did") else "Check the path."
 
 
+def read_text_and_warn(path: Path, limit: int = MAX_BYTES) -> str:
+    """`read_text` for a caller that has no notes to add to. A guessed encoding is a warning."""
+    notes: list[str] = []
+    text = read_text(path, limit, notes)
+    for note in notes:
+        warn(f"{path}: {note}")
+    return text
+
+
 def _decoded(data: bytes, notes: list[str]) -> str:
     for start, what in _PACKED.items():
         if data.startswith(start):
@@ -113,7 +122,10 @@ def _decoded(data: bytes, notes: list[str]) -> str:
     if not marked:
         _refuse_mixed(data)
         with suppress(UnicodeError):
-            notes.append("The file is not UTF-8, so it was read as Windows-1252. Check names with accents.")
+            notes.append(
+                "The file is not UTF-8, so it was read as Windows-1252. That is a guess: if a name looks "
+                "wrong, save the file as UTF-8."
+            )
             return data.decode("cp1252")
     raise InputError("The file is not text in UTF-8, UTF-16 or Windows-1252. Save it as UTF-8.")
 

@@ -8,6 +8,7 @@ import json
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import yaml
@@ -22,6 +23,8 @@ MAX_ALIASED_VALUES = 500_000
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _SURROGATE_PAIR = re.compile(r"\\\\|\\u[dD][89abAB][\da-fA-F]{2}\\u[dD][c-fC-F][\da-fA-F]{2}")
 _LONG_KEY = re.compile(r'^ *"(?:[^"\\\n]|\\.){80,}+":', re.MULTILINE)
+_BARE_KEY = re.compile(r":[,\]}]")
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _TOO_DEEP = f"Nesting is deeper than the limit of {MAX_DEPTH} levels. Flatten it."
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]")
 
@@ -65,7 +68,26 @@ def _events(text: str) -> Iterator[Any]:
         text = _SURROGATE_PAIR.sub(lambda m: m[0] if len(m[0]) == 2 else json.loads(f'"{m[0]}"'), text)
         text = _LONG_KEY.sub(r"? \g<0>", text).strip("\t")
     parser: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)(text)
-    return iter(parser.get_event, None)
+    events = iter(parser.get_event, None)
+    return _with_bare_keys(text, events) if _BARE_KEY.search(text) else events
+
+
+def _with_bare_keys(text: str, events: Iterator[Any]) -> Iterator[Any]:
+    """libyaml refuses `{a:, b:}`, which is valid. From there on, PyYAML's own slower parser takes over."""
+    done = 0
+    try:
+        for event in events:
+            yield event
+            done += 1
+    except yaml.MarkedYAMLError as error:
+        if error.problem != "found unexpected ':'":
+            raise
+        for event in islice(yaml.parse(text, yaml.BaseLoader), done, None):
+            if _SURROGATE.search(getattr(event, "value", "")):
+                raise _at(
+                    event, "An escape here is half of a character. Write the character itself."
+                ) from None
+            yield event
 
 
 def _build(events: Iterator[Any]) -> object:
@@ -129,7 +151,7 @@ def _add(parent: _Open, value: object, event: Any) -> None:
         parent.key = _MERGE if value == "<<" and not getattr(event, "style", 1) else value
 
 
-# No document can spell this key, as libyaml refuses lone surrogates.
+# No document can spell this key, as lone surrogates are refused.
 _MERGE = "\ud800"
 
 
