@@ -68,14 +68,15 @@ def test_nothing_is_overwritten(capsys):
 
 
 @pytest.mark.parametrize("exists", [False, True])
-def test_a_failure_while_writing_leaves_nothing(exists):
-    def fail(_result, _path):
+def test_a_failure_while_writing_leaves_nothing(exists, monkeypatch):
+    def fail(_code, _path):
         raise OSError("disk full")
 
+    monkeypatch.setattr("xorsim.files.run_folder.save_code", fail)
     if exists:
         Path("out").mkdir()
     with pytest.raises(OSError, match="disk full"):
-        write_run(api.run("two-way-relay", rounds=5), "out", fail)
+        write_run(api.run("two-way-relay", rounds=5), "out")
     assert [path.name for path in Path().rglob("*")] == ["out"] * exists
 
 

@@ -1,7 +1,6 @@
 """The result folder of a back-pressure run."""
 
 import zipfile
-from collections.abc import Callable
 from dataclasses import asdict, fields, replace
 from functools import partial
 from pathlib import Path
@@ -43,8 +42,8 @@ _AS_SAVED = (
 )
 
 
-def write_run(result: RunResult, path: str | Path, draw: Callable[[RunResult, Path], None]) -> None:
-    """Write a result folder, with the figure that `draw` makes. The folder must be new or empty."""
+def write_run(result: RunResult, path: str | Path) -> None:
+    """Write a result folder, which must be new or empty."""
     with writing_folder(path, "run", result.summary()) as folder:
         # The rates are already scaled, so that running this file repeats the run.
         save_scenario(
@@ -57,7 +56,6 @@ def write_run(result: RunResult, path: str | Path, draw: Callable[[RunResult, Pa
             folder / "names.json", {key: [asdict(item) for item in items] for key, items in names.items()}
         )
         save_code(result.code, folder / "code.json")
-        draw(result, folder / "queues.png")
 
 
 def load_run(path: str | Path) -> RunResult:

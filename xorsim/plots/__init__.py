@@ -1,1 +1,5 @@
 """Figures, the animation and the report."""
+
+from xorsim.plots.environment import import_matplotlib
+
+import_matplotlib()

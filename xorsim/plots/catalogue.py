@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from xorsim.plots.code import plot_code
 from xorsim.plots.convergence import plot_potential, plot_throughput
+from xorsim.plots.environment import default_style
 from xorsim.plots.hops import plot_hop_delays
 from xorsim.plots.packets import plot_delays, plot_spacetime
 from xorsim.plots.pairs import PAIR_SIZE, side_by_side
@@ -31,6 +32,7 @@ FIGURES: dict[str, Callable[..., Any]] = {
 }
 
 
+@default_style()
 def figure_file(name: str, results: Sequence[Any], format_: str, **options: Any) -> bytes:
     """The content of a figure's file."""
     plot: Callable[..., Axes] = partial(FIGURES[name], **options)

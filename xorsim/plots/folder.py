@@ -5,12 +5,14 @@ from pathlib import Path
 
 from xorsim.files.folder import free_folder
 from xorsim.files.run_folder import write_run
-from xorsim.plots.queues import save_queue_plot
+from xorsim.plots.environment import add_figure
+from xorsim.plots.queues import queue_plot_file
 from xorsim.simulation.result import RunResult
 
 
 def save_run(result: RunResult, out: str | os.PathLike[str] | None = None) -> Path:
     """Write a result folder, under results/ unless `out` names a new or empty one, and return its path."""
     path = free_folder(None if out is None else Path(out), result.scenario.name)
-    write_run(result, path, save_queue_plot)
+    write_run(result, path)
+    add_figure(path / "queues.png", lambda: queue_plot_file(result))
     return path

@@ -1,7 +1,6 @@
 """Queue evolution."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,9 @@ from xorsim.coding.queues import Queue
 from xorsim.errors import InputError, check_choice
 from xorsim.network.names import own_name
 from xorsim.plots.changes import mark_changes
+from xorsim.plots.environment import default_style
 from xorsim.plots.pairs import side_by_side
+from xorsim.plots.saving import render
 from xorsim.plots.sources import remarks, require
 from xorsim.plots.style import (
     INK,
@@ -85,8 +86,9 @@ def compare_queues(
     return side_by_side(plot_queues, left, right, axes, **options)
 
 
-def save_queue_plot(result: RunResult, path: Path) -> None:
-    """Write the figure of a result folder: the backlog by kind above the backlog by node."""
+@default_style()
+def queue_plot_file(result: RunResult) -> bytes:
+    """The PNG of a result folder: the backlog by kind above the backlog by node."""
     figure = Figure(figsize=(8, 6.4), layout="constrained")
     above, below = figure.subplots(2)
     _draw_groups(result, above, "kind")
@@ -95,7 +97,7 @@ def save_queue_plot(result: RunResult, path: Path) -> None:
     figure.suptitle(
         f"{literal(remarks(result)[0][:-1], 95)}\nQueues are {VERDICTS[result.stable]}", fontsize=11
     )
-    figure.savefig(path, dpi=120)
+    return render(figure, "png", dpi=120)
 
 
 def _draw_groups(

@@ -9,7 +9,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from xorsim.errors import InputError
+from xorsim.errors import InputError, warn
 from xorsim.files.atomic import check_free, check_writable, write_file
 
 FORMATS = ("png", "svg", "pdf")
@@ -33,7 +33,7 @@ def save_figure(
     return file
 
 
-def render(figure: Figure, format_: str) -> bytes:
+def render(figure: Figure, format_: str, dpi: int = _DPI) -> bytes:
     """The figure's file. The same figure gives the same bytes."""
     dates = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format_)
 
@@ -44,7 +44,7 @@ def render(figure: Figure, format_: str) -> bytes:
             warnings.catch_warnings(record=True) as caught,
         ):
             warnings.simplefilter("always")
-            figure.savefig(content, format=format_, dpi=_DPI, metadata=dates)
+            figure.savefig(content, format=format_, dpi=dpi, metadata=dates)
         others = [warning for warning in caught if "Glyph" not in str(warning.message)]
         for warning in others:
             warnings.warn(warning.message, stacklevel=4)
@@ -54,7 +54,7 @@ def render(figure: Figure, format_: str) -> bytes:
     if not complete and format_ == "svg":
         return attempt("none")[0]  # leaves the letters to the viewer's fonts
     if not complete:
-        warnings.warn(MISSING_LETTERS, stacklevel=3)
+        warn(MISSING_LETTERS)
     return content
 
 

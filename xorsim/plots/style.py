@@ -1,5 +1,6 @@
 """One look for every figure."""
 
+import os
 import textwrap
 from collections.abc import Collection, Iterable, Sequence
 from itertools import product
@@ -70,7 +71,13 @@ def new_figure(width: float = SIZE[0], height: float = SIZE[1]) -> Figure:
     """A figure that pyplot knows, so that a notebook or `plt.show()` displays it."""
     from matplotlib import pyplot
 
-    return pyplot.figure(figsize=(width, height), layout="constrained")
+    try:
+        return pyplot.figure(figsize=(width, height), layout="constrained")
+    except ImportError:
+        if not os.environ.get("MPLBACKEND"):
+            raise
+        pyplot.switch_backend("agg")  # the variable was meant for another environment, or for a screen
+        return pyplot.figure(figsize=(width, height), layout="constrained")
 
 
 def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:

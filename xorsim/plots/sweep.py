@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -17,6 +16,8 @@ from xorsim.errors import check_choice
 from xorsim.experiments.packet_options import PacketOptions
 from xorsim.experiments.result import SweepPoint, SweepResult
 from xorsim.experiments.values import Value, described, spelt
+from xorsim.plots.environment import default_style
+from xorsim.plots.saving import render
 from xorsim.plots.style import (
     CODING,
     GREY,
@@ -73,8 +74,9 @@ def plot_sweep(
     return ax
 
 
-def save_sweep_plot(result: SweepResult, path: Path, measures: Sequence[str] = ()) -> None:
-    """Write the figure of a sweep's folder, with a panel for each measure, or for the usual two."""
+@default_style()
+def sweep_plot_file(result: SweepResult, measures: Sequence[str] = ()) -> bytes:
+    """The PNG of a sweep's folder, with a panel for each measure, or for the usual two."""
     measures = measures or (
         ("throughput", "mean_delay") if result.packets else ("mean_backlog", "throughput")
     )
@@ -84,7 +86,7 @@ def save_sweep_plot(result: SweepResult, path: Path, measures: Sequence[str] = (
     legend(panels[0], keys[0])
     figure.suptitle(literal(result.headline(), 95), fontsize=11)
     footnote(panels[-1], _remarks(result))
-    figure.savefig(path, dpi=120)
+    return render(figure, "png", dpi=120)
 
 
 def _remarks(result: SweepResult) -> list[str]:

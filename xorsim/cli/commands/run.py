@@ -41,7 +41,8 @@ def command(
         console.say_json({**result.summary(), "code_rates": result.code.rates, "out": str(folder)})
     else:
         _show(result)
-        console.say(f"\nWrote {folder}. The plot is {folder / 'queues.png'}.")
+        plot = folder / "queues.png"
+        console.say(f"\nWrote {folder}." + f" The plot is {plot}." * plot.exists())
     if result.partial:
         console.tell(
             f"Interrupted after {result.rounds:,} rounds. The result is marked as partial.", "yellow"

@@ -31,8 +31,8 @@ def command(
         typer.Option(
             metavar="KEY=VALUES",
             help="A setting or scenario value, and a list or FIRST:LAST:STEP: load=0.1:1.2:0.1, "
-            "coding=true,false, medium.power_dbm=0,10 or 'sessions.*.traffic=poisson'. Repeat it for more "
-            "keys. The first with several values is the plot's x axis.",
+            '"coding=true,false", "medium.power_dbm=0,10" or "sessions.*.traffic=poisson". Repeat it for '
+            "more keys. The first with several values is the plot's x axis.",
         ),
     ] = None,
     forwarding: Annotated[
@@ -74,7 +74,8 @@ def command(
     from xorsim.experiments.plan import make_plan
     from xorsim.experiments.sweep import carry_out, result_of
     from xorsim.files.scenario_file import load_scenario
-    from xorsim.plots.sweep import save_sweep_plot
+    from xorsim.plots.environment import add_figure
+    from xorsim.plots.sweep import sweep_plot_file
 
     settings |= options.given(
         forwarding=forwarding,
@@ -102,11 +103,11 @@ def command(
 
         result = carry_out(plan, workers, folder, cluster, progress)
     console.warn(note for note in result.notes if note not in plan.notes)
-    save_sweep_plot(result, folder / "sweep.png", list(dict.fromkeys(plot or ())))
+    drawn = add_figure(folder / "sweep.png", lambda: sweep_plot_file(result, list(dict.fromkeys(plot or ()))))
     if as_json:
         console.say_json({**result.summary(), "out": str(folder)})
     else:
-        _show(result, folder)
+        _show(result, folder, drawn)
     _tell_failures(result)
     if result.partial:
         console.tell("Interrupted. The finished runs are saved; repeat the command to resume.", "yellow")
@@ -127,7 +128,7 @@ def _keys(specs: list[str]) -> dict[str, str]:
     return vary
 
 
-def _show(result: "SweepResult", folder: Path) -> None:
+def _show(result: "SweepResult", folder: Path, drawn: bool) -> None:
     header, *rows = result.table()
     console.say(result.headline(), "bold")
     span = (
@@ -139,7 +140,7 @@ def _show(result: "SweepResult", folder: Path) -> None:
     console.say_table(header, rows[:_MOST_ROWS], text_columns=len(result.changing))
     if len(rows) > _MOST_ROWS:
         console.say(f"... and {len(rows) - _MOST_ROWS:,} more points in means.csv")
-    console.say(f"\nThe runs are in {folder / 'runs.csv'}. The plot is {folder / 'sweep.png'}.")
+    console.say(f"\nThe runs are in {folder / 'runs.csv'}." + f" The plot is {folder / 'sweep.png'}." * drawn)
 
 
 def _tell_failures(result: "SweepResult") -> None:

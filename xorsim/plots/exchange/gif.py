@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from PIL import Image, ImageDraw, ImageFont
 
 from xorsim.arrays import Floats
+from xorsim.plots.environment import default_style
 from xorsim.plots.exchange.board import TOKEN_FONT, TOKEN_HEIGHT, token_width
 from xorsim.plots.exchange.scene import ARROW_WIDTH, LINK_WIDTH, SIDES, ExchangeStep, Panel, Scene
 from xorsim.plots.network_artist import NetworkArtist
@@ -43,6 +44,7 @@ _TOKEN_COLOURS = {  # the face, and the edge
 }
 
 
+@default_style()
 def draw_exchange(scene: Scene) -> bytes:
     """The GIF's bytes."""
     with warnings.catch_warnings():
