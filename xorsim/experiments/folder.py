@@ -104,16 +104,16 @@ def opened(folder: Path, empty: SweepResult) -> Iterator[tuple[list[SweepRun], C
             yield finished, add
 
 
-def write_results(result: SweepResult, folder: Path) -> None:
-    """Bring the tables and the summary up to date."""
+def write_results(result: SweepResult, folder: Path) -> list[str]:
+    """Bring the tables and the summary up to date. Returns a note for each that could not be replaced."""
+    notes: list[str] = []
 
     def table(name: str, header: Sequence[str], rows: Iterable[tuple[Any, Iterable[Value]]]) -> None:
-        cells = (
+        cells = [
             [*(_cell(of.values[key], "none") for key in result.vary), *(_cell(cell, "") for cell in row)]
             for of, row in rows
-        )
-        with drafting(folder / name, overwrite=True) as draft:
-            write_csv(draft, [*result.vary, *header], cells)
+        ]
+        notes.extend(_replace(folder / name, lambda draft: write_csv(draft, [*result.vary, *header], cells)))
 
     table(
         "sessions.csv",
@@ -128,8 +128,29 @@ def write_results(result: SweepResult, folder: Path) -> None:
     columns = ["seed", "rounds_done", "verdict", *result.measures, "optimum_exact", "error"]
     rows = ([row[column] for column in columns] for row in result.rows())
     table("runs.csv", columns, zip(result.runs, rows, strict=True))
-    with drafting(folder / SUMMARY, overwrite=True) as draft:
-        write_summary(draft, KIND, result.summary())
+    return notes + _replace(folder / SUMMARY, lambda draft: write_summary(draft, KIND, result.summary()))
+
+
+def _replace(path: Path, write: Callable[[Path], None]) -> list[str]:
+    """Write the file afresh or, if a spreadsheet holds it open, write one beside it and say so."""
+
+    def written(target: Path) -> bool:
+        with suppress(InputError):
+            with drafting(target, overwrite=True) as draft:
+                write(draft)
+            return True
+        return False
+
+    beside = path.with_suffix(f".new{path.suffix}")
+    if written(path):
+        with suppress(OSError):
+            beside.unlink()
+        return []
+    note = (
+        f"{path} is out of date, as it could not be written. If another program has it open, close that. "
+        "Every run is saved, so repeating the sweep with this folder as `out` does none again."
+    )
+    return [note + f" Until then, read {beside.name}." * written(beside)]
 
 
 def _cell(value: Value, nothing: str) -> Value:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from xorsim.errors import InputError, check_number
+from xorsim.errors import InputError, check_number, warn
 from xorsim.experiments import folder
 from xorsim.experiments.dispatch import remaining_runs
 from xorsim.experiments.plan import Plan, make_plan
@@ -84,9 +84,10 @@ def carry_out(
         result = replace(result_of(plan, runs), out=out, resumed=len(earlier))
         if earlier and any(custom_parts(point.scenario, point.settings) for point in plan.points):
             result = replace(result, notes=(*result.notes, _RESUMED_CUSTOM))
-        if out is not None:
-            folder.write_results(result, out)
-    return result
+        stale = [] if out is None else folder.write_results(result, out)
+    for note in stale:
+        warn(note)
+    return replace(result, notes=(*result.notes, *stale))
 
 
 def result_of(plan: Plan, runs: Mapping[Place, SweepRun]) -> SweepResult:
