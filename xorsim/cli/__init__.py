@@ -1,8 +1,8 @@
 """The `xorsim` command. Each module in `commands` has one function, `command`, named after the module."""
 
 import importlib
-import io
 import logging
+import os
 import pkgutil
 import sys
 from typing import Annotated
@@ -10,7 +10,7 @@ from typing import Annotated
 import typer
 
 from xorsim import __version__
-from xorsim.cli import commands, console
+from xorsim.cli import commands, console, streams
 from xorsim.errors import InputError
 
 app = typer.Typer(
@@ -39,15 +39,22 @@ for _module in pkgutil.iter_modules(commands.__path__):
     )
 
 
+def _typed() -> list[str]:
+    """The arguments as typed. The shells of Windows leave the ~ of a path to the program."""
+    homes = ("~/", "~\\") if sys.platform == "win32" else ()
+    return [os.path.expanduser(word) if word.startswith(homes) else word for word in sys.argv[1:]]  # noqa: PTH111
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run one command and exit: with 2 for bad input, and with 130 after Ctrl-C."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # for names that its encoding lacks
+    streams.accept_any_text()
     log = logging.getLogger("xorsim")
     log.handlers = [console.LogHandler()]
     log.setLevel(logging.INFO)
     try:
-        app(args=arguments, prog_name="xorsim")
+        with console.warnings_as_notes():
+            # Given no list, Typer on Windows would expand $NAME, %NAME% and * even in quoted text.
+            app(args=_typed() if arguments is None else arguments, prog_name="xorsim")
     except InputError as error:
         console.tell(f"error: {error}", "red")
         sys.exit(2)

@@ -3,16 +3,26 @@
 import json
 import logging
 import re
+import sys
 import threading
+import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 from rich.table import Table
 
+from xorsim.cli.streams import as_shown
+from xorsim.errors import Note
+
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _OPTION = re.compile(r"`([a-z_]{3,})(?:=([^`]+))?`")
+
+# The notes that the command under way has printed, and those of them that came as warnings.
+_told: set[str] = set()
+_warned: list[str] = []
 
 
 def _console(stderr: bool = False) -> Console:
@@ -49,11 +59,36 @@ def tell(text: str, style: str | None = None) -> None:
 def warn(notes: Iterable[str]) -> None:
     """Print the limits that a result comes with."""
     for note in notes:
-        tell(f"note: {note}", "yellow")
+        if note not in _told:
+            _told.add(note)
+            tell(f"note: {note}", "yellow")
 
 
-def say_json(result: Mapping[str, object]) -> None:
+@contextmanager
+def warnings_as_notes() -> Iterator[None]:
+    """Print each `Note` of the block as a note, once, and add it to the notes of any JSON."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **options: Any) -> None:
+        if issubclass(category, Note):
+            _warned.append(str(message))
+            warn([str(message)])
+        else:
+            usual(message, category, *place, **options)
+
+    try:
+        with warnings.catch_warnings(action="always", category=Note):
+            warnings.showwarning = show
+            yield
+    finally:
+        _told.clear()
+        _warned.clear()
+
+
+def say_json(result: Mapping[str, Any]) -> None:
     """Print the result as one JSON object."""
+    if _warned and "notes" in result:
+        result = {**result, "notes": list(dict.fromkeys([*_warned, *result["notes"]]))}
     print(json.dumps(result, indent=2, allow_nan=False))
 
 
@@ -61,10 +96,14 @@ def say_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_colu
     """Print a table whose first columns hold text, and the others numbers."""
     table = Table(box=None, pad_edge=False)
     for i, title in enumerate(header):
-        table.add_column(_plain(title), justify="left" if i < text_columns else "right", overflow="fold")
+        table.add_column(_cell(title), justify="left" if i < text_columns else "right", overflow="fold")
     for row in rows:
-        table.add_row(*map(_plain, row))
+        table.add_row(*map(_cell, row))
     _console().print(table)
+
+
+def _cell(text: str) -> str:
+    return as_shown(_plain(text), sys.stdout)
 
 
 class LogHandler(logging.Handler):

@@ -1,10 +1,10 @@
 """What `new` and `import` print about the scenario file that they wrote."""
 
-import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
 from xorsim.cli import console
+from xorsim.files.shell import shell_argument
 from xorsim.network.graphs import linked_pairs
 from xorsim.network.names import quoted
 from xorsim.network.scenario import Scenario
@@ -31,6 +31,6 @@ def say_written(path: Path, scenario: Scenario, notes: Sequence[str], json: bool
         ends = [f"{quoted(s.name)} from {s.source} to {s.sink}" for s in scenario.sessions[:_SHOWN]]
         more = f", and {len(scenario.sessions) - _SHOWN:,} more" if scenario.sessions[_SHOWN:] else ""
         console.say(f"Sessions: {', '.join(ends)}{more}.")
-        console.say(f"Run it with: xorsim run {shlex.quote(str(path))}")
+        console.say(f"Run it with: xorsim run {shell_argument(path.as_posix())}")
         if scenario.defaults.load is None:
             console.say("Add --load 0.9 to scale its rates to 90% of what the network can carry.")

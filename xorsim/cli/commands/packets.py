@@ -11,6 +11,7 @@ import typer
 
 from xorsim.cli import console, options
 from xorsim.errors import InputError
+from xorsim.files.shell import shell_argument
 
 if TYPE_CHECKING:
     from xorsim.packets.result import PacketResult
@@ -167,9 +168,8 @@ def command(
 def _assignment(entry: str, option: str, what: str, sessions: list[str]) -> tuple[str, str]:
     """Split SESSION=VALUE, where either part may hold a further '='."""
     if "=" not in entry:
-        raise InputError(
-            f"{option} needs SESSION={what}, as in {option} '{sessions[0] if sessions else 'east'}={entry}'."
-        )
+        example = shell_argument(f"{sessions[0] if sessions else 'east'}={entry}")
+        raise InputError(f"{option} needs SESSION={what}, as in {option} {example}.")
     name = max(
         (name for name in sessions if entry.startswith(f"{name}=")), key=len, default=entry.split("=")[0]
     )
