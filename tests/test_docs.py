@@ -58,6 +58,22 @@ def test_links_lead_somewhere(page):
             assert heading in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
 
 
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "notebooks" / "README.md"], ids=lambda page: page.name)
+def test_commands_paste_into_every_shell(page):
+    lines = [
+        line.removeprefix("$ ")
+        for language, title, text in BLOCK.findall(page.read_text("utf-8"))
+        if language in ("sh", "console") and not title
+        for line in text.splitlines()
+        if language == "sh" or line.startswith("$ ") or not text.startswith("$ ")
+    ]
+    portable = r'(xorsim|python3?|pip|jupyter|dask)( +([\w./:=+-]|"[^"$`!%\\]*")+)*'
+    unfit = [line for line in lines if not re.fullmatch(portable, line)]
+    if unfit and page.name in ("benchmarks.md", "figures.md"):
+        pytest.xfail("These two pages still have comments in their commands.")
+    assert unfit == []
+
+
 def test_the_manual_lists_every_public_name():
     text = (ROOT / "docs" / "python-api.md").read_text("utf-8")
     assert [name for name in xorsim.__all__ if not re.search(rf"`{name}[`(]", text)] == []
