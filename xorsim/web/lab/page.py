@@ -9,7 +9,7 @@ from xorsim.web import shared
 from xorsim.web.lab.sketch import sketch_of
 
 _PACKAGE = "xorsim.web.lab"
-_SCRIPTS = ("server.js", "sketch.js", "network.js", "editor.js", "controls.js", "twins.js", "lab.js")
+_PARTS = ("lab.css", "server.js", "sketch.js", "network.js", "editor.js", "controls.js", "twins.js", "lab.js")
 
 
 def lab_page(scenario: Scenario) -> str:
@@ -21,4 +21,4 @@ def lab_page(scenario: Scenario) -> str:
         opening, notice = gallery["star"], f"{scenario.name}: {error} Here is the star in its place."
     listed = [*[opening] * (opening not in gallery.values()), *gallery.values()]
     data = {"gallery": listed, "opening": listed.index(opening), "notice": notice}
-    return shared.page(_PACKAGE, "lab", _SCRIPTS, data=msgspec.to_builtins(data))
+    return shared.page(_PACKAGE, "lab.html", _PARTS, data=msgspec.to_builtins(data))
