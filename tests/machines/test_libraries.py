@@ -34,9 +34,10 @@ def test_files_ignore_the_user_s_style(result, capsys):
     def files(folder):
         xorsim.save_run(result, folder)
         xorsim.save_animation(result, f"{folder}/run.gif", frames=1)
+        xorsim.save_animation(result, f"{folder}/steps.gif", start=5, frames=1)
         xorsim.save_exchange(xorsim.find_optimum("two-way-relay"), f"{folder}/exchange.gif")
         command(capsys, "sweep", "two-way-relay", "--rounds", 5, "--workers", 1, "--out", f"{folder}/sweep")
-        names = "queues.png", "run.gif", "exchange.gif", "sweep/sweep.png"
+        names = "queues.png", "run.gif", "steps.gif", "exchange.gif", "sweep/sweep.png"
         return [figure_file("code", [result], "svg"), *(Path(folder, name).read_bytes() for name in names)]
 
     with matplotlib.rc_context(STYLE):

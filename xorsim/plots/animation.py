@@ -19,6 +19,7 @@ from PIL import Image
 from xorsim.plots.changes import moments
 from xorsim.plots.chart import Label, text_width
 from xorsim.plots.comparison import digits_for, equation, move_in_words, price_bars, stand_apart, written
+from xorsim.plots.environment import default_style
 from xorsim.plots.network_artist import NetworkArtist
 from xorsim.plots.saving import MISSING_LETTERS
 from xorsim.plots.sources import remarks
@@ -62,6 +63,7 @@ class _Frame(NamedTuple):
     step: ReplayStep | None = None
 
 
+@default_style()
 def draw_whole_run(result: RunResult, frames: int) -> bytes:
     """A GIF of all that waits at each node, at samples from the run's first round to its last."""
     trace = result.trace
@@ -78,6 +80,7 @@ def draw_whole_run(result: RunResult, frames: int) -> bytes:
     return _gif(_images(result, stage, shown, key, note), _SAMPLE_MS)
 
 
+@default_style()
 def draw_choices(result: RunResult, playback: Playback) -> bytes:
     """A GIF of these steps, with the prices that their moves compare."""
     stage = Stage(result.scenario, playback)

@@ -5,6 +5,7 @@ from functools import cached_property, partial
 from typing import Any
 
 from xorsim.acceleration.kernels import clock
+from xorsim.arguments import plain_arguments
 from xorsim.backpressure.policies.named import policy_for
 from xorsim.backpressure.policies.published import Published
 from xorsim.coding.classes import settings_for, table_for
@@ -129,6 +130,7 @@ class Simulation:
         """Whether the planned rounds are done or the stop rule is met."""
         return self.stop_rule_met or self.round >= self.planned_rounds
 
+    @plain_arguments
     def advance(self, rounds: int = 1) -> None:
         """Run this many more rounds, or until the stop rule is met."""
         check_number(rounds, "rounds", least=0, whole=True)
@@ -171,6 +173,7 @@ class Simulation:
         sessions, lengths = self.scenario.sessions, self._engine.snapshot().overflow.tolist()
         return BySession(zip((session.name for session in sessions), lengths, strict=True), sessions)
 
+    @plain_arguments
     def picks(self, runners_up: int = 3) -> list[Pick]:
         """The scheduler's choices in the latest round (its first 64), with the weights behind each."""
         if not len(self._model.log.weights):

@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from xorsim import __version__
+from xorsim.arguments import plain_arguments
 from xorsim.coding.code import Code, explain_code
-from xorsim.errors import InputError
+from xorsim.errors import InputError, warn
 from xorsim.files.atomic import write_file
 from xorsim.network.traffic.named import Traffic
 from xorsim.optimum.load import SMALL
@@ -20,6 +21,7 @@ from xorsim.optimum.solve import optimum_for_load
 from xorsim.packets.result import PacketResult
 from xorsim.packets.send import send_packets
 from xorsim.plots.catalogue import figure_file
+from xorsim.plots.environment import cause_of
 from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.settings import Settings
@@ -56,6 +58,7 @@ class _Extras:
     missing: list[str] = field(default_factory=list)
 
 
+@plain_arguments
 def save_report(
     result: RunResult,
     path: str | os.PathLike[str],
@@ -145,7 +148,12 @@ def _figures(result: RunResult, extras: _Extras) -> dict[str, list[dict[str, Any
     def figure(key: str, name: str, *results: object, **options: object) -> list[dict[str, Any]]:
         if None in results:
             return []
-        svg = figure_file(name, results, "svg", **options)
+        try:
+            svg = figure_file(name, results, "svg", **options)
+        except Exception as error:  # the run may exist nowhere but in this report
+            extras.missing.append(f"A figure of the {name} was not drawn. {cause_of(error)}")
+            warn(extras.missing[-1])
+            return []
         wide = float(re.findall(rb'width="([\d.]+)pt"', svg[:1000])[0]) > _COLUMN_POINTS
         return [
             {
