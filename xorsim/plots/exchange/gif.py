@@ -200,7 +200,7 @@ def _font_file(bold: bool) -> Path:
 
 @cache
 def _font(size: int, bold: bool = False) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(_font_file(bold), size)
+    return ImageFont.truetype(str(_font_file(bold)), size)  # early Pillow 10 takes no Path
 
 
 @lru_cache(maxsize=256)
