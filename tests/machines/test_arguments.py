@@ -108,7 +108,7 @@ def test_numpy_is_refused_where_python_is(options):
         (lambda: Link("a", None, 1), "receiver must be a node's name"),
         (lambda: Link("a", [["b"]], 1), "receiver must be a node's name"),
         (lambda: Session("a", "b"), "'sink'"),
-        (lambda: Session("one", 0, 1), "source must be a node's name"),
+        (lambda: Scenario(nodes=["0", "1"], sessions=[Session("one", 0, 1)]), "source must be a node's name"),
         (lambda: Failure("a", 1), "receiver must be a node's name"),
         (lambda: Gain(0, 1, -3), "sender must be a node's name"),
         (lambda: Traffic("poisson"), r"Traffic\(model=\.\.\."),

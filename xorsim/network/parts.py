@@ -83,8 +83,6 @@ class Session:
 
     def __post_init__(self) -> None:
         make_fields_plain(self)
-        check_node(self.source, "A session's source", ("source",))
-        check_node(self.sink, "A session's sink", ("sink",))
         what = f"The rate of session '{self.name}'"
         check_number(self.rate, what, ("rate",), above=0, least=SMALLEST, most=LARGEST)
         _check_span(self.start, self.stop)

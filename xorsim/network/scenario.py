@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from xorsim.arguments import checked_call, make_fields_plain, plain, plain_arguments, tuple_of
+from xorsim.arguments import check_node, checked_call, make_fields_plain, plain, plain_arguments, tuple_of
 from xorsim.arrays import Floats
 from xorsim.custom import check_part, is_custom
 from xorsim.errors import InputError, Where, check_choice, check_number
@@ -165,6 +165,9 @@ class Scenario:
         for i, link in enumerate(self.links):
             yield from link.mentions(("links", i))
         for i, session in enumerate(self.sessions):
+            # A session by itself may have a graph's own nodes as its ends, for `from_networkx`.
+            check_node(session.source, "A session's source", ("sessions", i, "source"))
+            check_node(session.sink, "A session's sink", ("sessions", i, "sink"))
             yield session.source, ("sessions", i, "source")
             yield session.sink, ("sessions", i, "sink")
         for i, failure in enumerate(self.failures):
