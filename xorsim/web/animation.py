@@ -4,6 +4,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from xorsim.arguments import plain_arguments
 from xorsim.errors import check_number
 from xorsim.files.atomic import write_file
 from xorsim.plots.animation import draw_choices, draw_whole_run
@@ -15,6 +16,7 @@ from xorsim.simulation.result import RunResult
 MOST_FRAMES = 500
 
 
+@plain_arguments
 def save_animation(
     result: RunResult,
     path: str | os.PathLike[str],
