@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from xorsim import load_scenario
 from xorsim.network.media.explicit import Explicit
 from xorsim.network.media.protocol import Protocol
 from xorsim.network.media.shannon import Shannon
@@ -107,3 +108,9 @@ def base_station_scale(losses, rates=(1, 1)):
     """The largest scale for two users: R1 / (1 - e1) + R2 / (1 - e1 e2) <= 1, and its mirror image."""
     (e1, e2), (r1, r2) = losses, rates
     return 1 / max(r1 / (1 - e1) + r2 / (1 - e1 * e2), r2 / (1 - e2) + r1 / (1 - e1 * e2))
+
+
+def sparse_star():
+    """The bundled star without its weak links, whose queues fill within a thousand rounds."""
+    star = load_scenario("star")
+    return replace(star, medium=replace(star.medium, min_snr_db=15))

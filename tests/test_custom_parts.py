@@ -168,7 +168,7 @@ def test_the_report_of_a_saved_run_does_without_the_player(tmp_path, capsys):
     result = xorsim.run("two-way-relay", rounds=30, policy=Power(), traffic=EveryOtherRound())
     assert command(capsys, "report", xorsim.save_run(result, tmp_path / "run"))[0] == 0
     page = (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
-    assert "there is no player" in page and "<script" not in page
+    assert "there is no player" in page and 'id="player"' not in page
 
 
 def test_a_name_in_a_file_is_never_imported(tmp_path, monkeypatch):

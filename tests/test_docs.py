@@ -69,8 +69,6 @@ def test_commands_paste_into_every_shell(page):
     ]
     portable = r'(xorsim|python3?|pip|jupyter|dask)( +([\w./:=+-]|"[^"$`!%\\]*")+)*'
     unfit = [line for line in lines if not re.fullmatch(portable, line)]
-    if unfit and page.name in ("benchmarks.md", "figures.md", "report.md"):
-        pytest.xfail("This page still has comments in its commands.")
     assert unfit == []
 
 

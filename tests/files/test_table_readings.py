@@ -80,7 +80,7 @@ def test_a_random_table_gives_its_network_or_a_refusal(read, make, saved, count)
 @pytest.mark.parametrize(
     ("name", "doubt", "options", "nodes", "pairs"),
     [
-        ("savetxt-xyz.txt", "--columns x,y,z", {"columns": "x,y,z"}, 3, 2),
+        ("savetxt-xyz.txt", "--columns .x,y,z", {"columns": "x,y,z"}, 3, 2),
         ("adjacency-3.csv", "--table matrix", {"table": "matrix"}, 3, 3),
         ("unknown-header-2col.csv", "--header", {"header": True}, 4, 3),
         ("n-m-header0.txt", "5 nodes and 4 links.*--header", {"header": True}, 5, 4),
@@ -139,9 +139,9 @@ def test_more_known_files():
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("router,uplink,cost\nr1,r2,5\nr2,r3,1\n", "unknown titles.*--columns from,to,capacity"),
+        ("router,uplink,cost\nr1,r2,5\nr2,r3,1\n", "unknown titles.*--columns .from,to,capacity"),
         ("# this that delay\nr1 r2 5\nr2 r3 1\n", "unknown titles"),
-        ("Nr,Hin,Her\n1,500,0\n2,0,250\n", "unknown titles.*--columns name,x,y"),
+        ("Nr,Hin,Her\n1,500,0\n2,0,250\n", "unknown titles.*--columns .name,x,y"),
         ("0,1,2\na,10.5,20\nb,30,40\n", "could be a header"),
         ("name,x (furlongs),y (furlongs)\na,0,0\nb,1,2\n", "unit of 'x .furlongs.'"),
         ("name,lat (rad),lon (rad)\na,0.8,0.2\nb,0.81,0.2\n", "unit of 'lon .rad.'"),
@@ -150,7 +150,7 @@ def test_more_known_files():
         ("name,x,y\na,5,5\nb,5,5\n", "All 2 nodes are at one point"),
         ("name,x,y\na,691000,5334000\nb,691100,5334000\nc,0,0\n", "none for 1 node: 'c'"),
         ("0 0\n100 0\n0 100\n100 100\n", "or x and y"),
-        ("a b -60\nb c -70\n", "negative.*--columns from,to,rssi"),
+        ("a b -60\nb c -70\n", "Negative.*--columns .from,to,rssi"),
         ("src,dst,rssi\na,b,35\n", "line 2: .*is 35, but the received power in dBm is below 0"),
         ("src,dst,gain (linear)\na,b,0.001\n", "is in 'linear'"),
         ("src,dst,rssi\na,b,-95\n", "-5 dB above the noise.*--noise-dbm"),

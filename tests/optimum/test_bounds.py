@@ -161,6 +161,6 @@ def test_a_tight_cut_proves_the_optimum_of_a_network_too_large_to_search(monkeyp
 def test_a_rough_solution_cannot_share_out_more_than_an_xors_price():
     table = build_next_hop_table(case("two-way-relay"), 2)
     slots, parts = XorSlots(Program(table.channel, np.ones(2)), table), np.arange(len(table.part_move))
-    slots.add_flows(np.tile([0, -1], (len(parts), 1)), parts, parts, parts % 2)
+    slots.add_flows(np.tile([0, -1], (len(parts), 1)), parts, parts, parts % 2, np.ones(len(parts)))
     prices = slots.prices(np.ones(len(table.channel)), np.array([3.0, 1.0]))
     assert sorted(prices.slot[prices.slot > 0]) == [0.25, 0.75]

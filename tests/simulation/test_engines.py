@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.networks import MEDIA, random_scenario
+from tests.networks import MEDIA, random_scenario, sparse_star
 from xorsim import Failure, Traffic, bundled_scenarios, simulate
 from xorsim.backpressure.policies.named import POLICIES
 
@@ -66,7 +66,7 @@ def test_on_random_networks(model, policy, seed):
 @pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize("name", ["butterfly", "star", "cross"])
 def test_on_symmetric_networks_where_ties_are_the_rule(name, policy):
-    assert_engines_agree(bundled_scenarios()[name], 200, policy=policy)
+    assert_engines_agree(sparse_star() if name == "star" else bundled_scenarios()[name], 200, policy=policy)
 
 
 @pytest.mark.parametrize("coding", [False, True])

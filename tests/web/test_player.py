@@ -257,7 +257,7 @@ def test_a_click_on_a_node_lists_its_queues(page):
 def test_a_link_is_marked_while_it_is_down(browser, tmp_path):
     relay = replace(scenario("two-way-relay"), failures=[Failure("relay", "bob", 30, 50)])
     page = Page(browser[0], save_report(run(relay, rounds=80), tmp_path / "report.html"))
-    link = "link bob ↔ relay"
+    link = "link relay → bob"
     page.wait(lambda: f"{link} fails" in page.one("#timeline").text)
     assert f"{link} returns" in page.one("#timeline").text
     page.jump(f"{link} fails")
@@ -281,7 +281,7 @@ def test_names_stay_text_and_the_player_is_on_the_first_screen(page):
     assert page.driver.title.startswith(AWKWARD.name)
     assert page.texts("#stage .name") == list(AWKWARD.nodes)
     assert page.driver.execute_script("return window.acted") is None
-    assert (len(page.all("script")), page.all("#x")) == (2, [])
+    assert (len(page.all("script")), page.all("#x")) == (3, [])
     assert page.driver.execute_script("return [...document.images].every((image) => image.naturalWidth > 0)")
     for part in ("#primer", "#stage", "#timeline", "#play"):
         box = page.one(part).rect

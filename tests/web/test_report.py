@@ -3,12 +3,13 @@
 import json
 import re
 from dataclasses import replace
-from html import escape
+from html import unescape
 
 import numpy as np
 import pytest
 
 from tests.commands import xorsim
+from tests.networks import sparse_star
 from tests.simulation.test_price_drops import CASES, case_id, network
 from tests.teaching import ran, scenario
 from xorsim.api import run, save_run, simulate
@@ -72,7 +73,7 @@ def test_the_counterpart_is_the_run_that_no_coding_gives():
     ("name", "options", "kinds"),
     [
         ("butterfly", {}, {"uncoded", "remedy", "poison", "joint_poison"}),
-        ("star", {}, {"overhearing", "branching"}),
+        (sparse_star(), {}, {"overhearing", "branching"}),
         ("star", {"overhearing": "published"}, {"published_overhearing"}),
     ],
 )
@@ -146,7 +147,7 @@ def test_next_hop_codes_have_one_first_and_routing_has_none():
 
 
 def test_the_stretches_cover_the_run_and_crowd_into_the_rise():
-    result = ran("star", rounds=5000)
+    result = ran(sparse_star(), rounds=5000)
     playback = playback_for(result, None, small=True, whole=True)
     rounds = np.unique([step.round for step in playback.steps])
     starts = rounds[np.diff(rounds, prepend=-1) > 1]
@@ -207,7 +208,7 @@ def test_the_report_of_a_saved_run_stands_alone(capsys, tmp_path):
         "relay XORs 'east' with 'west' at rate 0.3333",
         *result.notes,
     ):
-        assert escape(text) in page
+        assert text in unescape(page)
     data = json.loads(re.search(r'type="application/json">(.*?)</script>', page, re.DOTALL)[1])
     assert [data["steps"][i]["round"] for i in (0, data["opening"], -1)] == [1, 120, 300]
     body = page[page.index("<body>") :]

@@ -69,9 +69,9 @@ def read_bytes(path: Path, limit: int, *, unpack: bool = False) -> bytes:
             data = None if os.fstat(file.fileno()).st_size > limit else file.read(limit + 1)
     except FileNotFoundError:
         raise InputError(f"{path}: No such file. {_near_file(path)}") from None
-    except IsADirectoryError:
-        raise InputError(f"{path}: This is a folder. Name a file in it.") from None
     except (OSError, ValueError) as error:
+        if os.path.isdir(path):  # noqa: PTH112 (never raises)
+            raise InputError(f"{path}: This is a folder. Name a file in it.") from None
         raise InputError(f"{path}: Cannot be read ({getattr(error, 'strerror', error)}).") from None
     with errors_in(path):
         if unpack and data and len(data) <= limit and data.startswith(_GZIP):

@@ -1,12 +1,12 @@
 """Scenarios from NetworkX graphs."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from xorsim.errors import InputError, check_choice, check_number
+from xorsim.arguments import plain_arguments
+from xorsim.errors import InputError, check_choice, check_number, warn
 from xorsim.network.geometry import Position, too_close
 from xorsim.network.media.base import Medium
 from xorsim.network.media.protocol import Protocol
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 LINKED_MEDIA: dict[str, Medium] = {"wired": Wired(), "tdma": Tdma(), "protocol": Protocol()}
 
 
+@plain_arguments
 def from_networkx(
     graph: "nx.Graph[Any]",
     sessions: Iterable[Session | Sequence[Any]] = (),
@@ -55,7 +56,7 @@ def from_networkx(
     )
     by_distance = isinstance(medium, Shannon) and not medium.gains and medium.propagation is None
     if by_distance and (close := too_close(scenario.nodes, [at for at in positions if at])):
-        warnings.warn(f"{close} Scale 'pos' to metres.", stacklevel=2)
+        warn(f"{close} Scale 'pos' to metres.")
     return scenario
 
 

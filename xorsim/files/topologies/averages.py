@@ -1,12 +1,12 @@
 """One link for each measured direction, with the mean of its measurements, unless that is too weak."""
 
 import re
-import shlex
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from xorsim.errors import InputError
+from xorsim.files.shell import shell_argument
 from xorsim.files.topologies.filters import in_order, listed, spelt
 from xorsim.files.topologies.links import stated_capacity
 from xorsim.files.topologies.measurements import Arc, Measurement
@@ -69,7 +69,7 @@ def _note_repeats(topology: Topology, measured: Mapping[Arc, Sequence[Measuremen
             values = in_order(set().union(*groups))
             notes.append(
                 f"The means mix {len(values):,} values of '{key}': {listed(values)}. To keep one, use "
-                f"--where {shlex.quote(f'{key}={values[0]}')}."
+                f"--where {shell_argument(f'{key}={values[0]}')}."
             )
     most: dict[str, int] = defaultdict(int)
     for (sender, _), taken in measured.items():

@@ -89,7 +89,7 @@ def _is_measured(topology: Topology, keys: list[str], options: EdgeOptions, netw
     if asked and not keys:
         raise InputError(
             "Found no delivery ratio, ETX or other quality of the links. Say what holds it, as in --columns "
-            "delivery=TITLE, or --columns from,to,delivery for a table with no header."
+            'delivery=TITLE, or --columns "from,to,delivery" for a table with no header.'
         )
     if asked and network.is_geometric(topology):
         raise InputError(

@@ -78,7 +78,7 @@ def refuse_unknown_ends(above: Sequence[Row], width: int) -> None:
         if quality and len(titles_of(row.cells)) == width > 2 and not any(map(is_number, row.cells)):
             raise LineError(
                 f"The header has '{quality}', but no known titles for a link's ends. Name them, as in "
-                "--columns from=TITLE,to=TITLE.",
+                '--columns "from=TITLE,to=TITLE".',
                 row.line,
             )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from xorsim.arguments import plain_arguments
 from xorsim.errors import InputError, check_choice, check_number
 from xorsim.files.atomic import check_free
 from xorsim.files.scenario_file import save_with_comments
@@ -41,6 +42,7 @@ class ImportedTopology:
     notes: tuple[str, ...]
 
 
+@plain_arguments
 def import_topology(
     path: str | os.PathLike[str],
     *,

@@ -161,9 +161,9 @@ def _assumed_header(
     is_header = bool(titles) and (not above[-1].commented or names_another_measure(titles[-1]))
     if is_header and (kind == "positions" or (roles[-1] == "capacity" and not names_a_rate(titles[-1]))):
         fix = (
-            f"name,x,y or {option} name,lat,lon"
+            f'"name,x,y" or {option} "name,lat,lon"'
             if kind == "positions"
-            else f"from,to,capacity or {option} from,to,-"
+            else f'"from,to,capacity" or {option} "from,to,-"'
         )
         raise doubt(
             f"The header has unknown titles. Name the columns in order, as in {option} {fix}.",
@@ -172,7 +172,7 @@ def _assumed_header(
     if not is_header:
         notes.append(
             "Found no header, so the columns' meaning is assumed. If they hold something else, name them as "
-            f"in {option} {_EXAMPLES[kind]}."
+            f'in {option} "{_EXAMPLES[kind]}".'
         )
     columns = {role: column for column, role in enumerate(roles)}
     return Header(kind, above[-1].line if is_header else 0, columns, len(roles), roles)

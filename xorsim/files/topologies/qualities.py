@@ -2,12 +2,12 @@
 
 import math
 import re
-import shlex
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
 from xorsim.errors import InputError
+from xorsim.files.shell import shell_argument
 from xorsim.files.topologies.cells import Numbers, is_missing
 from xorsim.files.topologies.topology import Edge, fault, finite
 
@@ -114,7 +114,7 @@ class Quality:
         """The option that gives this column a scale. A column with no title is named in a list."""
         name = f"{self.quantity}{scale}"
         if self._title.startswith("'"):
-            return f"--columns {shlex.quote(f'{name}={self._title[1:-1]}')}"
+            return f"--columns {shell_argument(f'{name}={self._title[1:-1]}')}"
         return f"the name {name} in --columns"
 
     def _fault(self, message: str, edge: Edge) -> InputError:

@@ -42,15 +42,14 @@ def roles_of(kind: str, rows: Sequence[Row], option: str) -> list[str]:
             :width
         ]
         if width == len(roles) and values and all(is_number(v) and v[0] in "-\N{MINUS SIGN}" for v in values):
-            message = (
-                f"The values are negative, so they are no capacities. Name them, as in {option} from,to,rssi."
-            )
+            message = f'Negative values are no capacities. Name them, as in {option} "from,to,rssi".'
             raise doubt(message, rows)
     if usual_width(rows) > len(roles):
         wide = "experiment,-,-,from,to,delivery" if width > 5 else "from,to,-,delivery"
+        example = "name,-,lat,lon" if kind == "positions" else wide
         raise doubt(
             f"Nothing says what the table's {width} columns mean. Add a header, or name them, with - "
-            f"for one to skip, as in {option} {'name,-,lat,lon' if kind == 'positions' else wide}.",
+            f'for one to skip, as in {option} "{example}".',
             rows,
         )
     return roles
@@ -85,7 +84,7 @@ def _numeric_readings(rows: Sequence[Row], width: int, option: str) -> dict[str,
             not has_points[0] and (width > 3 or not are_whole)
         )
     if not are_names and (_LINKS not in readings or is_lattice or is_scattered):
-        readings[f"points with no names ({option} x,y,{'z' if width == 3 else 'z,-'})"] = None
+        readings[f'points with no names ({option} "x,y,z")'] = None
     return readings
 
 

@@ -19,7 +19,8 @@ from xorsim.simulation.auto import FEW_NODES, choose
 from xorsim.web.lab.sketch import Sketch, bare_network, scenario_of
 
 # The seconds that a search may take while a node is dragged, and once it is dropped.
-HURRIED, PATIENT = 0.25, 5.0
+# On lossy links its steps are longer, so it runs further past its limit.
+HURRIED, HURRIED_IF_LOSSY, PATIENT = 0.25, 0.2, 5.0
 
 _GAP = 0.01  # that a hurried or large search leaves
 _FAINT = 0.02  # of the largest flow, or of the largest session if that is less
@@ -67,7 +68,7 @@ def _solved(encoded: bytes, hurried: bool) -> Optimum:
         scenario,
         **{name: getattr(settings, name) for name in ("codes", "width", "radius", "overhearing")},
         gap=_GAP if hurried or len(scenario.nodes) > FEW_NODES else 0.0,
-        time_limit=HURRIED if hurried else PATIENT,
+        time_limit=(HURRIED_IF_LOSSY if scenario.is_lossy else HURRIED) if hurried else PATIENT,
     )
 
 
