@@ -265,7 +265,7 @@ def test_columns_and_filters_serve_a_table_of_positions(read):
         (TRACE, {"min_delivery": 0.6, "sessions": ["0:1"]}, "one leads back.* --min-delivery"),
         (TRACE, {"min_delivery": 0.5, "range_m": 9, "capacity": 1}, "do not follow from positions"),
         (TRACE.replace("0.6", "1.6"), {}, "line 5: The 'pdr' .* from 0 to 1, not 1.6"),
-        (TRACE.replace("0.6", "60"), {}, "line 5: .* --columns delivery%=pdr"),
+        (TRACE.replace("0.6", "60"), {}, "line 5: .* --columns .delivery%=pdr"),
         (TRACE.replace("0.6", "good"), {}, "line 5: .*must be a finite number"),
         (TRACE.replace("0.6", "60%"), {}, "line 3: .*other values end in %"),
         (TRACE, {"columns": "pdr=delivery"}, "Write delivery=pdr"),

@@ -140,6 +140,8 @@ def test_more_known_files():
     ("content", "message"),
     [
         ("router,uplink,cost\nr1,r2,5\nr2,r3,1\n", "unknown titles.*--columns .from,to,capacity"),
+        ("target,kind,capacity\nr1,copper,5\nr2,fibre,1\n", "unknown titles"),
+        (",a,b,c,note\na,0,1,0,ok\nb,1,0,1,ok\nc,0,1,0,ok\n", "A matrix needs a row and a column for each"),
         ("# this that delay\nr1 r2 5\nr2 r3 1\n", "unknown titles"),
         ("Nr,Hin,Her\n1,500,0\n2,0,250\n", "unknown titles.*--columns .name,x,y"),
         ("0,1,2\na,10.5,20\nb,30,40\n", "could be a header"),
@@ -171,6 +173,7 @@ def test_what_would_be_misread_is_refused(read, content, message):
 @pytest.mark.parametrize(
     ("content", "options", "truth"),
     [
+        ("from,to,capacity\na,b,NaN\nb,c,2\n", {"directed": True, "capacity": 9}, {"ab": 9, "bc": 2}),
         ("a -> b 5\nc <- b 2\nc -- d 1\n", {}, {"ab": 5, "bc": 2, "cd": 1, "dc": 1}),
         ("from,to,oneway,capacity\na,b,yes,5\nb,c,no,2\n", {}, {"ab": 5, "bc": 2, "cb": 2}),
         ("Source,Target,Type,capacity\na,b,Undirected,5\n", {"directed": True}, {"ab": 5, "ba": 5}),

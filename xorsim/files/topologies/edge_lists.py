@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from xorsim.files.text import LineError
-from xorsim.files.topologies.cells import Numbers, Row, whole_number
+from xorsim.files.topologies.cells import Numbers, Row, is_missing, whole_number
 from xorsim.files.topologies.directions import BACKWARD, BOTH, FORWARD, direction_column, direction_of
 from xorsim.files.topologies.header import Header
 from xorsim.files.topologies.qualities import quantity_of
@@ -29,7 +29,7 @@ def add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed:
     for row in rows:
         attributes = _attributes(row, header.columns["attributes"]) if "attributes" in header.columns else {}
         for role, column in others.items():
-            if role == "capacity" and row.cell(column):
+            if role == "capacity" and not is_missing(row.cell(column)):
                 attributes[role] = numbers[role].read(row.cell(column), "A link's capacity", row.line)
             elif row.cell(column):
                 attributes[role] = values[role][row.cell(column)]

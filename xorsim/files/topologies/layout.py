@@ -20,7 +20,7 @@ from xorsim.files.topologies.header import (
     refuse_unknown_ends,
 )
 from xorsim.files.topologies.qualities import quantity_of
-from xorsim.files.topologies.titles import names_a_rate, names_another_measure, role_of, titles_of
+from xorsim.files.topologies.titles import is_known, names_a_rate, names_another_measure, role_of, titles_of
 from xorsim.files.topologies.topology import counted, some
 
 _EXAMPLES = {"edges": "from,to,delivery", "positions": "name,lat,lon"}
@@ -159,7 +159,7 @@ def _assumed_header(
         titles = []
     # A comment of as many words may be just a remark.
     is_header = bool(titles) and (not above[-1].commented or names_another_measure(titles[-1]))
-    if is_header and (kind == "positions" or (roles[-1] == "capacity" and not names_a_rate(titles[-1]))):
+    if is_header and (kind == "positions" or not _fit_links(titles, roles)):
         fix = (
             f'"name,x,y" or {option} "name,lat,lon"'
             if kind == "positions"
@@ -176,3 +176,13 @@ def _assumed_header(
         )
     columns = {role: column for column, role in enumerate(roles)}
     return Header(kind, above[-1].line if is_header else 0, columns, len(roles), roles)
+
+
+def _fit_links(titles: Sequence[str], roles: Sequence[str]) -> bool:
+    """Whether titles that are not all known leave no doubt that the columns have these roles."""
+    if roles[-1] == "capacity" and not names_a_rate(titles[-1]):
+        return False
+    return all(
+        role_of(title) == role or not is_known(role_of(title))
+        for title, role in zip(titles, roles, strict=False)
+    )

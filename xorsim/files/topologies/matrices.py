@@ -7,7 +7,7 @@ import numpy as np
 
 from xorsim.arrays import Floats
 from xorsim.errors import InputError
-from xorsim.files.topologies.cells import Numbers, Row, doubt
+from xorsim.files.topologies.cells import Numbers, Row, doubt, is_number
 from xorsim.files.topologies.layout import TableOptions
 from xorsim.files.topologies.qualities import quantity_of
 from xorsim.files.topologies.signal_titles import signal_of
@@ -32,7 +32,8 @@ def read_matrix(rows: Sequence[Row], options: TableOptions) -> Topology | None:
     if square := find_square(body, options.header, is_asked):
         titles = [" ".join(row.cells) for row in rows if row.line < square.first_line]
         return _topology(square, titles, [row for row in body if row.line >= square.first_line], options)
-    if options.kind:
+    names = {row.cells[0] for row in body[1:] if not is_number(row.cells[0])}
+    if options.kind or (len(names) > 2 and len(names & set(body[0].cells)) > max(2, len(names) - 2)):
         raise doubt("A matrix needs a row and a column for each node, with numbers or empty cells.", body)
     return None
 
