@@ -209,7 +209,7 @@ def test_the_report_of_a_saved_run_stands_alone(capsys, tmp_path):
         *result.notes,
     ):
         assert text in unescape(page)
-    data = json.loads(re.search(r'type="application/json">(.*?)</script>', page, re.DOTALL)[1])
+    data = json.loads(re.search(r'id="data" type="application/json">(.*?)</script>', page, re.DOTALL)[1])
     assert [data["steps"][i]["round"] for i in (0, data["opening"], -1)] == [1, 120, 300]
     body = page[page.index("<body>") :]
     assert all(body.index(f"<b>{word}</b>") + 3 == body.lower().index(word) for word in ("poison", "remedy"))
