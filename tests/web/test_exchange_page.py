@@ -102,6 +102,7 @@ def test_tokens_move_and_new_data_stops_them(page):
 
 def test_play_runs_to_the_end_and_pause_holds(page):
     page.show(RELAY, movingSeconds=0.01, restingSeconds=0.01)
+    page.wait(lambda: not page.run("return exchange.frame"))
     page.run("exchange.play(); exchange.pause()")
     page.wait(lambda: not page.run("return exchange.frame"))
     assert page.texts(".exchange-play, .exchange-progress") == ["Play", "1 / 7"]
