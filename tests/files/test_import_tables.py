@@ -6,19 +6,9 @@ from dataclasses import replace
 import pytest
 
 from xorsim.errors import InputError
-from xorsim.files.topologies.importer import import_topology
 
 PLACES = "name,x,y\nZürich,21.5,23\nSt Gallen,1024.5,-20.25\n3,19.5,19\n"
 LINKS = "source,target,capacity\nZürich,St Gallen,2.5\n3,Zürich,1000\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (tmp_path / "t.txt").write_bytes(content.encode() if isinstance(content, str) else content)
-        return import_topology(tmp_path / "t.txt", **options)
-
-    return read
 
 
 def headless(text):

@@ -18,15 +18,6 @@ from xorsim import InputError, import_topology
 FAULTS = CASES / "faults"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        (tmp_path / "t.txt").write_bytes(content.encode() if isinstance(content, str) else content)
-        return import_topology(tmp_path / "t.txt", **options)
-
-    return read
-
-
 def workbook(**sheets):
     book, content = openpyxl.Workbook(), io.BytesIO()
     for name, rows in sheets.items():

@@ -44,7 +44,7 @@ def load_sweep(path: str | os.PathLike[str]) -> SweepResult:
     folder = Path(path)
     summary = read_summary(folder, KIND)
     scenario = load_scenario(folder / "scenario.yaml")
-    with reading(folder / SUMMARY, AttributeError, ValidationError):
+    with reading(folder / SUMMARY, AttributeError):
         vary = {key: tuple(values) for key, values in summary["vary"].items()}
         seeds, settings = tuple(summary["seeds"]), Settings(**{"codes": "paper"} | summary["settings"])
         notes, packets = tuple(summary["notes"]), convert(summary.get("packets"), PacketOptions | None)

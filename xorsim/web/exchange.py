@@ -6,16 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from xorsim.arrays import Floats
 from xorsim.files.atomic import write_file
 from xorsim.optimum.results import Optimum
-from xorsim.plots.chart import Label
 from xorsim.plots.exchange.board import TOKEN_FONT, TOKEN_HEIGHT, token_width
 from xorsim.plots.exchange.gif import draw_exchange
 from xorsim.plots.exchange.scene import ARROW_WIDTH, LINK_WIDTH, Panel, Scene, Sprite, scene_of
 from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.web.exchange_runs import exchange_runs
+from xorsim.web.svg_geometry import svg_curve, svg_label, svg_points
 
 _TRIM = 12  # off a chart's margin, since a page has margins of its own
 
@@ -46,11 +45,11 @@ def exchange_data(optimum: Optimum) -> dict[str, Any]:
             "token": TOKEN_HEIGHT,
             "font": TOKEN_FONT,
         },
-        "nodes": _points(chart.points),
-        "links": [_curve(chart.route(a, b)) for a, b in chart.pairs],
-        "oneWay": list(map(_curve, scene.one_way)),
-        "names": list(map(_label, scene.names)),
-        "sinks": list(map(_label, scene.sinks)),
+        "nodes": svg_points(chart.points),
+        "links": [svg_curve(chart.route(a, b)) for a, b in chart.pairs],
+        "oneWay": list(map(svg_curve, scene.one_way)),
+        "names": list(map(svg_label, scene.names)),
+        "sinks": list(map(svg_label, scene.sinks)),
         "sessions": list(map(list, scene.sessions)),
         "key": list(map(list, scene.key)),
         "remarks": scene.remarks,
@@ -75,9 +74,9 @@ def _panel(panel: Panel) -> dict[str, Any]:
         "sentence": panel.sentence,
         "count": panel.count,
         "done": panel.done,
-        "arrows": [[kind, _curve(route)] for kind, route in panel.arrows],
-        "arcs": [_points(arc[::2]) for arc in panel.arcs],
-        "labels": list(map(_label, panel.labels)),
+        "arrows": [[kind, svg_curve(route)] for kind, route in panel.arrows],
+        "arcs": [svg_points(arc[::2]) for arc in panel.arcs],
+        "labels": list(map(svg_label, panel.labels)),
         "moving": list(map(_token, panel.moving)),
         "resting": list(map(_token, panel.resting)),
     }
@@ -85,18 +84,4 @@ def _panel(panel: Panel) -> dict[str, Any]:
 
 def _token(sprite: Sprite) -> dict[str, Any]:
     kind, text, path = sprite
-    return {"kind": kind, "text": text, "width": round(token_width(text), 1), "path": _points(path)}
-
-
-def _label(label: Label) -> dict[str, Any]:
-    return {"text": label.text, "at": _points(np.array([[label.x, label.y]]))[0], "size": label.size}
-
-
-def _curve(route: Floats) -> list[list[float]]:
-    """The start, control point and end of the quadratic curve through a route's ends and middle."""
-    start, middle, end = route[0], (route[len(route) // 2] + route[(len(route) - 1) // 2]) / 2, route[-1]
-    return _points(np.array([start, 2 * middle - (start + end) / 2, end]))
-
-
-def _points(points: Floats) -> list[list[float]]:
-    return [[round(x, 1), round(-y, 1)] for x, y in points.tolist()]
+    return {"kind": kind, "text": text, "width": round(token_width(text), 1), "path": svg_points(path)}

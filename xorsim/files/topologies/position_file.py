@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from xorsim.errors import InputError
-from xorsim.files.text import in_file
+from xorsim.files.text import errors_in
 from xorsim.files.topologies.account import columns_read
 from xorsim.files.topologies.columns import Columns
 from xorsim.files.topologies.opening import text_to_import
@@ -19,7 +19,7 @@ def join_positions(
     """Replace the nodes' positions by those in the file, which names each by its id or its name."""
     notes: list[str] = []
     text = text_to_import(file, sheet, "--position-sheet", notes)
-    try:
+    with errors_in(file):
         if not text.strip():
             raise InputError("The file is empty.")
         table = read_table(text, TableOptions("positions", columns, joined=True))
@@ -33,8 +33,6 @@ def join_positions(
             )
         table.nodes = list(matched.values())
         points = dict(zip(matched, positions_of(table, asked, needed), strict=True))
-    except InputError as error:
-        raise in_file(file, error) from None
     replaced = " in place of the network's own" if any(node.point for node in topology.nodes) else ""
     took = f"Took the positions of {counted(len(matched), 'node')} from {file.name}{replaced}."
     if missing := [node.name or node.id for node in topology.nodes if node.id not in matched]:

@@ -3,18 +3,15 @@
 from collections.abc import Hashable, Iterator
 from typing import Any
 
-import numpy as np
-
-from xorsim.arrays import Floats
 from xorsim.coding.queues import Queue
 from xorsim.plots.changes import moments
-from xorsim.plots.chart import Label
 from xorsim.plots.comparison import (
     WEIGHT_DIGITS,
     digits_for,
     equation,
     move_in_words,
     price_bars,
+    rounded,
     stand_apart,
     written,
 )
@@ -28,6 +25,7 @@ from xorsim.simulation.result import RunResult
 from xorsim.simulation.trace import TRACE_KINDS
 from xorsim.web.report.queue_words import queue_at_its_node
 from xorsim.web.report.stretches import MOST_CHANGES, middle_round
+from xorsim.web.svg_geometry import svg_curve, svg_label, svg_points
 
 _FIRSTS = {"coding": "first XOR", "decoding": "first decoding", "xor": "first XOR sent"}
 
@@ -37,7 +35,7 @@ def player_data(result: RunResult, playback: Playback, start: int | None = None)
     scenario, stage = result.scenario, Stage(result.scenario, playback)
     chart, index = stage.chart, _Index(stage)
     left, bottom, right, top = chart.bounds()
-    nodes = zip(scenario.nodes, _points(chart.points), _points(stage.feet), strict=True)
+    nodes = zip(scenario.nodes, svg_points(chart.points), svg_points(stage.feet), strict=True)
     backlog = zip(result.trace.rounds.tolist(), map(_short, result.trace.backlog), strict=True)
     is_whole = all(sample.longest is not None for sample in playback.samples.values())
     return {
@@ -63,13 +61,13 @@ def player_data(result: RunResult, playback: Playback, start: int | None = None)
             }
             for name, at, foot in nodes
         ],
-        "links": [_curve(chart.route(a, b)) for a, b in chart.pairs],
+        "links": [svg_curve(chart.route(a, b)) for a, b in chart.pairs],
         "failures": [
-            {"start": failure.start, "stop": failure.stop, "at": _points(stage.cut(failure)[None])[0]}
+            {"start": failure.start, "stop": failure.stop, "at": svg_points(stage.cut(failure)[None])[0]}
             for failure in scenario.failures
         ],
-        "names": list(map(_label, stage.names)),
-        "ends": list(map(_label, stage.ends)),
+        "names": list(map(svg_label, stage.names)),
+        "ends": list(map(svg_label, stage.ends)),
         "kinds": [TRACE_KINDS[k] for k in stage.kinds],
         "fullBar": _short(stage.full_bar),
         "sizes": {
@@ -129,8 +127,8 @@ class _Index:
         routes = [self._stage.route(sender, receiver) for _, receiver, _ in heard]
         return described | {
             "link": one_line(f"{sender} → {' & '.join(move.link.receivers)}", 80),
-            "legs": [[leg[2], _curve(route)] for leg, route in zip(heard, routes, strict=True)],
-            "arcs": [_points(arc[::2]) for arc in self._stage.chart.arcs(sender, routes)],
+            "legs": [[leg[2], svg_curve(route)] for leg, route in zip(heard, routes, strict=True)],
+            "arcs": [svg_points(arc[::2]) for arc in self._stage.chart.arcs(sender, routes)],
             "backwards": move.origins[0].partner is not None and kind_of(move.kind) == "poison",
         }
 
@@ -228,19 +226,5 @@ def _opening(result: RunResult, playback: Playback, start: int | None) -> int:
 
 
 def _short(value: float, digits: int = 4) -> float:
-    short = float(f"{value:.{digits}g}")
+    short = rounded(value, digits)
     return int(short) if short.is_integer() and abs(short) < 1e15 else short
-
-
-def _points(points: Floats) -> list[list[float]]:
-    return [[round(x, 1), round(-y, 1)] for x, y in points.tolist()]
-
-
-def _curve(route: Floats) -> list[list[float]]:
-    """The start, control point and end of a quadratic curve that follows the route."""
-    start, middle, end = route[0], route[(len(route) - 1) // 2 : len(route) // 2 + 1].mean(axis=0), route[-1]
-    return _points(np.array([start, 2 * middle - (start + end) / 2, end]))
-
-
-def _label(label: Label) -> dict[str, Any]:
-    return {"text": label.text, "at": [round(label.x, 1), round(-label.y, 1)], "size": label.size}
