@@ -246,3 +246,78 @@ def test_a_bad_workbook_names_its_fault(read):
         archive.writestr("xl/sharedStrings2.xml", " " * 17_000_000)
     with pytest.raises(InputError, match="over the limit of 16 MB"):
         read(large.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("text", "metres"),
+    [
+        ("name,x,y,unit\na,0,0,km\nb,2,0,KM\n", 2000),
+        ("name;Units;x;y\na;ft;0;0\nb;;100;0\n", 30.48),
+        ("name,x (m),y (m),unit\na,0,0,km\nb,2,0,km\n", 2),
+        ("unit,x,y\nm,0,0\nn,2,0\n", 2),
+        ("name,unit,x,y\na,sales,0,0\nb,stores,2,0\n", 2),
+    ],
+)
+def test_a_column_of_units_scales_positions(read, text, metres):
+    assert math.dist(*read(text).scenario.positions) == pytest.approx(metres)
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt", "options"),
+    [
+        ("name,x,y,unit\na,0,0,m\nb,2,0,km\n", "several units: 'km', 'm'", {"columns": "-=unit"}),
+        ("name,x,y,unit\na,0,0,rod\nb,2,0,rod\n", r"unit of 'x \(rod\)'", {"columns": "name,x (m),y (m)"}),
+        ("from,to,capacity,unit\na,b,1,Gbps\nb,c,100,Mbps\n", "several units", {"columns": "-=unit"}),
+        ("from,to,capacity,revCapacity\na,b,5,1\nb,c,4,2\n", "opposite", {"columns": "-=revCapacity"}),
+        ("from,to,pdr,pdr_back\na,b,1,0.5\nb,c,1,0.9\n", "opposite direction", {"columns": "-=pdr_back"}),
+        ("t,node,x,y\n0,a,0,0\n0,b,50,0\n1,a,5,0\n1,b,55,0\n", "each 't'.*--where t=0", {"where": "t=0"}),
+        ("a: b\nb: c\nc: a\n", "adjacency list", {"table": "edges", "capacity": 1}),
+    ],
+)
+def test_a_column_that_changes_the_meaning_of_others_is_not_passed_over(read, text, doubt, options):
+    with pytest.raises(InputError, match=doubt):
+        read(text)
+    assert len(read(text, **options).scenario.nodes) > 1
+
+
+def test_capacities_in_one_unit_keep_it(read):
+    imported = read("from,to,capacity,unit\na,b,1,Mbps\nb,c,100,mbit/s\n", directed=True)
+    assert links(imported) == {("a", "b"): 1, ("b", "c"): 100}
+
+
+def test_a_graph_whose_speeds_are_in_several_units_stops(read):
+    edges = (
+        'edge [ source 1 target 2 Speed 1 SpeedUnits "G" ] edge [ source 2 target 3 Speed 9 SpeedUnits "M" ]'
+    )
+    with pytest.raises(InputError, match="several units: 'G', 'M'"):
+        read(f"graph [ node [ id 1 ] node [ id 2 ] node [ id 3 ] {edges} ]", capacity_attribute="Speed")
+
+
+@pytest.mark.parametrize(
+    ("remark", "count"),
+    [
+        ("# Directed graph (each pair is saved once): web.txt", 3),
+        ("% asym unweighted", 3),
+        ("# a weighted directed network", 3),
+        ("# directed: true", 3),
+        ("# Undirected graph", 6),
+        ("% sym unweighted", 6),
+        ("# directed: false", 6),
+        ("# not directed", 6),
+        ("# a survey directed by the council", 6),
+    ],
+)
+def test_a_remark_gives_the_direction(read, remark, count):
+    text = f"{remark}\nn1 n2\nn2 n3\nn3 n1\n"
+    assert len(links(read(text, capacity=1))) == count
+    assert len(links(read(text, capacity=1, both_ways=True))) == 6
+
+
+@pytest.mark.parametrize(("corner", "gain"), [("tx/rx", -60), ("", -60), ("rx\\tx", -65), ("To / From", -65)])
+def test_the_corner_of_a_matrix_says_who_sends(read, corner, gain):
+    assert gains(read(f"{corner},a,b,c\na,,-60,-80\nb,-65,,-70\nc,-85,-75,\n"))["a", "b"] == gain
+
+
+def test_degrees_and_minutes_are_refused_for_what_they_are(read):
+    with pytest.raises(InputError, match="line 2: The longitude must be a finite number"):
+        read("name,lat,lon\na,47°22'N,8°32'E\nb,47°23'N,8°33'E\n")

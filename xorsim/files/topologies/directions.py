@@ -1,4 +1,4 @@
-"""The columns in which an edge list says which way each link runs, as Gephi's does."""
+"""How an edge list says which way its links run: in a column, as Gephi's does, or in a remark."""
 
 import re
 from collections.abc import Sequence
@@ -15,6 +15,15 @@ _ONE_WAY = ("directed", "oneway", "unidirectional", "simplex")
 _BOTH_WAYS = ("undirected", "mutual", "both", "bothways", "twoway", "bidirectional", "duplex", "symmetric")
 _WORDS = ARROWS | dict.fromkeys((*_ONE_WAY, FORWARD), FORWARD) | dict.fromkeys(_BOTH_WAYS, BOTH)
 _YES, _NO = ("true", "yes", "y", "1"), ("false", "no", "n", "0")
+# SNAP's files have 'Directed graph' above their links, and KONECT's 'asym'.
+_ONE_WAY_REMARK = re.compile(
+    r"asym \w+$|(an? )?(\w+(?<!not)(?<!non) )?directed(\W*$|\W+(graph|network|edge|link|arc|true|yes))"
+)
+
+
+def one_way_remark(above: Sequence[Row]) -> Row | None:
+    """The row above the data that declares the links to be one-way, if there is one."""
+    return next((row for row in above if _ONE_WAY_REMARK.match(" ".join(row.cells).lower())), None)
 
 
 def direction_column(header: Header, rows: Sequence[Row]) -> str | None:

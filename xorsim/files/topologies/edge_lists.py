@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from xorsim.files.text import LineError
-from xorsim.files.topologies.cells import Numbers, Row, is_missing, whole_number
+from xorsim.files.topologies.cells import Numbers, Row, doubt, is_missing, whole_number
 from xorsim.files.topologies.directions import BACKWARD, BOTH, FORWARD, direction_column, direction_of
 from xorsim.files.topologies.header import Header
 from xorsim.files.topologies.qualities import quantity_of
+from xorsim.files.topologies.signal_titles import signal_of
+from xorsim.files.topologies.titles import forward_title, role_of
 from xorsim.files.topologies.topology import MAX_FILE_NODES, Edge, Node, Topology, check_count, lowered
 
 _ENDS = ("source", "target")
@@ -20,6 +22,7 @@ def add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed:
     names = node_names([header.needed(row, end) for row in rows for end in _ENDS])
     check_count(len(names), MAX_FILE_NODES, "nodes")
     topology.nodes = [Node(name) for name in dict.fromkeys(names.values())]
+    _refuse_reverse_values(header, rows)
     stating = direction_column(header, rows)
     topology.states_directions = stating is not None
     others = {role: c for role, c in header.columns.items() if role not in (*_ENDS, "attributes", stating)}
@@ -49,6 +52,18 @@ def add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed:
         stating: "the direction",
     }
     return {role: meaning for role, meaning in read.items() if role and role in header.columns}
+
+
+def _refuse_reverse_values(header: Header, rows: Sequence[Row]) -> None:
+    """Refuse a column for the opposite direction, which would otherwise get the value of the forward one."""
+    for title in header.titles:
+        forward = forward_title(title)
+        if role_of(forward) == "capacity" or quantity_of(forward) or signal_of(forward):
+            raise doubt(
+                f"'{title}' seems to be for the opposite direction. Give each direction a row of its own, or "
+                f'leave the column out with "--columns=-={title}".',
+                rows,
+            )
 
 
 def node_names(cells: Sequence[str]) -> dict[str, str]:

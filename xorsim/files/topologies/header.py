@@ -41,6 +41,7 @@ def find_header(rows: Sequence[Row], kind: str | None, option: str) -> Header | 
     """The first row near the top that names the columns of a table of `kind`, or of either kind."""
     above = [row for row in rows[:200] if row.commented]
     body = [row for row in rows if not row.commented]
+    is_all_words = len(body) > 1 and not any(is_number(cell) for row in body[:40] for cell in row.cells)
     for row in body[:20]:
         header = _header(row, kind, option)
         # A first link from 'a' to 'b' is no header, and the difference shows in whether the names return.
@@ -49,8 +50,8 @@ def find_header(rows: Sequence[Row], kind: str | None, option: str) -> Header | 
             later = (cell for other in body if other.cells != row.cells for cell in other.cells)
             if any(cell in ends for cell in later) or (len(row.cells) == 2 and max(map(len, ends)) == 1):
                 continue
-        elif header and not any(is_number(cell) for other in body[:40] for cell in other.cells) and body[1:]:
-            continue
+        elif header and is_all_words and "latitude" not in header.columns:
+            continue  # x and y are nodes
         if header:
             return header
     for row in reversed(above):

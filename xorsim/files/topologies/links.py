@@ -9,6 +9,7 @@ from xorsim.errors import InputError, suggestion
 from xorsim.files.topologies.cells import is_missing
 from xorsim.files.topologies.qualities import quantity_of
 from xorsim.files.topologies.repeats import only_capacity, split_directions
+from xorsim.files.topologies.titles import names_a_unit
 from xorsim.files.topologies.topology import Edge, Repeats, Topology, counted, fault, finite, some
 from xorsim.network.names import distinct_names
 from xorsim.network.parts import Link
@@ -17,6 +18,7 @@ from xorsim.network.parts import Link
 _CAPACITIES = ("capacity", "linkspeedraw")
 # These may mean a capacity, or else a cost, a length or a count.
 _UNCLEAR = ("weight", "value", "bandwidth", "bw", "speed", "rate", "cap")
+_RATE_UNIT = re.compile(r"([kmgt]|[kmgt]?b(it|yte)?s?([p/]s(ec)?)?)$", re.IGNORECASE)
 _UNPRINTABLE = re.compile(r"\x1b\[[\d;]*m|[\0-\x1f\x7f]")
 
 
@@ -104,14 +106,16 @@ def has_unit_capacities(topology: Topology, key: str) -> bool:
 
 
 def _own_attributes(topology: Topology) -> list[str]:
-    return [key for key in topology.attribute_names() if key not in ("source", "target", "id", "key")]
+    return [key for key in topology.attribute_names() if key not in ("", "source", "target", "id", "key")]
 
 
 def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None, key: str) -> list[float]:
     stated = [stated_capacity(edge, key) for edge in edges]
     known = [capacity for capacity in stated if capacity is not None]
     lacking = [edge for edge, capacity in zip(edges, stated, strict=True) if capacity is None]
-    others = f" The others have {min(known):g} to {max(known):g}." if known else ""
+    _refuse_mixed_units(topology, [e for e, c in zip(edges, stated, strict=True) if c is not None], key)
+    extremes = " to ".join(dict.fromkeys(f"{pick(known):g}" for pick in (min, max) if known))
+    others = f" The others have {extremes}." if known else ""
     if default is None and has_unit_capacities(topology, key):
         return [1.0] * len(edges)
     if lacking and default is None:
@@ -139,6 +143,19 @@ def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None
     if 0 in known:
         topology.notes.append(f"Kept {counted(known.count(0), 'link')} of capacity 0, which carry nothing.")
     return [(default or 0.0) if capacity is None else capacity for capacity in stated]
+
+
+def _refuse_mixed_units(topology: Topology, edges: Sequence[Edge], key: str) -> None:
+    """Refuse capacities that another attribute, such as the Zoo's LinkSpeedUnits, gives in several units."""
+    for name in topology.attribute_names():
+        if names_a_unit(name.removeprefix(key)):
+            units = {str(edge.attributes.get(name, "")).strip() for edge in edges}
+            rates = {found[0][0].lower(): unit for unit in sorted(units) if (found := _RATE_UNIT.match(unit))}
+            if len(rates) > 1:
+                raise InputError(
+                    f"By '{name}', the capacities are in several units: {some(rates.values())}. Convert them "
+                    f'to one, or leave it out with "--columns=-={name}".'
+                )
 
 
 def stated_capacity(edge: Edge, key: str) -> float | None:

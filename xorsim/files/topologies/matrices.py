@@ -60,20 +60,24 @@ def _topology(square: Square, titles: Sequence[str], rows: Sequence[Row], option
     is_undirected = not options.directed and any(
         a.all() and not b.any() for a, b in ((upper, lower), (lower, upper))
     )
+    # A corner such as 'rx/tx' names the rows first.
+    is_transposed = list(map(role_of, re.split(r"[/\\]", square.corner))) == ["target", "source"]
     for a, b in np.argwhere(is_listed).tolist():
         value = square.cells[a][b] if square.cells[a][b].endswith("%") else float(values[a, b])
         attributes = {} if measure == "link" else {measure: value}
+        source, target = (b, a) if is_transposed else (a, b)
         topology.edges.append(
-            Edge(square.names[a], square.names[b], not is_undirected, attributes, square.lines[a])
+            Edge(square.names[source], square.names[target], not is_undirected, attributes, square.lines[a])
         )
-    topology.titles = {measure: "each entry", "source": "its row", "target": "its column"}
+    senders, receivers = ("column", "row") if is_transposed else ("row", "column")
+    topology.titles = {measure: "each entry", "source": f"its {senders}", "target": f"its {receivers}"}
     ways = (
         "As one half is empty, links run both ways; --directed keeps them one-way."
         if is_undirected
         else "An entry is one direction; --both-ways fills in the opposite."
     )
     topology.notes.append(
-        f"Read a matrix of {counted(len(values), 'node')}, with a row for each sender. "
+        f"Read a matrix of {counted(len(values), 'node')}, with a {senders} for each sender. "
         f"An empty cell{'' if signal_of(measure) == 'snr' else ' or a 0'} is no link. {ways}"
     )
     return topology

@@ -4,13 +4,14 @@ import re
 from collections.abc import Sequence
 
 from xorsim.errors import InputError
+from xorsim.files.shell import shell_argument
 from xorsim.files.topologies.cells import Numbers, Row, doubt, is_missing
 from xorsim.files.topologies.edge_lists import node_names
 from xorsim.files.topologies.filters import filtered
 from xorsim.files.topologies.header import Header
 from xorsim.files.topologies.layout import TableOptions
-from xorsim.files.topologies.titles import DEGREES, metres_in, unit_of
-from xorsim.files.topologies.topology import MAX_FILE_NODES, Node, Topology, check_count
+from xorsim.files.topologies.titles import AXES, DEGREES, metres_in, names_a_unit, unit_of
+from xorsim.files.topologies.topology import MAX_FILE_NODES, Node, Topology, check_count, some
 
 _WITHIN_A_METRE = "as metres, they would all lie within a metre"
 
@@ -21,12 +22,15 @@ def add_positions(
     """Add a node for each row, and return the meaning of the columns used. `above` are the rows before."""
     has_degrees = "latitude" in header.columns and "longitude" in header.columns
     axes = ["longitude", "latitude"] if has_degrees else [axis for axis in "xyz" if axis in header.columns]
-    units = _units(header, axes, [*above[-1:], *rows], options.columns.option)
     rows = _chosen(rows, header, axes, options, topology.notes)
+    shown, option = [*above[-1:], *rows], options.columns.option
+    unit_role, common_unit = _unit_column(header, rows, shown, option)
+    units = _units(header, axes, common_unit, shown, option)
     cells = [[header.needed(row, axis) for axis in axes] for row in rows]
     numbers = Numbers(cell for point in cells for cell in point)
     is_named = "name" in header.columns
     given = [header.needed(row, "name") if is_named else str(count) for count, row in enumerate(rows, 1)]
+    _refuse_trace(header, rows, given, shown)
     names = node_names(given)
     factors = [unit if isinstance(unit := units[axis], float) else 1.0 for axis in axes]
     for count, (row, name, point) in enumerate(zip(rows, given, cells, strict=True), 1):
@@ -47,14 +51,47 @@ def add_positions(
         axis if factor == 1 else f"{axis} in units of {factor:g} m"
         for axis, factor in zip(axes, factors, strict=True)
     )
-    return ({"name": "the name"} if is_named else {}) | dict(zip(axes, scaled, strict=True))
+    others = {"name": "the name", unit_role: "the unit"}
+    meanings = {role: meaning for role, meaning in others.items() if role and role in header.columns}
+    return meanings | dict(zip(axes, scaled, strict=True))
+
+
+def _unit_column(header: Header, rows: Sequence[Row], shown: Sequence[Row], option: str) -> tuple[str, str]:
+    """The role of a column that gives the positions' unit, and that unit, or else two empty words."""
+    for role, column in header.columns.items():
+        if names_a_unit(role) and column != header.columns.get("name"):
+            units = {row.cell(column).lower() for row in rows} - {""}
+            if len(units) == 1:
+                return role, units.pop()
+            if any(map(metres_in, units)):
+                raise doubt(
+                    f"The column '{role}' holds several units: {some(sorted(units))}. Convert the positions "
+                    f'to one, or leave the column out with "{option}=-={role}".',
+                    shown,
+                )
+    return "", ""
+
+
+def _refuse_trace(header: Header, rows: Sequence[Row], names: Sequence[str], shown: Sequence[Row]) -> None:
+    """Refuse the same nodes at several times, each of which would otherwise become a node of its own."""
+    if 2 * len(set(names)) > len(names):
+        return
+    for role, column in header.columns.items():
+        moments = [row.cell(column) for row in rows]
+        is_key = 2 * len(set(moments)) <= len(rows) == len(set(zip(names, moments, strict=True)))
+        if is_key and role not in (*AXES, "name"):
+            choice = shell_argument(f"{role}={moments[0]}")
+            raise doubt(f"The nodes have a row for each '{role}'. Keep one, as with --where {choice}.", shown)
 
 
 def _units(
-    header: Header, axes: Sequence[str], rows: Sequence[Row], option: str
+    header: Header, axes: Sequence[str], common_unit: str, rows: Sequence[Row], option: str
 ) -> dict[str, float | str | None]:
-    """The unit in each axis's title, which must be known, and must not leave another axis in doubt."""
+    """The unit in each axis's title, or else the common one. It must be known, and leave no axis in doubt."""
     titles = {axis: header.titles[header.columns[axis]] for axis in axes}
+    if common_unit:
+        plain = [axis for axis in axes if axis in "xyz" and not unit_of(titles[axis])]
+        titles |= {axis: f"{axis} ({common_unit})" for axis in plain}
     units = {axis: unit_of(title) for axis, title in titles.items()}
     fix = f'Give each axis its unit, as in {option} "name,x (km),y (km)": m, km, cm, mm, ft, yd, mi or deg.'
     for axis, unit in units.items():

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from xorsim.errors import InputError
 from xorsim.files.topologies.cells import Row, rows_of
+from xorsim.files.topologies.directions import one_way_remark
 from xorsim.files.topologies.edge_lists import add_edges
 from xorsim.files.topologies.layout import TableOptions as TableOptions, layout_of
 from xorsim.files.topologies.matrices import read_matrix
@@ -29,12 +30,15 @@ def read_table(text: str, options: TableOptions) -> Topology:
         f"'{titles[c]}'" if c < len(titles) and titles[c] else f"column {c + 1}" for c in range(header.width)
     ]
     topology.titles = {role: names[column] for role, column in header.columns.items()}
+    above = [row for row in rows if row.line < data[0].line]
     if header.kind == "edges":
-        read = add_edges(topology, header, data, options.directed)
+        remark = one_way_remark([row for row in above if row.line != header.line])
+        read = add_edges(topology, header, data, options.directed or remark is not None)
+        if remark and not (topology.states_directions or options.directed or options.both_ways):
+            topology.states_directions = True
+            notes.append(f"Each row is one direction, as line {remark.line} says. If not, use --both-ways.")
     else:
-        read = add_positions(
-            topology, header, data, [row for row in rows if row.line < data[0].line], options
-        )
+        read = add_positions(topology, header, data, above, options)
     topology.read_as = {topology.titles[role]: meaning for role, meaning in read.items()}
     topology.columns = _filled(names, data)
     return _both_ways(topology, options)

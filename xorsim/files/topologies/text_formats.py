@@ -64,9 +64,18 @@ def refuse_marked_text(text: str) -> None:
 
 def refuse_lookalike(text: str, suffix: str) -> None:
     """Refuse text that its shape or its file's name shows to be in another format."""
-    what = _SUFFIXES.get(".tgf" if _is_tgf(text) else ".g6" if _is_graph6(text) else suffix)
-    if what:
+    shapes = {".tgf": _is_tgf, ".g6": _is_graph6, ".adjlist": _lists_neighbours}
+    if what := _SUFFIXES.get(next((shape for shape, fits in shapes.items() if fits(text)), suffix)):
         raise not_read(what, "If it is a table after all, use --table.")
+
+
+def _lists_neighbours(text: str) -> bool:
+    """Whether each line is a node, a colon, and other nodes, many of which have a line too."""
+    lines = [line.split() for line in text[:_HEAD].split("\n") if line.strip() and line[0] not in "#%"]
+    nodes = {line[0].removesuffix(":") for line in lines}
+    listed = [word.strip(",;[]") for line in lines for word in line[1:]]
+    are_nodes = 2 * sum(word in nodes for word in listed) >= len(listed) > 0
+    return are_nodes and all(line[0].endswith(":") for line in lines)
 
 
 def _is_graph6(text: str) -> bool:

@@ -73,6 +73,18 @@ def names_another_measure(title: str) -> bool:
     return bool(_NO_RATES.match(title.lower()))
 
 
+def names_a_unit(title: str) -> bool:
+    """Whether the title is that of a column which holds the unit of others."""
+    return _words(_FILLER.sub("", title.lower())) in (["unit"], ["units"])
+
+
+def forward_title(title: str) -> str:
+    """For the title of a value in the opposite direction, as 'reverse_capacity' is, the rest of it."""
+    words = _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title))
+    rest = [word for word in words if word not in ("reverse", "rev", "backward", "back", "return")]
+    return " ".join(rest) if rest != words else ""
+
+
 def titles_of(cells: Sequence[str]) -> list[str]:
     """The cells as titles. In a table separated by spaces, a unit in brackets is a cell of its own."""
     titles: list[str] = []
