@@ -321,3 +321,26 @@ def test_the_corner_of_a_matrix_says_who_sends(read, corner, gain):
 def test_degrees_and_minutes_are_refused_for_what_they_are(read):
     with pytest.raises(InputError, match="line 2: The longitude must be a finite number"):
         read("name,lat,lon\na,47°22'N,8°32'E\nb,47°23'N,8°33'E\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "beside", "names"),
+    [
+        ("TX\\RX,A,B,C,D", "abcd", "abcd"),
+        (",a,b,c,d", "0123", "abcd"),
+        (",0,1,2,3", "abcd", "abcd"),
+        (",0,1,2,3", "1234", "1234"),
+        (",to 1,to 2,to 3,to 4", "1234", "1234"),
+        ("Survey,of,the,second,floor", "1234", "1234"),
+    ],
+)
+def test_a_matrix_may_label_its_rows_and_columns_differently(read, header, beside, names):
+    rows = zip(beside, ["0,5,0,0", "0,0,2,0", "0,0,0,3", "7,0,0,0"], strict=True)
+    found = links(read("\n".join([header, *map(",".join, rows)])))
+    a, b, c, d = names
+    assert found == {(a, b): 5, (b, c): 2, (c, d): 3, (d, a): 7}
+
+
+def test_a_first_column_that_counts_by_chance_stays_in_the_matrix(read):
+    found = links(read("p,q,r,s\n0,5,0,0\n1,0,2,0\n2,0,0,3\n3,0,0,0\n"))
+    assert [found[sender, "p"] for sender in "qrs"] == [1, 2, 3]

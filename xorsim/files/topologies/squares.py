@@ -27,7 +27,7 @@ class Square:
 
     @property
     def is_named_twice(self) -> bool:
-        """Whether rows and columns have the same names, as those of no other table do."""
+        """Whether rows and columns both stand for the nodes, as those of no other table do."""
         return self.has_names_above and self.has_names_beside
 
     @property
@@ -88,11 +88,25 @@ def _squares(rows: Sequence[Row], is_asked: bool) -> Iterator[Square]:
     top, *below = rows
     if max(len(row.cells) for row in rows) < len(below):
         return
+    if len(top.cells) - len(below) in (0, 1):
+        yield from _named_twice(top, below)
+    is_next_to_the_data = below[0].line == top.line + 1
+    if len(top.cells) == len(below) and is_next_to_the_data and (is_asked or not _is_known_header(top)):
+        yield from _filled(top.cells, top, below, 0)
+    yield from _filled([row.cells[0] for row in rows], None, rows, 1)
+    yield from _filled([str(number) for number in range(len(rows))], None, rows, 0)
+
+
+def _named_twice(top: Row, below: Sequence[Row]) -> Iterator[Square]:
+    """The square with the same names on both sides, or with names on one and a count on the other."""
     beside, above = [row.cells[0] for row in below], top.cells[-len(below) :]
-    if len(top.cells) - len(below) in (0, 1) and sorted(above) == sorted(beside):
+    corner = top.cells[0] if len(top.cells) > len(below) else ""
+    is_wider = max(len(row.cells) for row in below) > len(below)
+    spelling = {name.casefold(): name for name in beside}
+    if sorted(above) != sorted(beside):
+        above = [spelling.get(name.casefold(), name) for name in above]
+    if sorted(above) == sorted(beside):
         ordered = sorted(below, key=lambda row: above.index(row.cells[0]))
-        corner = top.cells[0] if len(top.cells) > len(below) else ""
-        is_wider = max(len(row.cells) for row in below) > len(below)
         for square in _filled(above, top, ordered, 1, corner):
             # Small numbers in a list of links may match by chance.
             if (
@@ -101,11 +115,15 @@ def _squares(rows: Sequence[Row], is_asked: bool) -> Iterator[Square]:
                 or (is_wider and square.has_empty_diagonal)
             ):
                 yield square
-    is_next_to_the_data = below[0].line == top.line + 1
-    if len(top.cells) == len(below) and is_next_to_the_data and (is_asked or not _is_known_header(top)):
-        yield from _filled(top.cells, top, below, 0)
-    yield from _filled([row.cells[0] for row in rows], None, rows, 1)
-    yield from _filled([str(number) for number in range(len(rows))], None, rows, 0)
+    elif is_wider and len(below) >= _SURE_SIZE and not _is_known_header(top):
+        if _counts_up(above) and (_counts_up(beside) or not any(map(is_number, beside))):
+            names = beside
+        elif _counts_up(beside) and top.cells[0] == "" and not any(map(is_number, above)):
+            # Without the empty corner they could be the words of a title. 'V1' or 'to 1' just repeats a 1.
+            names = beside if all(map(str.endswith, above, beside)) else above
+        else:
+            return
+        yield from (square for square in _filled(names, top, below, 1, corner) if square.has_empty_diagonal)
 
 
 def _filled(
