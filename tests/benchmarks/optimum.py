@@ -4,6 +4,7 @@ import time
 
 from tests.benchmarks.measure import bare_simpy, command_on, mesh, networks
 from tests.networks import case
+from xorsim import new_scenario
 from xorsim.optimum.solve import find_optimum
 
 # Beyond so many nodes under shannon, the optimum is asked for only to this gap.
@@ -32,6 +33,10 @@ def measure():
         gap = THEIR_GAP if has_many_radios else 0.1 if name == "mesh-100" else 0.01
         yield f"`{name}`, `--gap {gap}`", solved(scenario, gap)[0]
         yield f"`{name}`", "; ".join(solved(scenario, 0))
+
+    for nodes in 20, 23, 26, 30:
+        scattered = new_scenario("random", size=nodes, medium="shannon", sessions=6)
+        yield f"{nodes} random nodes under `shannon`, 6 sessions, `--gap 0.01`", solved(scattered, 0.01)[0]
 
     # This comes last, as a command would inherit the peak memory of this process.
     written, slow = _timed(grid, method="written")

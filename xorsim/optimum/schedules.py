@@ -16,7 +16,7 @@ from xorsim.solver.highs import TOLERANCE, SolverError
 _PER_ROUND, _DAMPING = 3, 0.7
 # It also improves on one in this many of the scenarios in use, and on about so many at most.
 _STRIDE, _MOST_IMPROVED = 6, 40
-# A quick search tends to overlook the same scenarios, so it also tries the best of so many thorough ones.
+# A quick search tends to overlook the same scenarios, so it also starts from those of so many thorough ones.
 _OVERLOOKED = 10
 
 
@@ -71,7 +71,8 @@ class Schedules:
             weights = (solution.prices + filler) * self._program.scheduled
             stride = max(_STRIDE, len(solution.schedule) // _MOST_IMPROVED)
             self._rounds += 1
-            for _, scenario in solution.schedule[self._rounds % stride :: stride]:
+            in_use = [scenario for _, scenario in solution.schedule[self._rounds % stride :: stride]]
+            for scenario in (*in_use, *self._overlooked):
                 found.append(self._search.near(weights, scenario, budget))
             for _ in range(_PER_ROUND):
                 for links, rates in self._search.good(weights, budget).scenarios:

@@ -22,6 +22,8 @@ _GROWTH, _SUMMINGS = 0.3, 4
 _BETWEEN_FLOWS = 0.7
 # A change of less than this share of the value is slight, and prices that promise this gap are near enough.
 _SLIGHT, _NEAR = 2e-4, 0.02
+# So are prices that would leave at most this share of the proved gap.
+_LEFT_OPEN = 0.25
 # Exact rounds get this many times a stretch's work if it gained nothing, and if nothing is left to gain.
 _IF_STALLED, _IF_CONVERGED = 3, 20
 # The first holds only for a program that is solved afresh within this much work.
@@ -145,7 +147,7 @@ class Search:
         gained, left, slight = value - last, self.bounds.latest - value, _SLIGHT * abs(last)
         if self.is_hard:
             # Exact rounds are of no use while the best transmit scenario cannot be proved.
-            if left < _NEAR * abs(last) and gained < 10 * slight:
+            if (left < _NEAR * abs(last) or self._has_untested_promise(value)) and gained < 10 * slight:
                 self._press_for_a_bound(budget)
         elif gap > 5 * _SLIGHT and self._work < _TRIAL_WORK:
             return  # Rough rounds are the quicker way to such a gap, unless they are stuck.
@@ -163,6 +165,12 @@ class Search:
     def is_hard(self) -> bool:
         """Whether the best transmit scenario has been too slow to prove."""
         return self._schedules.too_little > (_HARD if self.seeks_proof else _HARD / _RETRY**2)
+
+    def _has_untested_promise(self, value: float) -> bool:
+        """Whether the tentative bound would close most of the gap, and the search can afford to test it."""
+        bounds = self.bounds
+        would_close = bounds.tentative - value < _LEFT_OPEN * (bounds.proved - value)
+        return self.seeks_proof and would_close and bounds.is_due(self._work)
 
     def _press_for_a_bound(self, budget: Budget) -> None:
         """The prices are about as good as they will be, so a long search of scenarios is worth its work."""
