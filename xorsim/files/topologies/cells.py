@@ -76,6 +76,11 @@ def doubt(message: str, rows: Sequence[Row]) -> InputError:
     return InputError(f"{message} The table starts:" + "".join(f"\n  {line}" for line in shown))
 
 
+def leaving_out(title: str, option: str = "--columns") -> str:
+    """The argument that leaves this column out, for a message to suggest."""
+    return f'"{option}=-={title}"'
+
+
 def _split(line: str, separator: str) -> list[str]:
     if separator == " ":
         line = re.split(r"\s#\s", line)[0]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from xorsim.files.text import LineError
-from xorsim.files.topologies.cells import Row
+from xorsim.files.topologies.cells import Row, leaving_out
 from xorsim.files.topologies.header import Header
 
 FORWARD, BACKWARD, BOTH = "forward", "backward", "both"
@@ -46,7 +46,7 @@ def direction_of(row: Row, header: Header, role: str) -> str:
         return found
     raise LineError(
         f"The '{role}' of this link is '{cell[:40]}', which is no known direction. Write directed or "
-        f'undirected, or leave the column out with "--columns=-={role}".',
+        f"undirected, or leave the column out with {leaving_out(role)}.",
         row.line,
     )
 

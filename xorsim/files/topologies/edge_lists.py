@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from xorsim.files.text import LineError
-from xorsim.files.topologies.cells import Numbers, Row, doubt, is_missing, whole_number
+from xorsim.files.topologies.cells import Numbers, Row, doubt, is_missing, leaving_out, whole_number
 from xorsim.files.topologies.directions import BACKWARD, BOTH, FORWARD, direction_column, direction_of
 from xorsim.files.topologies.header import Header
 from xorsim.files.topologies.qualities import quantity_of
@@ -61,7 +61,7 @@ def _refuse_reverse_values(header: Header, rows: Sequence[Row]) -> None:
         if role_of(forward) == "capacity" or quantity_of(forward) or signal_of(forward):
             raise doubt(
                 f"'{title}' seems to be for the opposite direction. Give each direction a row of its own, or "
-                f'leave the column out with "--columns=-={title}".',
+                f"leave the column out with {leaving_out(title)}.",
                 rows,
             )
 

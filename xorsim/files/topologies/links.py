@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from xorsim.errors import InputError, suggestion
-from xorsim.files.topologies.cells import is_missing
+from xorsim.files.topologies.cells import is_missing, leaving_out
 from xorsim.files.topologies.qualities import quantity_of
 from xorsim.files.topologies.repeats import only_capacity, split_directions
 from xorsim.files.topologies.titles import names_a_unit
@@ -114,8 +114,7 @@ def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None
     known = [capacity for capacity in stated if capacity is not None]
     lacking = [edge for edge, capacity in zip(edges, stated, strict=True) if capacity is None]
     _refuse_mixed_units(topology, [e for e, c in zip(edges, stated, strict=True) if c is not None], key)
-    extremes = " to ".join(dict.fromkeys(f"{pick(known):g}" for pick in (min, max) if known))
-    others = f" The others have {extremes}." if known else ""
+    others = f" The others have {_span(known)}." if known else ""
     if default is None and has_unit_capacities(topology, key):
         return [1.0] * len(edges)
     if lacking and default is None:
@@ -145,6 +144,11 @@ def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None
     return [(default or 0.0) if capacity is None else capacity for capacity in stated]
 
 
+def _span(capacities: Sequence[float]) -> str:
+    least, most = f"{min(capacities):g}", f"{max(capacities):g}"
+    return least if least == most else f"{least} to {most}"
+
+
 def _refuse_mixed_units(topology: Topology, edges: Sequence[Edge], key: str) -> None:
     """Refuse capacities that another attribute, such as the Zoo's LinkSpeedUnits, gives in several units."""
     for name in topology.attribute_names():
@@ -154,7 +158,7 @@ def _refuse_mixed_units(topology: Topology, edges: Sequence[Edge], key: str) -> 
             if len(rates) > 1:
                 raise InputError(
                     f"By '{name}', the capacities are in several units: {some(rates.values())}. Convert them "
-                    f'to one, or leave it out with "--columns=-={name}".'
+                    f"to one, or leave it out with {leaving_out(name)}."
                 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from xorsim.errors import InputError
 from xorsim.files.shell import shell_argument
-from xorsim.files.topologies.cells import Numbers, Row, doubt, is_missing
+from xorsim.files.topologies.cells import Numbers, Row, doubt, is_missing, leaving_out
 from xorsim.files.topologies.edge_lists import node_names
 from xorsim.files.topologies.filters import filtered
 from xorsim.files.topologies.header import Header
@@ -66,7 +66,7 @@ def _unit_column(header: Header, rows: Sequence[Row], shown: Sequence[Row], opti
             if any(map(metres_in, units)):
                 raise doubt(
                     f"The column '{role}' holds several units: {some(sorted(units))}. Convert the positions "
-                    f'to one, or leave the column out with "{option}=-={role}".',
+                    f"to one, or leave the column out with {leaving_out(role, option)}.",
                     shown,
                 )
     return "", ""

@@ -115,15 +115,20 @@ def _named_twice(top: Row, below: Sequence[Row]) -> Iterator[Square]:
                 or (is_wider and square.has_empty_diagonal)
             ):
                 yield square
-    elif is_wider and len(below) >= _SURE_SIZE and not _is_known_header(top):
-        if _counts_up(above) and (_counts_up(beside) or not any(map(is_number, beside))):
-            names = beside
-        elif _counts_up(beside) and top.cells[0] == "" and not any(map(is_number, above)):
-            # Without the empty corner they could be the words of a title. 'V1' or 'to 1' just repeats a 1.
-            names = beside if all(map(str.endswith, above, beside)) else above
-        else:
-            return
+    elif is_wider and (names := _names_across_a_count(top, above, beside)) and not _is_known_header(top):
         yield from (square for square in _filled(names, top, below, 1, corner) if square.has_empty_diagonal)
+
+
+def _names_across_a_count(top: Row, above: Sequence[str], beside: Sequence[str]) -> Sequence[str] | None:
+    """The nodes' names, if one side of a large enough square only counts them."""
+    if len(beside) < _SURE_SIZE:
+        return None
+    if _counts_up(above) and (_counts_up(beside) or not any(map(is_number, beside))):
+        return beside
+    # Without the empty corner, those above could be the words of a title.
+    if _counts_up(beside) and top.cells[0] == "" and not any(map(is_number, above)):
+        return beside if all(map(str.endswith, above, beside)) else above  # 'V1' or 'to 1' just repeats a 1
+    return None
 
 
 def _filled(

@@ -72,10 +72,11 @@ def refuse_lookalike(text: str, suffix: str) -> None:
 def _lists_neighbours(text: str) -> bool:
     """Whether each line is a node, a colon, and other nodes, many of which have a line too."""
     lines = [line.split() for line in text[:_HEAD].split("\n") if line.strip() and line[0] not in "#%"]
+    if not all(line[0].endswith(":") for line in lines):
+        return False
     nodes = {line[0].removesuffix(":") for line in lines}
     listed = [word.strip(",;[]") for line in lines for word in line[1:]]
-    are_nodes = 2 * sum(word in nodes for word in listed) >= len(listed) > 0
-    return are_nodes and all(line[0].endswith(":") for line in lines)
+    return 2 * sum(word in nodes for word in listed) >= len(listed) > 0
 
 
 def _is_graph6(text: str) -> bool:
