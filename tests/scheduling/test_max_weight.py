@@ -13,7 +13,7 @@ from xorsim.acceleration.kernels import EntryKernel
 from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import set_snr
 from xorsim.scheduling.greedy import GreedyScheduler
-from xorsim.scheduling.max_weight import MaxWeightScheduler, choose_scenario
+from xorsim.scheduling.max_weight import CHOOSERS, MaxWeightScheduler
 from xorsim.scheduling.senders import new_search
 
 
@@ -173,7 +173,7 @@ def test_greedy_picks_of_a_run_are_possible_and_near_the_maximum(model, nodes, w
 def test_a_run_and_the_search_for_the_best_leave_each_other_alone(model):
     channel = Channel(random_scenario(model, 8, nodes=18))
     scheduler, search = GreedyScheduler(channel), new_search(channel.arrays)
-    in_plain_python = EntryKernel(choose_scenario)
+    in_plain_python = EntryKernel(CHOOSERS[channel.arrays.rule].function)
     for weights, chosen in backlogged(channel, scheduler, 20):
         count, _ = in_plain_python(channel.arrays, search, weights, 0, steps=0)
         assert chosen.links.tolist() == search.links[:count].tolist()

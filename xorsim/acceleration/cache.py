@@ -14,7 +14,7 @@ import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -46,13 +46,14 @@ class KernelCache:
         digest = hashlib.sha256(b"".join([*sources, sys.version.encode()])).hexdigest()[:16]
         self._name = f"{file.stem}.{function.__name__}-{digest}"
 
-    @cached_property
-    def was_filled(self) -> bool:
-        """Whether compiled code was there at the first look."""
+    @property
+    def is_filled(self) -> bool:
+        """Whether compiled code is there."""
         return os.access(cache_root() / self._name / _CHECKSUM, os.R_OK)
 
-    def attach(self, numba: Any, dispatcher: Any) -> Callable[[Any], Any]:
+    def attach(self, dispatcher: Any) -> Callable[[Any], Any]:
         """A stand-in for `dispatcher.compile` that uses the folder if it can, and otherwise does without."""
+        import numba
         from filelock import FileLock
 
         compile_, folder = dispatcher.compile, cache_root() / self._name
@@ -129,10 +130,11 @@ def _prune(root: Path) -> None:
 
 
 def _announcer(numba: Any) -> Any:
-    methods = {"on_start": lambda *_: _announce(), "on_end": lambda *_: None}
+    methods = {"on_start": lambda *_: announce_compiling(), "on_end": lambda *_: None}
     return type("Announcer", (numba.core.event.Listener,), methods)()
 
 
 @cache
-def _announce() -> None:
-    _log.info("Compiling for this machine. This takes about half a minute, once.")
+def announce_compiling() -> None:
+    """Tell the user, once."""
+    _log.info("Compiling for this machine. This takes some seconds, once.")

@@ -5,12 +5,13 @@ code do without reference counts, and plain Python use memoryviews, which index 
 Both give the same result.
 """
 
-import importlib
+import importlib.util
 import logging
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache, partial
+from types import ModuleType
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -25,11 +26,10 @@ _STEP_SECONDS, _SLIGHT_STEPS = 2e-7, 2_000
 # The seconds spent in other calls that repay loading compiled code from the cache, and making it.
 _REPAYS_LOADING, _REPAYS_COMPILING = 0.4, 4.0
 
-_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
-
 _log = logging.getLogger(__name__)
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
 _plain_seconds = _compile_seconds = 0.0
+_least_steps = _SLIGHT_STEPS  # of a call that may set off compiling
 
 
 def kernel(function: _Function) -> _Function:
@@ -39,9 +39,18 @@ def kernel(function: _Function) -> _Function:
 
 
 def inline_kernel(function: _Function) -> _Function:
-    """A small `kernel` that is compiled into its callers, which saves passing whole tuples of arrays."""
+    """A small `kernel` that is compiled into its callers."""
     _unregistered.append((function, True))
     return function
+
+
+def call(function: Callable[..., _Result], *arguments: Any) -> _Result:
+    """In a kernel, call a field of a named tuple: a `Subroutine`, or a Python function for a yes or no."""
+    return function(*arguments)
+
+
+def check_interrupt() -> None:
+    """In a long loop of a kernel, let Ctrl-C act as it does in plain Python."""
 
 
 def clock() -> float:
@@ -49,23 +58,39 @@ def clock() -> float:
     return time.perf_counter() - _compile_seconds
 
 
-def expect_long_work() -> None:
-    """Load kernels from the cache at their first use, without trying plain Python for a while."""
+def expect_long_work(*, worth_compiling: bool) -> None:
+    """Load kernels from the cache at their first large call, without trying plain Python for a while.
+
+    If the work is `worth_compiling`, those that the cache lacks are compiled then.
+    """
     global _plain_seconds
-    _plain_seconds = max(_plain_seconds, _REPAYS_LOADING)
+    _plain_seconds = max(_plain_seconds, _REPAYS_COMPILING if worth_compiling else _REPAYS_LOADING)
+
+
+def compile_everything() -> None:
+    """From now on, compile each kernel at its first call, however slight that is."""
+    global _least_steps
+    _least_steps = 0
+    expect_long_work(worth_compiling=True)
+
+
+def has_numba() -> bool:
+    """Whether Numba is installed and switched on. This does not import it."""
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") == "0" and importlib.util.find_spec("numba") is not None
 
 
 @cache
-def load_numba() -> Any:
-    """The numba module, or None if it is absent or switched off."""
+def _compiler() -> ModuleType | None:
+    """The module that drives Numba, or None if Numba is absent or switched off."""
     if os.environ.get("NUMBA_DISABLE_JIT", "0") != "0":
         return None
     try:
-        importlib.import_module("numba.extending")
+        from xorsim.acceleration import compiler
     except ImportError:
         _log.warning("Numba is not installed, so this job runs as plain Python and takes far longer.")
         return None
-    return importlib.import_module("numba")
+    compiler.register_builtins(call, check_interrupt)
+    return compiler
 
 
 class EntryKernel(Generic[_Result]):
@@ -78,9 +103,14 @@ class EntryKernel(Generic[_Result]):
 
     def __call__(self, *arguments: Any, steps: float) -> _Result:
         if self._is_worth_compiling(steps):
-            result: _Result = self._dispatcher(*arguments)
+            result: _Result = self._dispatcher(*_compiled_form(arguments))
             return result
         return _run_plain(self.function, arguments, steps)
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether compiled code is loaded, or in the cache."""
+        return self._dispatcher is not None or self._cache.is_filled
 
     def bound(self, *fixed: Any) -> Callable[..., _Result]:
         """The kernel with its first arguments fixed. The others must keep their types from call to call.
@@ -90,31 +120,51 @@ class EntryKernel(Generic[_Result]):
         plain = partial(self.function, *map(_viewed, fixed))
         compiled: Callable[..., _Result] | None = None
 
-        def call(*rest: Any, steps: float) -> _Result:
+        def call_bound(*rest: Any, steps: float) -> _Result:
             nonlocal compiled
             if compiled is None and self._is_worth_compiling(steps):
-                types = tuple(map(load_numba().typeof, (*fixed, *rest)))
-                compiled = partial(self._dispatcher.compile(types), *fixed)
-            return compiled(*rest) if compiled else _run_plain(plain, rest, steps)
+                first = _compiled_form(fixed)
+                compiled = partial(self.compiled_for(*first, *rest).entry_point, *first)
+            return compiled(*_compiled_form(rest)) if compiled else _run_plain(plain, rest, steps)
 
-        return call
+        return call_bound
+
+    def compiled_for(self, *arguments: Any) -> Any:
+        """Numba's compiled function for arguments of these types, or None without Numba."""
+        if not self._is_worth_compiling(np.inf):
+            return None
+        types = tuple(map(self._dispatcher.typeof_pyval, _compiled_form(arguments)))
+        self._dispatcher.compile(types)
+        return self._dispatcher.overloads[types]
 
     def _is_worth_compiling(self, steps: float) -> bool:
-        if self._dispatcher is None and steps >= _SLIGHT_STEPS:
-            enough = _REPAYS_LOADING if self._cache.was_filled else _REPAYS_COMPILING
-            if _plain_seconds + steps * _STEP_SECONDS >= enough:
+        if self._dispatcher is None and steps >= _least_steps:
+            seconds = _plain_seconds + steps * _STEP_SECONDS
+            if seconds >= _REPAYS_COMPILING or (seconds >= _REPAYS_LOADING and self._cache.is_filled):
                 self._dispatcher = _off_the_clock(self._new_dispatcher)
         return self._dispatcher is not None
 
     def _new_dispatcher(self) -> Any:
-        if (numba := load_numba()) is None:
+        if (compiler := _compiler()) is None:
             return None
         while _unregistered:
-            function, inline = _unregistered.pop()
-            numba.extending.register_jitable(forceinline=inline, **_OPTIONS)(function)
-        dispatcher = numba.njit(**_OPTIONS)(self.function)
-        dispatcher.compile = partial(_off_the_clock, self._cache.attach(numba, dispatcher))
+            compiler.register(*_unregistered.pop())
+        dispatcher = compiler.new_dispatcher(self.function)
+        dispatcher.compile = partial(_off_the_clock, self._cache.attach(dispatcher))
         return dispatcher
+
+
+class Subroutine:
+    """An entry kernel for another kernel to `call`, with arguments of the types that these have.
+
+    The caller gets only its address. So each is compiled once, whichever kernels it is combined with.
+    """
+
+    def __init__(self, entry: EntryKernel[Any], *arguments: Any) -> None:
+        self.function, self.compile = entry.function, partial(entry.compiled_for, *arguments)
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.function(*arguments)
 
 
 def _run_plain(function: Callable[..., _Result], arguments: tuple[Any, ...], steps: float) -> _Result:
@@ -132,6 +182,12 @@ def _off_the_clock(function: Callable[..., _Result], *arguments: Any) -> _Result
         return function(*arguments)
     finally:
         _compile_seconds += clock() - started
+
+
+def _compiled_form(arguments: Iterable[Any]) -> list[Any]:
+    compiler = _compiler()
+    assert compiler is not None
+    return [compiler.Record(value) if isinstance(value, tuple) else value for value in arguments]
 
 
 def _viewed(value: Any) -> Any:

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
-from xorsim.acceleration.kernels import EntryKernel
+from xorsim.acceleration.kernels import EntryKernel, check_interrupt
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.coding.classes import Table
 from xorsim.coding.moves import MOVE_KINDS
@@ -73,6 +73,7 @@ def fastest_paths(channel: Channel, up: Flags | None = None) -> FastestPaths:
 def _relax(bias: Floats, origins: Ints, destinations: Ints, link: Ints, joint: Flags, cost: Floats) -> None:
     falling = True
     while falling:
+        check_interrupt()
         falling = False
         for m in range(len(link)):
             if joint[m] or origins[m, 1] < 0:

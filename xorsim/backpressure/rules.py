@@ -71,9 +71,16 @@ def is_due(change: float, headroom: float, packet: float) -> bool:
 
 
 @inline_kernel
+def approximate_packets(length: float, packet: float, is_origin: bool) -> int:
+    """The paper's k: floor(l / p) - 1 for an origin, and ceil(l / p) + 1 for a destination."""
+    sign = 2 * is_origin - 1  # ceil(x) = -floor(-x), and a sign is quicker than a branch
+    return sign * (math.floor(sign * length / packet) - 1)
+
+
+@inline_kernel
 def approximate_length(length: float, packet: float, is_origin: bool) -> float:
     """k * p, with k = floor(l / p) - 1 for an origin and ceil(l / p) + 1 for a destination."""
-    return packet * (math.floor(length / packet) - 1 if is_origin else math.ceil(length / packet) + 1)
+    return packet * approximate_packets(length, packet, is_origin)
 
 
 @inline_kernel

@@ -87,6 +87,18 @@ def source_link(channel: Channel, session: Ints) -> Ints:
     return len(channel) + len(VIRTUAL_LINKS) * len(channel.scenario.nodes) + session
 
 
+def link_name(channel: Channel, e: int) -> str:
+    """A real or virtual link in words, such as "relay -> alice & bob" or "coding at relay"."""
+    if e < len(channel):
+        link = channel.link(e)
+        return f"{link.sender} -> {' & '.join(link.receivers)}"
+    nodes = channel.scenario.nodes
+    kind, node = divmod(e - len(channel), len(nodes))
+    if kind < len(VIRTUAL_LINKS):
+        return f"{VIRTUAL_LINKS[kind]} at {nodes[node]}"
+    return f"source of {channel.scenario.sessions[e - len(channel) - len(VIRTUAL_LINKS) * len(nodes)].name}"
+
+
 def _rows(rows: list[tuple[int, ...]], width: int) -> Ints:
     return np.array(rows, dtype=np.int32).reshape(-1, width)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xorsim.acceleration.kernels import EntryKernel
+from xorsim.acceleration.kernels import EntryKernel, check_interrupt
 from xorsim.arrays import Flags, Ints
 
 
@@ -14,6 +14,7 @@ def _spread(marked: Flags, given: Ints, gained: Ints, alive: Flags) -> None:
     """
     growing = True
     while growing:
+        check_interrupt()
         growing = False
         for m in range(len(alive)):
             if alive[m] and marked[given[m, 0]] and marked[given[m, 1]]:

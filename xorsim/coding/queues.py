@@ -35,6 +35,17 @@ class Queue:
     tag: str | None = None
     holders: tuple[str, ...] = ()
 
+    @property
+    def symbol(self) -> str:
+        """The queue in the paper's notation, such as U_relay^(east,alice)."""
+        if self.kind == "source":
+            return f"U^({self.session})"
+        letter = {"uncoded": "U", "remedy": "R"}.get(self.kind, "P")
+        sessions = ",".join(name for name in (self.session, self.partner) if name is not None)
+        sessions = f"{{{sessions}}}" if self.kind == "joint_poison" else sessions
+        copies = f"{{{','.join(self.holders)}}}" if self.holders else self.tag
+        return f"{letter}_{self.node}^({sessions}{f',{copies}' if copies else ''})"
+
     def __str__(self) -> str:
         if self.partner is None:
             copies = " and ".join([self.tag] if self.tag else self.holders)

@@ -20,13 +20,12 @@ from xorsim.network.replacing import SCENARIO_PARTS, with_parts
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.load import is_wanted
 from xorsim.settings import Settings
+from xorsim.simulation.auto import engine_for
 from xorsim.simulation.engine import why_not_compiled
 
 DEFAULT_ROUNDS = 20_000
 DEFAULT_SEEDS = 5
 MAX_RUNS = 100_000
-# With no engine given, a sweep of up to this many rounds times nodes in all is too short to repay compiling.
-SHORT_SWEEP = 50_000
 
 SETTINGS = tuple(field.name for field in fields(Settings))
 _OPTIONS = (*SETTINGS, *PACKET_OPTIONS)
@@ -97,7 +96,8 @@ def make_plan(
     for key in vary:
         _check_key(key, options)
     has_packets = "forwarding" in (*vary, *options)
-    choose_engine = not has_packets and "engine" not in vary and options.get("engine", "auto") == "auto"
+    if not has_packets and "engine" not in vary:
+        options.setdefault("engine", "auto")  # in place of the file's, which is meant for one run
     scenario, options = with_parts(scenario, options)
     choices = {key: _choices(key, given) for key, given in vary.items()}
     grid = {key: tuple(named) for key, named in choices.items()}
@@ -110,7 +110,7 @@ def make_plan(
     packets = PacketOptions(**own) if has_packets else None
     ways = given.get("forwarding", ())
     settings = for_comparing(scenario.defaults.updated(**options), ways)
-    points = _points(scenario, choices, settings, packets, choose_engine)
+    points = _points(scenario, choices, settings, packets)
     points = [replace(point, settings=for_comparing(point.settings, ways)) for point in points]
 
     # Left open, each run would choose its own rounds, and backlogs could not be compared. Packet runs are
@@ -123,11 +123,21 @@ def make_plan(
     elif isinstance(seeds, Iterable) and "seed" in options:
         raise InputError("Give either a list of seeds, or the first seed and their number.")
     listed = _seeds(seeds, settings.seed, MAX_RUNS // count)
-    work = len(listed) * len(scenario.nodes) * sum(point.settings.rounds or 0 for point in points)
-    if choose_engine and work <= SHORT_SWEEP:
-        points = [replace(point, settings=point.settings.updated(engine="simpy")) for point in points]
+    if not has_packets:
+        all_rounds = len(listed) * sum(point.settings.rounds or 0 for point in points)
+        engine = engine_for(scenario.realized(listed[0]), settings.updated(engine="auto"), all_rounds)
+        points = [_on_engine(point, engine) for point in points]
     settings = settings.updated(rounds=rounds, seed=listed[0])
     return Plan(scenario, grid, listed, settings, tuple(points), _notes(grid, points, len(listed)), packets)
+
+
+def _on_engine(point: Point, engine: str) -> Point:
+    """The point on the engine that suits the whole sweep, unless it has its own or cannot run there."""
+    if point.settings.engine != "auto":
+        return point
+    return replace(
+        point, settings=point.settings.updated(engine="simpy" if why_not_compiled(point.settings) else engine)
+    )
 
 
 def _check_key(key: object, options: Mapping[str, object]) -> None:
@@ -166,7 +176,6 @@ def _points(
     choices: Mapping[str, Mapping[Value, Any]],
     common: Settings,
     packets: PacketOptions | None,
-    choose_engine: bool,
 ) -> list[Point]:
     points = []
     variants: dict[tuple[Value, ...], Scenario] = {}
@@ -182,9 +191,7 @@ def _points(
                 packets, **{key: chosen[key] for key in chosen if key in PACKET_OPTIONS}
             )
             reason = None if own else why_not_compiled(settings)
-            if choose_engine:
-                settings = settings.updated(engine="simpy" if reason else "compiled")
-            elif reason and settings.engine == "compiled":
+            if reason and settings.engine == "compiled":
                 raise InputError(f"{reason} Leave out `engine`.")
         except InputError as error:
             raise InputError(f"With {described(values)}: {error}" if values else str(error)) from None
@@ -226,7 +233,7 @@ def _notes(grid: Mapping[str, Sequence[Value]], points: Sequence[Point], seeds: 
     if any(point.settings.policy == "published" for point in points):
         notes.append(
             "The published policy offers 1 + epsilon times the load, may stop before its rounds are up, "
-            "and needs hundreds of thousands of them to settle."
+            "and needs up to millions of them to settle."
         )
     random = any(point.is_random for point in points)
     if random and seeds == 1:

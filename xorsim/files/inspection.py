@@ -54,7 +54,7 @@ def check_scenario(
     except InputError as error:
         notes.append(str(error))
     else:
-        settings, *_ = choose(realized, settings, rounds=1)
+        settings = choose(realized, settings).settings
         table = table_for(realized, settings)
         notes += table.notes
     return ScenarioCheck(

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from msgspec import convert
 
-from xorsim.backpressure.policies.published import PaperConstants
+from xorsim.backpressure.policies.published import paper_constants
 from xorsim.coding.queues import Queue
 from xorsim.files.code_file import load_code, save_code
 from xorsim.files.folder import (
@@ -27,7 +27,7 @@ from xorsim.optimum.results import OptimumBounds
 from xorsim.settings import Settings
 from xorsim.simulation.engine import Messages
 from xorsim.simulation.picks import Timeline
-from xorsim.simulation.result import RunResult
+from xorsim.simulation.result import RunResult, settings_to_repeat
 from xorsim.simulation.trace import Trace
 
 _AS_SAVED = (
@@ -45,10 +45,7 @@ _AS_SAVED = (
 def write_run(result: RunResult, path: str | Path) -> None:
     """Write a result folder, which must be new or empty."""
     with writing_folder(path, "run", result.summary()) as folder:
-        # The rates are already scaled, so that running this file repeats the run.
-        save_scenario(
-            replace(result.scenario, defaults=result.settings.updated(load=None)), folder / "scenario.yaml"
-        )
+        save_scenario(replace(result.scenario, defaults=settings_to_repeat(result)), folder / "scenario.yaml")
         _write_queue_table(result, folder / "queues.csv")
         np.savez_compressed(folder / "arrays.npz", **_arrays(result.trace), **_arrays(result.timeline))
         names: dict[str, tuple[Any, ...]] = {"queues": result.trace.queues, "links": result.timeline.links}
@@ -70,12 +67,20 @@ def load_run(path: str | Path) -> RunResult:
         timeline = Timeline(**{f.name: arrays[f.name] for f in fields(Timeline)[:-1]}, links=links)
     with reading(folder / SUMMARY):
         optimum, paper = summary["optimum"], summary["paper"]
+        scenario, settings = (
+            load_scenario(folder / "scenario.yaml"),
+            Settings(**{"codes": "paper"} | summary["settings"]),
+        )
+        if paper:  # The first releases saved only these three, from which the others follow.
+            paper = paper_constants(
+                scenario, settings.epsilon, paper["flow_links"], paper["path_links"], paper["round_bound"]
+            )
         return RunResult(
             **{key: summary[key] for key in _AS_SAVED},
-            scenario=load_scenario(folder / "scenario.yaml"),
-            settings=Settings(**{"codes": "paper"} | summary["settings"]),
+            scenario=scenario,
+            settings=settings,
             optimum=optimum and convert(optimum, OptimumBounds),
-            paper=paper and PaperConstants(**paper),
+            paper=paper,
             messages=Messages(**summary["messages"]),
             notes=convert(summary["notes"], tuple[str, ...]),
             trace=trace,

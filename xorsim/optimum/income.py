@@ -46,7 +46,8 @@ class IncomeSearch:
 
     def __init__(self, channel: Channel, power_costs: Floats | None) -> None:
         self._channel, self._arrays = channel, channel.arrays
-        self._scheduler = MaxWeightScheduler(channel)
+        self._budget = Budget(math.inf, math.inf)  # that of the search under way
+        self._scheduler = MaxWeightScheduler(channel, must_stop=lambda: self._budget.seconds <= 0)
         self._charges_waste = power_costs is not None
         self._costs = np.zeros(len(channel)) if power_costs is None else power_costs
         senders = self._scheduler.senders
@@ -60,6 +61,7 @@ class IncomeSearch:
             return self._listed(prices)
         if self._charges_waste:
             return self._among_senders(prices, budget.capped(_SLICE), math.inf)
+        self._budget = budget
         found = self._scheduler.best(prices, _QUICK)
         budget.charge(self._local_work * (1 if found.proved else 6))
         most = found.score if found.proved else self.all_at_once(prices)
@@ -67,6 +69,7 @@ class IncomeSearch:
 
     def near(self, prices: Floats, scenario: Rates, budget: Budget) -> Rates:
         """What local search makes of this scenario."""
+        self._budget = budget
         found = self._scheduler.near(prices, *scenario)
         budget.charge(self._local_work)
         return found.links, found.rates

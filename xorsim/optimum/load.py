@@ -19,12 +19,19 @@ def is_wanted(scenario: Scenario, settings: Settings) -> bool:
     return settings.load is not None or len(scenario.nodes) * len(scenario.sessions) <= SMALL
 
 
-def bounds_for(scenario: Scenario, settings: Settings) -> OptimumBounds:
-    """Both optima for a run. One without coding has its twin's, so that both face the same traffic."""
+def optimum_for(scenario: Scenario, settings: Settings, *, tidy: bool = False) -> Optimum:
+    """The optimum for a run. A run without coding has its twin's, so that both face the same traffic."""
     if settings.is_next_hop:
-        return find_bounds(scenario, settings.gap, codes="next-hop", width=settings.width)
-    radius = settings.radius or default_radius(scenario, settings.overhearing)
-    return find_bounds(scenario, settings.gap, radius=radius, overhearing=settings.overhearing)
+        model = Settings(codes="next-hop", width=settings.width)
+    else:
+        radius = settings.radius or default_radius(scenario, settings.overhearing)
+        model = Settings(codes="paper", radius=radius, overhearing=settings.overhearing)
+    return optimum_for_load(scenario, model.updated(gap=settings.gap), tidy=tidy)
+
+
+def bounds_for(scenario: Scenario, settings: Settings) -> OptimumBounds:
+    """The figures of `optimum_for`."""
+    return as_bounds(optimum_for(scenario, settings))
 
 
 def find_bounds(scenario: Scenario, gap: float, *, codes: str = "paper", **model: Any) -> OptimumBounds:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from xorsim.acceleration.kernels import EntryKernel
+from xorsim.acceleration.kernels import EntryKernel, check_interrupt
 from xorsim.arrays import Floats, Ints
 
 
@@ -19,6 +19,7 @@ def _relax(
     """
     sweep, last_fall, looks = 0, -1, 0
     while last_fall >= sweep - 1:
+        check_interrupt()
         for i in range(len(to)):
             arc = i if sweep % 2 == 0 else len(to) - 1 - i
             a, b = to[arc], start[arc]

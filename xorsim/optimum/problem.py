@@ -64,7 +64,7 @@ class Problem:
         scenario.require_sessions()
         self.scenario = scenario = scenario.realized(settings.seed)
         if len(scenario.nodes) > _FEW_NODES and not scenario.medium.is_wired:
-            expect_long_work()
+            expect_long_work(worth_compiling=scenario.medium.model in ("protocol", "shannon"))
         self.settings = settings = settings_for(scenario, settings)
         self.codes = "next-hop" if settings.is_next_hop else "paper"
         radius, overhearing, self._written = settings.radius, settings.overhearing, method == "written"

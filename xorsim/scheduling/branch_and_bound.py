@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.acceleration.kernels import inline_kernel, kernel
+from xorsim.acceleration.kernels import call, inline_kernel, kernel
 from xorsim.arrays import Floats, Ints
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.ranking import Ranking
 from xorsim.scheduling.sender_set import SenderSet, best_link, join, keep, leave
+
+# A long search asks this often whether it must stop.
+_STEPS_BETWEEN_LOOKS = 1024
 
 
 class Levels(NamedTuple):
@@ -70,7 +73,9 @@ def branch_and_bound(
             depth -= 1
             leave(medium, senders, depth)
             continue
-        if effort == 0:
+        if effort == 0 or (
+            effort % _STEPS_BETWEEN_LOOKS == _STEPS_BETWEEN_LOOKS // 2 and call(senders.must_stop)
+        ):
             return False
         effort -= 1
         levels.cursor[depth, 0] += 1

@@ -1,13 +1,14 @@
 """The transmit scenario u that maximizes the sum of w_e * C_(e,u)."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.acceleration.kernels import EntryKernel, kernel
-from xorsim.arrays import Floats, Ints
+from xorsim.acceleration.kernels import EntryKernel, Subroutine, inline_kernel
+from xorsim.arrays import Floats, Indices, Ints
 from xorsim.network.channel import Channel
-from xorsim.network.media.arrays import LISTED, PROTOCOL, MediumArrays
+from xorsim.network.media.arrays import LISTED, PROTOCOL, SHANNON, MediumArrays
 from xorsim.scheduling.branch_and_bound import branch_and_bound
 from xorsim.scheduling.listed import best_listed
 from xorsim.scheduling.memory import new_memory, recall, remember
@@ -17,41 +18,100 @@ from xorsim.scheduling.scheduler import Scheduler, TransmitScenario
 from xorsim.scheduling.sender_set import best_link, rejoin, silence
 from xorsim.scheduling.senders import SenderSearch, new_search
 from xorsim.scheduling.shannon_search import shannon_search
+from xorsim.scheduling.tabled import TIED, best_set, write_links
 
 UNLIMITED = 2**62
+
+Choice = tuple[int, bool]  # how many links were chosen, and whether they are proved the best
 
 # With fewer candidates than this, the exact search ends before a greedy start would pay for itself.
 _GREEDY_START = 9
 
 
-@kernel
-def choose_scenario(
-    medium: MediumArrays, search: SenderSearch, weights: Floats, effort: int
-) -> tuple[int, bool]:
-    """Write the best transmit scenario for `weights`, shape (E), to `search.links` and `search.rates`.
+def max_weight_scenario(weights: Floats, medium: MediumArrays, scenario_of: Indices) -> TransmitScenario:
+    """Equation (3) of the paper: the listed transmit scenario u with the greatest y_u = sum of w_e * C_(e,u).
 
-    Links without a positive weight are left out. Local search starts from the best of the scenarios in
-    `search.memory`, and at most `effort` sets of senders are tried after it. Returns the number of links,
-    and whether the scenario is proved the best.
+    The medium lists pairs of a link e and its capacity C_(e,u), and `scenario_of` has the u of each pair.
+    Where scenarios are too many to list, CHOOSERS search for the same maximum.
     """
-    if medium.rule == LISTED:
-        return best_listed(medium, weights, search.links, search.rates), True
-    ranking, senders, memory = search.ranking, search.senders, search.memory
-    candidates = rank_links(medium, ranking, weights)
-    score, recalled, senders.kept[-1] = 0.0, -1, 0
-    searches_locally = effort != UNLIMITED or candidates >= _GREEDY_START
-    if searches_locally:
-        recalled = recall(memory, medium.peak, weights)
+    link_weights = np.maximum(weights.take(medium.listed_link), 0.0)  # w_e
+    capacities = medium.listed_rate  # C_(e,u)
+    scores = np.bincount(scenario_of, link_weights * capacities)  # y_u
+    best = int(scores.argmax())
+    pairs = slice(medium.listed_start.item(best), medium.listed_start.item(best + 1))
+    sends = link_weights[pairs] > 0
+    return TransmitScenario(
+        medium.listed_link[pairs][sends], capacities[pairs][sends], scores.item(best), True
+    )
+
+
+@EntryKernel
+def _choose_listed(medium: MediumArrays, search: SenderSearch, weights: Floats, effort: int) -> Choice:
+    return best_listed(medium, weights, search.links, search.rates), True
+
+
+@EntryKernel
+def _choose_protocol(medium: MediumArrays, search: SenderSearch, weights: Floats, effort: int) -> Choice:
+    candidates, recalled = _open_search(medium, search, weights, effort)
+    score, ranking, senders = 0.0, search.ranking, search.senders
+    if _searches_locally(candidates, effort):
+        score = protocol_search(
+            medium, ranking, senders, search.conflicts, search.memory, weights, candidates, recalled
+        )
+    return _close_search(medium, search, weights, effort, candidates, recalled, score)
+
+
+@EntryKernel
+def _choose_shannon(medium: MediumArrays, search: SenderSearch, weights: Floats, effort: int) -> Choice:
+    score, ranking, senders = 0.0, search.ranking, search.senders
+    if len(search.table.score):
+        best, most = best_set(medium, search.table, weights)
+        if best >= 0:
+            return write_links(medium, search.table, best, search.links, search.rates), True
+        score = most * (1 - TIED)  # Branch and bound breaks the tie, and need look at nothing worse.
+    candidates, recalled = _open_search(medium, search, weights, effort)
+    if _searches_locally(candidates, effort):
+        score = shannon_search(
+            medium, ranking, senders, search.receptions, search.memory, weights, candidates, recalled
+        )
+    return _close_search(medium, search, weights, effort, candidates, recalled, score)
+
+
+# Each of these writes the best transmit scenario for `weights`, shape (E), to `search.links` and
+# `search.rates`. Links without a positive weight are left out. Local search starts from the best scenario in
+# `search.memory`, and at most `effort` sets of senders are tried after it.
+CHOOSERS = {LISTED: _choose_listed, PROTOCOL: _choose_protocol, SHANNON: _choose_shannon}
+
+
+@inline_kernel
+def _searches_locally(candidates: int, effort: int) -> bool:
+    return effort != UNLIMITED or candidates >= _GREEDY_START
+
+
+@inline_kernel
+def _open_search(medium: MediumArrays, search: SenderSearch, weights: Floats, effort: int) -> tuple[int, int]:
+    """Rank the links. Return the number of candidate senders, and the slot of the recalled scenario or -1."""
+    candidates, recalled = rank_links(medium, search.ranking, weights), -1
+    search.senders.kept[-1] = 0
+    if _searches_locally(candidates, effort):
+        recalled = recall(search.memory, medium.peak, weights)
         if recalled < 0:
-            memory.turn[0] = 0
-        if medium.rule == PROTOCOL:
-            score = protocol_search(
-                medium, ranking, senders.kept, search.conflicts, memory, weights, candidates, recalled
-            )
-        else:
-            score = shannon_search(
-                medium, ranking, senders, search.receptions, memory, weights, candidates, recalled
-            )
+            search.memory.turn[0] = 0
+    return candidates, recalled
+
+
+@inline_kernel
+def _close_search(
+    medium: MediumArrays,
+    search: SenderSearch,
+    weights: Floats,
+    effort: int,
+    candidates: int,
+    recalled: int,
+    score: float,
+) -> Choice:
+    """Look for senders that beat local search's `score`, and write out the links of the best."""
+    ranking, senders = search.ranking, search.senders
     proved = branch_and_bound(medium, ranking, senders, search.levels, weights, candidates, score, effort)
     silence(medium, senders)
     rejoin(medium, senders)
@@ -62,41 +122,45 @@ def choose_scenario(
             search.links[count], search.rates[count] = link, rate
             count += 1
     silence(medium, senders)
-    if searches_locally and count and len(memory.size):
-        remember(memory, recalled, search.links, search.rates, count)
+    if _searches_locally(candidates, effort) and count and len(search.memory.size):
+        remember(search.memory, recalled, search.links, search.rates, count)
     return count, proved
 
 
-_choose_scenario = EntryKernel(choose_scenario)
+class SchedulerKernel(NamedTuple):
+    """A scheduler in the form that the compiled engine takes. `choose` is one of CHOOSERS."""
+
+    choose: Callable[[MediumArrays, SenderSearch, Floats, int], Choice]
+    search: SenderSearch
+    effort: int
 
 
 class MaxWeightScheduler(Scheduler):
-    """The search on one channel. It tries up to `effort` sets of senders after local search."""
+    """The search on one channel. It tries up to `effort` sets of senders after local search.
+
+    A long search ends early, with the best that it has, once `must_stop` returns true.
+    """
 
     effort = UNLIMITED
 
-    def __init__(self, channel: Channel) -> None:
-        medium = channel.arrays
+    def __init__(self, channel: Channel, must_stop: Callable[[], bool] = lambda: False) -> None:
+        self._medium = medium = channel.arrays
+        chooser = CHOOSERS[medium.rule]
         self.senders = len(np.unique(medium.sender))
-        self._search = new_search(medium)
-        self._choose = _choose_scenario.bound(medium, self._search)
-        self._choose_afresh = _choose_scenario.bound(medium, self._search._replace(memory=new_memory(0, 0)))
+        self._search = new_search(medium, must_stop=must_stop)
+        self._choose = chooser.bound(medium, self._search)
+        self._choose_afresh = chooser.bound(medium, self._search._replace(memory=new_memory(0, 0)))
         self._start = new_memory(len(medium.snr), 1)
-        self._choose_near = _choose_scenario.bound(medium, self._search._replace(memory=self._start))
-        self._peak, self._listed = medium.peak, (medium.listed_link, medium.listed_rate)
-        self._is_one_at_a_time = medium.rule == LISTED and bool((np.diff(medium.listed_start) == 1).all())
+        self._choose_near = chooser.bound(medium, self._search._replace(memory=self._start))
+        self._scenario_of = np.repeat(np.arange(len(medium.listed_start) - 1), np.diff(medium.listed_start))
         self._contenders = _Contenders(medium) if medium.rate_table.size else None
         searched = 0 if medium.rule == LISTED else min(self.senders, 30) ** 2 * self.senders * 8
         self._steps = searched + 2 * (len(channel) + len(medium.listed_link))
 
     def choose(self, weights: Floats, channel: Channel) -> TransmitScenario:
         """A run's next pick, which may build on those before it."""
-        if self._is_one_at_a_time:  # The same choice as the search makes, in a fifth of the time.
-            links, rates = self._listed
-            scores = weights.take(links) * rates
-            best = scores.argmax()
-            chosen = slice(best, best + ((score := scores.item(best)) > 0))
-            return TransmitScenario(links[chosen], rates[chosen], max(score, 0.0), True)
+        if self._medium.rule == LISTED:
+            return max_weight_scenario(weights, self._medium, self._scenario_of)
         return self._found(self._choose, weights, self.effort)
 
     def best(self, weights: Floats, effort: int = UNLIMITED) -> TransmitScenario:
@@ -107,12 +171,16 @@ class MaxWeightScheduler(Scheduler):
         """What local search makes of the transmit scenario that has these links at these rates."""
         start, count = self._start, len(links)
         start.size[0], start.links[0, :count], start.rates[0, :count] = count, links, rates
-        start.peak_sum[0] = np.cumsum(self._peak)[-1]
+        start.peak_sum[0] = np.cumsum(self._medium.peak)[-1]
         return self._found(self._choose_near, weights, 0)
 
-    def _found(
-        self, choose: Callable[..., tuple[int, bool]], weights: Floats, effort: int
-    ) -> TransmitScenario:
+    def as_kernel(self) -> SchedulerKernel:
+        """This scheduler for the compiled engine, with a memory of its own."""
+        medium, search = self._medium, new_search(self._medium, with_table=self.effort == UNLIMITED)
+        choose = Subroutine(CHOOSERS[medium.rule], medium, search, np.zeros(len(medium.peak)), self.effort)
+        return SchedulerKernel(choose, search, self.effort)
+
+    def _found(self, choose: Callable[..., Choice], weights: Floats, effort: int) -> TransmitScenario:
         weights = np.ascontiguousarray(weights, dtype=np.float64)
         narrowed = self._contenders(weights) if self._contenders and effort == UNLIMITED else weights
         count, proved = choose(narrowed, effort, steps=self._steps)
@@ -134,4 +202,4 @@ class _Contenders:
     def __call__(self, weights: Floats) -> Floats:
         """The weights, with 0 for the senders that are in none of the best sets."""
         scores = np.maximum.reduceat(np.maximum(weights, 0.0) * self._rates, self._firsts, axis=1).sum(axis=1)
-        return np.asarray(weights * self._sends[scores >= scores.max() * (1 - 1e-9)].any(axis=0))
+        return np.asarray(weights * self._sends[scores >= scores.max() * (1 - TIED)].any(axis=0))

@@ -1,11 +1,12 @@
 """A good set of senders under the protocol model, by local search among links that do not conflict."""
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
-from xorsim.arrays import Floats, Ints
+from xorsim.arrays import Floats
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.conflicts import BITS, Conflicts, barred_by, lowest_bit
 from xorsim.scheduling.memory import Memory
 from xorsim.scheduling.ranking import Ranking
+from xorsim.scheduling.sender_set import SenderSet, is_cut_short
 
 # The tries for each candidate in one call, how many times its worth the links in a link's way may have, and
 # how many of a candidate's links are forced in at one visit.
@@ -90,7 +91,7 @@ def _swap_in(medium: MediumArrays, conflicts: Conflicts, weights: Floats, e: int
 def protocol_search(
     medium: MediumArrays,
     ranking: Ranking,
-    kept: Ints,
+    senders: SenderSet,
     conflicts: Conflicts,
     memory: Memory,
     weights: Floats,
@@ -112,7 +113,7 @@ def protocol_search(
             _choose(medium, conflicts, weights, memory.links[recalled, i])
     tries, margin, at_once = _FROM_MEMORY if recalled >= 0 else _AFRESH
     tries, untried = tries * count, count
-    while untried and tries > 0:
+    while untried and tries > 0 and not is_cut_short(senders, count):
         node = ranking.candidates[memory.turn[0] % count]
         first, end = medium.link_start[node], ranking.end[node]
         # Its best links are often much alike, so a visit takes some from all ranks, and the next others.
@@ -126,6 +127,7 @@ def protocol_search(
                 tries -= 1
                 if _swap_in(medium, conflicts, weights, ranking.links[i], cost):
                     untried = count
+    kept = senders.kept
     score, kept[-1] = 0.0, conflicts.chosen[-1]
     for place in range(kept[-1]):
         kept[place] = medium.sender[conflicts.chosen[place]]

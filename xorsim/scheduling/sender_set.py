@@ -1,16 +1,20 @@
 """A set of senders under trial, and what one sender is worth beside them."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.acceleration.kernels import inline_kernel
+from xorsim.acceleration.kernels import call, inline_kernel
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.network.media.arrays import PROTOCOL, MediumArrays, shannon_rate
 from xorsim.scheduling.ranking import Ranking
 
 _LN_2 = math.log(2.0)
+
+# Among more candidates than this, local search is slow enough to ask at each step whether it must stop.
+_MANY = 64
 
 
 class SenderSet(NamedTuple):
@@ -22,9 +26,10 @@ class SenderSet(NamedTuple):
     heard: Ints  # (N) under PROTOCOL, how many senders each node hears; a sender counts itself twice
     sinr_at: Floats  # (N) under SHANNON, working space for one sender's receivers
     kept: Ints  # (N + 1) a saved copy of `members`
+    must_stop: Callable[[], bool]  # whether time is up. Calling Python also lets Ctrl-C through.
 
 
-def new_sender_set(nodes: int) -> SenderSet:
+def new_sender_set(nodes: int, must_stop: Callable[[], bool]) -> SenderSet:
     """An empty set."""
     return SenderSet(
         members=np.zeros(nodes + 1, dtype=np.int32),
@@ -33,7 +38,14 @@ def new_sender_set(nodes: int) -> SenderSet:
         heard=np.zeros(nodes, dtype=np.int32),
         sinr_at=np.zeros(nodes),
         kept=np.zeros(nodes + 1, dtype=np.int32),
+        must_stop=must_stop,
     )
+
+
+@inline_kernel
+def is_cut_short(senders: SenderSet, candidates: int) -> bool:
+    """Whether a local search among so many candidates must end now, with the best that it has."""
+    return candidates > _MANY and call(senders.must_stop)
 
 
 @inline_kernel

@@ -10,12 +10,24 @@ from xorsim.arrays import Floats, Ints
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.memory import Memory
 from xorsim.scheduling.ranking import Ranking
-from xorsim.scheduling.sender_set import SenderSet, join, keep, leave, noise_at, rejoin, shannon_link, silence
+from xorsim.scheduling.sender_set import (
+    SenderSet,
+    is_cut_short,
+    join,
+    keep,
+    leave,
+    noise_at,
+    rejoin,
+    shannon_link,
+    silence,
+)
 
 # How many of a candidate's links are forced in.
 _RANKS = 3
 # The tries for each candidate in one call, and how many times a link's worth the senders in its way may have.
 _AFRESH, _FROM_MEMORY = (12, 4.0), (1, 1.5)
+# A try takes about the square of the candidates in work. This limit cuts the tries beyond some 160 of them.
+_MOST_WORK = 50_000_000
 # A sender is in a link's way if a receiver hears it above the noise, and above this share of the signal.
 _LOUD = 0.04
 
@@ -105,7 +117,7 @@ def _fill(
                 top, most = left, rise
             receptions.waiting[left] = node
             left += rise > 0
-        if left == 0:
+        if left == 0 or is_cut_short(senders, waiting):
             return score
         join(medium, senders, receptions.waiting[top])
         waiting = left - 1
@@ -164,7 +176,7 @@ def shannon_search(
     outcome is kept if it scores higher. That goes on until none gains or the call has had its tries.
     """
     tries, margin = _FROM_MEMORY if recalled >= 0 else _AFRESH
-    tries *= count
+    tries = min(tries * count, _MOST_WORK // max(count, 1) ** 2)
     best, disturbed, untried = 0.0, -1, 0
     for i in range(memory.size[recalled] if recalled >= 0 else 0):
         join(medium, senders, medium.sender[memory.links[recalled, i]])
@@ -184,7 +196,7 @@ def shannon_search(
         else:
             silence(medium, senders)
             rejoin(medium, senders)
-        while untried and tries:
+        while untried and tries and not is_cut_short(senders, count):
             disturbed = ranking.candidates[memory.turn[0] % count]
             i = medium.link_start[disturbed] + memory.turn[0] // count % _RANKS
             memory.turn[0] += 1

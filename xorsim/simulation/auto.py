@@ -1,9 +1,9 @@
 """The codes, policy and engine of a run whose settings leave them to xorsim."""
 
 from dataclasses import replace
-from importlib.util import find_spec
 from typing import NamedTuple
 
+from xorsim.acceleration.kernels import has_numba
 from xorsim.coding.classes import settings_for
 from xorsim.coding.explanation import listed
 from xorsim.coding.next_hop import widest_that_fits
@@ -19,10 +19,9 @@ from xorsim.simulation.engine import why_not_compiled
 FEW_NODES, FEW_MOVES = 8, 3_000
 # With more next-hop parts times sessions than this, a round takes too long, and only routing is left.
 QUICK_ENTRIES = 5_000_000
-# Rounds times nodes from which the compiled engine repays compiling: on a small network, and on any other.
-LONG_RUN, LONG_RUN_IF_LARGE = 500_000, 30_000
-# Every wire sends in every round, in small steps, and so costs as much as this many nodes.
-WIRE = 6
+# The compiled engine takes a job that would keep SimPy busy for longer than so many seconds. A small network
+# is often a user's first run, and stays on SimPy for about as long as compiling would take.
+LONG_JOB, LONG_JOB_IF_SMALL = 2.0, 15.0
 # The paper's codes must carry this many times what next-hop codes do, to be worth their queues.
 WORTHWHILE = 1.005
 
@@ -31,44 +30,70 @@ _OTHERS = "The paper's codes, which can also send remedies, may carry more: 'xor
 
 
 class Choice(NamedTuple):
-    """Settings with nothing left to `auto`, the optimum if it is known by now, and what to tell the user."""
+    """Settings whose codes and policy are settled, and the optimum if it is known by now."""
 
     settings: Settings
     optimum: OptimumBounds | None
-    notes: tuple[str, ...]
+    is_classic: bool  # whether it is a small network with the paper's codes
+    caveat: str  # what the class of codes may miss, if it was left to xorsim
+
+    def notes(self, asked: Settings, engine: str) -> list[str]:
+        """What to tell a user who asked for these settings, and whose run is now on this engine."""
+        chosen = [_codes_in_words(self.settings)] if self.caveat and asked.coding else []
+        chosen += [f"the {self.settings.policy} policy"] * (asked.policy == "auto")
+        chosen += [f"the {_ENGINES[engine]} engine"] * (asked.engine == "auto")
+        if not chosen or (self.is_classic and engine == "simpy"):
+            return []
+        return [f"Chose {listed(chosen)}. {self.caveat * asked.coding}".strip()]
 
 
 def is_small(scenario: Scenario) -> bool:
-    """Whether the paper's algorithm is the default."""
+    """Whether the paper's codes are the default."""
     return len(scenario.nodes) <= FEW_NODES and count_moves(scenario, None) <= FEW_MOVES
 
 
-def choose(scenario: Scenario, asked: Settings, rounds: int, optimum: OptimumBounds | None = None) -> Choice:
-    """Settle `asked` for a run of about so many rounds, on a scenario whose shadowing has been drawn.
+def likely_codes(scenario: Scenario, asked: Settings) -> str:
+    """The class of codes, unless the optimum shows that a larger wired network gains by the paper's."""
+    if asked.is_next_hop:
+        return "next-hop"
+    return (
+        "paper"
+        if asked.codes == "paper" or _needs_the_papers_codes(asked) or is_small(scenario)
+        else "next-hop"
+    )
+
+
+def simpy_seconds(scenario: Scenario, settings: Settings, rounds: int) -> float:
+    """About how long the SimPy engine takes for so many rounds. It is fitted to runs of 3 to 50 nodes."""
+    sessions, neighbours = len(scenario.sessions), scenario.hears.sum(axis=1)
+    moves = float(neighbours @ neighbours if settings.coding else neighbours.sum()) * sessions
+    wires = neighbours.sum() if scenario.medium.is_wired else 0  # each of which sends in every round
+    return float(rounds * (0.18 * len(scenario.nodes) + 0.1 * sessions + 0.1 * wires + 4e-4 * moves) / 1000)
+
+
+def engine_for(scenario: Scenario, settings: Settings, rounds: int) -> str:
+    """The engine for a whole job of so many rounds, be it one run or all those of a sweep."""
+    if settings.engine != "auto":
+        return settings.engine
+    seconds = simpy_seconds(scenario, settings, rounds)
+    is_long = seconds > LONG_JOB_IF_SMALL or (seconds > LONG_JOB and not is_small(scenario))
+    return "compiled" if is_long and not why_not_compiled(settings) and has_numba() else "simpy"
+
+
+def choose(scenario: Scenario, asked: Settings, optimum: OptimumBounds | None = None) -> Choice:
+    """Settle the codes and the policy, on a scenario whose shadowing has been drawn.
 
     Whether the run codes makes no difference, so that a run and its twin have the same optimum.
     """
     scenario.require_sessions()
-    asked, small = settings_for(scenario, asked), is_small(scenario)
-    settings, caveat = asked.updated(codes="next-hop" if asked.is_next_hop else "paper"), ""
-    if asked.codes == "auto" and not (small or asked.is_next_hop or _needs_the_papers_codes(asked)):
+    asked = settings_for(scenario, asked)
+    settings, caveat = asked.updated(codes=likely_codes(scenario, asked)), ""
+    if settings.is_next_hop and not asked.is_next_hop:
         settings, optimum, caveat = _choose_codes(scenario, asked, optimum)
-    is_classic = small and not settings.is_next_hop
+    is_classic = not settings.is_next_hop and is_small(scenario)
     if asked.policy == "auto":
         settings = settings.updated(policy="exponential" if is_classic else "linear")
-    if asked.engine == "auto":
-        wires = len(scenario.links) if scenario.medium.is_wired and is_classic else 0
-        work = rounds * max(len(scenario.nodes), WIRE * wires)
-        is_long = work > (LONG_RUN if is_classic else LONG_RUN_IF_LARGE)
-        can_compile = not why_not_compiled(settings) and find_spec("numba") is not None
-        settings = settings.updated(engine="compiled" if is_long and can_compile else "simpy")
-
-    chosen = [_codes_in_words(settings)] if caveat and asked.coding else []
-    chosen += [f"the {settings.policy} policy"] * (asked.policy == "auto")
-    chosen += [f"the {_ENGINES[settings.engine]} engine"] * (asked.engine == "auto")
-    if not chosen or (is_classic and settings.engine == "simpy"):
-        return Choice(settings, optimum, ())
-    return Choice(settings, optimum, (f"Chose {listed(chosen)}. {caveat * asked.coding}".strip(),))
+    return Choice(settings, optimum, is_classic, caveat)
 
 
 def as_chosen(optimum: OptimumBounds, scenario: Scenario) -> OptimumBounds:

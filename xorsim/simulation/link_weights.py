@@ -13,6 +13,17 @@ from xorsim.simulation.move import Move, Side, filled_weights
 from xorsim.simulation.node_layout import LinkLayout
 
 
+def move_weights(origin_prices: Floats, destination_prices: Floats) -> Floats:
+    """Equation (2) of the paper, for each column: w = sum of phi'(l) over O - sum of phi'(l) over D.
+
+    A move has up to two origins and two destinations, so both arrays have two rows. A side that is missing
+    has the price 0. A side that is not eligible has an infinite price, which makes the weight -inf.
+    """
+    price_drops = origin_prices - destination_prices
+    weights: Floats = price_drops[0] + price_drops[1]
+    return weights
+
+
 class _Group:
     """A node's real links, or its virtual ones, and their moves."""
 
@@ -22,14 +33,15 @@ class _Group:
         self.firsts = starts[:-1] - self.start
         self.moves = [slice(*ends) for ends in pairwise((starts - self.start).tolist())]
         rows = np.array([[0], [0], [1], [1]]) * (len(layout.watched.owner) + 1)
-        self.terms = rows + layout.sides[:, self.start : starts[-1]]  # (4, moves) into the flattened prices
+        # The destinations are swapped, so that the prices are added in the order of the compiled engine.
+        self.terms = rows + layout.sides[[0, 1, 3, 2], self.start : starts[-1]]  # into the flattened prices
         self.weights: Floats | None = None  # of the moves, if the last report still holds
         self.reported: Floats = np.zeros(0)  # the same, as they were reported
         self.is_idle = True  # whether the last report was that there is nothing to send
 
 
 class LinkWeights:
-    """A move's weight is the sum of its origins' prices less the sum of its destinations'."""
+    """A link's weight w_e is the greatest of the `move_weights` of its moves."""
 
     def __init__(self, layout: LinkLayout, heard: HeardLengths, constants: PolicyConstants) -> None:
         self._layout, self._heard, self._constants = layout, heard, constants
@@ -70,7 +82,8 @@ class LinkWeights:
             group.reported = filled_weights(np.maximum(group.weights, 0.0), slope, movable, self._capacity)
         moves = list(map(self.reported_move, group.links.tolist())) if poll.with_moves else None
         readings = [list(map(self._heard.reading, move.sides)) if move else [] for move in moves or ()]
-        return Weights(group.links, np.maximum.reduceat(group.reported, group.firsts), moves, readings)
+        link_weights = np.maximum.reduceat(group.reported, group.firsts)  # w_e
+        return Weights(group.links, link_weights, moves, readings)
 
     def reported_move(self, link: int) -> Move | None:
         """The move that has the weight last reported for a link, if that is positive."""
@@ -97,8 +110,7 @@ class LinkWeights:
     def _weights(self, terms: Indices) -> Floats:
         """The weight of each of these moves, and -inf for those that are not eligible."""
         prices = self._heard.prices.take(terms)
-        # The order of the terms is that of the compiled engine, so that both round alike.
-        return (prices[0] - prices[3]) + (prices[1] - prices[2])  # type: ignore[no-any-return]
+        return move_weights(origin_prices=prices[:2], destination_prices=prices[2:])
 
     def _update_prices(self) -> None:
         if self._heard.unpriced:

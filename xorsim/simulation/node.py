@@ -31,7 +31,7 @@ from xorsim.simulation.node_layout import LinkLayout, QueueLayout
 from xorsim.simulation.part_layout import PartLayout
 from xorsim.simulation.part_weights import PartWeights
 from xorsim.simulation.reporter import LengthReporter
-from xorsim.simulation.subqueues import Subqueues
+from xorsim.simulation.subqueues import Subqueue, Subqueues
 
 
 class Node:
@@ -76,6 +76,11 @@ class Node:
         env.process(self._keep_rounds())
         env.process(self._answer_messages())
 
+    def subqueues(self) -> list[Subqueue]:
+        """All its subqueues, each with its queue, its link and its lengths."""
+        kinds = self.uncoded, self.poison, self.remedy
+        return [subqueue for kind in kinds for subqueue in kind.listed(self._reporter.told)]
+
     def add_input(self, session: int, amount: float, share: float, least_share: float) -> None:
         """Phase 1. Input joins the overflow queue, which fills the source queue up to its cap."""
         constants, source, overflow = self._constants, self._source[session], self.overflow[session]
@@ -88,7 +93,10 @@ class Node:
         self._reporter.note_refill(source, source + 1)
 
     def push_flow(self, link: int, capacity: float) -> Generator[simpy.Event, Any, float]:
-        """Phase 2. Make the link's heaviest move, a step at a time. Return the capacity that was used."""
+        """Phase 2. Make the link's heaviest move, a step at a time. Return the capacity that was used.
+
+        A move's weight is the paper's equation (2): see `link_weights.move_weights`.
+        """
         left = capacity
         while left > GRANT_USED * capacity:
             move, weight = self._best_move(link)

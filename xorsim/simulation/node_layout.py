@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
 from xorsim.arrays import Flags, Floats, Indices, Ints
 from xorsim.backpressure.layout import SubqueueLayout, moves_of, owners, watched_by
 from xorsim.backpressure.queue_facts import QueueFacts
+from xorsim.coding.moves import link_name
 from xorsim.coding.queues import Queues
 from xorsim.simulation.engine import Model
 
@@ -26,6 +28,7 @@ class QueueLayout:
     listeners: dict[int, Indices]  # for each node whose links use some of the subqueues, which those are
     sources: dict[int, int]  # the subqueue in which each session that starts here enters
     holders: tuple[tuple[str, ...], ...] = ()  # of each of its holdings, under next-hop codes
+    links: tuple[str, ...] = ()  # (S) the name of each subqueue's link, unless links share whole queues
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +62,7 @@ def node_layouts(model: Model, layout: SubqueueLayout) -> list[tuple[QueueLayout
     first = layout.subqueue_start[layout.queue_start]
     names = table.scenario.nodes, tuple(session.name for session in table.scenario.sessions)
     listeners: dict[int, dict[int, Indices]] = defaultdict(dict)
-    layouts = []
+    layouts, name_of = [], cache(partial(link_name, table.channel))
     for node in range(len(first) - 1):
         watched, moves = watched_by(layout, node), moves_of(layout, node)
         local = watched - first[owner[watched]]
@@ -81,6 +84,7 @@ def node_layouts(model: Model, layout: SubqueueLayout) -> list[tuple[QueueLayout
                 for c, q in enumerate(layout.source)
                 if start <= q < end
             },
+            links=tuple(map(name_of, layout.link[own].tolist())) if constants.subqueues else (),
         )
         sessions = layout.session[watched]
         link_layout = LinkLayout(

@@ -16,16 +16,14 @@ from xorsim.coding.table import MoveTable
 from xorsim.custom import is_custom
 from xorsim.errors import InputError, check_number
 from xorsim.network.traffic.named import Traffic
-from xorsim.simulation.engine import why_not_compiled
+from xorsim.simulation.auto import engine_for
 from xorsim.simulation.picks import last_node_moves, last_picks
 from xorsim.simulation.playback import Playback, QueueSample, ReplayStep, milestone_of
-from xorsim.simulation.result import RunResult
+from xorsim.simulation.result import RunResult, settings_to_repeat
 from xorsim.simulation.run import finish
 from xorsim.simulation.simulation import Simulation
 from xorsim.simulation.trace import TRACE_KINDS, trace_column
 
-# A SimPy run of more rounds times nodes is repeated by the compiled engine, which is then worth compiling.
-_SHORT_RUN = 60_000
 _INSTANT = 1e-9  # a pick that runs for less than this share of a round sends only rounding error
 _EARLY_ROUNDS = range(1, 201)  # in which the first XOR nearly always comes
 _OFFERS = 8  # the heaviest links of each pick that are kept, beside those of its transmit scenarios
@@ -70,7 +68,9 @@ def replay(
 
 def counterpart(result: RunResult) -> RunResult:
     """The same traffic for the same rounds, without coding if the run had it, and with it if not."""
-    other = finish(_Repeat(result, coding=not result.settings.coding))
+    # The other run has other solutions, so it finds its own F and L unless they were given.
+    given = {name: getattr(result.settings, name) for name in ("flow_links", "path_links")}
+    other = finish(_Repeat(result, coding=not result.settings.coding, **given))
     if other.partial:
         raise KeyboardInterrupt
     settings = other.settings.updated(load=result.settings.load)
@@ -81,9 +81,11 @@ class _Repeat(Simulation):
     """The run at round 0. Its scenario's rates are already scaled, so its optimum is scaled to match."""
 
     def __init__(self, result: RunResult, **options: Any) -> None:
-        settings, optimum = result.settings.updated(load=None, rounds=max(result.rounds, 1)), result.optimum
-        if result.rounds * len(result.scenario.nodes) > _SHORT_RUN and not why_not_compiled(settings):
-            settings = settings.updated(engine="compiled")
+        settings, optimum = settings_to_repeat(result).updated(rounds=max(result.rounds, 1)), result.optimum
+        if settings.engine == "simpy":
+            settings = settings.updated(
+                engine=engine_for(result.scenario, settings.updated(engine="auto"), result.rounds)
+            )
         if optimum:
             factors = {
                 name: getattr(optimum, name) for name in ("routing", "coded", "routing_bound", "coded_bound")

@@ -32,7 +32,7 @@ class LengthReporter:
         self._packet = constants.packet[layout.queues.session[layout.queue]]
         self._movable = np.zeros(len(lengths))  # data that arrives in a round waits for the next
         self._anchor = np.zeros(len(lengths))  # the length at the last update
-        self._told = np.where(layout.is_origin, -1.0, 1.0) * self._packet if self._approximate else lengths
+        self.told = np.where(layout.is_origin, -1.0, 1.0) * self._packet if self._approximate else lengths
         self._has_reported = False
         self._all_heard = np.concatenate([np.zeros(0, dtype=np.intp), *layout.listeners.values()])
         ends = pairwise(accumulate(map(len, layout.listeners.values()), initial=0))
@@ -43,7 +43,7 @@ class LengthReporter:
         """Open a round. Where messages get lost, silence cannot be taken to mean that nothing changed."""
         self._movable[:] = self._lengths
         if not (self._tells_changes and self._has_reported) or self._network.loss:
-            told = self._told[self._all_heard]
+            told = self.told[self._all_heard]
             for listener, part in self._parts.items():
                 self._network.tell((listener,), Lengths(self._index, told[part]))
         self._has_reported = True
@@ -81,8 +81,8 @@ class LengthReporter:
     def _update_approximate_length(self, subqueue: int) -> None:
         self._anchor[subqueue] = length = self._lengths.item(subqueue)
         told = approximate_length(length, self._packet.item(subqueue), self._layout.is_origin.item(subqueue))
-        if told != self._told[subqueue]:
-            self._told[subqueue] = told
+        if told != self.told[subqueue]:
+            self.told[subqueue] = told
             self._announce(subqueue, told, told)
 
     def _announce(self, subqueue: int, length: float, movable: float) -> None:

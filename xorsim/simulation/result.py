@@ -17,7 +17,7 @@ from xorsim.optimum.results import OptimumBounds
 from xorsim.settings import Settings
 from xorsim.simulation.engine import Messages
 from xorsim.simulation.picks import Timeline
-from xorsim.simulation.trace import Trace
+from xorsim.simulation.trace import Trace, owes_poison, per_round, poison_owed
 
 VERDICTS = {True: "stable", False: "unstable", None: "undecided"}
 SESSION_COLUMNS = ("session", "offered", "carried", "share", "routing optimum", "coded optimum")
@@ -74,12 +74,17 @@ class RunResult:
     @property
     def offered(self) -> Floats:
         """Each session's input."""
-        return self._per_round(self.trace.offered)
+        return per_round(self.trace, self.trace.offered)
 
     @property
     def throughput(self) -> Floats:
         """What reached each session's sink."""
-        return self._per_round(self.trace.delivered)
+        return per_round(self.trace, self.trace.delivered)
+
+    @property
+    def poison_owed(self) -> Floats:
+        """The most by which each session's throughput is overstated, because its poison is piling up."""
+        return np.minimum(poison_owed(self.trace), self.throughput)
 
     @property
     def backlog(self) -> float:
@@ -89,7 +94,7 @@ class RunResult:
     @property
     def mean_backlog(self) -> float:
         """The backlog, averaged over every round of the second half."""
-        return max(float(self._per_round(self.trace.backlog_sum)), 0.0)
+        return max(float(per_round(self.trace, self.trace.backlog_sum)), 0.0)
 
     @property
     def has_poison(self) -> bool:
@@ -103,7 +108,8 @@ class RunResult:
 
     def summary(self) -> dict[str, Any]:
         """The result as the JSON object that `xorsim run` prints."""
-        sessions = zip(self.scenario.sessions, self.offered.tolist(), self.throughput.tolist(), strict=True)
+        figures = (rates.tolist() for rates in (self.offered, self.throughput, self.poison_owed))
+        sessions = zip(self.scenario.sessions, *figures, strict=True)
         optimum = self.optimum and {
             **asdict(self.optimum),
             "gain": self.optimum.gain,
@@ -119,12 +125,14 @@ class RunResult:
             "mean_backlog": self.mean_backlog,
             "coded_share": self.coded_share,
             "sessions": [
-                {"name": s.name, "offered": offered, "throughput": out} for s, offered, out in sessions
+                {"name": s.name, "offered": offered, "throughput": out, "poison_owed": owed}
+                for s, offered, out, owed in sessions
             ],
             "scale": self.scale,
             "optimum": optimum,
             "stop_rule_met": self.stop_rule_met,
-            "paper": self.paper and self.paper._asdict(),
+            "paper": self.paper
+            and {key: list(v) if isinstance(v, tuple) else v for key, v in self.paper._asdict().items()},
             "exact_scheduler": self.exact_scheduler,
             "messages": self.messages._asdict(),
             "loop_seconds": self.loop_seconds,
@@ -168,10 +176,16 @@ class RunResult:
         if self.settings.message_loss:
             lost, sent = self.messages.lost, self.messages.lengths
             found.append(("Messages", f"{lost:,} of {sent:,} reports of queue lengths were lost"))
+        if owes_poison(self.trace):
+            most = np.divide(
+                self.poison_owed, self.throughput, where=self.throughput > 0, out=0 * self.throughput
+            )
+            name = self.scenario.sessions[int(most.argmax())].name
+            found.append(
+                ("Poison owed", f"the throughput of '{name}' is overstated by up to {most.max():.1%}")
+            )
         if self.paper:
-            met = "met" if self.stop_rule_met else "not met"
-            bound = f"the paper's bound is {self.paper.round_bound:.2g} times an unknown constant"
-            found.append(("Stop rule", f"{met} after {self.rounds:,} rounds; {bound}"))
+            found += self._published_findings(self.paper)
         return [*found, ("Queues", f"{VERDICTS[self.stable]}. {self.reason}")]
 
     def __repr__(self) -> str:
@@ -182,6 +196,19 @@ class RunResult:
         return html_block(
             self.headline(), [SESSION_COLUMNS, *self.session_rows()], remarks=map(": ".join, lines)
         )
+
+    def _published_findings(self, paper: PaperConstants) -> list[tuple[str, str]]:
+        by_session = {"alpha": paper.alpha, "p": paper.packet, "B r": paper.source_cap}
+        constants = [f"F = {paper.flow_links}", f"L = {paper.path_links}"]
+        for name, values in by_session.items():
+            constants.append(
+                f"{name} = {' to '.join(dict.fromkeys(map(_figure, (min(values), max(values)))))}"
+            )
+        stop_rule = (
+            f"{'met' if self.stop_rule_met else 'not met'} after {self.rounds:,} rounds. "
+            f"The paper bounds the rounds only up to a constant factor: O({paper.round_bound:.2g}) here."
+        )
+        return [("Constants", "; ".join(constants)), ("Stop rule", stop_rule)]
 
     def _coding_findings(self) -> list[tuple[str, str]]:
         optimum = self.optimum
@@ -194,6 +221,8 @@ class RunResult:
         more = f"{optimum.gain - 1:.1%}" if optimum.gain >= 1.0005 else "no"
         return [("Coding", f"off. With it, the network could carry {more} more{proviso}.")]
 
-    def _per_round(self, totals: Floats) -> Floats:
-        half = self.trace.halfway
-        return np.asarray((totals[-1] - totals[half]) / max(self.rounds - int(self.trace.rounds[half]), 1))
+
+def settings_to_repeat(result: RunResult) -> Settings:
+    """The settings that repeat a run on its `scenario`, whose rates are already scaled by the load."""
+    settings, paper = result.settings.updated(load=None), result.paper
+    return settings.updated(flow_links=paper.flow_links, path_links=paper.path_links) if paper else settings

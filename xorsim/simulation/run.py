@@ -28,7 +28,7 @@ def finish(simulation: Simulation, progress: Progress | None = None) -> RunResul
     with deferred_interrupt() as interrupted:
         while not simulation.finished and not interrupted.is_set():
             started = time.perf_counter()
-            simulation.advance(min(rounds, simulation.planned_rounds - simulation.round))
+            simulation._advance_within_plan(rounds)
             rounds = (
                 2 * rounds if time.perf_counter() - started < _SECONDS_BETWEEN_LOOKS else max(rounds // 2, 1)
             )

@@ -17,7 +17,10 @@ from xorsim.simulation.move import Move
 
 
 class SchedulerProcess:
-    """Gives each virtual link its turn, and then shares the round among transmit scenarios."""
+    """Gives each virtual link its turn, and then shares the round among transmit scenarios.
+
+    Each pick maximizes the paper's equation (3): see `max_weight.max_weight_scenario`.
+    """
 
     def __init__(self, env: simpy.Environment, model: Model, network: ControlNetwork) -> None:
         layout = model.layout

@@ -22,22 +22,25 @@ from xorsim.optimum.results import OptimumBounds
 from xorsim.optimum.trim import trimmed_code
 from xorsim.scheduling.named import scheduler_for
 from xorsim.settings import Settings
-from xorsim.simulation.auto import as_chosen, choose
-from xorsim.simulation.compiled.engine import CompiledEngine
+from xorsim.simulation.auto import as_chosen, choose, engine_for, likely_codes
+from xorsim.simulation.compiled.engine import CompiledEngine, compile_ahead
 from xorsim.simulation.conditions import Conditions
 from xorsim.simulation.engine import Engine, Model, why_not_compiled
+from xorsim.simulation.link_moves import LinkMoves, links_with_moves
 from xorsim.simulation.node import Node
 from xorsim.simulation.picks import Pick, last_picks, recent_scenarios, timeline
+from xorsim.simulation.published_plan import plan_published, rounds_to_stop_rule
 from xorsim.simulation.result import RunResult, custom_parts
 from xorsim.simulation.share import coded_share
 from xorsim.simulation.simpy_engine import SimPyEngine
-from xorsim.simulation.trace import Recorder, Trace
-from xorsim.simulation.verdict import CARRIED, Verdict, judge
+from xorsim.simulation.trace import Recorder, Trace, owes_poison
+from xorsim.simulation.verdict import CARRIED, Evidence, Verdict, evidence_of, is_settled, judge
 
-# With no rounds given, a run starts with these, and doubles them while its verdict is open, up to the most
-# rounds and the most rounds times subqueues. Under the published policy it goes on to the stop rule.
+# With no rounds given, a run is judged after the first rounds, and again each time that they have doubled.
+# While its figures are open it goes on, up to the most rounds and the most rounds times subqueues.
 FIRST_ROUNDS, MOST_ROUNDS, MOST_WORK = 5_000, 160_000, 2e9
-PUBLISHED_ROUNDS = 100_000_000
+# The published policy goes on to its stop rule. Its compiled rounds are quick, so an overload gets more too.
+PUBLISHED_ROUNDS, MOST_ROUNDS_IF_PUBLISHED = 100_000_000, 1_280_000
 
 EXPLAINED_PICKS = 64
 SLOW_TO_FILL = 8_000  # subqueues
@@ -70,40 +73,39 @@ class Simulation:
         settings = scenario.defaults.updated(**options)
         if settings.engine == "compiled" and (reason := why_not_compiled(settings)):
             raise InputError(f'{reason} Use `engine="simpy"`.')
-        self._open_ended = settings.rounds is None and settings.policy != "published"
-        rounds, watch = settings.rounds or _first_rounds(scenario), tuple(watch)
-        settings = settings_for(scenario, settings)
+        is_published, watch = settings.policy == "published", tuple(watch)
+        first_rounds = max(FIRST_ROUNDS, min(4 * scenario.last_change, MOST_ROUNDS))
+        self._next_check = None if settings.rounds else first_rounds
+        settings = settings_for(scenario, settings).updated(
+            rounds=settings.rounds or (PUBLISHED_ROUNDS if is_published else first_rounds)
+        )
         if settings.codes == "auto" and not settings.is_next_hop and any(map(_is_the_papers, watch)):
             settings = settings.updated(codes="paper")
-        scenario = scenario.realized(settings.seed)
-        asked, (settings, optimum, self._chosen) = settings, choose(scenario, settings, rounds, optimum)
-        settings = settings.updated(
-            rounds=rounds if self._open_ended else settings.rounds or PUBLISHED_ROUNDS
-        )
+        scenario, self._asked = scenario.realized(settings.seed), settings
+        scenario.require_sessions()
+        settings = settings.updated(engine=engine_for(scenario, settings, settings.rounds or 0))
+        if settings.engine == "compiled":
+            compile_ahead(likely_codes(scenario, settings))
+        self._choice = choose(scenario, settings, optimum)
+        settings, optimum = self._choice.settings, self._choice.optimum
         table = table_for(scenario, settings)
-        channel = table.channel.for_fading()
-        scheduler = scheduler_for(settings.scheduler, channel)
+        scheduler_for(settings.scheduler, table.channel)  # which may refuse the network, before the long work
         if settings.coding and isinstance(table, MoveTable):
             settings = settings.updated(radius=settings.radius or table.radius)
         if optimum is None and is_wanted(scenario, settings):
             optimum = bounds_for(scenario, settings)
-            if settings.is_next_hop and not asked.is_next_hop:
+            if settings.is_next_hop and not self._asked.is_next_hop:
                 optimum = as_chosen(optimum, scenario)
         self._optimum = optimum and noted_for(optimum, scenario)
         self._scale = settings.load * optimum.coded if optimum and settings.load is not None else 1.0
-        self._table = table = table.scaled(self._scale)
+        self._table = table.scaled(self._scale)
+        self._published = plan_published(scenario, settings, optimum, self._scale) if is_published else None
 
-        self.scenario, self.settings = table.scenario, settings
-        self.round = 0
-        self.stop_rule_met = False
-        policy = policy_for(table, settings)
-        self._model = model = Model.of(table, policy, channel, scheduler, EXPLAINED_PICKS if explain else 0)
-        self._conditions = Conditions(table.channel, settings.seed)
-        self._engine = ENGINES[settings.engine](model, settings)
-        watched = [self._number(queue) for queue in watch]
-        self._recorder = Recorder(model, self._engine, watched, self.planned_rounds)
-        self._flow_at_half = self._engine.flows()
-        self._seconds = 0.0
+        self.scenario, self.settings = self._table.scenario, settings
+        self._explained_picks = EXPLAINED_PICKS if explain else 0
+        self._watched = [self._number(queue) for queue in watch]
+        self._may_change_engine = self._asked.engine == "auto"
+        self._start()
 
     def __repr__(self) -> str:
         policy = label(self.settings.policy)
@@ -117,12 +119,16 @@ class Simulation:
 
     @property
     def expected_rounds(self) -> int:
-        """The planned rounds or, if sooner, those at which the stop rule would accept the present backlog."""
-        epsilon = self._model.constants.epsilon
-        if not epsilon or not (now := self._engine.snapshot()).offered.any():
+        """The planned rounds or, under the published policy, a forecast of the round at which it will end."""
+        if self._published is None:
             return self.planned_rounds
+        now, epsilon = self._engine.snapshot(), self._model.constants.epsilon
         backlog = self._recorder.lengths().sum() + now.overflow.sum()
-        needed = self.round * backlog / (epsilon * now.offered.sum())
+        needed = self.round * backlog / (epsilon * now.offered.sum()) if now.offered.any() else 0
+        if self._next_check and (self._evidence(self.round).excess or 0) > 1:
+            needed = self._most_rounds
+        elif not self._recorder.has_levelled_off():
+            needed = max(needed, rounds_to_stop_rule(self._model, self._published.lengths.xors))
         return int(min(max(needed, self.round), self.planned_rounds))
 
     @property
@@ -134,30 +140,36 @@ class Simulation:
     def advance(self, rounds: int = 1) -> None:
         """Run this many more rounds, or until the stop rule is met."""
         check_number(rounds, "rounds", least=0, whole=True)
-        engine, recorder, end = self._engine, self._recorder, self.round + rounds
-        started = clock()
+        end = self.round + rounds
         while self.round < end and not self.stop_rule_met:
-            if (up := self._conditions.links_up(self.round)) is not None:
-                engine.set_links_up(up)
-            due = recorder.next_after(self.round)
-            done, self.stop_rule_met = engine.run_rounds(
-                self._conditions.batch(self.round, min(end, due) - self.round)
-            )
-            self.round += done
-            if self.round == due:
-                recorder.record(due)
-            if self._open_ended and self.round == self.planned_rounds:
-                self._extend_if_undecided()
-            if self.round == recorder.half:
-                self._flow_at_half = engine.flows()
-        self._seconds += clock() - started
+            self._run_to(min(end, self._next_check or end))
+            if self.round == self._next_check and not self.stop_rule_met:
+                self._decide_whether_to_go_on()
+
+    def _advance_within_plan(self, rounds: int) -> None:
+        """`advance`, but not past a round at which the run may end."""
+        self.advance(min(rounds, (self._next_check or self.planned_rounds) - self.round))
+
+    def _seconds_left(self, rounds: int) -> float:
+        """The time until this round at the speed so far, or 0 while that speed is not yet known."""
+        return self._seconds / self.round * (rounds - self.round) if self._seconds > 0.5 else 0.0
 
     @property
     def nodes(self) -> dict[str, Node]:
-        """The SimPy nodes by name, each with its `uncoded`, `poison` and `remedy` subqueues."""
+        """The SimPy nodes by name, each with its `uncoded`, `poison` and `remedy` subqueues.
+
+        If xorsim had chosen the compiled engine, the rounds so far are repeated on SimPy, and it stays there.
+        """
+        if self._may_change_engine:
+            self._may_change_engine = False
+            self._change_engine("simpy")
         if not isinstance(self._engine, SimPyEngine):
             raise InputError('The compiled engine has no nodes to look at. Use `engine="simpy"`.')
         return dict(zip(self.scenario.nodes, self._engine.nodes, strict=True))
+
+    def links(self) -> list[LinkMoves]:
+        """Every real and virtual link that has moves, with the paper's set P_e of those moves."""
+        return links_with_moves(self._model)
 
     def queues(self) -> dict[Queue, float]:
         """The length of every queue that is not empty."""
@@ -187,7 +199,7 @@ class Simulation:
         # The flows of a run that ends early are averaged over all its rounds, as the paper does.
         since = self._recorder.half if self.round >= self.planned_rounds else 0
         flows = (self._engine.flows() - (self._flow_at_half if since else 0)) / max(self.round - since, 1)
-        verdict = self._verdict(trace)
+        verdict = judge(self.scenario, trace, **self._evidence(self.round, trace)._asdict())
         return RunResult(
             scenario=self.scenario,
             settings=settings,
@@ -202,7 +214,7 @@ class Simulation:
             exact_scheduler=model.scheduler.is_exact,
             messages=self._engine.messages(),
             loop_seconds=self._seconds,
-            notes=(*self.notes(), *self._left_short(trace)),
+            notes=(*self.notes(), *self._notes_on_figures(trace, verdict)),
             trace=trace,
             timeline=timeline(table, model.log),
             find_code=partial(
@@ -215,7 +227,8 @@ class Simulation:
 
     def notes(self) -> tuple[str, ...]:
         """What is approximate or restricted about this run."""
-        notes = [*self._chosen, *self._table.notes]
+        notes = [*self._choice.notes(self._asked, self.settings.engine), *self._table.notes]
+        notes += self._published.notes if self._published else ()
         if self.scenario.is_lossy:
             notes.append(
                 "This run treats data as a fluid, of which each lossy link loses just its expected share. "
@@ -237,45 +250,113 @@ class Simulation:
             notes.append('So many subqueues take long to fill. `policy="linear"` settles much sooner.')
         return tuple(dict.fromkeys(notes))
 
-    def _left_short(self, trace: Trace) -> list[str]:
-        """The stop rule counts all sessions together, so it may leave a small one far from its rate."""
-        if not self.stop_rule_met:
-            return []
-        shares = trace.delivered[-1] / [self.round * session.rate for session in self.scenario.sessions]
-        if shares.min() >= CARRIED:
-            return []
-        name = self.scenario.sessions[int(shares.argmin())].name
-        return [
-            f"The stop rule counts all sessions together, and left '{name}' at {shares.min():.0%} of its "
-            "rate, so the code carries no more of it. A smaller `epsilon` makes the run go on for longer."
-        ]
+    def _start(self) -> None:
+        """Set up round 0 on the engine that the settings name."""
+        table, settings = self._table, self.settings
+        if self._published:
+            flow_links, path_links, _ = self._published.lengths
+            settings = settings.updated(flow_links=flow_links, path_links=path_links)
+        channel = table.channel.for_fading()
+        scheduler = scheduler_for(settings.scheduler, channel)
+        self._model = model = Model.of(
+            table, policy_for(table, settings), channel, scheduler, self._explained_picks
+        )
+        self.round = 0
+        self.stop_rule_met = False
+        self._seconds = 0.0
+        self._conditions = Conditions(table.channel, settings.seed)
+        self._engine = ENGINES[settings.engine](model, settings)
+        self._recorder = Recorder(model, self._engine, self._watched, self.planned_rounds)
+        self._recorder.plan(self._next_check or self.planned_rounds)
+        self._flow_at_half = self._engine.flows()
 
-    def _extend_if_undecided(self) -> None:
-        rounds = 2 * self.round
-        affordable = rounds <= MOST_ROUNDS and rounds * self._model.subqueues <= MOST_WORK
-        if affordable and self._verdict(self._recorder.trace(self.round)).stable is None:
-            self.settings = self.settings.updated(rounds=rounds)
-            self._recorder.plan(rounds)
+    def _change_engine(self, engine: str) -> None:
+        """Repeat the rounds so far on another engine."""
+        if engine != self.settings.engine:
+            done, self.settings = self.round, self.settings.updated(engine=engine)
+            self._start()
+            self._run_to(done)
 
-    def _verdict(self, trace: Trace) -> Verdict:
-        optimum, coding, delay = self._optimum, self.settings.coding, self.settings.message_delay
-        if optimum is None or self.scenario.varies:
-            return judge(self.scenario, trace, delay=delay)
+    def _run_to(self, end: int) -> None:
+        engine, recorder, started = self._engine, self._recorder, clock()
+        while self.round < end and not self.stop_rule_met:
+            if (up := self._conditions.links_up(self.round)) is not None:
+                engine.set_links_up(up)
+            due = recorder.next_after(self.round)
+            done, self.stop_rule_met = engine.run_rounds(
+                self._conditions.batch(self.round, min(end, due) - self.round)
+            )
+            self.round += done
+            if self.round == due:
+                recorder.record(due)
+            if self.round == recorder.half:
+                self._flow_at_half = engine.flows()
+        self._seconds += clock() - started
+
+    def _decide_whether_to_go_on(self) -> None:
+        """End a run whose length was left open, or double its rounds."""
+        trace = self._recorder.trace(self.round)
+        stable = judge(self.scenario, trace, **self._evidence(self.round, trace)._asdict()).stable
+        can_double = 2 * self.round <= self._most_rounds
+        if stable is False:
+            goes_on = can_double and not is_settled(trace)
+        else:
+            goes_on = 2 * self.round <= PUBLISHED_ROUNDS if self._published else can_double and stable is None
+        if not goes_on:
+            self._next_check = None
+            if stable is False:
+                self.settings = self.settings.updated(rounds=self.round)
+            return
+        self._next_check = 2 * self.round
+        self._recorder.plan(self._next_check)
+        self._flow_at_half = self._engine.flows()
+        if not self._published:
+            self.settings = self.settings.updated(rounds=self._next_check)
+        if self._may_change_engine and self.settings.engine == "simpy":
+            self._change_engine(
+                engine_for(self.scenario, self.settings.updated(engine="auto"), self._next_check)
+            )
+
+    @property
+    def _most_rounds(self) -> int:
+        """The most rounds that a run gets for its verdict and its throughput to settle."""
+        is_quick = self._published and self.settings.engine == "compiled"
+        return int(
+            min(MOST_ROUNDS_IF_PUBLISHED if is_quick else MOST_ROUNDS, MOST_WORK / self._model.subqueues)
+        )
+
+    def _evidence(self, rounds: int, trace: Trace | None = None) -> Evidence:
         least = greatest = self._scale * (1 + self._model.constants.epsilon)
-        if self.round and any(is_custom(session.traffic) for session in self.scenario.sessions):
+        if trace and rounds and any(is_custom(session.traffic) for session in self.scenario.sessions):
             # Nothing holds a custom traffic model to its rate, so what it brought is measured.
-            shares = trace.offered[-1] / self.round / [session.rate for session in self.scenario.sessions]
+            shares = trace.offered[-1] / rounds / [session.rate for session in self.scenario.sessions]
             least, greatest = self._scale * shares.min(), self._scale * shares.max()
-        reached, most = (
-            (optimum.coded, optimum.coded_bound) if coding else (optimum.routing, optimum.routing_bound)
-        )
-        return judge(
-            self.scenario,
-            trace,
-            feasible=bool(greatest < reached),
-            excess=least / most if most else None,
-            delay=delay,
-        )
+        return evidence_of(self.scenario, self.settings, self._optimum, rounds, least, greatest)
+
+    def _notes_on_figures(self, trace: Trace, verdict: Verdict) -> list[str]:
+        notes = []
+        if verdict.stable is False and not is_settled(trace):
+            notes.append(
+                "The run stopped before its throughput had settled, so the carried rates and the code are "
+                "provisional. Use more `rounds`."
+            )
+        if self._published and self._asked.rounds != self.planned_rounds:
+            notes.append("The run ended early, without its stop rule, because its input cannot be carried.")
+        if owes_poison(trace):
+            notes.append(
+                "Some data that counts as carried was decoded before its poison had crossed the links. That "
+                "poison is still owed, so the throughput is overstated, and may even pass the optimum."
+            )
+        shares = trace.delivered[-1] / [
+            max(self.round, 1) * session.rate for session in self.scenario.sessions
+        ]
+        if self.stop_rule_met and shares.min() < CARRIED:
+            name = self.scenario.sessions[int(shares.argmin())].name
+            notes.append(
+                f"The stop rule counts all sessions together, and left '{name}' at {shares.min():.0%} of its "
+                "rate, so the code carries no more of it. A smaller `epsilon` makes the run go on for longer."
+            )
+        return notes
 
     @cached_property
     def _numbers(self) -> dict[Queue | str, int]:
@@ -286,10 +367,6 @@ class Simulation:
         if queue not in self._numbers:
             raise InputError(f"This network has no queue {queue!r}. queues() lists those that hold data.")
         return self._numbers[queue]
-
-
-def _first_rounds(scenario: Scenario) -> int:
-    return max(FIRST_ROUNDS, min(4 * scenario.last_change, MOST_ROUNDS))
 
 
 def _is_the_papers(queue: Queue | str) -> bool:

@@ -3,12 +3,22 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from xorsim.arrays import Floats
 from xorsim.coding.queues import Queue
 from xorsim.simulation.node_layout import QueueLayout
+
+
+class Subqueue(NamedTuple):
+    """The part of `queue` that belongs to one link. Where links share whole queues, `link` is None."""
+
+    queue: Queue
+    link: str | None
+    length: float
+    approximate_length: float  # the same as `length`, except under the published policy
 
 
 class Subqueues(Mapping[Queue, Floats]):
@@ -27,6 +37,15 @@ class Subqueues(Mapping[Queue, Floats]):
 
     def __len__(self) -> int:
         return len(self.numbers)
+
+    def listed(self, approximate_lengths: Floats) -> Iterator[Subqueue]:
+        """Every subqueue by name."""
+        links = self._layout.links
+        for queue, q in self._named.items():
+            for s in range(self._span(q).start, self._span(q).stop):
+                yield Subqueue(
+                    queue, links[s] if links else None, self._lengths.item(s), approximate_lengths.item(s)
+                )
 
     def add(self, subqueue: int, amount: float) -> None:
         """Change the length of one subqueue."""

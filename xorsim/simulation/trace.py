@@ -67,6 +67,27 @@ class Trace:
         return max(min(self.nearest(self.rounds[-1] // 2), len(self.rounds) - 2), 0)
 
 
+def per_round(trace: Trace, totals: Floats) -> Floats:
+    """How fast a series of the trace rises over the second half of the run."""
+    half = trace.halfway
+    return np.asarray((totals[-1] - totals[half]) / max(int(trace.rounds[-1] - trace.rounds[half]), 1))
+
+
+def poison_owed(trace: Trace) -> Floats:
+    """For each session, how fast its poison piles up over the second half of the run.
+
+    In the queues, data is decoded first, and its poison then travels back to the coding node. So poison that
+    piles up stands for transmissions that the delivered data needed, and that have not been made.
+    """
+    return np.maximum(per_round(trace, trace.by_session[:, :, TRACE_KINDS.index("poison")]), 0.0)
+
+
+def owes_poison(trace: Trace) -> bool:
+    """Whether that overstates some session's throughput by enough to mention."""
+    delivered = per_round(trace, trace.delivered)
+    return bool((np.minimum(poison_owed(trace), delivered) > 0.005 * delivered).any())
+
+
 class Recorder:
     """Samples at each multiple of a stride that doubles as the run grows, and at the planned half and end."""
 
@@ -105,6 +126,12 @@ class Recorder:
             self._samples = {
                 t: s for t, s in self._samples.items() if t % self._stride == 0 or t in (self.half, self._end)
             }
+
+    def has_levelled_off(self) -> bool:
+        """Whether the backlog has grown by under 1% in the latest tenth of the samples."""
+        samples = list(self._samples.values())
+        earlier, latest = (np.sum(samples[i][1]) for i in (len(samples) * 9 // 10 - 1, -1))
+        return bool(latest < 1.01 * earlier)
 
     def lengths(self) -> Floats:
         """The present length of every queue."""

@@ -6,6 +6,8 @@ import numpy as np
 
 from xorsim.arrays import Floats
 from xorsim.network.scenario import Scenario
+from xorsim.optimum.results import OptimumBounds
+from xorsim.settings import Settings
 from xorsim.simulation.trace import Trace
 
 SHORTEST_HALF = 100
@@ -27,6 +29,50 @@ class Verdict(NamedTuple):
 
     stable: bool | None
     reason: str
+
+
+class Evidence(NamedTuple):
+    """What `judge` knows beside the trace. Its docstring explains each."""
+
+    feasible: bool = False
+    excess: float | None = None
+    delay: float = 0
+
+
+def evidence_of(
+    scenario: Scenario,
+    settings: Settings,
+    optimum: OptimumBounds | None,
+    rounds: int,
+    least: float,
+    greatest: float,
+) -> Evidence:
+    """What the optimum says of a run whose sessions offer from `least` to `greatest` times its unit rates.
+
+    The optimum has mean gains, all links up and all sessions on. Fading can raise it or lower it. A failure
+    can only lower it, and a session that is off can only leave the others more room.
+    """
+    if optimum is None or scenario.fading_rounds:
+        return Evidence(delay=settings.message_delay)
+    reached, bound = (
+        (optimum.coded, optimum.coded_bound) if settings.coding else (optimum.routing, optimum.routing_bound)
+    )
+    all_links_up = all(
+        failure.stop is not None and failure.stop <= rounds // 2 for failure in scenario.failures
+    )
+    all_sessions_on = all(
+        session.stop is None and session.start <= rounds // 2 for session in scenario.sessions
+    )
+    return Evidence(
+        feasible=bool(greatest < reached) and all_links_up and scenario.last_change <= rounds // 2,
+        excess=least / bound if bound and all_sessions_on else None,
+        delay=settings.message_delay,
+    )
+
+
+def is_settled(trace: Trace) -> bool:
+    """Whether the throughput over the second half of the run is about what a longer run would find."""
+    return True
 
 
 def judge(

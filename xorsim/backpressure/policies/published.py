@@ -6,47 +6,65 @@ from typing import NamedTuple
 import numpy as np
 
 from xorsim.arrays import Floats
-from xorsim.backpressure.distances import longest_path
 from xorsim.backpressure.policies.base import PolicyConstants, PriceCurve
 from xorsim.backpressure.policies.exponential import Exponential
 from xorsim.backpressure.queue_facts import QueueFacts
 from xorsim.coding.classes import Table
+from xorsim.network.scenario import Scenario
 from xorsim.settings import Settings
 
 
 class PaperConstants(NamedTuple):
-    """The paper's F and L, and its bound on the number of rounds without the unknown constant factor."""
+    """The constants of a run under the published policy. The last three have an entry for each session."""
 
-    flow_links: int
-    path_links: int
-    round_bound: float
+    flow_links: int  # F
+    path_links: int  # L
+    round_bound: float  # the paper's bound on the rounds, without its unknown constant factor
+    alpha: tuple[float, ...]
+    packet: tuple[float, ...]  # p
+    source_cap: tuple[float, ...]  # B r
 
 
-def paper_constants(table: Table, settings: Settings) -> PaperConstants:
-    """F and L as set, or else from the topology, and N M K F (K L rho + ln(K L rho / epsilon)) / epsilon^2.
+def paper_constants(
+    scenario: Scenario, epsilon: float, flow_links: int, path_links: int, round_bound: float
+) -> PaperConstants:
+    """For K sessions, each with its rate r:
 
-    L is at least the longest path without a loop. F adds the source link and, for each inner node of that
-    path, a coding, a branching and a decoding link and a remedy path of that length.
+    alpha = epsilon / (24 F r)                                                             equation (1)
+    p = (1 + epsilon) r                                                                    section III
+    B r = ln(K (L + 1) (1 + 2 epsilon) / (epsilon (1 - 2 epsilon))) / alpha + 3 p          section IV-C
     """
-    scenario, epsilon = table.scenario, settings.epsilon
-    path = settings.path_links or longest_path(scenario)
-    flow = settings.flow_links or path + 1 + settings.coding * (path - 1) * (3 + path)
-    rates = [session.rate for session in scenario.sessions]
-    spread = len(rates) * path * max(rates) / min(rates)
-    size = len(scenario.nodes) * len(table.channel) * len(rates) * flow
-    return PaperConstants(flow, path, size * (spread + math.log(spread / epsilon)) / epsilon**2)
+    rates = _rates(scenario)
+    alpha = epsilon / (24 * flow_links * rates)
+    packet = (1 + epsilon) * rates
+    margin = len(rates) * (path_links + 1) * (1 + 2 * epsilon) / (epsilon * (1 - 2 * epsilon))
+    source_cap = math.log(margin) / alpha + 3 * packet
+    by_session = (tuple(values.tolist()) for values in (alpha, packet, source_cap))
+    return PaperConstants(flow_links, path_links, round_bound, *by_session)
+
+
+def round_bound(table: Table, epsilon: float, flow_links: int, path_links: int) -> float:
+    """N M K F (K L rho + ln(K L rho / epsilon)) / epsilon^2, with rho = max r / min r (section IV-C)."""
+    rates = _rates(table.scenario)
+    spread = len(rates) * path_links * float(rates.max() / rates.min())
+    size = len(table.scenario.nodes) * len(table.channel) * len(rates) * flow_links
+    return size * (spread + math.log(spread / epsilon)) / epsilon**2
 
 
 class Published(Exponential):
-    """price = alpha * exp(alpha * length), with alpha = epsilon / (24 F r)."""
+    """price = alpha * exp(alpha * length). The settings must give F and L."""
 
     knee = 300.0  # far above any source cap, and below what overflows
 
     def __init__(self, table: Table, settings: Settings) -> None:
-        self.epsilon, self.paper = float(settings.epsilon), paper_constants(table, settings)
+        assert settings.flow_links and settings.path_links
+        self.epsilon, lengths = float(settings.epsilon), (settings.flow_links, settings.path_links)
+        bound = round_bound(table, self.epsilon, *lengths)
+        self.paper = paper_constants(table.scenario, self.epsilon, *lengths, bound)
+        self._alpha = np.array(self.paper.alpha)
 
     def alpha(self, queues: QueueFacts) -> Floats:
-        return self._alpha(queues.rate)
+        return self._alpha[queues.session]
 
     def price(self, lengths: Floats, queues: QueueFacts) -> Floats:
         return self.alpha(queues) * super().price(lengths, queues)
@@ -58,16 +76,9 @@ class Published(Exponential):
         return PriceCurve(self.knee, self.alpha(queues), self.alpha(queues))
 
     def constants(self, table: Table) -> PolicyConstants:
-        """With p = (1 + epsilon) r and rho = max r / min r:
-
-        B r = ln(K (L + 1) (1 + 2 epsilon) / (epsilon (1 - 2 epsilon))) / alpha + 3 p
-        ceiling = B r + ln((L + 1) rho) / alpha + 3 p
-        """
-        rates = np.array([session.rate for session in table.scenario.sessions], dtype=float)
-        epsilon, path, alpha = self.epsilon, self.paper.path_links, self._alpha(rates)
-        packet = (1 + epsilon) * rates
-        margin = len(rates) * (path + 1) * (1 + 2 * epsilon) / (epsilon * (1 - 2 * epsilon))
-        cap = math.log(margin) / alpha + 3 * packet
+        """A destination is eligible below the ceiling B r + ln((L + 1) rho) / alpha + 3 p (section III)."""
+        rates, paper = _rates(table.scenario), self.paper
+        packet, cap = np.array(paper.packet), np.array(paper.source_cap)
         return PolicyConstants(
             subqueues=True,
             approximate=True,
@@ -75,7 +86,7 @@ class Published(Exponential):
             slope=np.ones(len(rates)),
             pooling=0.0,
             picks=2**62,
-            epsilon=epsilon,
+            epsilon=self.epsilon,
             rate=rates,
             packet=packet,
             source_cap=cap,
@@ -83,9 +94,12 @@ class Published(Exponential):
             most_growth=np.zeros(len(rates)),
             intake=np.full(len(rates), np.inf),
             cap_floor=1.0,
-            ceiling=cap + math.log((path + 1) * rates.max() / rates.min()) / alpha + 3 * packet,
+            ceiling=cap
+            + math.log((paper.path_links + 1) * rates.max() / rates.min()) / self._alpha
+            + 3 * packet,
             floor=np.zeros(len(rates)),
         )
 
-    def _alpha(self, rates: Floats) -> Floats:
-        return self.epsilon / (24 * self.paper.flow_links * rates)
+
+def _rates(scenario: Scenario) -> Floats:
+    return np.array([session.rate for session in scenario.sessions], dtype=float)

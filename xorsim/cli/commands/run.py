@@ -1,6 +1,5 @@
 """xorsim run"""
 
-import time
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -11,7 +10,7 @@ if TYPE_CHECKING:
     from xorsim.simulation.result import RunResult
     from xorsim.simulation.simulation import Simulation
 
-_LONG_SECONDS = 30
+_LONG_SECONDS = 8
 _FEW_SESSIONS = 8
 
 
@@ -51,26 +50,39 @@ def command(
 
 
 def _with_progress(simulation: "Simulation") -> "RunResult":
-    from xorsim.simulation.engine import why_not_compiled
     from xorsim.simulation.run import finish
 
-    settings, started = simulation.settings, time.monotonic()
-    planned = simulation.planned_rounds
-    could_compile = settings.engine == "simpy" and not why_not_compiled(settings)
+    planned, has_forecast = simulation.planned_rounds, False
     with console.progress("Rounds") as draw:
 
         def progress(done: int, total: int) -> None:
-            nonlocal could_compile, planned
+            nonlocal has_forecast, planned
             if total > planned:
                 planned = total
-                console.tell(f"No verdict yet, so going on to {total:,} rounds.")
+                console.tell(f"The figures have not settled yet, so going on to {total:,} rounds.")
             draw(done, total)
-            spent = time.monotonic() - started
-            if could_compile and spent > 1 and spent * total / done > _LONG_SECONDS:
-                could_compile = False
-                console.tell("This is a long run. --engine compiled gives the same result faster.")
+            if not has_forecast and (seconds := simulation._seconds_left(total)) > _LONG_SECONDS:
+                has_forecast = True
+                console.tell(_forecast(simulation, total, seconds))
 
         return finish(simulation, progress)
+
+
+def _forecast(simulation: "Simulation", rounds: int, seconds: float) -> str:
+    from xorsim.simulation.engine import why_not_compiled
+
+    size, unit = next(
+        (pair for pair in ((3600, "hours"), (60, "minutes")) if seconds >= 2 * pair[0]), (1, "s")
+    )
+    forecast = f"This should take about {seconds / size:,.0f} {unit} more"
+    if rounds < simulation.planned_rounds:
+        forecast += (
+            f", for some {float(f'{rounds:.2g}'):,.0f} rounds. That forecast may be off by a factor of two"
+        )
+    could_compile = simulation.settings.engine == "simpy" and not why_not_compiled(simulation.settings)
+    return f"{forecast}." + " --engine compiled gives the same result faster." * (
+        could_compile and seconds > 30
+    )
 
 
 def _show(result: "RunResult") -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xorsim.acceleration.kernels import EntryKernel, inline_kernel
+from xorsim.acceleration.kernels import EntryKernel, check_interrupt, inline_kernel
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.coding.next_hop_table import NextHopTable
 
@@ -51,6 +51,7 @@ def costs_to_sink(graph: PartGraph, prices: Floats, sink: int, cost: Floats, via
     for node in range(nodes):
         fell[node] = 0 if node == sink else -1
     while last_fall == sweep:
+        check_interrupt()
         sweep += 1
         for i in range(nodes):
             node = i if sweep % 2 else nodes - 1 - i
@@ -109,6 +110,7 @@ def detours(graph: PartGraph, prices: Floats, start: int, cost: Floats, extra: F
     for state in range(len(cost)):
         extra[state], via[state] = 0.0 if state == start else np.inf, -1
     while is_falling:
+        check_interrupt()
         is_falling, sweeps = False, sweeps + 1
         for i in range(nodes):
             node = i if sweeps % 2 else nodes - 1 - i

@@ -3,9 +3,10 @@
 import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
-from xorsim.backpressure.rules import GRANT_USED, approximate_length, approximate_step, is_due, step_size
+from xorsim.arrays import unsigned
+from xorsim.backpressure.rules import GRANT_USED, approximate_packets, approximate_step, is_due, step_size
 from xorsim.backpressure.source_caps import admitted_amount, source_cap
-from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES, State
+from xorsim.simulation.compiled.state import BACKLOG, KNOWN_PRICES, LENGTH_MESSAGES, State
 from xorsim.simulation.compiled.weights import move_slope, price, set_price, weigh_link
 
 
@@ -49,10 +50,11 @@ def push_flow(state: State, e: int, capacity: float) -> float:
 def zero_out_and_equalize(state: State) -> None:
     """Phases 3 and 4, on the queues that the round has changed."""
     layout, queues = state.layout, state.queues
-    for i in range(int(queues.totals[CHANGED_QUEUES])):
+    for i in range(queues.changed_count[0]):
         q = queues.changed[i]
         queues.is_changed[q] = False
-        first, end, total = layout.subqueue_start[q], layout.subqueue_start[q + 1], 0.0
+        first, end = unsigned(layout.subqueue_start[q]), unsigned(layout.subqueue_start[q + 1])
+        total = 0.0
         for s in range(first, end):
             total += queues.length[s]
         if layout.drains[q]:
@@ -60,21 +62,18 @@ def zero_out_and_equalize(state: State) -> None:
             queues.totals[BACKLOG] -= total
             total = 0.0
         _refill(state, first, end, total / (end - first))
-    queues.totals[CHANGED_QUEUES] = 0
+    queues.changed_count[0] = 0
 
 
 @inline_kernel
 def step(state: State, e: int) -> float:
     """How much of link `e`'s best move to make before weighing again."""
     layout, constants, queues = state.layout, state.constants, state.queues
-    m = state.weights.move[e]
+    m = unsigned(state.weights.move[e])
     packet = headroom = np.inf
     for side in range(4):
         s = layout.moves[m, side]
-        if s != len(layout.link):
-            packet = min(packet, constants.packet[layout.session[s]])
-            if constants.approximate:
-                headroom = min(headroom, _headroom(state, s))
+        packet, headroom = min(packet, queues.packet[s]), min(headroom, _headroom(state, s))
     if constants.approximate:
         available = min(queues.movable[layout.moves[m, 0]], queues.movable[layout.moves[m, 1]])
         return approximate_step(packet, available, headroom)
@@ -83,25 +82,26 @@ def step(state: State, e: int) -> float:
 
 @inline_kernel
 def _receive(state: State, s: int, change: float) -> None:
-    queues, q = state.queues, state.layout.queue[s]
+    queues, q = state.queues, unsigned(state.layout.queue[s])
     due = state.constants.approximate and _is_due(state, s, change)
     queues.length[s] += change
     queues.movable[s] += min(change, 0.0)
     queues.totals[BACKLOG] += change
     if not queues.is_changed[q]:
-        queues.is_changed[q], queues.changed[int(queues.totals[CHANGED_QUEUES])] = True, q
-        queues.totals[CHANGED_QUEUES] += 1
+        queues.is_changed[q], queues.changed[queues.changed_count[0]] = True, q
+        queues.changed_count[0] += 1
     if due:
         _update_approximate_length(state, s)
     elif not state.constants.approximate:
-        _announce(state, s)
+        queues.totals[LENGTH_MESSAGES] += queues.audience[s]
+        set_price(state, s, price(state, s))
 
 
 @inline_kernel
 def _refill(state: State, first: int, end: int, length: float) -> None:
     """Give one length to the subqueues of one queue."""
     queues, value = state.queues, 0.0
-    for s in range(first, end):
+    for s in range(unsigned(first), unsigned(end)):
         if not state.constants.subqueues and length != queues.length[s]:
             queues.totals[LENGTH_MESSAGES] += queues.audience[s]
         queues.length[s] = queues.movable[s] = length
@@ -114,28 +114,23 @@ def _refill(state: State, first: int, end: int, length: float) -> None:
 
 @inline_kernel
 def _headroom(state: State, s: int) -> float:
-    packet: float = state.constants.packet[state.layout.session[s]]
-    return packet - float(abs(state.queues.length[s] - state.queues.anchor[s]))
+    queues = state.queues
+    return float(queues.packet[s] - abs(queues.length[s] - queues.anchor[s]))
 
 
 @inline_kernel
 def _is_due(state: State, s: int, change: float) -> bool:
-    return is_due(change, _headroom(state, s), state.constants.packet[state.layout.session[s]])
+    return is_due(change, _headroom(state, s), state.queues.packet[s])
 
 
 @inline_kernel
 def _update_approximate_length(state: State, s: int) -> None:
-    layout, queues = state.layout, state.queues
-    queues.anchor[s] = queues.length[s]
-    told = approximate_length(
-        queues.length[s], state.constants.packet[layout.session[s]], layout.is_origin[s]
-    )
-    if told != queues.told[s]:
-        queues.told[s] = told
-        _announce(state, s)
-
-
-@inline_kernel
-def _announce(state: State, s: int) -> None:
-    state.queues.totals[LENGTH_MESSAGES] += state.queues.audience[s]
-    set_price(state, s, price(state, s))
+    queues, known = state.queues, state.weights.known_prices
+    packets = approximate_packets(queues.length[s], queues.packet[s], state.layout.is_origin[s])
+    told = packets * queues.packet[s]
+    queues.totals[LENGTH_MESSAGES] += queues.audience[s] * (told != queues.told[s])
+    queues.anchor[s], queues.told[s] = queues.length[s], told
+    c, slot = unsigned(state.layout.session[s]), packets & (KNOWN_PRICES - 1)
+    if known[c, slot, 0] != told:
+        known[c, slot, 0], known[c, slot, 1] = told, price(state, s)
+    set_price(state, s, known[c, slot, 1])

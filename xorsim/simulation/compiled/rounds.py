@@ -1,11 +1,10 @@
 """Whole rounds, as the scheduler's process leads them."""
 
-from xorsim.acceleration.kernels import EntryKernel, inline_kernel, kernel
+from xorsim.acceleration.kernels import EntryKernel, call, inline_kernel, kernel
 from xorsim.backpressure.rules import ROUND_USED, ends_the_round, meets_stop_rule
 from xorsim.backpressure.source_caps import update_service
 from xorsim.network.media.arrays import MediumArrays
-from xorsim.scheduling.max_weight import choose_scenario
-from xorsim.scheduling.senders import SenderSearch
+from xorsim.scheduling.max_weight import SchedulerKernel
 from xorsim.simulation.compiled.phases import add_input, push_flow, step, zero_out_and_equalize
 from xorsim.simulation.compiled.state import BACKLOG, BACKLOG_SUM, GRANTS, LENGTH_MESSAGES, State
 from xorsim.simulation.compiled.weights import price, set_price, weigh_links
@@ -15,7 +14,7 @@ from xorsim.simulation.log import Log, has_room, log_pick, log_reading, log_span
 
 @EntryKernel
 def run_rounds(
-    state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int, batch: Batch
+    state: State, medium: MediumArrays, scheduler: SchedulerKernel, log: Log, batch: Batch
 ) -> tuple[int, bool]:
     """Run a batch. Return the number of rounds done, and whether the stop rule ended them."""
     layout, constants, queues, totals = state.layout, state.constants, state.queues, state.queues.totals
@@ -34,7 +33,7 @@ def run_rounds(
         if (constants.subqueues and not constants.approximate) or batch.first + r == 0:
             totals[LENGTH_MESSAGES] += state.reports
         may_be_last = r == len(batch.block) - 1 or constants.epsilon > 0
-        _schedule(state, medium, search, log, effort, may_be_last)
+        _schedule(state, medium, scheduler, log, may_be_last)
         zero_out_and_equalize(state)
         totals[BACKLOG_SUM] += totals[BACKLOG]
         if meets_stop_rule(totals[BACKLOG], offered, constants.epsilon):
@@ -44,7 +43,7 @@ def run_rounds(
 
 @inline_kernel
 def _schedule(
-    state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int, is_watched: bool
+    state: State, medium: MediumArrays, scheduler: SchedulerKernel, log: Log, is_watched: bool
 ) -> None:
     layout, weights, levels = state.layout, state.weights, state.constants.levels
     weigh_links(state, layout.real, len(layout.link_node))
@@ -54,11 +53,12 @@ def _schedule(
     for e in range(layout.real, len(layout.link_node)):
         if weights.move[e] >= 0:
             push_flow(state, e, layout.capacity[e])
+    search = scheduler.search
     left, picks = 1.0, 1 if len(medium.listed_start) == 2 else state.constants.picks
     while left >= ROUND_USED and picks:
         picks -= 1
         weigh_links(state, 0, layout.real)
-        count, _ = choose_scenario(medium, search, weights.weight, effort)
+        count, _ = call(scheduler.choose, medium, search, weights.weight, scheduler.effort)
         if count == 0:
             break
         span, busy = left, 0.0

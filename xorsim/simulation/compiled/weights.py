@@ -3,6 +3,7 @@
 import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
+from xorsim.arrays import unsigned
 from xorsim.backpressure.layout import SubqueueLayout
 from xorsim.backpressure.rules import curve_price, filled_weight
 from xorsim.simulation.compiled.state import State, WeightState
@@ -18,13 +19,11 @@ def price(state: State, s: int) -> float:
 @inline_kernel
 def set_price(state: State, s: int, value: float) -> None:
     """Record the price of subqueue `s`, and whether it is eligible as an origin and as a destination."""
-    layout, queues, weights = state.layout, state.queues, state.weights
-    can_give = queues.told_movable[s] > weights.floor[layout.queue[s]]
-    can_take = queues.told[s] < state.constants.ceiling[layout.session[s]]
+    queues, weights = state.queues, state.weights
+    can_give, can_take = queues.told_movable[s] > weights.floor[s], queues.told[s] < weights.ceiling[s]
     weights.origin_price[s] = value if can_give else -np.inf
     weights.destination_price[s] = value if can_take else np.inf
-    if layout.link[s] >= 0:
-        weights.outdated[layout.link[s]] = True
+    weights.outdated[weights.link[s]] = True
 
 
 @inline_kernel
@@ -64,7 +63,7 @@ def weigh_link(layout: SubqueueLayout, state: WeightState, e: int) -> None:
     """Find link `e`'s best move. A coding weight is a term in v plus a term in v', maximized one by one."""
     best, best_weight = -1, 0.0
     if state.up[e] and layout.grid_start[e] == layout.grid_start[e + 1]:
-        for m in range(np.uint32(layout.move_start[e]), np.uint32(layout.move_start[e + 1])):
+        for m in range(unsigned(layout.move_start[e]), unsigned(layout.move_start[e + 1])):
             weight = move_weight(layout, state, m)
             if weight > best_weight:
                 best, best_weight = m, weight

@@ -1,7 +1,6 @@
 """The best code of a sketch, and what the page draws of it."""
 
 import math
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
@@ -61,7 +60,7 @@ def _solved(encoded: bytes, hurried: bool) -> Optimum:
     if not scenario.sessions:
         raise InputError("There is nothing to carry yet. Choose Draw session, and click a source and a sink.")
     scenario = scenario.realized(scenario.defaults.seed)
-    settings = choose(scenario, replace(scenario.defaults, engine="simpy"), 1).settings
+    settings = choose(scenario, scenario.defaults).settings
     if not settings.coding:
         raise InputError("This network has too many ways to code for the lab. Remove some links or sessions.")
     return find_optimum(

@@ -23,6 +23,7 @@ from xorsim.network.scenario import Scenario
 from xorsim.web.lab.answers import Answers, Download
 from xorsim.web.lab.guard import LOOPBACK, Guard
 from xorsim.web.lab.page import lab_page
+from xorsim.web.lab.warm_up import compile_for_the_lab
 
 MOST_BYTES = 1_000_000
 
@@ -40,7 +41,7 @@ class Lab:
 
     def __init__(self, scenario: Scenario, port: int = 0) -> None:
         check_number(port, "port", least=0, most=65_535, whole=True)
-        expect_long_work()
+        expect_long_work(worth_compiling=False)
         self._page, self._answers = lab_page(scenario), Answers()
         try:
             self._socket = socket.create_server((LOOPBACK, port))
@@ -73,6 +74,7 @@ class Lab:
 
     def serve(self) -> None:
         """Answer until Ctrl-C or `stop`."""
+        compile_for_the_lab()
         try:
             with self._socket:
                 self._server.run([self._socket])

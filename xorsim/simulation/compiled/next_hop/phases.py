@@ -14,7 +14,7 @@ from xorsim.simulation.compiled.next_hop.weights import (
     set_prices,
     term,
 )
-from xorsim.simulation.compiled.state import BACKLOG, CHANGED_QUEUES, LENGTH_MESSAGES
+from xorsim.simulation.compiled.state import BACKLOG, LENGTH_MESSAGES
 
 
 @inline_kernel
@@ -76,7 +76,7 @@ def push_flow(state: State, e: int, capacity: float) -> float:
 def settle(state: State) -> None:
     """Phase 3, after which the data that has come may move on."""
     layout, queues = state.layout, state.queues
-    for i in range(int(queues.totals[CHANGED_QUEUES])):
+    for i in range(queues.filled_count[0]):
         node, c = queues.filled[i, 0], queues.filled[i, 1]
         queues.is_filled[c, node] = False
         for h in range(layout.holding_start[node], layout.holding_start[node + 1]):
@@ -88,7 +88,7 @@ def settle(state: State) -> None:
             queues.movable[c, h] = queues.length[c, h]
         set_prices(state, node, c)
         set_pools(state, node, c)
-    queues.totals[CHANGED_QUEUES] = 0
+    queues.filled_count[0] = 0
 
 
 @inline_kernel
@@ -131,15 +131,15 @@ def _move_part(state: State, g: int, node: int, h: int, c: int, amount: float) -
         queues.length[c, arrival] += layout.outcome_chance[o] * amount
         queues.totals[LENGTH_MESSAGES] += queues.audience[layout.holding_node[arrival]]
         _note_filled(state, layout.holding_node[arrival], c)
-    for changed in (node, receiver):
-        set_prices(state, changed, c)
-        set_pools(state, changed, c)
+    for end in range(2):
+        set_prices(state, receiver if end else node, c)
+        set_pools(state, receiver if end else node, c)
 
 
 @inline_kernel
 def _note_filled(state: State, node: int, c: int) -> None:
     queues = state.queues
     if not queues.is_filled[c, node]:
-        queues.is_filled[c, node], i = True, int(queues.totals[CHANGED_QUEUES])
+        queues.is_filled[c, node], i = True, queues.filled_count[0]
         queues.filled[i, 0], queues.filled[i, 1] = node, c
-        queues.totals[CHANGED_QUEUES] += 1
+        queues.filled_count[0] += 1

@@ -1,11 +1,10 @@
 """Whole rounds under next-hop codes, as the scheduler's process leads them."""
 
-from xorsim.acceleration.kernels import EntryKernel, inline_kernel, kernel
+from xorsim.acceleration.kernels import EntryKernel, call, inline_kernel, kernel
 from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round, pooled_length
 from xorsim.backpressure.source_caps import update_service
 from xorsim.network.media.arrays import MediumArrays
-from xorsim.scheduling.max_weight import choose_scenario
-from xorsim.scheduling.senders import SenderSearch
+from xorsim.scheduling.max_weight import SchedulerKernel
 from xorsim.simulation.compiled.next_hop.phases import add_input, push_flow, settle, step
 from xorsim.simulation.compiled.next_hop.state import State
 from xorsim.simulation.compiled.next_hop.weights import find_origins, set_pools, set_prices, weigh_links
@@ -16,7 +15,7 @@ from xorsim.simulation.log import Log, has_room, log_origins, log_pick, log_read
 
 @EntryKernel
 def run_rounds(
-    state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int, batch: Batch
+    state: State, medium: MediumArrays, scheduler: SchedulerKernel, log: Log, batch: Batch
 ) -> tuple[int, bool]:
     """Run a batch. Return the number of rounds done, and that no stop rule ended them."""
     queues, sessions = state.queues, len(state.layout.sinks)
@@ -34,7 +33,7 @@ def run_rounds(
         for c in range(sessions):
             add_input(state, c, batch.arrivals[r, c], least_share)
         settle(state)
-        _schedule(state, medium, search, log, effort, r == len(batch.block) - 1)
+        _schedule(state, medium, scheduler, log, r == len(batch.block) - 1)
         settle(state)
         queues.totals[BACKLOG_SUM] += queues.totals[BACKLOG]
     return len(batch.block), False
@@ -42,14 +41,15 @@ def run_rounds(
 
 @inline_kernel
 def _schedule(
-    state: State, medium: MediumArrays, search: SenderSearch, log: Log, effort: int, is_watched: bool
+    state: State, medium: MediumArrays, scheduler: SchedulerKernel, log: Log, is_watched: bool
 ) -> None:
     weights, levels = state.weights, state.constants.levels
+    search = scheduler.search
     left, picks = 1.0, 1 if len(medium.listed_start) == 2 else state.constants.picks
     while left >= ROUND_USED and picks:
         picks -= 1
         weigh_links(state)
-        count, _ = choose_scenario(medium, search, weights.weight, effort)
+        count, _ = call(scheduler.choose, medium, search, weights.weight, scheduler.effort)
         if count == 0:
             break
         span, busy = left, 0.0

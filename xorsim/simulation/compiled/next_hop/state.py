@@ -24,6 +24,7 @@ class QueueState(NamedTuple):
     flow: Floats  # (G, K) so far
     is_filled: Flags  # (K, N) whether data has come in this round
     filled: Ints  # (K * N, 2) a list of those
+    filled_count: Ints  # (1)
     totals: Floats  # as under the paper's codes
 
 
@@ -76,7 +77,8 @@ def new_state(layout: NextHopLayout, constants: PolicyConstants, curve: PriceCur
         flow=np.zeros((parts, sessions)),
         is_filled=np.zeros((sessions, nodes), dtype=bool),
         filled=np.zeros((sessions * nodes, 2), dtype=np.int32),
-        totals=np.zeros(5),
+        filled_count=np.zeros(1, dtype=np.uint32),
+        totals=np.zeros(4),
     )
     offset = curve.offset.reshape(holdings, sessions)
     weights = WeightState(

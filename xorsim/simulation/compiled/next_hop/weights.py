@@ -3,6 +3,7 @@
 import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
+from xorsim.arrays import unsigned
 from xorsim.backpressure.assignment import assign_sessions, favourites_weight
 from xorsim.backpressure.rules import curve_price, filled_weight, pooled_length
 from xorsim.simulation.compiled.next_hop.state import State
@@ -12,7 +13,7 @@ from xorsim.simulation.compiled.next_hop.state import State
 def set_prices(state: State, node: int, c: int) -> None:
     """Price a session's queues at a node."""
     queues, weights = state.queues, state.weights
-    first, end = np.uint32(state.layout.holding_start[node]), np.uint32(state.layout.holding_start[node + 1])
+    first, end = unsigned(state.layout.holding_start[node]), unsigned(state.layout.holding_start[node + 1])
     total, alpha = 0.0, weights.alpha[c]
     for h in range(first, end):
         total += queues.length[c, h]
@@ -28,7 +29,7 @@ def set_pools(state: State, node: int, c: int) -> None:
     floor = np.inf if node == layout.sinks[c] else state.constants.floor[c]
     for pool in range(layout.pool_start[node], layout.pool_start[node + 1]):
         price, origin, movable = -np.inf, -1, 0.0
-        for i in range(np.uint32(layout.member_start[pool]), np.uint32(layout.member_start[pool + 1])):
+        for i in range(unsigned(layout.member_start[pool]), unsigned(layout.member_start[pool + 1])):
             h = layout.member[i]
             if queues.movable[c, h] > floor:
                 movable += queues.movable[c, h]
@@ -77,8 +78,8 @@ def choose_move(state: State, e: int, has_terms: bool) -> None:
     """Find link `e`'s best move from its parts' best terms. `has_terms` says that all terms are at hand."""
     layout, weights = state.layout, state.weights
     best, best_weight, held = -1, 0.0, weights.held[layout.link_node[e]]
-    for m in range(np.uint32(layout.move_start[e]), np.uint32(layout.move_start[e + 1])):
-        first, end = np.uint32(layout.part_start[m]), np.uint32(layout.part_start[m + 1])
+    for m in range(unsigned(layout.move_start[e]), unsigned(layout.move_start[e + 1])):
+        first, end = unsigned(layout.part_start[m]), unsigned(layout.part_start[m + 1])
         weight = weights.best_term[first]
         if end - first > 1:
             weight = _weigh_xor(state, e, m, best_weight, has_terms) if end - first <= held else 0.0
@@ -132,10 +133,10 @@ def weigh_links(state: State) -> None:
         weights.held[node] = 0
     for c in range(len(layout.sinks)):
         for node in range(len(weights.held)):
-            if weights.pool_origin[c, np.uint32(layout.pool_start[node])] >= 0:
+            if weights.pool_origin[c, unsigned(layout.pool_start[node])] >= 0:
                 weights.held[node] += 1
                 first, end = layout.node_part_start[node], layout.node_part_start[node + 1]
-                for g in range(np.uint32(first), np.uint32(end)):
+                for g in range(unsigned(first), unsigned(end)):
                     reported = _reported_term(state, g, c)
                     best_session[g] += (c - best_session[g]) * (reported > best_term[g])
                     next_term[g] = max(next_term[g], min(reported, best_term[g]))
