@@ -25,12 +25,11 @@ REPORT_TIME, PUSH_TIME, SETTLE_TIME = 0.25, 0.5, 0.75
 
 @dataclass(slots=True)
 class Input:
-    """To a source: a session's new data for this round, its served share, and the least of any session."""
+    """To a source: a session's new data for this round, and the flow controller's admitted share."""
 
     session: int
     amount: float
-    share: float = 1.0
-    least_share: float = 1.0
+    share: float = math.inf
 
 
 @dataclass(slots=True)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import simpy
 
+from xorsim.backpressure.flow_control import admitted_amount, source_cap
 from xorsim.backpressure.policies.base import Policy, PolicyConstants
 from xorsim.backpressure.rules import GRANT_USED, approximate_step, step_size
-from xorsim.backpressure.source_caps import admitted_amount, source_cap
 from xorsim.coding.queues import JOINT_POISON, POISON, REMEDY, SOURCE, UNCODED
 from xorsim.simulation.heard import HeardLengths
 from xorsim.simulation.link_weights import LinkWeights
@@ -81,13 +81,19 @@ class Node:
         kinds = self.uncoded, self.poison, self.remedy
         return [subqueue for kind in kinds for subqueue in kind.listed(self._reporter.told)]
 
-    def add_input(self, session: int, amount: float, share: float, least_share: float) -> None:
-        """Phase 1. Input joins the overflow queue, which fills the source queue up to its cap."""
+    def fullness(self, session: int) -> float:
+        """The length of a session's source queue over its cap, which the flow controller asks for."""
+        return self.lengths.item(self._source[session]) / self._source_cap(session)
+
+    def add_input(self, session: int, amount: float, share: float) -> None:
+        """Phase 1. Input joins the overflow queue, which fills the source queue as far as is allowed."""
         constants, source, overflow = self._constants, self._source[session], self.overflow[session]
-        cap = source_cap(constants, session, self.offered[session], share, least_share)
+        cap = self._source_cap(session)
         amount *= 1 + constants.epsilon
         self.offered[session] += amount
-        admitted = admitted_amount(constants, session, amount, overflow, cap - self.lengths.item(source))
+        admitted = admitted_amount(
+            constants, session, amount, overflow, self.lengths.item(source), cap, share
+        )
         self.overflow[session] = overflow + amount - admitted
         self.uncoded.add(source, admitted)
         self._reporter.note_refill(source, source + 1)
@@ -121,6 +127,9 @@ class Node:
             for subqueues in queues.equalize():
                 self._reporter.note_refill(subqueues.start, subqueues.stop)
 
+    def _source_cap(self, session: int) -> float:
+        return source_cap(self._constants, session, self.offered[session] - self.overflow[session])
+
     def _keep_rounds(self) -> Process:
         """Phases 1 and 2 are set off by messages, before and after the report."""
         yield self._env.timeout(REPORT_TIME)
@@ -152,7 +161,7 @@ class Node:
             elif isinstance(message, RoomQuery):
                 message.reply.succeed(self._reporter.room(message.subqueue))
             elif isinstance(message, Input):
-                self.add_input(message.session, message.amount, message.share, message.least_share)
+                self.add_input(message.session, message.amount, message.share)
 
     def _next_step(self, link: int) -> Generator[simpy.Event, Any, tuple[Move | None, float]]:
         """The move for which a link was picked, and how much it may send before the next pick."""

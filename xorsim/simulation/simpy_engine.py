@@ -7,9 +7,9 @@ import numpy as np
 import simpy
 
 from xorsim.arrays import Flags, Floats
+from xorsim.backpressure.flow_control import admitted_share
 from xorsim.backpressure.layout import SubqueueLayout
 from xorsim.backpressure.rules import meets_stop_rule
-from xorsim.backpressure.source_caps import new_service, update_service
 from xorsim.errors import InputError
 from xorsim.network.media.arrays import set_snr
 from xorsim.settings import Settings
@@ -50,9 +50,6 @@ class SimPyEngine:
         ]
         self._scheduler = SchedulerProcess(self._env, model, network)
         self._sources = [self.nodes[i] for i in model.layout.queue_node[model.layout.source]]
-        scenario = model.table.scenario
-        self._sinks = [self.nodes[scenario.index[session.sink]] for session in scenario.sessions]
-        self._service = new_service(len(self._sinks))
         self._backlog_sum = 0.0
 
     def run_rounds(self, batch: Batch) -> tuple[int, bool]:
@@ -94,13 +91,10 @@ class SimPyEngine:
         return Messages(self._network.sent, self._network.lost, self._scheduler.grants)
 
     def _bring_input(self, arrivals: Floats, connected: Flags) -> None:
-        """With it, each source learns how much of its session and of the worst served has been delivered."""
-        offered = np.array([source.offered[c] for c, source in enumerate(self._sources)])
-        delivered = np.array([sink.delivered[c] for c, sink in enumerate(self._sinks)])
-        overflow = np.array([source.overflow[c] for c, source in enumerate(self._sources)])
-        least_share = float(update_service(self._service, delivered, offered, overflow, connected))
+        """With it comes the admitted share. A session that failures have cut off holds no other back."""
+        fullness = max(source.fullness(c) * connected.item(c) for c, source in enumerate(self._sources))
         for c, amount in enumerate(arrivals.tolist()):
-            self._sources[c].inbox.put(Input(c, amount, self._service.share.item(c), least_share))
+            self._sources[c].inbox.put(Input(c, amount, admitted_share(fullness)))
 
     def _lengths(self) -> Floats:
         return np.concatenate([node.lengths for node in self.nodes])

@@ -34,7 +34,7 @@ from xorsim.simulation.result import RunResult, custom_parts
 from xorsim.simulation.share import coded_share
 from xorsim.simulation.simpy_engine import SimPyEngine
 from xorsim.simulation.trace import Recorder, Trace, owes_poison
-from xorsim.simulation.verdict import CARRIED, Evidence, Verdict, evidence_of, is_settled, judge
+from xorsim.simulation.verdict import CARRIED, LONG_RUN, Evidence, Verdict, evidence_of, is_settled, judge
 
 # With no rounds given, a run is judged after the first rounds, and again each time that they have doubled.
 # While its figures are open it goes on, up to the most rounds and the most rounds times subqueues.
@@ -125,7 +125,7 @@ class Simulation:
         now, epsilon = self._engine.snapshot(), self._model.constants.epsilon
         backlog = self._recorder.lengths().sum() + now.overflow.sum()
         needed = self.round * backlog / (epsilon * now.offered.sum()) if now.offered.any() else 0
-        if self._next_check and (self._evidence(self.round).excess or 0) > 1:
+        if self._next_check and self._evidence(self.round).is_overload:
             needed = self._most_rounds
         elif not self._recorder.has_levelled_off():
             needed = max(needed, rounds_to_stop_rule(self._model, self._published.lengths.xors))
@@ -296,10 +296,13 @@ class Simulation:
     def _decide_whether_to_go_on(self) -> None:
         """End a run whose length was left open, or double its rounds."""
         trace = self._recorder.trace(self.round)
-        stable = judge(self.scenario, trace, **self._evidence(self.round, trace)._asdict()).stable
+        evidence = self._evidence(self.round, trace)
+        stable = judge(self.scenario, trace, **evidence._asdict()).stable
         can_double = 2 * self.round <= self._most_rounds
         if stable is False:
-            goes_on = can_double and not is_settled(trace)
+            # Unless a bound proves the overload, the growth of the source caps may yet end it.
+            may_ease = not evidence.is_overload and (evidence.feasible or self.round < LONG_RUN)
+            goes_on = can_double and (may_ease or not is_settled(trace, evidence.excess))
         else:
             goes_on = 2 * self.round <= PUBLISHED_ROUNDS if self._published else can_double and stable is None
         if not goes_on:
@@ -335,7 +338,7 @@ class Simulation:
 
     def _notes_on_figures(self, trace: Trace, verdict: Verdict) -> list[str]:
         notes = []
-        if verdict.stable is False and not is_settled(trace):
+        if verdict.stable is False and not is_settled(trace, self._evidence(self.round, trace).excess):
             notes.append(
                 "The run stopped before its throughput had settled, so the carried rates and the code are "
                 "provisional. Use more `rounds`."

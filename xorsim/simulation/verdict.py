@@ -21,6 +21,12 @@ LEVEL, CREEP = 0.03, 0.15
 # From this round on, a shortfall that the growth of the source caps has not eased is taken to last.
 LONG_RUN = 20_000
 
+# A throughput has settled if it changes by less than the first share over the second half of the run, and
+# the session's queues inside the network change by less than the second share of what it delivers.
+DRIFT, FILLING = 0.02, 0.05
+# Filling matters less once the sources hold back and every session has this share of the proved bound.
+NEAR_THE_BOUND, FILLING_IF_AT_ITS_BEST = 0.96, 0.15
+
 _BLOCKS, _ROUNDING = 8, 1e-9
 
 
@@ -37,6 +43,11 @@ class Evidence(NamedTuple):
     feasible: bool = False
     excess: float | None = None
     delay: float = 0
+
+    @property
+    def is_overload(self) -> bool:
+        """Whether a bound proves that the offered rates cannot be carried."""
+        return self.excess is not None and self.excess > 1 + 1e-6
 
 
 def evidence_of(
@@ -70,9 +81,39 @@ def evidence_of(
     )
 
 
-def is_settled(trace: Trace) -> bool:
-    """Whether the throughput over the second half of the run is about what a longer run would find."""
+def is_settled(trace: Trace, excess: float | None = None) -> bool:
+    """Whether the throughput over the second half of the run is about what a longer run would find.
+
+    No session's throughput may have a clear trend. Nor may much of its data stay behind in queues that still
+    fill, since the throughput can change once they are full. `excess` is as in `judge`.
+    """
+    half, overflow = trace.halfway, trace.kinds.index("overflow")
+    if len(trace.rounds) - half <= _BLOCKS:
+        return False
+    marks = np.linspace(half, len(trace.rounds) - 1, _BLOCKS + 1).round().astype(int)
+    delivered, offered = (np.diff(totals[marks], axis=0) for totals in (trace.delivered, trace.offered))
+    inside, active = (
+        np.delete(trace.by_session, overflow, axis=2).sum(axis=2),
+        np.flatnonzero(offered.any(axis=0)),
+    )
+    worst_share = min(delivered[:, active].sum(axis=0) / offered[:, active].sum(axis=0), default=1.0)
+    is_at_its_best = excess and worst_share * excess >= NEAR_THE_BOUND and trace.by_kind[half, overflow] > 0
+    filling = FILLING_IF_AT_ITS_BEST if is_at_its_best else FILLING
+    for c in active:
+        throughput = delivered[:, c] / np.diff(trace.rounds[marks])
+        if _clear_change(throughput) > DRIFT * throughput.mean():
+            return False
+        if _clear_change(inside[half:, c]) > max(
+            filling * delivered[:, c].sum(), _ROUNDING * offered[:, c].sum()
+        ):
+            return False
     return True
+
+
+def _clear_change(series: Floats) -> float:
+    """How much a series rises or falls, less what may be noise."""
+    rise, error = _fitted_rise(series)
+    return abs(rise) - 2 * error
 
 
 def judge(
@@ -83,7 +124,7 @@ def judge(
     `feasible` says that a code is known with room to spare for the offered rates. `excess` is their ratio
     to a proved upper bound, if there is one.
     """
-    if excess is not None and excess > 1 + 1e-6:
+    if Evidence(feasible, excess).is_overload:
         return Verdict(False, f"The offered rates are {excess:.3g} times the most that can be carried.")
     half, shortest = trace.halfway, _shortest_half(scenario, delay)
     if trace.rounds[-1] - trace.rounds[half] < shortest:

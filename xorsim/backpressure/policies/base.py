@@ -22,12 +22,8 @@ LEVELLED_PICKS, UNEVEN = 8, 5.0
 # Less than this share of a session's rate is not worth a move.
 DUST = 1e-9
 
-# As the source caps grow, at most this share of a session's rate stays behind to fill queues.
+# As the source caps start to grow, at most this share of a session's rate stays behind to fill queues.
 FILLING = 0.2
-# They grow by at most this many times the first cap that holds the most rounds of its session's input.
-MOST_GROWTH = 15.0
-# The share of its cap that a session keeps, however much better it is served than the worst.
-CAP_FLOOR = 0.05
 
 # The paper's alpha times the rate, for which the source caps are made.
 STEEPNESS = 0.3
@@ -47,11 +43,10 @@ class PolicyConstants(NamedTuple):
     epsilon: float  # the share by which input is raised, and that of the stop rule
     rate: Floats  # the rate that prices are measured against
     packet: Floats
+    offered_rate: Floats  # the session's own, which is above `rate` if its source could never send that
+    controls_flow: bool  # whether sources follow the flow controller, or just fill up to their caps
     source_cap: Floats  # B * r_c
-    cap_growth: Floats  # what each unit of input adds to that
-    most_growth: Floats  # what all input adds, at most
-    intake: Floats  # the most overflow that joins the source queue in a round
-    cap_floor: float  # see CAP_FLOOR
+    cap_growth: Floats  # what each unit that is admitted adds to that, at first
     ceiling: Floats  # a destination is eligible below this length
     floor: Floats  # an origin is eligible above this length
 
@@ -89,7 +84,6 @@ class Policy(Part):
     def constants(self, table: Table) -> PolicyConstants:
         """Whole queues with exact lengths, and steps of two packets. These suit prices of many shapes."""
         own, rates = np.array([session.rate for session in table.scenario.sessions]), priced_rates(table)
-        cap = 3 * subqueue_cap(table, rates)
         return PolicyConstants(
             subqueues=False,
             approximate=False,
@@ -100,20 +94,13 @@ class Policy(Part):
             epsilon=0.0,
             rate=rates,
             packet=rates,
-            source_cap=cap,
-            cap_growth=FILLING * (rates / own) / np.bincount(table.queues.session).max(),
-            most_growth=MOST_GROWTH * cap,
-            intake=rates,
-            cap_floor=CAP_FLOOR,
+            offered_rate=own.astype(float),
+            controls_flow=True,
+            source_cap=3 * subqueue_cap(table, rates),
+            cap_growth=np.full(len(rates), FILLING / np.bincount(table.queues.session).max()),
             ceiling=np.full(len(rates), np.inf),
             floor=DUST * own,
         )
-
-
-def capped(constants: PolicyConstants, cap: Floats) -> PolicyConstants:
-    """The constants with these first source caps."""
-    most_growth = MOST_GROWTH * (cap / constants.rate).max() * constants.rate
-    return constants._replace(source_cap=cap, most_growth=most_growth)
 
 
 def levelled(constants: PolicyConstants, table: Table, slope: Floats) -> PolicyConstants:

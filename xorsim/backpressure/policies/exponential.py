@@ -11,7 +11,6 @@ from xorsim.backpressure.policies.base import (
     Policy,
     PolicyConstants,
     PriceCurve,
-    capped,
     levelled,
     subqueue_cap,
 )
@@ -20,6 +19,7 @@ from xorsim.coding.classes import Table
 from xorsim.coding.table import MoveTable
 
 _SUBQUEUES = 3  # of a typical queue, all of which fill as a source cap grows
+_FILLED = 0.2  # the share of a session's next-hop queues that do
 
 # On some processors np.exp rounds otherwise than compiled code does, and ties would then fall otherwise.
 _SAMPLE, _scalar_exp = np.linspace(0, 20, 1000), np.vectorize(math.exp, otypes=[float])
@@ -58,6 +58,7 @@ class Exponential(Policy):
         """The paper's queues are split into subqueues. Whole ones would pass fixed steps back and forth."""
         usual = super().constants(table)
         if isinstance(table, MoveTable):
-            usual = capped(usual, subqueue_cap(table, usual.rate) / 2)
-            return usual._replace(subqueues=True, cap_growth=usual.cap_growth / _SUBQUEUES)
+            cap = subqueue_cap(table, usual.rate) / 2
+            return usual._replace(subqueues=True, source_cap=cap, cap_growth=usual.cap_growth / _SUBQUEUES)
+        usual = usual._replace(cap_growth=usual.cap_growth / _FILLED)
         return levelled(usual, table, math.exp(self.knee) * STEEPNESS / usual.rate)

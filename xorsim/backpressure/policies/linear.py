@@ -6,7 +6,6 @@ from xorsim.backpressure.policies.base import (
     Policy,
     PolicyConstants,
     PriceCurve,
-    capped,
     levelled,
     priced_rates,
 )
@@ -17,8 +16,8 @@ from xorsim.coding.next_hop_table import NextHopTable
 # The price of a hop, in typical capacities. From 2 on, a link can send for a whole round on the bias alone.
 BIAS = 2.5
 POOLING = 0.8  # see rules.pooled_length
-# At first, a source queue's length may add this many times its bias to its price.
-CAP = 3.0
+# At first, a source queue's length may add this many times its bias to its price. Pooled queues need less.
+CAP, POOLED_CAP = 3.0, 1.5
 
 
 class Linear(Policy):
@@ -42,7 +41,14 @@ class Linear(Policy):
     def constants(self, table: Table) -> PolicyConstants:
         usual = super().constants(table)
         slope = self._mean_rate / usual.rate
-        # A node's pooled queues fill as one.
-        pooled = len(table.holdings) / len(table.scenario.nodes) if isinstance(table, NextHopTable) else 1.0
-        usual = capped(usual, CAP * (BIAS * hop_bias(table)[table.source_queues] / slope + usual.rate))
-        return levelled(usual, table, slope)._replace(pooling=POOLING, cap_growth=usual.cap_growth * pooled)
+        is_pooled = isinstance(table, NextHopTable)
+        cap = (POOLED_CAP if is_pooled else CAP) * (
+            BIAS * hop_bias(table)[table.source_queues] / slope + usual.rate
+        )
+        # A node's pooled queues fill as one. Of the paper's queues, about half fill.
+        per_filled = (
+            len(table.holdings) / len(table.scenario.nodes) if isinstance(table, NextHopTable) else 2.0
+        )
+        return levelled(usual, table, slope)._replace(
+            pooling=POOLING, source_cap=cap, cap_growth=usual.cap_growth * per_filled
+        )

@@ -89,11 +89,10 @@ class Published(Exponential):
             epsilon=self.epsilon,
             rate=rates,
             packet=packet,
+            offered_rate=rates,
+            controls_flow=False,
             source_cap=cap,
             cap_growth=np.zeros(len(rates)),
-            most_growth=np.zeros(len(rates)),
-            intake=np.full(len(rates), np.inf),
-            cap_floor=1.0,
             ceiling=cap
             + math.log((paper.path_links + 1) * rates.max() / rates.min()) / self._alpha
             + 3 * packet,

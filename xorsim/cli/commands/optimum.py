@@ -112,6 +112,15 @@ def prepare(file: str, out: Path | None, **model: Any) -> tuple["Scenario", dict
     return scenario, {name: getattr(chosen, name) for name in model}, folder
 
 
+def _shortfall(optimum: "Optimum") -> str:
+    """Words for rates that no code was found for. They name the class, outside which a code may do better."""
+    if optimum.codes == "paper":
+        codes = "the paper's codes" + f" within radius {optimum.radius}" * (optimum.radius is not None)
+    else:
+        codes = f"next-hop codes of width {optimum.width}"
+    return f"do not fit with {codes}" if optimum.proved else f"were not reached with {codes}"
+
+
 def _show(optimum: "Optimum") -> None:
     console.say(optimum.scenario.name, "bold")
     console.say_table(("", "routing", "coded"), optimum.table())
@@ -124,10 +133,7 @@ def _show(optimum: "Optimum") -> None:
         console.say(f"The file sets a load, so a run offers {load:g} times the coded rates.")
         effect = "set the limit"
     else:
-        console.say(
-            f"The file's rates {'do not fit' if optimum.proved else 'were not reached'}, even with coding. "
-            f"They fit when scaled by {optimum.coded:.6g}."
-        )
+        console.say(f"The file's rates {_shortfall(optimum)}. They fit when scaled by {optimum.coded:.6g}.")
         effect = "hold them back"
     links = {f"{e.sender} -> {' & '.join(e.receivers)}": e.weight for e in optimum.bottlenecks}
     for title, weights in ("Links", links), ("Senders", optimum.bottleneck_nodes):

@@ -1,5 +1,6 @@
 """xorsim run"""
 
+import time
 from typing import TYPE_CHECKING, Any
 
 import typer
@@ -10,7 +11,8 @@ if TYPE_CHECKING:
     from xorsim.simulation.result import RunResult
     from xorsim.simulation.simulation import Simulation
 
-_LONG_SECONDS = 8
+# A run gives a forecast if it has longer to go than the first, and says at most so often that it goes on.
+_LONG_SECONDS, _QUIET_SECONDS = 8, 2
 _FEW_SESSIONS = 8
 
 
@@ -52,13 +54,13 @@ def command(
 def _with_progress(simulation: "Simulation") -> "RunResult":
     from xorsim.simulation.run import finish
 
-    planned, has_forecast = simulation.planned_rounds, False
+    planned, told, has_forecast = simulation.planned_rounds, time.monotonic(), False
     with console.progress("Rounds") as draw:
 
         def progress(done: int, total: int) -> None:
-            nonlocal has_forecast, planned
-            if total > planned:
-                planned = total
+            nonlocal has_forecast, planned, told
+            if total > planned and time.monotonic() - told > _QUIET_SECONDS:
+                planned, told = total, time.monotonic()
                 console.tell(f"The figures have not settled yet, so going on to {total:,} rounds.")
             draw(done, total)
             if not has_forecast and (seconds := simulation._seconds_left(total)) > _LONG_SECONDS:

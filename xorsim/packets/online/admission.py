@@ -1,35 +1,46 @@
-"""The source caps of `xorsim run`, counted in packets."""
+"""The flow controller of `xorsim run`, counted in packets."""
 
 import numpy as np
 
 from xorsim.arrays import Flags
-from xorsim.backpressure.policies.base import PolicyConstants, capped
-from xorsim.backpressure.source_caps import new_service, source_cap, update_service
-from xorsim.packets.endpoints import Endpoints
+from xorsim.backpressure.flow_control import FREE_SHARE, MOST_FULLNESS, admitted_share, source_cap
+from xorsim.backpressure.policies.base import PolicyConstants
+from xorsim.packets.stage import PacketStage
 
 # Whole packets need a fall of about one at each hop. A first cap is at least so many for each hop.
 _LEAST_PER_HOP = 4.0
 
 
-class SourceCaps:
-    """`caps` has the most packets that each source may queue. The policy sees one as `unit` long."""
+class Admission:
+    """Says when a source must hold its next packet back. The policy sees a packet as `unit` long."""
 
-    def __init__(
-        self, ends: list[Endpoints], constants: PolicyConstants, unit: float, hops: list[int]
-    ) -> None:
-        self._ends, self._unit, self._service = ends, unit, new_service(len(ends))
-        self._constants = capped(
-            constants, np.maximum(constants.source_cap, unit * _LEAST_PER_HOP * np.array(hops))
+    def __init__(self, stage: PacketStage, constants: PolicyConstants, unit: float, hops: list[int]) -> None:
+        self._env, self._ends, self._unit = stage.env, stage.ends, unit
+        least = unit * _LEAST_PER_HOP * np.array(hops)
+        self._constants = constants._replace(source_cap=np.maximum(constants.source_cap, least))
+        self._caps: list[float] = (self._constants.source_cap / unit).tolist()
+        self._rates = [end.session.rate / stage.settings.packet_size for end in stage.ends]
+        self._credit = [np.inf] * len(hops)  # the packets that each source may admit until the next update
+        self._updated = 0.0
+
+    def is_full(self, session: int, queued: int) -> bool:
+        """Whether a source with so many packets in its queues must wait."""
+        cap = self._caps[session]
+        is_throttled = self._credit[session] < 1 and queued >= max(FREE_SHARE * cap, _LEAST_PER_HOP)
+        return is_throttled or queued >= MOST_FULLNESS * cap
+
+    def admit(self, session: int) -> None:
+        """Count a packet that has entered."""
+        self._credit[session] = max(self._credit[session] - 1, 0.0)
+
+    def update(self, queued: list[int], connected: Flags) -> None:
+        """Let the caps grow with what was admitted, and give each source the admitted share of its rate."""
+        for c, end in enumerate(self._ends):
+            self._caps[c] = source_cap(self._constants, c, end.admitted * self._unit) / self._unit
+        share = admitted_share(
+            max(n / cap * up for n, cap, up in zip(queued, self._caps, connected, strict=True))
         )
-        self.caps: list[float] = (self._constants.source_cap / unit).tolist()
-
-    def update(self, connected: Flags) -> None:
-        """Let the caps grow with the input, and fall for sessions that are served better than the worst."""
-        ends, service = self._ends, self._service
-        held = [end.held_back() for end in ends]
-        offered = [end.admitted + waiting for end, waiting in zip(ends, held, strict=True)]
-        least = update_service(service, [end.delivered for end in ends], offered, held, connected)  # type: ignore[arg-type]
-        for c, end in enumerate(ends):
-            cap = source_cap(self._constants, c, offered[c] * self._unit, service.share.item(c), least)
-            self.caps[c] = max(cap / self._unit, _LEAST_PER_HOP)
+        rounds, self._updated = self._env.now - self._updated, self._env.now
+        for c, end in enumerate(self._ends):
+            self._credit[c] = min(self._credit[c], 1.0) + share * self._rates[c] * rounds
             end.look_for_room()

@@ -10,7 +10,7 @@ from xorsim.arrays import Flags, Floats
 from xorsim.backpressure.distances import fastest_paths
 from xorsim.backpressure.policies.base import Policy
 from xorsim.coding.next_hop_table import NextHopTable
-from xorsim.packets.online.admission import SourceCaps
+from xorsim.packets.online.admission import Admission
 from xorsim.packets.online.forwarding import Forwarding
 from xorsim.packets.online.lengths import KnownLengths
 from xorsim.packets.online.packet import Packet, Transmission
@@ -45,7 +45,7 @@ class BackPressure(Forwarding):
         self._lengths.on_news = lambda: self.wake()
         self._origins: Any = self._lengths.weights.origins.data
         hops = [len(self.paths.route(c, source)) - 1 for c, source in enumerate(self._sources)]
-        self._caps = SourceCaps(stage.ends, constants, unit, hops)
+        self._admission = Admission(stage, constants, unit, hops)
         self._is_lifo = stage.settings.service == "lifo"
         self._entries = table.holding_start[table.sources].tolist()
         self._holding = {holding: h for h, holding in enumerate(table.holdings)}
@@ -97,10 +97,11 @@ class BackPressure(Forwarding):
         self._distance = self.paths.typical_capacity * fastest_paths(self._table.channel, up).airtime
 
     def _is_full(self, session: int) -> bool:
-        return bool(self._queued[session][self._sources[session]] >= self._caps.caps[session])
+        return self._admission.is_full(session, self._queued[session][self._sources[session]])
 
     def _enter(self, packet: Packet) -> None:
         session = packet.session
+        self._admission.admit(session)
         self._put(self._sources[session], self._entries[session] * self._sessions + session, packet)
         if self._urgency[session]:
             self._urge(session, 0.0)
@@ -171,7 +172,8 @@ class BackPressure(Forwarding):
                 self._idle = self._env.event()
                 yield self._idle
             yield self._env.timeout(_PERIOD * self.packet_time)
-            self._caps.update(np.isfinite(self._distance[np.arange(len(ends)), self._sources]))
+            queued = [self._queued[c][source] for c, source in enumerate(self._sources)]
+            self._admission.update(queued, np.isfinite(self._distance[np.arange(len(ends)), self._sources]))
             self._lengths.repeat_lost_news()
             for session, end in enumerate(ends):
                 if (

@@ -4,25 +4,36 @@ import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
 from xorsim.arrays import unsigned
+from xorsim.backpressure.flow_control import admitted_amount, admitted_share, source_cap
 from xorsim.backpressure.rules import GRANT_USED, approximate_packets, approximate_step, is_due, step_size
-from xorsim.backpressure.source_caps import admitted_amount, source_cap
 from xorsim.simulation.compiled.state import BACKLOG, KNOWN_PRICES, LENGTH_MESSAGES, State
 from xorsim.simulation.compiled.weights import move_slope, price, set_price, weigh_link
+from xorsim.simulation.conditions import Batch
 
 
 @inline_kernel
-def add_input(state: State, session: int, amount: float, least_share: float) -> None:
-    """Phase 1."""
-    layout, constants, queues = state.layout, state.constants, state.queues
-    s, overflow = layout.subqueue_start[layout.source[session]], queues.overflow[session]
-    share = queues.service.share[session]
-    cap = source_cap(constants, session, queues.offered[session], share, least_share)
-    amount *= 1 + constants.epsilon
-    queues.offered[session] += amount
-    queues.totals[BACKLOG] += amount
-    admitted = admitted_amount(constants, session, amount, overflow, cap - queues.length[s])
-    queues.overflow[session] = overflow + amount - admitted
-    _refill(state, s, s + 1, queues.length[s] + admitted)
+def add_input(state: State, batch: Batch, r: int) -> None:
+    """Phase 1, in round `r` of the batch."""
+    layout, constants, queues, fullness = state.layout, state.constants, state.queues, 0.0
+    for c in range(len(layout.source) if constants.controls_flow else 0):
+        length = queues.length[layout.subqueue_start[layout.source[c]]]
+        fullness = max(
+            fullness,
+            length / source_cap(constants, c, queues.offered[c] - queues.overflow[c]) * batch.connected[c],
+        )
+    for c in range(len(layout.source)):
+        s, overflow = layout.subqueue_start[layout.source[c]], queues.overflow[c]
+        amount, cap = (
+            batch.arrivals[r, c] * (1 + constants.epsilon),
+            source_cap(constants, c, queues.offered[c] - queues.overflow[c]),
+        )
+        admitted = admitted_amount(
+            constants, c, amount, overflow, queues.length[s], cap, admitted_share(fullness)
+        )
+        queues.offered[c] += amount
+        queues.totals[BACKLOG] += amount
+        queues.overflow[c] = overflow + amount - admitted
+        _refill(state, s, s + 1, queues.length[s] + admitted)
 
 
 @kernel

@@ -2,7 +2,6 @@
 
 from xorsim.acceleration.kernels import EntryKernel, call, inline_kernel, kernel
 from xorsim.backpressure.rules import ROUND_USED, ends_the_round, meets_stop_rule
-from xorsim.backpressure.source_caps import update_service
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import SchedulerKernel
 from xorsim.simulation.compiled.phases import add_input, push_flow, step, zero_out_and_equalize
@@ -23,13 +22,10 @@ def run_rounds(
     for r in range(len(batch.block)):
         log.counts[0], log.counts[1] = batch.first + r, 0
         fade(medium, batch, r)
-        least_share = update_service(
-            queues.service, queues.delivered, queues.offered, queues.overflow, batch.connected
-        )
+        add_input(state, batch, r)
         offered = 0.0
         for session in range(len(layout.source)):
-            add_input(state, session, batch.arrivals[r, session], least_share)
-            offered += state.queues.offered[session]
+            offered += queues.offered[session]
         if (constants.subqueues and not constants.approximate) or batch.first + r == 0:
             totals[LENGTH_MESSAGES] += state.reports
         may_be_last = r == len(batch.block) - 1 or constants.epsilon > 0

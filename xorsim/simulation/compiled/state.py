@@ -7,7 +7,6 @@ import numpy as np
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.backpressure.layout import SubqueueLayout, owners, watched_by
 from xorsim.backpressure.policies.base import PolicyConstants, PriceCurve
-from xorsim.backpressure.source_caps import Service, new_service
 from xorsim.simulation.engine import Model
 
 LENGTH_MESSAGES, GRANTS, BACKLOG, BACKLOG_SUM = range(4)
@@ -29,7 +28,6 @@ class QueueState(NamedTuple):
     overflow: Floats  # (K)
     offered: Floats  # (K) so far
     delivered: Floats  # (K) so far
-    service: Service
     flow: Floats  # (M) so far
     is_changed: Flags  # (Q) in this round
     changed: Ints  # (Q) a list of those
@@ -90,7 +88,6 @@ def new_state(model: Model, layout: SubqueueLayout, curve: PriceCurve) -> State:
         overflow=overflow,
         offered=offered,
         delivered=delivered,
-        service=new_service(len(offered)),
         flow=np.zeros(len(layout.moves)),
         is_changed=np.zeros(queues, dtype=bool),
         changed=np.zeros(queues, dtype=np.uint32),

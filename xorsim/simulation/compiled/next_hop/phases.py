@@ -3,8 +3,8 @@
 import numpy as np
 
 from xorsim.acceleration.kernels import inline_kernel, kernel
+from xorsim.backpressure.flow_control import admitted_amount, admitted_share, source_cap
 from xorsim.backpressure.rules import GRANT_USED, step_size
-from xorsim.backpressure.source_caps import admitted_amount, source_cap
 from xorsim.simulation.compiled.next_hop.state import State, WeightState
 from xorsim.simulation.compiled.next_hop.weights import (
     choose_move,
@@ -15,23 +15,31 @@ from xorsim.simulation.compiled.next_hop.weights import (
     term,
 )
 from xorsim.simulation.compiled.state import BACKLOG, LENGTH_MESSAGES
+from xorsim.simulation.conditions import Batch
 
 
 @inline_kernel
-def add_input(state: State, c: int, amount: float, least_share: float) -> None:
-    """Phase 1."""
-    constants, queues, h = state.constants, state.queues, state.layout.source[c] // len(state.layout.source)
-    length, overflow, node = queues.length[c, h], queues.overflow[c], state.layout.holding_node[h]
-    share = queues.service.share[c]
-    cap = source_cap(constants, c, queues.offered[c], share, least_share)
-    admitted = admitted_amount(constants, c, amount, overflow, cap - length)
-    queues.offered[c] += amount
-    queues.totals[BACKLOG] += amount
-    queues.overflow[c] = overflow + amount - admitted
-    if length + admitted != length:
-        queues.length[c, h] += admitted
-        queues.totals[LENGTH_MESSAGES] += queues.audience[node]
-        _note_filled(state, node, c)
+def add_input(state: State, batch: Batch, r: int) -> None:
+    """Phase 1, in round `r` of the batch."""
+    layout, constants, queues, fullness = state.layout, state.constants, state.queues, 0.0
+    sessions = len(layout.source)
+    for c in range(sessions):
+        length = queues.length[c, layout.source[c] // sessions]
+        fullness = max(
+            fullness,
+            length / source_cap(constants, c, queues.offered[c] - queues.overflow[c]) * batch.connected[c],
+        )
+    for c in range(sessions):
+        h, amount, overflow = layout.source[c] // sessions, batch.arrivals[r, c], queues.overflow[c]
+        length, cap = queues.length[c, h], source_cap(constants, c, queues.offered[c] - queues.overflow[c])
+        admitted = admitted_amount(constants, c, amount, overflow, length, cap, admitted_share(fullness))
+        queues.offered[c] += amount
+        queues.totals[BACKLOG] += amount
+        queues.overflow[c] = overflow + amount - admitted
+        if length + admitted != length:
+            queues.length[c, h] += admitted
+            queues.totals[LENGTH_MESSAGES] += queues.audience[layout.holding_node[h]]
+            _note_filled(state, layout.holding_node[h], c)
 
 
 @kernel

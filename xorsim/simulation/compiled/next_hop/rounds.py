@@ -2,7 +2,6 @@
 
 from xorsim.acceleration.kernels import EntryKernel, call, inline_kernel, kernel
 from xorsim.backpressure.rules import GRANT_USED, ROUND_USED, ends_the_round, pooled_length
-from xorsim.backpressure.source_caps import update_service
 from xorsim.network.media.arrays import MediumArrays
 from xorsim.scheduling.max_weight import SchedulerKernel
 from xorsim.simulation.compiled.next_hop.phases import add_input, push_flow, settle, step
@@ -27,11 +26,7 @@ def run_rounds(
     for r in range(len(batch.block)):
         log.counts[0], log.counts[1] = batch.first + r, 0
         fade(medium, batch, r)
-        least_share = update_service(
-            queues.service, queues.delivered, queues.offered, queues.overflow, batch.connected
-        )
-        for c in range(sessions):
-            add_input(state, c, batch.arrivals[r, c], least_share)
+        add_input(state, batch, r)
         settle(state)
         _schedule(state, medium, scheduler, log, r == len(batch.block) - 1)
         settle(state)

@@ -8,7 +8,6 @@ from xorsim.arrays import Flags, Floats, Ints
 from xorsim.backpressure.assignment import Assignment, new_assignment
 from xorsim.backpressure.next_hop_layout import NextHopLayout
 from xorsim.backpressure.policies.base import PolicyConstants, PriceCurve
-from xorsim.backpressure.source_caps import Service, new_service
 
 
 class QueueState(NamedTuple):
@@ -20,7 +19,6 @@ class QueueState(NamedTuple):
     overflow: Floats  # (K)
     offered: Floats  # (K) so far
     delivered: Floats  # (K) so far
-    service: Service
     flow: Floats  # (G, K) so far
     is_filled: Flags  # (K, N) whether data has come in this round
     filled: Ints  # (K * N, 2) a list of those
@@ -73,7 +71,6 @@ def new_state(layout: NextHopLayout, constants: PolicyConstants, curve: PriceCur
         overflow=overflow,
         offered=offered,
         delivered=delivered,
-        service=new_service(len(offered)),
         flow=np.zeros((parts, sessions)),
         is_filled=np.zeros((sessions, nodes), dtype=bool),
         filled=np.zeros((sessions * nodes, 2), dtype=np.int32),
