@@ -26,6 +26,9 @@ _STEP_SECONDS, _SLIGHT_STEPS = 2e-7, 2_000
 # The seconds spent in other calls that repay loading compiled code from the cache, and making it.
 _REPAYS_LOADING, _REPAYS_COMPILING = 0.4, 4.0
 
+# A kernel whose slight calls have taken so many seconds in all counts as no longer slight.
+_MANY_SLIGHT_CALLS = 0.1
+
 _log = logging.getLogger(__name__)
 _unregistered: list[tuple[Callable[..., Any], bool]] = []
 _plain_seconds = _compile_seconds = 0.0
@@ -100,12 +103,13 @@ class EntryKernel(Generic[_Result]):
         self.function = function
         self._cache = KernelCache(function)
         self._dispatcher: Any = None
+        self._own_seconds = 0.0  # spent in plain Python
 
     def __call__(self, *arguments: Any, steps: float) -> _Result:
         if self._is_worth_compiling(steps):
             result: _Result = self._dispatcher(*_compiled_form(arguments))
             return result
-        return _run_plain(self.function, arguments, steps)
+        return self._run_plain(self.function, arguments, steps)
 
     @property
     def is_ready(self) -> bool:
@@ -125,7 +129,7 @@ class EntryKernel(Generic[_Result]):
             if compiled is None and self._is_worth_compiling(steps):
                 first = _compiled_form(fixed)
                 compiled = partial(self.compiled_for(*first, *rest).entry_point, *first)
-            return compiled(*_compiled_form(rest)) if compiled else _run_plain(plain, rest, steps)
+            return compiled(*_compiled_form(rest)) if compiled else self._run_plain(plain, rest, steps)
 
         return call_bound
 
@@ -138,11 +142,23 @@ class EntryKernel(Generic[_Result]):
         return self._dispatcher.overloads[types]
 
     def _is_worth_compiling(self, steps: float) -> bool:
-        if self._dispatcher is None and steps >= _least_steps:
+        is_slight = steps < _least_steps and self._own_seconds < _MANY_SLIGHT_CALLS
+        if self._dispatcher is None and not is_slight:
             seconds = _plain_seconds + steps * _STEP_SECONDS
             if seconds >= _REPAYS_COMPILING or (seconds >= _REPAYS_LOADING and self._cache.is_filled):
                 self._dispatcher = _off_the_clock(self._new_dispatcher)
         return self._dispatcher is not None
+
+    def _run_plain(
+        self, function: Callable[..., _Result], arguments: tuple[Any, ...], steps: float
+    ) -> _Result:
+        global _plain_seconds
+        started = clock()
+        result = function(*map(_viewed, arguments))
+        seconds = clock() - started
+        self._own_seconds += seconds
+        _plain_seconds += seconds * (steps >= _SLIGHT_STEPS)
+        return result
 
     def _new_dispatcher(self) -> Any:
         if (compiler := _compiler()) is None:
@@ -165,14 +181,6 @@ class Subroutine:
 
     def __call__(self, *arguments: Any) -> Any:
         return self.function(*arguments)
-
-
-def _run_plain(function: Callable[..., _Result], arguments: tuple[Any, ...], steps: float) -> _Result:
-    global _plain_seconds
-    started = clock()
-    result = function(*map(_viewed, arguments))
-    _plain_seconds += (clock() - started) * (steps >= _SLIGHT_STEPS)
-    return result
 
 
 def _off_the_clock(function: Callable[..., _Result], *arguments: Any) -> _Result:

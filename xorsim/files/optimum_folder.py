@@ -39,6 +39,7 @@ def load_optimum(path: str | os.PathLike[str]) -> Optimum:
             coded=_positive(summary["coded"]),
             routing_bound=summary["routing_bound"] and _positive(summary["routing_bound"]),
             coded_bound=summary["coded_bound"] and _positive(summary["coded_bound"]),
+            any_code_bound=convert(summary.get("any_code_bound"), float | None),
             objective=summary["objective"],
             measure=convert(summary["measure"], Measure | None),
             bottlenecks=tuple(

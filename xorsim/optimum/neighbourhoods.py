@@ -21,7 +21,7 @@ from xorsim.optimum.warm_start import search_from
 from xorsim.solver.budget import Budget
 
 # Among so few senders, the whole program is as easy; and the most that a neighbourhood may have.
-_FEW_SENDERS, _MOST_SENDERS = {PROTOCOL: 33, SHANNON: 22}, {PROTOCOL: 48, SHANNON: 27}
+_FEW_SENDERS, _MOST_SENDERS = {PROTOCOL: 26, SHANNON: 22}, {PROTOCOL: 48, SHANNON: 27}
 # The senders of the first neighbourhood, the factor to the next, and the share of all that the last may have.
 _FIRST_SIZE, _GROWTH, _MOST_SHARE = 4, 1.2, 0.7
 # A relaxation is solved to the first gap or, if its optimum is promising, to the second.

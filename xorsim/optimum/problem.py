@@ -1,5 +1,6 @@
 """A scenario made ready for the program, and the stages in which a goal is reached."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
@@ -34,6 +35,8 @@ from xorsim.solver.budget import Budget
 _FEW_NODES = 16
 # Of its budget, the search without coding spends at most this share once only its bound is left to improve.
 _FOR_ROUTING_BOUND = 0.35
+# About the seconds for each link that it takes to list the next-hop moves. No time limit can cut that short.
+_TABLE_SECONDS = 2e-4
 
 METHODS = ("generated", "written")
 
@@ -57,6 +60,7 @@ class Problem:
     """`radius` is None if it excludes nothing. `alone[c]` is the rate of session c's best single path.
 
     `narrowings` are those of the `notes` that tell of a limit on the codes that nobody asked for.
+    `scale_of_any_code` is the least bound found so far that holds in every class of codes.
     """
 
     def __init__(self, scenario: Scenario, settings: Settings, method: str = "generated") -> None:
@@ -69,6 +73,7 @@ class Problem:
         self.codes = "next-hop" if settings.is_next_hop else "paper"
         radius, overhearing, self._written = settings.radius, settings.overhearing, method == "written"
         self.notes: list[str] = []
+        self.scale_of_any_code = math.inf
         self._table: MoveTable | NextHopTable | None = None
         self._near: Flags | None = None
         self.radius: int | None = None
@@ -138,7 +143,8 @@ class Problem:
         if budget.spent:
             return best
         if table is None:
-            scout = self._next_hop if not best.within(gap) and self._next_hop_table else None
+            has_time = budget.seconds > _TABLE_SECONDS * len(self.channel)
+            scout = self._next_hop if has_time and not best.within(gap) and self._next_hop_table else None
             new_source = self._paper if self.searchable else None
             return Stages(best, goal, report, new_source, scout).run(budget, gap)
         if isinstance(table, NextHopTable) and not self._written:
@@ -153,11 +159,17 @@ class Problem:
     def outer_bound(self, routed: Outcome, goal: Goal, budget: Budget) -> float:
         """A bound on the goal with coding that holds at any radius, from the outcome without."""
         # A transmission serves at most so many sessions, so routing can do the same in that many.
-        bound = min(self._width * routed.bound, self._evident_bound(routed.source.program.sizes, goal))
+        return min(self._width * routed.bound, self._bound_for_any_code(routed, goal, budget))
+
+    def _bound_for_any_code(self, routed: Outcome, goal: Goal, budget: Budget) -> float:
+        bound = self._evident_bound(routed.source.program.sizes, goal)
         # The published overhearing lets a node decode what it cannot know, so it may beat a cut.
-        if self.settings.overhearing == "published" or budget.spent:
-            return bound
-        return min(bound, cut_bound(routed, goal, self._graph, budget))
+        if self.settings.overhearing != "published" and not budget.spent:
+            bound = min(bound, cut_bound(routed, goal, self._graph, budget))
+        if goal == Goal(common=1.0):
+            scale = bound * float(routed.source.program.sizes[0]) / self.scenario.sessions[0].rate
+            self.scale_of_any_code = min(self.scale_of_any_code, scale)
+        return bound
 
     @property
     def _width(self) -> int:

@@ -51,13 +51,15 @@ class Optimum:
     `routing` and `coded` are achieved. No factor passes their bounds in this class of `codes`, at this
     `width` and at this `radius`, which is None if it excludes nothing. `proved` says that every figure meets
     its bound. `measure` has the figures of an objective other than "scale", and the two codes are the best
-    for the objective. `partial` says that Ctrl-C ended the search.
+    for the objective. `partial` says that Ctrl-C ended the search. `any_code_bound` is a factor that no code
+    of any class can pass, if one is known.
     """
 
     routing: float
     coded: float
     routing_bound: float | None
     coded_bound: float | None
+    any_code_bound: float | None = None
     proved: bool
     codes: str = "paper"
     width: int = 2
@@ -103,7 +105,7 @@ class Optimum:
     def summary(self) -> dict[str, Any]:
         """The figures as plain data, for JSON."""
         names = ["routing", "coded", "gain", "exact", "proved", "feasible", "routing_bound", "coded_bound"]
-        names += ["codes", "width", "radius", "overhearing", "objective", "seed", "partial"]
+        names += ["any_code_bound", "codes", "width", "radius", "overhearing", "objective", "seed", "partial"]
         sessions = zip(self.scenario.sessions, self.routing_code.rates, self.code.rates, strict=True)
         return {
             "name": self.scenario.name,

@@ -123,6 +123,9 @@ def _optimum(
         coded=coded,
         routing_bound=_bound(replace(scaled[0], bound=min(found.bound for found in scaled)), routing, unit),
         coded_bound=_bound(scaled[1], coded, unit),
+        any_code_bound=max(problem.scale_of_any_code, coded)
+        if math.isfinite(problem.scale_of_any_code)
+        else None,
         proved=proved,
         codes=problem.codes,
         width=settings.width,

@@ -113,7 +113,11 @@ def prepare(file: str, out: Path | None, **model: Any) -> tuple["Scenario", dict
 
 
 def _shortfall(optimum: "Optimum") -> str:
-    """Words for rates that no code was found for. They name the class, outside which a code may do better."""
+    """Words for rates that no code was found for. Outside the class that was searched, a code may do better."""
+    from xorsim.optimum.results import FEASIBLE
+
+    if optimum.any_code_bound is not None and optimum.any_code_bound < FEASIBLE:
+        return "do not fit, even with coding of any kind"
     if optimum.codes == "paper":
         codes = "the paper's codes" + f" within radius {optimum.radius}" * (optimum.radius is not None)
     else:
