@@ -142,7 +142,7 @@ def test_rounds_follow_the_transcription(model):
     simulation.advance(60_000)
     before = queues.flow.copy()
     for _ in range(60):
-        states = (queues.length[:-1], queues.anchor, queues.told[:-1])
+        states = (queues.length[:-1], queues.anchor[:-1], queues.told[:-1])
         plain.length, plain.anchor, plain.approximate = (
             dict(zip(subs, values, strict=True)) for values in states
         )

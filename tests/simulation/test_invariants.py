@@ -17,7 +17,7 @@ STALE = {"message_delay": 3, "message_loss": 0.3}
 @pytest.mark.parametrize("model", MEDIA)
 def test_conservation_and_capacities(model, policy, messages):
     scenario = random_scenario(model, 6, nodes=4, sessions=3)
-    simulation = simulate(scenario, load=1.5, policy=policy, codes="paper", **messages)
+    simulation = simulate(scenario, load=1.5, policy=policy, codes="paper", engine="simpy", **messages)
     table, layout, engine = simulation._table, simulation._model.layout, simulation._engine
     queues, is_poison = table.queues, np.isin(table.queues.kind, (POISON, JOINT_POISON))
     simulation.advance(400 if policy == "published" else 0)
@@ -70,7 +70,7 @@ def test_each_links_best_move_is_the_brute_force_maximum(model, policy):
             exponents < curve.knee, np.exp(exponents), np.exp(curve.knee) * (1 + exponents - curve.knee)
         )
         prices = np.append((curve.alpha[queue] if policy == "published" else 1) * bent, 0)
-    may_give = np.append(told > found.floor[queue], True)
+    may_give = np.append(told > constants.floor[layout.session[:-1]], True)
     may_take = np.append(told < constants.ceiling[layout.session[:-1]], True)
     origins, destinations = layout.moves[:, :2], layout.moves[:, 2:]
     weights = prices[origins].sum(axis=1) - prices[destinations].sum(axis=1)

@@ -113,12 +113,31 @@ def test_data_makes_one_move_a_round_and_a_whole_queue_is_told_at_once():
     assert bench.sent_to(C) == [Data(0, 2.0)]
 
 
-def test_input_past_the_cap_waits_in_overflow():
+CAP = (np.log(100 * 3) / 0.3 + 4 * 2) / 2
+
+
+@pytest.mark.parametrize(("share", "admitted"), [(np.inf, 2 * CAP), (3.0, 3.0), (0.0, CAP / 10)])
+def test_input_that_is_not_admitted_waits_in_overflow(share, admitted):
     bench = Bench(CHAIN, A, coding=False)
-    cap = (np.log(100 * 3) / 0.3 + 4 * 2) / 2
-    bench.send(Input(0, 100.0))
+    bench.send(Input(0, 100.0, share))
+    assert bench.node.uncoded[Queue("source", "a", "one")] == pytest.approx([admitted])
+    assert bench.node.overflow[0] == pytest.approx(100 - admitted)
+
+
+def test_the_published_source_queue_fills_to_its_cap_whatever_the_share():
+    bench = Bench(CHAIN, A, coding=False, policy="published", engine="simpy")
+    alpha = 0.1 / (24 * 3)
+    cap = np.log(3 * 1.2 / (0.1 * 0.8)) / alpha + 3 * 1.1
+    bench.send(Input(0, 10_000.0, 0.0))
     assert bench.node.uncoded[Queue("source", "a", "one")] == pytest.approx([cap])
-    assert bench.node.overflow[0] == pytest.approx(100 - cap)
+    assert bench.node.overflow[0] == pytest.approx(11_000 - cap)
+
+
+def test_each_subqueue_names_its_link():
+    bench = relay()
+    bench.send(Data(0, 6.0))
+    named = [(s.queue.symbol, s.link, s.length) for s in bench.node.subqueues()]
+    assert named == [("U_b^(one)", "a -> b", 6), ("U_b^(one)", "b -> c", 0)]
 
 
 def test_a_sink_absorbs_its_data():

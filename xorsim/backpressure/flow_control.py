@@ -23,14 +23,14 @@ STEADY_ROUNDS = 3000.0
 
 
 @inline_kernel
-def source_cap(constants: PolicyConstants, c: int, admitted: float) -> float:
-    """Session c's cap, given what its source has admitted so far.
+def source_cap(constants: PolicyConstants, c: int, offered: float) -> float:
+    """Session c's cap, given its input so far.
 
     A load that needs long queues gets them in the end. But the growth slows, so that under overload ever
     less of the input and of the air time goes to filling queues.
     """
-    steady = STEADY_ROUNDS * constants.rate[c]
-    slowed = 2 * steady * (math.sqrt(1 + admitted / steady) - 1)
+    steady = STEADY_ROUNDS * constants.offered_rate[c]
+    slowed = 2 * steady * (math.sqrt(1 + offered / steady) - 1)
     return float(constants.source_cap[c] + constants.cap_growth[c] * slowed)
 
 

@@ -83,6 +83,16 @@ class Endpoints:
         if self.admitted == self._total or (self.session.stop or math.inf) < self._rounds:
             self._has_ended = True
 
+    def held_back(self) -> float:
+        """About how many packets wait for room at the source, going by the session's mean rate."""
+        if self._room is None:
+            return 0.0
+        until = min(self._env.now, self.session.stop or math.inf)
+        return min(
+            1 + (until - self._latest) * self.session.rate / self._size,
+            (self._total or math.inf) - self.admitted,
+        )
+
     def is_silent(self, gaps: float) -> bool:
         """Whether the source has made its last packet, or none for so many of its usual gaps."""
         rate = self.session.rate

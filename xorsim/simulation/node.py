@@ -83,12 +83,13 @@ class Node:
 
     def fullness(self, session: int) -> float:
         """The length of a session's source queue over its cap, which the flow controller asks for."""
-        return self.lengths.item(self._source[session]) / self._source_cap(session)
+        cap = source_cap(self._constants, session, self.offered[session])
+        return self.lengths.item(self._source[session]) / cap
 
     def add_input(self, session: int, amount: float, share: float) -> None:
         """Phase 1. Input joins the overflow queue, which fills the source queue as far as is allowed."""
         constants, source, overflow = self._constants, self._source[session], self.overflow[session]
-        cap = self._source_cap(session)
+        cap = source_cap(constants, session, self.offered[session])
         amount *= 1 + constants.epsilon
         self.offered[session] += amount
         admitted = admitted_amount(
@@ -126,9 +127,6 @@ class Node:
         for queues in (self.uncoded, self.poison, self.remedy):
             for subqueues in queues.equalize():
                 self._reporter.note_refill(subqueues.start, subqueues.stop)
-
-    def _source_cap(self, session: int) -> float:
-        return source_cap(self._constants, session, self.offered[session] - self.overflow[session])
 
     def _keep_rounds(self) -> Process:
         """Phases 1 and 2 are set off by messages, before and after the report."""

@@ -46,7 +46,7 @@ class PolicyConstants(NamedTuple):
     offered_rate: Floats  # the session's own, which is above `rate` if its source could never send that
     controls_flow: bool  # whether sources follow the flow controller, or just fill up to their caps
     source_cap: Floats  # B * r_c
-    cap_growth: Floats  # what each unit that is admitted adds to that, at first
+    cap_growth: Floats  # what each unit of input adds to that, at first
     ceiling: Floats  # a destination is eligible below this length
     floor: Floats  # an origin is eligible above this length
 
@@ -97,7 +97,7 @@ class Policy(Part):
             offered_rate=own.astype(float),
             controls_flow=True,
             source_cap=3 * subqueue_cap(table, rates),
-            cap_growth=np.full(len(rates), FILLING / np.bincount(table.queues.session).max()),
+            cap_growth=FILLING * (rates / own) / np.bincount(table.queues.session).max(),
             ceiling=np.full(len(rates), np.inf),
             floor=DUST * own,
         )

@@ -113,7 +113,7 @@ def prepare(file: str, out: Path | None, **model: Any) -> tuple["Scenario", dict
 
 
 def _shortfall(optimum: "Optimum") -> str:
-    """Words for rates that no code was found for. Outside the class that was searched, a code may do better."""
+    """Words for rates that no code was found for. A code of another class may do better."""
     from xorsim.optimum.results import FEASIBLE
 
     if optimum.any_code_bound is not None and optimum.any_code_bound < FEASIBLE:

@@ -34,9 +34,10 @@ class Admission:
         self._credit[session] = max(self._credit[session] - 1, 0.0)
 
     def update(self, queued: list[int], connected: Flags) -> None:
-        """Let the caps grow with what was admitted, and give each source the admitted share of its rate."""
+        """Let the caps grow with the input, and give each source the admitted share of its rate."""
         for c, end in enumerate(self._ends):
-            self._caps[c] = source_cap(self._constants, c, end.admitted * self._unit) / self._unit
+            offered = (end.admitted + end.held_back()) * self._unit
+            self._caps[c] = source_cap(self._constants, c, offered) / self._unit
         share = admitted_share(
             max(n / cap * up for n, cap, up in zip(queued, self._caps, connected, strict=True))
         )

@@ -19,13 +19,13 @@ def add_input(state: State, batch: Batch, r: int) -> None:
         length = queues.length[layout.subqueue_start[layout.source[c]]]
         fullness = max(
             fullness,
-            length / source_cap(constants, c, queues.offered[c] - queues.overflow[c]) * batch.connected[c],
+            length / source_cap(constants, c, queues.offered[c]) * batch.connected[c],
         )
     for c in range(len(layout.source)):
         s, overflow = layout.subqueue_start[layout.source[c]], queues.overflow[c]
         amount, cap = (
             batch.arrivals[r, c] * (1 + constants.epsilon),
-            source_cap(constants, c, queues.offered[c] - queues.overflow[c]),
+            source_cap(constants, c, queues.offered[c]),
         )
         admitted = admitted_amount(
             constants, c, amount, overflow, queues.length[s], cap, admitted_share(fullness)

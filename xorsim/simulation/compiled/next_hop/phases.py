@@ -27,11 +27,11 @@ def add_input(state: State, batch: Batch, r: int) -> None:
         length = queues.length[c, layout.source[c] // sessions]
         fullness = max(
             fullness,
-            length / source_cap(constants, c, queues.offered[c] - queues.overflow[c]) * batch.connected[c],
+            length / source_cap(constants, c, queues.offered[c]) * batch.connected[c],
         )
     for c in range(sessions):
         h, amount, overflow = layout.source[c] // sessions, batch.arrivals[r, c], queues.overflow[c]
-        length, cap = queues.length[c, h], source_cap(constants, c, queues.offered[c] - queues.overflow[c])
+        length, cap = queues.length[c, h], source_cap(constants, c, queues.offered[c])
         admitted = admitted_amount(constants, c, amount, overflow, length, cap, admitted_share(fullness))
         queues.offered[c] += amount
         queues.totals[BACKLOG] += amount
