@@ -63,6 +63,7 @@ def test_every_built_in_name_has_a_part_of_its_own():
     )
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", ["two-way-relay", "butterfly"])
 def test_a_price_is_enough_to_carry_what_routing_cannot(name):
     result = xorsim.run(name, policy=Power(), rounds=1200)
@@ -141,6 +142,7 @@ def test_the_verdict_goes_by_the_traffic_that_came(load, share, stable):
     assert xorsim.run("two-way-relay", traffic=traffic, load=load, engine="compiled").stable is stable
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("role", PARTS)
 def test_a_saved_result_names_the_part_and_opens_without_it(role, tmp_path, capsys):
     scenario, mine, name = PARTS[role]
@@ -164,6 +166,7 @@ def test_a_saved_result_names_the_part_and_opens_without_it(role, tmp_path, caps
         assert xorsim.run(folder / "scenario.yaml", **{role: mine}).backlog == pytest.approx(result.backlog)
 
 
+@pytest.mark.slow
 def test_the_report_of_a_saved_run_does_without_the_player(tmp_path, capsys):
     result = xorsim.run("two-way-relay", rounds=30, policy=Power(), traffic=EveryOtherRound())
     assert command(capsys, "report", xorsim.save_run(result, tmp_path / "run"))[0] == 0
@@ -181,6 +184,7 @@ def test_a_name_in_a_file_is_never_imported(tmp_path, monkeypatch):
     assert not (tmp_path / "imported").exists()
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("role", PARTS)
 def test_a_sweep_keeps_a_part_while_it_edits_the_scenario(role, tmp_path):
     name, mine, label = PARTS[role]
@@ -196,6 +200,7 @@ def test_a_sweep_keeps_a_part_while_it_edits_the_scenario(role, tmp_path):
     assert any(label in note for note in xorsim.load_sweep(tmp_path).notes)
 
 
+@pytest.mark.slow
 def test_a_sweep_varies_parts_across_workers_and_warns_on_resuming(tmp_path):
     vary = {"policy": ["linear", Power(1), Power(2)], "medium": [xorsim.Tdma(), NoBroadcasts()]}
     swept, resumed = (

@@ -73,6 +73,7 @@ def test_code_is_compiled_once_and_again_after_a_change_in_another_module(copy):
     assert copy.run() == (6, True)
 
 
+@pytest.mark.slow
 def test_a_damaged_file_is_made_again(copy):
     copy.run()
     for pattern, damage in (

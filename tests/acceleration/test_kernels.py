@@ -36,6 +36,7 @@ def test_small_jobs_compile_nothing(monkeypatch, tmp_path):
     assert python(SMALL_JOBS).stdout == "False\n"
 
 
+@pytest.mark.slow
 def test_without_numba_the_results_are_the_same():
     done = python(LARGER_JOBS)
     grid = xorsim.new_scenario("grid", medium="protocol")

@@ -21,6 +21,7 @@ def rates(scenario):
     return np.array([session.rate for session in scenario.sessions])
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("policy", ["exponential", "linear"])
 @pytest.mark.parametrize("name", SMALL)
 def test_near_full_load_is_carried(name, policy):
@@ -30,6 +31,7 @@ def test_near_full_load_is_carried(name, policy):
     assert result.stable is True
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("name", SMALL)
 def test_routing_alone_is_unstable_above_its_optimum(name):
     result = run(case(name), load=0.95, coding=False, **FAST)
@@ -39,6 +41,7 @@ def test_routing_alone_is_unstable_above_its_optimum(name):
     assert result.coded_share == 0
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("name", SMALL)
 def test_light_load_is_carried(name):
     result = run(case(name), load=0.1, engine="compiled")
@@ -46,6 +49,7 @@ def test_light_load_is_carried(name):
     assert result.stable is True
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize(("load", "rounds"), [(0.1, 4000), (0.95, 20_000)])
 @pytest.mark.parametrize("name", SMALL)
 def test_tenfold_unequal_rates_are_carried(name, load, rounds):
@@ -54,6 +58,7 @@ def test_tenfold_unequal_rates_are_carried(name, load, rounds):
     assert carried(run(scenario, load=load, rounds=rounds, engine="compiled")) >= 0.99
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("policy", ["exponential", "linear"])
 @pytest.mark.parametrize("name", SMALL)
 def test_overload_neither_collapses_nor_beats_the_optimum(name, policy):
@@ -67,6 +72,7 @@ def test_overload_neither_collapses_nor_beats_the_optimum(name, policy):
     assert result.stable is False
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("seed", range(3))
 def test_random_networks_settle_by_default_and_give_a_valid_code(model, seed):
@@ -76,6 +82,7 @@ def test_random_networks_settle_by_default_and_give_a_valid_code(model, seed):
     assert (np.array(result.code.rates) >= 0.95 * result.offered).all()
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", ["carpool-10", "grid-3x3", pytest.param("grid-4x4", marks=pytest.mark.slow)])
 def test_the_recommended_options_carry_the_larger_cases(name):
     assert (
@@ -98,6 +105,7 @@ def test_the_coded_share_is_at_least_what_the_load_needs():
     assert 4 - 1 / 0.33 - 0.005 <= result.coded_share <= 1
 
 
+@pytest.mark.slow
 def test_stale_messages_cost_backlog_but_the_traffic_is_carried():
     fresh, stale = (
         run(case("two-way-relay"), load=0.5, rounds=4000, message_delay=delay) for delay in (0, 2)
@@ -115,6 +123,7 @@ def chain(rate):
     )
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("policy", ["exponential", "linear"])
 @pytest.mark.parametrize(("rate", "stable"), [(0.5, True), (0.99, True), (1.01, False), (50, False)])
 def test_the_verdict_rests_on_the_trace_where_the_optimum_is_skipped(rate, stable, policy):
@@ -124,6 +133,7 @@ def test_the_verdict_rests_on_the_trace_where_the_optimum_is_skipped(rate, stabl
     assert result.stable is stable
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("rounds", [1, 10, 300, 1000])
 def test_a_run_that_is_still_filling_gives_no_verdict(rounds):
     assert run(case("carpool-5-tdma"), load=0.9, rounds=rounds).stable is None
@@ -153,6 +163,7 @@ PRACTICAL = [
 SEEDS = [20, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(21, 28))]
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize(("policy", "codes"), PRACTICAL)
 @pytest.mark.parametrize("model", MEDIA)
@@ -163,6 +174,7 @@ def test_capacities_a_thousand_times_apart_are_carried_near_full_load(model, pol
     assert result.stable is True
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("make", [random_scenario, uneven_scenario])
 @pytest.mark.parametrize("model", MEDIA)

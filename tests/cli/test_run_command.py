@@ -80,6 +80,7 @@ def test_a_failure_while_writing_leaves_nothing(exists, monkeypatch):
     assert [path.name for path in Path().rglob("*")] == ["out"] * exists
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("file", ["summary.json", "arrays.npz", "names.json", "scenario.yaml"])
 def test_a_damaged_folder_is_refused(file):
     folder = api.save_run(api.run("two-way-relay", rounds=5), "out")
@@ -170,6 +171,7 @@ def test_the_command_saves_a_partial_result_on_ctrl_c():
     assert api.load_run("out").rounds == json.loads(out)["rounds"] > 0
 
 
+@pytest.mark.slow
 def test_a_graph_runs_to_arrays_and_a_plot():
     scenario = api.from_networkx(nx.path_graph(3), [(0, 2), (2, 0)], capacity=1, medium="tdma")
     result = api.run(scenario, load=0.9)

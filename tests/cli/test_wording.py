@@ -50,6 +50,7 @@ def test_sessions_read_as_names(capsys):
     assert "d1 decodes 'one' with its copy of 'two'" in out
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize(("step", "end"), [((0, -4), 1), ((2.8, -2.8), 1), ((-2.8, -2.8), 1.05)])
 def test_the_gain_of_the_star_fades_as_a_sink_moves_away_from_the_source_beside_it(step, end):
     star = load_scenario("star")

@@ -32,6 +32,7 @@ def test_each_way_carries_what_the_relay_allows(compared):
     assert not any("pile up" in note for note in compared.notes)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("forwarding", ["code", "cope", "backpressure"])
 def test_a_run_is_that_of_send_packets(forwarding):
     lossy = base_station((0.5, 0.5))

@@ -199,6 +199,7 @@ def test_without_a_load_the_rates_stand():
     assert [point["offered"].mean for point in result.points] == pytest.approx([0.2, 0.4])
 
 
+@pytest.mark.slow
 def test_the_knees_of_reverse_carpooling_fall_at_the_two_optima():
     routing = OPTIMA["carpool-5-shannon"]["routing"] / OPTIMA["carpool-5-shannon"]["coded"]
     for coding, knee in ((False, routing), (True, 1)):
@@ -244,6 +245,7 @@ def test_ctrl_c_keeps_whole_runs_only_and_the_sweep_resumes(tmp_path, monkeypatc
     assert resumed.runs == whole.runs == load_sweep(tmp_path).runs
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize(
     ("changes", "message"),
     [

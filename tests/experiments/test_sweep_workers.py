@@ -61,6 +61,7 @@ def test_a_result_does_not_depend_on_the_number_of_workers(expected):
     assert len({run.measures["mean_backlog"] for run in expected}) == 12
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="needs process groups")
 @pytest.mark.parametrize("how", ["kill", pytest.param("ctrl-c", marks=pytest.mark.slow)])
 def test_a_stopped_script_leaves_no_worker_and_resumes(tmp_path, expected, how):

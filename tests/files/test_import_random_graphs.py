@@ -27,6 +27,7 @@ def outcome(folder, content, options):
     return sorted(imported.scenario.nodes), arcs(imported)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("form", WRITERS)
 def test_a_network_comes_back(tmp_path, form):
     for seed in SEEDS:

@@ -246,6 +246,7 @@ TEXTS = st.text(min_size=1).filter(str.strip) | st.sampled_from(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=60, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 @given(
     names=st.lists(TEXTS, min_size=2, max_size=2, unique=True), text=st.text(), rate=st.floats(1e-30, 1e30)

@@ -47,6 +47,7 @@ def told(imported):
     return " ".join(imported.notes)
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("make", MAKERS)
 @pytest.mark.parametrize(("saved", "count"), [("text", 300), ("gzip", 20), ("xlsx", 25)])
 def test_a_random_table_gives_its_network_or_a_refusal(read, make, saved, count):

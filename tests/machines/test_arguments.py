@@ -78,6 +78,7 @@ def as_json(found):
     return json.dumps(untimed)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
 def test_numpy_gives_what_python_does(call):
     expected = as_json(call(*PYTHON))

@@ -53,6 +53,7 @@ def test_a_table_stays_aligned_around_escapes(printed):
     assert r"\u0141uk" in rows[0] and len({len(row) for row in rows}) == 1
 
 
+@pytest.mark.slow
 def test_files_are_written_and_read_under_an_ascii_locale():
     shutil.copy(FAULTS / "polish.yaml", ".")
     Path("in").mkdir()

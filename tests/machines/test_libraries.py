@@ -30,6 +30,7 @@ def broken_drawing(monkeypatch):
     monkeypatch.setattr(Figure, "savefig", fail)
 
 
+@pytest.mark.slow
 def test_files_ignore_the_user_s_style(result, capsys):
     def files(folder):
         xorsim.save_run(result, folder)
@@ -52,6 +53,7 @@ def test_the_user_s_axes_keep_their_style(result):
     assert ax.get_facecolor() == (1, 0, 0, 1) and ax.get_legend().get_texts()[0].get_fontsize() == 21
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("backend", ["not-installed", "module://not_installed"])
 def test_an_inherited_backend_does_no_harm(backend):
     script = f"""

@@ -74,6 +74,7 @@ def test_bad_options(shape, options, message):
         new_scenario(shape, **options)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("medium", ["tdma", "shannon"])
 @pytest.mark.parametrize("shape", SHAPES)
 def test_coding_is_worthwhile(shape, medium):

@@ -65,6 +65,7 @@ def test_a_single_queue_follows_lindleys_recursion():
     assert trace.backlog == pytest.approx(np.array(expected)[trace.rounds], abs=1e-6)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("rate", [0.3, 0.8])
 def test_a_single_poisson_queue_has_the_closed_form_mean_backlog(rate):
     # Take the mean of the recursion and of its square. The first gives P(q > 0) = rate, and the second then
@@ -75,6 +76,7 @@ def test_a_single_poisson_queue_has_the_closed_form_mean_backlog(rate):
     assert high - low < 0.08 * mean
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize(("snr_db", "block", "seeds"), [(0, 1, 10), (20, 1, 10), (10, 8, 30)])
 def test_a_single_fading_link_carries_its_ergodic_rate(snr_db, block, seeds):
     # A 95% interval misses one time in twenty, so a change to the streams can fail this by chance.

@@ -68,6 +68,7 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(neighbourhoods, "_FIRST_SIZE", 1)
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("codes", ["paper", "next-hop"])
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("seed", SEEDS)
@@ -81,6 +82,7 @@ def test_every_bound_on_the_way_is_true_and_the_end_is_exact(model, seed, codes,
     assert (found.routing, found.coded) == pytest.approx((known.routing, known.coded), rel=1e-6)
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("objective", solve.OBJECTIVES[1:])
 @pytest.mark.parametrize("model", MEDIA)
 def test_other_objectives_are_exact_through_every_stage(model, objective, request):
@@ -94,6 +96,7 @@ def test_other_objectives_are_exact_through_every_stage(model, objective, reques
     )
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_code_beats_a_cut(model, seed, monkeypatch):

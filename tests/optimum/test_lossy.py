@@ -63,6 +63,7 @@ def test_the_region_of_a_base_station_has_its_corner():
     assert [x for corner in region.coded for x in corner] == pytest.approx([0, 0.5, 0.3, 0.3, 0.5, 0])
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("seed", [0, 1, *(pytest.param(s, marks=pytest.mark.slow) for s in range(2, 12))])
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("make", [random_scenario, uneven_scenario])

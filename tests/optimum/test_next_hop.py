@@ -75,6 +75,7 @@ def test_auto_is_the_papers_class_up_to_width_two():
     ]
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("width", [2, 3])
 @pytest.mark.parametrize(
@@ -99,6 +100,7 @@ def test_the_random_hubs_gain_by_a_third_session_in_an_xor(model):
     assert widest_xor(wide.code) == 3
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("objective", ["throughput", "transmissions", "energy"])
 @pytest.mark.parametrize("seed", [0, 1, *(pytest.param(s, marks=pytest.mark.slow) for s in range(2, 10))])
@@ -157,6 +159,7 @@ def test_no_rates_lie_beyond_any_edge_of_the_region(model):
         assert (corners @ weights).max() == pytest.approx(most, rel=1e-6)
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("objective", solve.OBJECTIVES)
 def test_every_bound_of_a_search_cut_short_is_true(monkeypatch, model, objective):

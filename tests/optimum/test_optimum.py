@@ -66,6 +66,7 @@ def test_gain_of_a_chain(hops):
     assert len(explain_code(optimum.code).xors) == hops - 1
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize(
     "seed", [*range(4), *(pytest.param(s, marks=pytest.mark.slow) for s in range(4, 40))]
@@ -84,6 +85,7 @@ def test_generated_columns_agree_with_the_written_out_program(model, seed):
     assert_codes_pass(slow)
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("objective", ["throughput", "transmissions", "energy"])
 @pytest.mark.parametrize("seed", [0, 1, *(pytest.param(s, marks=pytest.mark.slow) for s in range(2, 10))])
@@ -186,6 +188,7 @@ def test_published_overhearing_overstates_and_warns():
     assert "remedy" in str(explain_code(optimum.code))
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("name", ["grid-3x3", "intel-lab-8"])
 @pytest.mark.parametrize("work", [1e-9, 0.02, 0.06, 0.15])
 def test_a_search_cut_short_brackets_the_optimum_and_repeats(monkeypatch, name, work):

@@ -44,6 +44,7 @@ def test_ctrl_c_gives_both_figures_and_valid_codes(when, objective, tmp_path):
     assert xorsim.load_optimum(tmp_path / "out").partial
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process there.")
 def test_the_command_shows_the_bounds_and_saves_after_ctrl_c(tmp_path):
     scenario = xorsim.new_scenario("hexagonal", size=5, sessions=6, medium="shannon")

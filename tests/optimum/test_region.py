@@ -24,6 +24,7 @@ def test_corners_in_closed_form(name, routing, coded):
     np.testing.assert_allclose(region.coded, coded, atol=1e-9)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("seed", [0, 2])
 def test_no_rates_lie_beyond_any_edge(model, seed):

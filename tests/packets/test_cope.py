@@ -25,6 +25,7 @@ def late_events(events, action, since):
     return [event for event in events if event.action == action and event.time > since]
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize(
     ("scenario", "options", "transmissions", "packets"),
     [

@@ -33,6 +33,7 @@ def test_one_link_carries_capacity_times_delivery(forwarding):
     assert result.transmissions - result.retransmissions - result.delivered in (0, 1)
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize(
     ("forwarding", "coding", "expected"),
     [
@@ -119,6 +120,7 @@ def assert_sound(model, seed, packets):
         assert result.delivered > packets / 3 and result.retransmissions > 0
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("seed", [0, 3])
 @pytest.mark.parametrize("model", MEDIA)
 def test_nodes_of_random_lossy_networks_use_only_what_they_hold(model, seed):

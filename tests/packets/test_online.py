@@ -50,6 +50,7 @@ def slow_unless(is_quick, *values):
     return pytest.param(*values, marks=() if is_quick else pytest.mark.slow)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize(("name", "width", "scale"), [slow_unless(c[:2] in QUICK, *c) for c in WIRELESS])
 def test_99_percent_of_a_load_of_095_is_carried(name, width, scale):
     scenario = case(name).scaled(0.95 * scale)
@@ -89,6 +90,7 @@ def test_packets_take_the_detour_while_the_link_is_down():
     assert result.in_flight < 10 and not any("reroute" in note for note in result.notes)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize(
     "name",
     [slow_unless(n in ("two-way-relay", "star-3"), n) for n in BUNDLED if not bundled(n).medium.is_wired],
@@ -131,6 +133,7 @@ def test_a_lone_packet_crosses_a_chain_that_another_session_keeps_busy(policy, s
     assert result.received == {name: b"lone"}
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("seed", [slow_unless(seed == 0, seed) for seed in range(6)])
 @pytest.mark.parametrize("model", MEDIA)
 def test_transfers_end_on_random_networks_whose_links_fail_for_a_while(model, seed):
@@ -227,6 +230,7 @@ def test_a_users_scheduler_decides_who_sends(forwarding):
         send_packets(chain, scheduler=Everything(), **options)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("news", [{"message_delay": 10}, {"message_loss": 0.6}], ids=str)
 def test_late_and_lost_messages_change_decisions_but_the_load_is_carried(news):
     chain, options = poisson(case("carpool-5-tdma")), {"load": 0.7, "rounds": 4000}

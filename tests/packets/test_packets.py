@@ -53,6 +53,7 @@ def assert_carried(code, packets):
     assert result.peak_copies <= 2 * max(in_flight) + 10
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("name", OPTIMA)
 def test_every_case_is_carried_at_nine_tenths_of_its_optimum(name):
     code = best_code(name)
@@ -60,6 +61,7 @@ def test_every_case_is_carried_at_nine_tenths_of_its_optimum(name):
     assert_carried(code, 2500)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", MEDIA)
 @pytest.mark.parametrize("seed", [0, 5])
 def test_random_networks_are_carried(model, seed):

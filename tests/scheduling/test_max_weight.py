@@ -80,6 +80,7 @@ def test_choice_is_the_maximum_where_a_greedy_start_is_used(model):
     assert MaxWeightScheduler(channel).best(weights).score == pytest.approx(best, rel=1e-9)
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("policy", ["exponential", "linear", "published"])
 @pytest.mark.parametrize("model", MEDIA)
 def test_every_pick_of_a_run_is_the_brute_force_maximum(model, policy):
@@ -138,6 +139,7 @@ def unequal(scenario):
     return replace(scenario, links=[replace(e, capacity=10 ** rng.uniform(0, 3)) for e in scenario.links])
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("width", [2, 3, 4])
 @pytest.mark.parametrize("model", ["protocol", "shannon"])
 def test_exact_picks_stay_the_brute_force_maximum_from_round_to_round(model, width):

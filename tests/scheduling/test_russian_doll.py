@@ -39,6 +39,7 @@ def brute_force(channel, weights, tolls):
     return best
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("few", [0, 99], ids=["swept", "by worth"])
 @pytest.mark.parametrize("toll", [0.0, 0.3])
 @pytest.mark.parametrize("model", ["protocol", "shannon"])
@@ -55,6 +56,7 @@ def test_it_finds_the_best_set_however_often_it_is_resumed(monkeypatch, seed, mo
     assert weights[links] @ rates - toll * len(links) == pytest.approx(search.bound)
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("model", ["protocol", "shannon"])
 @pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("work", [1e-9, 10])

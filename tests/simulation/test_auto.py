@@ -98,6 +98,7 @@ def test_a_network_too_dense_for_codes_is_routed_and_says_so():
     assert simulation.notes()[0].startswith("Chose routing alone")
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
 @pytest.mark.parametrize("model", MEDIA)
 def test_larger_random_networks_are_carried_with_no_options(model, seed):

@@ -51,6 +51,7 @@ def unsteady(scenario):
     )
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize(
     "seed", [8, 9, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 16))]
 )
@@ -63,12 +64,14 @@ def test_on_random_networks(model, policy, seed):
     )
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize("name", ["butterfly", "star", "cross"])
 def test_on_symmetric_networks_where_ties_are_the_rule(name, policy):
     assert_engines_agree(sparse_star() if name == "star" else bundled_scenarios()[name], 200, policy=policy)
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("coding", [False, True])
 @pytest.mark.parametrize("model", ["wired", "protocol", "shannon"])
 def test_overloaded_on_larger_networks_with_the_greedy_scheduler(model, coding):
@@ -76,6 +79,7 @@ def test_overloaded_on_larger_networks_with_the_greedy_scheduler(model, coding):
     assert_engines_agree(scenario, 30, policy="linear", scheduler="greedy", radius=1, coding=coding)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", ["wired", "protocol"])
 @pytest.mark.parametrize("policy", ["exponential", "linear"])
 def test_where_capacities_are_a_thousand_times_apart(model, policy):
@@ -84,6 +88,7 @@ def test_where_capacities_are_a_thousand_times_apart(model, policy):
     assert_engines_agree(replace(scenario, links=links), 200, load=0.9, policy=policy)
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize(
     "seed", [8, 9, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(10, 16))]
 )

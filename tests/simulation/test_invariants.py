@@ -12,6 +12,7 @@ from xorsim.simulation.compiled.weights import weigh_links
 STALE = {"message_delay": 3, "message_loss": 0.3}
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize("messages", [{}, STALE], ids=["fresh", "stale"])
 @pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize("model", MEDIA)
@@ -50,6 +51,7 @@ def test_conservation_and_capacities(model, policy, messages):
     assert flow[table.link < layout.real].any()
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("policy", POLICIES)
 @pytest.mark.parametrize("model", MEDIA)
 def test_each_links_best_move_is_the_brute_force_maximum(model, policy):
@@ -95,6 +97,7 @@ def assert_same(one, other):
     assert one.messages == other.messages
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("messages", [{}, STALE], ids=["fresh", "stale"])
 def test_stepping_and_looking_change_nothing(messages):
     whole, pieces = (
@@ -127,6 +130,7 @@ def test_nothing_leaves_a_node_until_a_message_is_delivered(policy):
     assert late.result().messages.orders > 0
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("policy", ["exponential", "linear"])
 def test_the_load_is_carried_on_late_and_lost_messages(policy):
     result = run(case("two-way-relay"), load=0.8, policy=policy, rounds=3000, **STALE)
@@ -134,6 +138,7 @@ def test_the_load_is_carried_on_late_and_lost_messages(policy):
     assert result.messages.lost == pytest.approx(0.3 * result.messages.lengths, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_lost_approximate_length_shuts_no_link_for_good():
     for seed in range(5):
         result = run(case("butterfly"), load=0.5, policy="published", rounds=300, message_loss=0.7, seed=seed)

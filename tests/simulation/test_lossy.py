@@ -5,6 +5,7 @@ import xorsim
 from tests.networks import MEDIA, base_station, random_scenario, with_losses
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("policy", ["linear", "exponential"])
 def test_a_base_station_carries_more_than_routing_can(policy):
     coded, routed = (
@@ -24,6 +25,7 @@ def test_losses_draw_nothing_from_the_seed():
     assert np.array_equal(first.trace.by_node, second.trace.by_node) and first.backlog > 0
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("seed", [0, *(pytest.param(s, marks=pytest.mark.slow) for s in range(1, 8))])
 @pytest.mark.parametrize("model", MEDIA)
 def test_random_networks_carry_their_load_and_lose_no_data(model, seed):
@@ -36,6 +38,7 @@ def test_random_networks_carry_their_load_and_lose_no_data(model, seed):
     assert (np.array(result.code.rates) / result.offered).min() > 0.95
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("policy", ["linear", "exponential"])
 @pytest.mark.parametrize("model", MEDIA)
 def test_the_engines_agree(model, policy):

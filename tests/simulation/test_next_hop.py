@@ -29,6 +29,7 @@ WIDTHS = [(name, int(key.split()[1])) for name, optima in WIDE.items() for key i
 STALE = {"message_delay": 3, "message_loss": 0.3}
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize(("name", "width"), WIDTHS)
 def test_near_full_load_is_carried_at_each_width(name, width):
     options = {"codes": "next-hop", "width": width, "engine": "compiled"}
@@ -41,6 +42,7 @@ def test_near_full_load_is_carried_at_each_width(name, width):
     assert max(len(flow.inputs) for flow in result.code.flows) == width
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("messages", [{}, STALE], ids=["fresh", "stale"])
 @pytest.mark.parametrize("policy", ["linear", "exponential"])
 @pytest.mark.parametrize("model", MEDIA)
@@ -77,6 +79,7 @@ class Length(Policy):
         return lengths
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("name", ["star-3", "cross-4"])
 def test_each_links_weight_is_the_greatest_of_all_moves_as_defined(name):
     """Every move is listed from its definition, for lengths as they are between two rounds."""
@@ -126,11 +129,13 @@ def test_a_node_holds_its_queues_by_their_holders():
     }
 
 
+@pytest.mark.slow
 def test_the_load_is_carried_on_late_and_lost_messages():
     result = run(case("two-way-relay"), codes="next-hop", load=0.8, rounds=3000, **STALE)
     assert result.throughput == pytest.approx(result.offered, rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_custom_policy_finds_the_wide_xor():
     result = run(case("wide/star-3"), width=3, load=0.95, policy=Length(), rounds=1500)
     assert (result.throughput > 1.02 * WIDE["star-3"]["width 2"]).all()

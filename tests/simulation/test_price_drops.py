@@ -53,6 +53,7 @@ def weight_of(drops):
     return sum(drop.fill * (total(drop.origins) - total(drop.destinations)) for drop in drops)
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize(("name", "options"), CASES, ids=case_id)
 def test_the_prices_give_the_weight_and_the_lengths_give_the_prices(name, options):
     simulation = simulate(network(name), explain=True, load=None, **options)

@@ -62,6 +62,7 @@ def test_late_messages_need_a_longer_run():
     assert "too short" in judge(ONE, trace(lambda t: 50 + 0 * t), delay=100).reason
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("policy", ["exponential", "linear"])
 @pytest.mark.parametrize("name", ["two-way-relay", "shared-link", "butterfly"])
 @pytest.mark.parametrize("rounds", [5_000, 20_000, 80_000])

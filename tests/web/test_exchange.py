@@ -152,6 +152,7 @@ def random_network(seed):
     return lossy(network, 0.75) if seed % 4 == 3 else network
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize(
     "seed", [*range(8), *(pytest.param(s, marks=pytest.mark.slow) for s in range(8, 80))]
 )

@@ -60,6 +60,7 @@ def test_a_sketch_holds_the_whole_scenario(name):
     assert scenario_of(msgspec.convert(sketch(name), Sketch)) == xorsim.load_scenario(name)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("name", ["star", "butterfly", "star-3"])
 def test_the_twins_are_runs_of_the_real_simulator(lab, name):
     (answers,) = run(lab, sketch(name), (150, []))
@@ -178,6 +179,7 @@ def test_a_port_that_is_taken_is_named(lab):
         Lab(xorsim.load_scenario("star"), urlsplit(lab).port)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32", reason="Ctrl-C cannot be sent to one process there.")
 def test_the_command_prints_its_address_and_ends_on_ctrl_c():
     line = [sys.executable, "-m", "xorsim", "lab", "butterfly", "--no-browser"]

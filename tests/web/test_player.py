@@ -90,6 +90,7 @@ def page(browser):
     assert driver.get_log("browser") == []
 
 
+@pytest.mark.slow
 def test_play_pause_and_step(page):
     assert page.done == 1000
     opening = page.when
@@ -254,6 +255,7 @@ def test_a_click_on_a_node_lists_its_queues(page):
     assert not page.one("#node").is_displayed()
 
 
+@pytest.mark.slow
 def test_a_link_is_marked_while_it_is_down(browser, tmp_path):
     relay = replace(scenario("two-way-relay"), failures=[Failure("relay", "bob", 30, 50)])
     page = Page(browser[0], save_report(run(relay, rounds=80), tmp_path / "report.html"))
@@ -266,6 +268,7 @@ def test_a_link_is_marked_while_it_is_down(browser, tmp_path):
     assert (page.done, page.texts("#stage .cut")) == (50, [])
 
 
+@pytest.mark.slow
 def test_a_folder_of_the_first_format_still_plays(browser, tmp_path):
     saved = load_run(Path(__file__).parents[1] / "formats" / "1" / "run")
     page = Page(browser[0], save_report(saved, tmp_path / "report.html"))

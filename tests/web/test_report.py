@@ -27,6 +27,7 @@ from xorsim.web.report.stretches import playback_for
 RELAY = "two-way-relay"
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize(
     "options",
     [{}, {"policy": "published"}, {"policy": "linear"}, {"engine": "simpy", "message_loss": 0.2}],
@@ -69,6 +70,7 @@ def test_the_counterpart_is_the_run_that_no_coding_gives():
     assert (other.stable, other.reason) == (False, plain.reason)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize(
     ("name", "options", "kinds"),
     [
@@ -97,6 +99,7 @@ def test_the_players_scores_add_up_and_the_chosen_one_is_highest():
         assert scores == pytest.approx(sums, rel=6e-3)
 
 
+@pytest.mark.sampled(7)
 @pytest.mark.parametrize(("name", "options"), CASES, ids=case_id)
 def test_the_equation_on_the_page_gives_the_weight_from_the_prices_beside_it(name, options):
     result = run(network(name), **{"rounds": 60, "load": None, **options})
@@ -123,6 +126,7 @@ def first_round(name, has_happened, **options):
     return simulation.round
 
 
+@pytest.mark.slow
 def test_the_jumps_lead_to_the_first_xor_and_the_first_decoding():
     def holds(kind):
         return lambda simulation: any(queue.kind == kind for queue in simulation.queues())
@@ -138,6 +142,7 @@ def test_the_jumps_lead_to_the_first_xor_and_the_first_decoding():
         assert words in data["moves"][step["offers"][jumps[text]["move"]][0]]["words"]
 
 
+@pytest.mark.slow
 def test_next_hop_codes_have_one_first_and_routing_has_none():
     coded, plain = ran(RELAY, codes="next-hop"), ran(RELAY, coding=False)
     (jump,) = player_data(coded, playback_for(coded, None, small=True, whole=True))["jumps"]
