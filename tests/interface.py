@@ -79,6 +79,10 @@ def python_names():
     result, pick = simulation.result(), simulation.picks()[0]
     for name in ("optimum", "trace", "timeline", "messages"):
         yield from attributes(f"RunResult.{name}", type(getattr(result, name)))
+    relay = simulation.nodes["relay"]
+    yield "python node.subqueues"
+    yield from attributes("node.subqueues[]", type(relay.subqueues()[0]))
+    yield from attributes("Simulation.links[]", type(simulation.links()[0]))
     for name, part in {"pick": pick, "pick.chosen": pick.chosen, "pick.offers[]": pick.offers[0]}.items():
         yield from attributes(name, type(part))
 

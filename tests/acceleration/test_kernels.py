@@ -3,10 +3,14 @@
 import json
 import subprocess
 import sys
+from itertools import product
 
 import pytest
 
 import xorsim
+from tests.networks import MEDIA, random_scenario, with_losses
+from xorsim.scheduling.max_weight import CHOOSERS
+from xorsim.simulation.compiled.engine import LOOPS, compile_engine
 
 SMALL_JOBS = """
 import sys, xorsim
@@ -22,6 +26,15 @@ sys.modules["numba"] = None
 grid = xorsim.new_scenario("grid", medium="protocol")
 runs = [xorsim.run(grid, rounds=40, policy="linear", radius=1, engine=e) for e in ("simpy", "compiled")]
 print(json.dumps([[run.optimum.coded, run.backlog] for run in runs]))
+"""
+AHEAD = """
+import sys, time
+from xorsim.simulation.compiled.engine import LOOPS, compile_ahead
+compile_ahead("next-hop")
+deadline = time.monotonic() + 300
+while not LOOPS["next-hop"].is_ready and time.monotonic() < deadline:
+    time.sleep(0.1)
+print(LOOPS["next-hop"].is_ready, "numba" in sys.modules)
 """
 
 
@@ -45,3 +58,21 @@ def test_without_numba_the_results_are_the_same():
         json.loads(done.stdout) == [pytest.approx([compiled.optimum.coded, compiled.backlog], rel=1e-12)] * 2
     )
     assert done.stderr.count("Numba is not installed") == 1
+
+
+def test_one_compiled_engine_serves_every_network_medium_and_policy():
+    for codes in LOOPS:
+        compile_engine(codes)
+        for model, policy in product(MEDIA, ("exponential", "linear")):
+            scenario = random_scenario(model, 1, nodes=4)
+            scenario = with_losses(scenario, 1) if codes == "next-hop" and policy == "linear" else scenario
+            xorsim.simulate(scenario, codes=codes, policy=policy, engine="compiled", explain=model == "tdma")
+    xorsim.simulate("star", policy="published", coding=False)
+    for entry in (*LOOPS.values(), *CHOOSERS.values()):
+        assert len(entry._dispatcher.signatures) == 1
+
+
+@pytest.mark.slow
+def test_another_process_compiles_the_engine_meanwhile(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    assert python(AHEAD).stdout == "True False\n"

@@ -7,10 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from tests.networks import case, random_scenario
-from xorsim import Session, check_code, run, simulate
+from tests.networks import MEDIA, case, random_scenario
+from xorsim import Failure, Session, check_code, find_optimum, load_run, run, save_run, simulate
+from xorsim.coding.elementary_flows import longest_elementary_flow
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import NONE
+from xorsim.packets.routes import split_code
 from xorsim.scheduling.max_weight import MaxWeightScheduler
 
 
@@ -30,12 +32,107 @@ def test_constants():
     assert policy.ceiling == pytest.approx(cap + math.log(4 * 2) / alpha + 3 * 1.2 * rates)
 
 
+def test_the_result_gives_the_constants_and_a_saved_one_keeps_them(tmp_path):
+    result = run("two-way-relay", policy="published", load=0.6, rounds=20)
+    alpha = 0.1 / (24 * 3 * 0.2)
+    cap = math.log(2 * 3 * 1.2 / (0.1 * 0.8)) / alpha + 3 * 0.22
+    paper = result.summary()["paper"]
+    assert [paper[key] for key in ("alpha", "packet", "source_cap")] == [
+        pytest.approx([value] * 2) for value in (alpha, 0.22, cap)
+    ]
+    save_run(result, tmp_path / "run")
+    assert load_run(tmp_path / "run").paper == result.paper
+    assert run(tmp_path / "run" / "scenario.yaml").paper == result.paper
+
+
 @pytest.mark.parametrize(
-    ("name", "path", "flow"), [("butterfly", 3, 16), ("two-way-relay", 2, 8), ("shared-link", 1, 2)]
+    ("name", "options", "path", "flow"),
+    [
+        # The source link, the path, and a coding and a decoding link for each XOR.
+        ("two-way-relay", {}, 2, 1 + 2 + 2),
+        ("star", {}, 2, 1 + 2 + 2),
+        ("reverse-carpooling", {}, 4, 1 + 4 + 3 * 2),
+        # Wires also need a branching link, and the remedy crosses one side link.
+        ("butterfly", {}, 3, 1 + 3 + 3 + 1),
+        # Routing alone carries the raised rates.
+        ("two-way-relay", {"load": 0.6}, 2, 1 + 2),
+        ("two-way-relay", {"coding": False}, 2, 1 + 2),
+        ("two-way-relay", {"flow_links": 9}, 2, 9),
+        ("two-way-relay", {"path_links": 3}, 3, 5),
+    ],
 )
-def test_default_path_lengths(name, path, flow):
-    paper = simulate(case(name), policy="published").result().paper
-    assert (paper.path_links, paper.flow_links) == (path, flow)
+def test_f_and_l_are_those_of_the_optimum(name, options, path, flow):
+    result = simulate(name, policy="published", rounds=1, **{"load": 0.83} | options).result()
+    assert (result.paper.path_links, result.paper.flow_links) == (path, flow)
+    assert any(note.startswith("Took") and "optimum's" in note for note in result.notes)
+    assert any("guarantee" in note for note in result.notes) == ("coding" in options)
+
+
+@pytest.mark.parametrize(("name", "path", "flow"), [("butterfly", 3, 16), ("two-way-relay", 2, 8)])
+def test_f_and_l_allow_for_every_path_if_links_fail(name, path, flow):
+    scenario = case(name)
+    failure = Failure(scenario.links[0].sender, scenario.links[0].receivers[0], 5, 10)
+    result = simulate(replace(scenario, failures=[failure]), policy="published", rounds=1).result()
+    assert (result.paper.path_links, result.paper.flow_links) == (path, flow)
+    assert any("longest path" in note for note in result.notes)
+
+
+@pytest.mark.parametrize("model", MEDIA)
+def test_f_and_l_are_at_least_those_of_the_routes_that_packets_take(model):
+    """The packet run splits a code into elementary flows by a method of its own."""
+    code = find_optimum(random_scenario(model, 2, nodes=6, sessions=3)).code
+    routes, found = split_code(code), longest_elementary_flow(code)
+
+    def onward(queue):
+        for route in routes.onward.get(queue, ()):
+            sides = [
+                side
+                for queues, plans in routes.plans.items()
+                for plan in plans
+                for waiting, side in zip(queues, plan.sides, strict=True)
+                if waiting == route.end
+            ]
+            yield from [(len(route.hops), len(route.hops))] * (route.end is None)
+            for side in sides:
+                hops = len(route.hops) + len(side.shared) + len(side.own)
+                for links, path in onward(side.decoded):
+                    yield links + hops + len(side.remedy) + 2, path + hops
+
+    links, paths = zip(*(way for entry in routes.entries.values() for way in onward(entry)), strict=True)
+    assert max(paths) <= found.path_links
+    assert 1 + max(links) <= found.links <= 1 + max(links) + found.xors + 2 * (found.path_links - max(paths))
+
+
+def test_only_f_and_l_come_from_the_optimum():
+    found, given = (
+        run("two-way-relay", policy="published", load=0.83, rounds=50_000, **lengths)
+        for lengths in ({}, {"flow_links": 5, "path_links": 2})
+    )
+    assert np.array_equal(found.trace.queue_lengths, given.trace.queue_lengths)
+
+
+def test_rates_that_cannot_be_carried_end_as_unstable():
+    result = run("two-way-relay", policy="published", load=0.83, coding=False)
+    assert (result.stable, result.stop_rule_met, result.partial) == (False, False, False)
+    assert result.rounds <= 320_000
+    assert result.throughput == pytest.approx(0.25, rel=0.02)
+    assert any("ended early" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "two-way-relay",
+        "butterfly",
+        *(pytest.param(n, marks=pytest.mark.slow) for n in ("star", "reverse-carpooling")),
+    ],
+)
+def test_with_no_options_the_run_ends_stable_near_its_forecast(name):
+    forecasts = []
+    result = run(name, policy="published", load=0.83, progress=lambda _, total: forecasts.append(total))
+    assert (result.settings.engine, result.stable, result.stop_rule_met) == ("compiled", True, True)
+    assert (result.throughput >= 0.99 * result.offered).all()
+    assert result.rounds / 2 <= min(forecasts) <= max(forecasts) <= 2 * result.rounds
 
 
 class Transcription:
@@ -135,7 +232,7 @@ def test_rounds_follow_the_transcription(model):
     if model == "wired":
         scenario = case("butterfly")
     simulation = simulate(
-        scenario, policy="published", load=1.3, flow_links=1, epsilon=0.1, engine="compiled"
+        scenario, policy="published", load=1.3, flow_links=1, epsilon=0.1, engine="compiled", rounds=10**6
     )
     plain, (layout, _, _, queues, *_) = Transcription(simulation), simulation._engine.state
     subs = list(zip(layout.queue[:-1], layout.link, strict=True))

@@ -7,6 +7,7 @@ import pytest
 
 from tests.networks import MEDIA, OPTIMA, case, random_scenario, uneven_scenario
 from xorsim import Failure, Link, Scenario, Session, Traffic, check_code, run
+from xorsim.backpressure.flow_control import admitted_share
 
 LARGER = ("carpool-10", "grid-3x3", "grid-4x4", "intel-lab-8")
 SMALL = [name for name in OPTIMA if name not in LARGER]
@@ -218,3 +219,19 @@ def test_a_session_that_has_stopped_holds_no_other_back(policy, codes):
     )
     assert result.throughput[0] == pytest.approx(0.24, rel=0.01)
     assert result.trace.by_kind[-1, result.trace.kinds.index("overflow")] == 0
+
+
+@pytest.mark.parametrize("fullness", [0.7, 1.0, 1.2, 1.9])
+def test_the_admitted_share_maximizes_utility_less_price(fullness):
+    shares = np.geomspace(1e-3, 1e2, 200_001)
+    utility = shares ** (7 / 8) / (7 / 8)
+    assert admitted_share(fullness) == pytest.approx(shares[(utility - fullness * shares).argmax()], rel=1e-4)
+
+
+@pytest.mark.sampled(7)
+@pytest.mark.parametrize("seed", range(60, 65))
+@pytest.mark.parametrize("model", ["wired", "tdma", "protocol"])
+def test_a_slight_overload_is_shared_fairly_on_larger_networks(model, seed):
+    result = run(random_scenario(model, seed, nodes=10 + 4 * (seed % 5), sessions=3 + seed % 4), load=1.1)
+    assert carried(result) >= 0.85  # where 1 / 1.1 is fair
+    assert result.stable is False

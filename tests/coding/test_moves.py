@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.networks import MEDIA, case, random_scenario
-from xorsim import InputError, Queue, Session, find_optimum, run
+from xorsim import InputError, Queue, Session, find_optimum, run, simulate
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import NONE
 from xorsim.coding.table import build_table, hop_distances
@@ -119,3 +119,18 @@ def test_coding_makes_joint_poison_that_flows_forwards_only_in_the_code():
     flows = {flow.operation: flow for flow in find_optimum(scenario).code.flows}
     assert Queue("joint_poison", "m", "one", "two", "m") in flows["coding"].outputs
     assert (flows["joint_poison"].node, flows["joint_poison"].receivers) == ("m", ("n",))
+
+
+def test_the_moves_of_a_link_in_the_papers_symbols():
+    links = {link.name: link for link in simulate("two-way-relay").links()}
+    assert list(links)[-2:] == ["source of east", "source of west"]
+
+    def symbols(name):
+        return [tuple([queue.symbol for queue in side] for side in move) for move in links[name].moves]
+
+    assert symbols("source of east") == [(["U^(east)"], ["U_alice^(east,alice)"])]
+    coded = ["U_relay^(east,alice)", "U_relay^(west,bob)"]
+    assert (coded, ["R_bob^(east,west,relay)", "R_alice^(west,east,relay)"]) in symbols("coding at relay")
+    branches = ["P_bob^(east,west,relay)", "P_alice^(west,east,relay)"]
+    joint = ["P_relay^({east,west},relay)", "P_relay^({west,east},relay)"]
+    assert (branches, joint) in symbols("relay -> alice & bob")

@@ -1,14 +1,17 @@
 """Files saved in each format keep opening. The samples stand for users' files, and are never made again."""
 
 import json
+import math
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import xorsim
+from xorsim.simulation.replay import replay
 
 SAVED = Path(__file__).parents[1] / "formats" / "1"
+LATER = SAVED.with_name("fda4777")  # result folders of format 1, saved by that release
 WIDE_CODE = SAVED.with_name("2") / "code.json"
 
 
@@ -87,3 +90,30 @@ def test_packets():
 def test_sweep():
     points = xorsim.load_sweep(SAVED / "sweep").points
     assert [point["offered"].mean for point in points] == pytest.approx([1 / 3, 1])
+
+
+def test_packets_forwarded_by_back_pressure():
+    result = xorsim.load_packets(LATER / "packets")
+    assert (
+        result.summary()["sessions"]
+        == json.loads((LATER / "packets" / "summary.json").read_text())["sessions"]
+    )
+    assert result.sent == result.delivered + result.in_flight > 0
+
+
+def test_packet_sweep():
+    swept = xorsim.load_sweep(LATER / "packet-sweep")
+    assert swept.vary == {"forwarding": ("code", "backpressure", "cope"), "load": (0.5, 0.9)}
+    assert (len(swept.runs), swept.failed) == (6, ())
+
+
+def test_a_published_run_replays_with_the_constants_that_it_had():
+    result = xorsim.load_run(LATER / "published-run")
+    assert (result.paper.flow_links, result.paper.path_links) == (8, 2)
+    assert result.paper.alpha == pytest.approx([0.1 / (24 * 8 * 0.8 / 3)] * 2)
+    playback = replay(result, {59: 1}, samples=[60])
+    assert playback.faithful
+    origin = next(step.pick for step in playback.steps if step.pick).chosen.moves[0].drops[0].origins[0]
+    assert origin.price == pytest.approx(
+        result.paper.alpha[0] * math.exp(result.paper.alpha[0] * origin.length)
+    )

@@ -9,6 +9,8 @@ import pytest
 
 import xorsim
 from tests.networks import OPTIMA, case
+from xorsim import save_scenario
+from xorsim.cli import main
 from xorsim.optimum import solve
 
 GRID = OPTIMA["grid-3x3"]
@@ -90,3 +92,22 @@ def test_the_least_energy_on_the_smallest_hexagonal_lattice_is_the_count_in_the_
     best = xorsim.find_optimum(lattice, objective="energy", **options)
     assert best.exact and xorsim.check_code(best.code)
     assert (best.measure.routing, best.measure.coded) == pytest.approx((0.12, count / 100))
+
+
+@pytest.mark.parametrize(
+    ("name", "rate", "options", "words"),
+    [
+        ("butterfly", 0.9, ["--codes", "next-hop"], "do not fit with next-hop codes of width 2."),
+        ("butterfly", 0.9, ["--radius", "1"], "do not fit with the paper's codes within radius 1."),
+        ("wide/cross-4", 0.19, [], "do not fit with the paper's codes."),
+        ("butterfly", 2.5, [], "do not fit, even with coding of any kind."),
+    ],
+)
+def test_rates_that_do_not_fit_are_blamed_on_the_class_unless_no_code_could_carry_them(
+    name, rate, options, words, tmp_path, capsys
+):
+    scenario = case(name)
+    save_scenario(scenario.scaled(rate / scenario.sessions[0].rate), tmp_path / "a.yaml")
+    with pytest.raises(SystemExit):
+        main(["optimum", str(tmp_path / "a.yaml"), *options])
+    assert words in capsys.readouterr().out

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 
 from tests.networks import MEDIA, case, random_scenario
-from xorsim import Explicit, Gain, InputError, Link, Scenario, Session, Shannon, Wired, simulate
+from xorsim import Explicit, Gain, InputError, Link, Scenario, Session, Shannon, Wired, new_scenario, simulate
 from xorsim.acceleration.kernels import EntryKernel
 from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import set_snr
 from xorsim.scheduling.greedy import GreedyScheduler
-from xorsim.scheduling.max_weight import CHOOSERS, MaxWeightScheduler
+from xorsim.scheduling.max_weight import CHOOSERS, UNLIMITED, MaxWeightScheduler
 from xorsim.scheduling.senders import new_search
 
 
@@ -266,3 +266,48 @@ def test_listed_links_run_together_only_within_one_transmit_scenario():
     assert channel.rates([0]).tolist() == [3]
     assert channel.rates([1, 0]).tolist() == [2, 1]
     assert channel.rates([0, 2]).tolist() == [0, 0]
+
+
+@pytest.mark.parametrize("nodes", [3, 5, 8])
+def test_the_table_of_scores_picks_what_branch_and_bound_does(nodes):
+    """Few distinct weights make ties, and changing one at a time tries the stored scores."""
+    channel = Channel(new_scenario("chain", size=nodes, medium="shannon"))
+    scheduler, rng = MaxWeightScheduler(channel), np.random.default_rng(nodes)
+    search, weights = new_search(channel.arrays, with_table=True), np.zeros(len(channel))
+    for _ in range(300):
+        weights[rng.integers(len(weights))] = rng.integers(4)
+        count, proved = CHOOSERS[channel.arrays.rule](
+            channel.arrays, search, weights, UNLIMITED, steps=math.inf
+        )
+        expected = scheduler.best(weights)
+        assert proved
+        assert (search.links[:count].tolist(), search.rates[:count].tolist()) == (
+            expected.links.tolist(),
+            expected.rates.tolist(),
+        )
+
+
+@pytest.mark.parametrize("model", ["protocol", "shannon"])
+def test_a_search_that_must_stop_gives_links_that_can_run_and_claims_no_proof(model):
+    channel = Channel(new_scenario("random", size=120, medium=model))
+    compile_search(channel)
+    asked = []
+    scheduler = MaxWeightScheduler(channel, must_stop=lambda: asked.append(1) or len(asked) > 3)
+    chosen = scheduler.best(np.ones(len(channel)))  # which would never end
+    assert not chosen.proved
+    assert chosen.score > 0
+    assert chosen.rates == pytest.approx(channel.rates(chosen.links))
+
+
+def test_ctrl_c_reaches_a_compiled_search():
+    def interrupt():
+        raise KeyboardInterrupt
+
+    channel = Channel(new_scenario("random", size=120, medium="shannon"))
+    compile_search(channel)
+    with pytest.raises(KeyboardInterrupt):
+        MaxWeightScheduler(channel, must_stop=interrupt).best(np.ones(len(channel)))
+
+
+def compile_search(channel):
+    MaxWeightScheduler(channel).as_kernel().choose.compile()

@@ -5,7 +5,21 @@ from dataclasses import replace
 import pytest
 
 from tests.networks import MEDIA, case, random_scenario
-from xorsim import Link, Queue, Scenario, Session, Tdma, check_scenario, new_scenario, run, simulate, sweep
+from xorsim import (
+    Link,
+    Queue,
+    Scenario,
+    Session,
+    Settings,
+    Tdma,
+    check_scenario,
+    new_scenario,
+    run,
+    simulate,
+    sweep,
+)
+from xorsim.experiments.plan import make_plan
+from xorsim.simulation.auto import engine_for
 
 
 def chosen(simulation):
@@ -105,3 +119,26 @@ def test_larger_random_networks_are_carried_with_no_options(model, seed):
     result = run(random_scenario(model, seed, nodes=9 if model == "shannon" else 14, sessions=4), load=0.9)
     assert (result.throughput >= 0.98 * result.offered).all()
     assert result.stable is True
+
+
+def test_many_sessions_make_a_few_rounds_a_long_job():
+    scenario = new_scenario("random", size=50, medium="protocol", sessions=500)
+    assert engine_for(scenario, Settings(), rounds=20) == "compiled"
+    assert engine_for(new_scenario("random", size=50, medium="protocol"), Settings(), rounds=20) == "simpy"
+
+
+@pytest.mark.parametrize(("seeds", "engine"), [(1, "simpy"), (50, "compiled")])
+def test_a_sweep_counts_all_its_runs(seeds, engine):
+    plan = make_plan(case("two-way-relay"), {"message_delay": [0, 1]}, seeds, rounds=1000)
+    assert [point.settings.engine for point in plan.points] == [engine, "simpy"]
+
+
+def test_the_nodes_can_be_seen_whichever_engine_was_chosen():
+    simulation = simulate("two-way-relay", policy="published")
+    simulation.advance(30)
+    before = simulation.queues()
+    assert simulation.settings.engine == "compiled"
+    held = {queue: sum(lengths) for queue, lengths in simulation.nodes["relay"].uncoded.items()}
+    assert (simulation.settings.engine, simulation.round) == ("simpy", 30)
+    assert any(held.values())
+    assert held == pytest.approx({queue: before.get(queue, 0) for queue in held})

@@ -8,7 +8,7 @@ import pytest
 from tests.networks import OPTIMA, case
 from xorsim import Link, Scenario, Session, Traffic, run
 from xorsim.simulation.trace import Trace
-from xorsim.simulation.verdict import judge
+from xorsim.simulation.verdict import is_settled, judge
 
 ONE = Scenario(nodes="ab", links=[Link("a", "b", 2)], sessions=[Session("s", "a", "b", 1)])
 
@@ -104,3 +104,61 @@ def test_a_session_that_the_stop_rule_leaves_short_is_named():
     assert result.stop_rule_met
     assert result.code.rates[1] < 0.99 * 0.008
     assert any("left 'small' at" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("inside", "overflow", "settled"),
+    [
+        (lambda t: np.minimum(t, 50), lambda t: 0.3 * t, True),
+        (lambda t: 50 + noise(t, 10), lambda t: 0.3 * t, True),
+        (lambda t: 0.4 * t, lambda t: 0.6 * t, False),  # nothing comes out, since the queues still fill
+        (lambda t: 0.2 * t, lambda t: 0 * t, False),
+        (lambda t: 50 + 0 * t, lambda t: 0.4 * t * (1 - t / 60_000), False),
+    ],
+)
+def test_whether_a_made_up_throughput_has_settled(inside, overflow, settled):
+    assert is_settled(trace(inside, overflow)) is settled
+
+
+@pytest.mark.parametrize("engine", ["compiled", pytest.param("auto", marks=pytest.mark.slow)])
+def test_a_bound_does_not_end_a_run_whose_queues_still_fill(engine):
+    result = run(case("faults/overload-carries-nothing"), load=3, engine=engine)
+    assert (result.stable, result.settings.engine) == (False, "compiled")
+    assert result.throughput / result.offered == pytest.approx(1 / 3, rel=0.04)
+    assert not any("provisional" in note for note in result.notes)
+
+
+def test_a_run_that_stops_before_it_has_settled_says_so():
+    result = run(case("faults/overload-carries-nothing"), load=3, rounds=5000, engine="compiled")
+    assert result.stable is False
+    assert any("provisional" in note for note in result.notes)
+
+
+def test_a_failure_long_ago_does_not_hide_an_overload():
+    result = run(case("faults/overload-undecided"), load=1.1)
+    assert result.stable is False
+    assert result.throughput == pytest.approx([1, 0.55, 1, 1.1], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"sessions": [Session("s", "a", "b", 3, stop=100)]},
+        {"sessions": [Session("s", "a", "b", 3, start=4000)]},
+    ],
+)
+def test_the_bound_says_nothing_of_a_session_that_is_off(change):
+    assert "times the most" not in run(replace(ONE, **change), rounds=5000, engine="compiled").reason
+
+
+def test_poison_that_is_still_owed_is_not_counted_in_silence():
+    butterfly = case("butterfly")
+    links = [
+        replace(e, capacity=0.1) if (e.sender, *e.receivers) == ("s1", "d2") else e for e in butterfly.links
+    ]
+    result = run(replace(butterfly, links=links), load=2, rounds=1000, engine="compiled")
+    best = result.optimum.coded * np.array([session.rate for session in butterfly.sessions])
+    assert result.poison_owed.max() > 0.005 * best.max()
+    assert (result.throughput - result.poison_owed).min() <= best.min() * (1 + 1e-6)
+    assert any("still owed" in note for note in result.notes)
+    assert "Poison owed" in dict(result.findings())

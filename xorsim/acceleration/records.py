@@ -68,7 +68,10 @@ def _write(value: Any, words: list[int]) -> Any:
     if hasattr(value, "compile"):  # a kernels.Subroutine
         compiled = value.compile()
         words.append(compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name))
-        return SubroutineType(compiled.signature)
+        result = compiled.signature.return_type
+        if isinstance(result, types.BaseTuple):  # Numba gives a constant among its parts a type of its own.
+            result = types.Tuple([types.unliteral(part) for part in result])
+        return SubroutineType(result(*compiled.signature.args))
     if callable(value):
         words.append(id(value))
         return _PYTHON_FUNCTION

@@ -68,7 +68,10 @@ def simpy_seconds(scenario: Scenario, settings: Settings, rounds: int) -> float:
     sessions, neighbours = len(scenario.sessions), scenario.hears.sum(axis=1)
     moves = float(neighbours @ neighbours if settings.coding else neighbours.sum()) * sessions
     wires = neighbours.sum() if scenario.medium.is_wired else 0  # each of which sends in every round
-    return float(rounds * (0.18 * len(scenario.nodes) + 0.1 * sessions + 0.1 * wires + 4e-4 * moves) / 1000)
+    steps = 2 if settings.policy == "published" else 1  # whose picks are shorter
+    return float(
+        rounds * steps * (0.18 * len(scenario.nodes) + 0.1 * sessions + 0.1 * wires + 4e-4 * moves) / 1000
+    )
 
 
 def engine_for(scenario: Scenario, settings: Settings, rounds: int) -> str:
