@@ -22,7 +22,9 @@ if __name__ == "__main__":
         "--meshes", metavar="DIR", help="a folder with mesh-20.yaml, mesh-50.yaml and mesh-100.yaml"
     )
     parser.add_argument(
-        "--networks", metavar="DIR", help="a folder of scenario files for the topics 'defaults' and 'optimum'"
+        "--networks",
+        metavar="DIR",
+        help="a folder of scenario files for 'defaults', 'first_run' and 'optimum'",
     )
     arguments = parser.parse_args()
     if unknown := set(arguments.topics) - set(TOPICS):

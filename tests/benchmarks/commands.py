@@ -4,29 +4,35 @@ import tempfile
 from pathlib import Path
 
 from tests.benchmarks.measure import bare_simpy, command, mesh
-from tests.networks import CASES
 from xorsim import save_scenario
+from xorsim.simulation.result import VERDICTS
+
+PUBLISHED = [
+    ["star"],
+    ["reverse-carpooling"],
+    ["butterfly"],
+    ["two-way-relay"],
+    ["two-way-relay", "--no-coding"],
+]
 
 
 def measure():
     compiled = ("--engine", "compiled")
-    seconds, megabytes = min(command("run", "star", cached=False)[:2] for _ in range(3))
+    with tempfile.TemporaryDirectory() as empty:
+        seconds, megabytes = min(command("run", "star", cache=empty)[:2] for _ in range(3))
     timeouts = f"{seconds * bare_simpy() / 1e6:.1f} million bare SimPy timeouts"
     yield "`xorsim run star`, with an empty cache", f"{seconds:.1f} s ({timeouts}), {megabytes:.0f} MB"
     command("run", "star", *compiled)
-    cold, warm = (command("run", "star", *compiled, cached=cached)[0] for cached in (False, True))
-    yield (
-        "`xorsim run star --engine compiled`, with an empty cache and then again",
-        f"{cold:.0f} s, {warm:.1f} s",
-    )
-
-    for name in ("two-way-relay", "star", "butterfly"):
-        seconds, *_ = command(
-            "run", CASES / f"{name}.yaml", "--policy", "published", "--load", 0.83, *compiled
-        )
+    command("run", "two-way-relay", *compiled)
+    baseline = bare_simpy()
+    for name, *options in PUBLISHED:
+        seconds, _, result = command("run", name, "--policy", "published", "--load", 0.83, *options)
+        share = min(session["throughput"] / session["offered"] for session in result["sessions"])
+        took = f"{seconds:.1f} s ({seconds * baseline / 1e6:.1f} million timeouts)"
+        rounds = f"{result['rounds']:,} rounds of {1e6 * result['loop_seconds'] / result['rounds']:.1f} µs"
         yield (
-            f"`published` to its stop rule at load 0.83, compiled, `tests/cases/{name}.yaml`",
-            f"{seconds:.1f} s",
+            f"`{' '.join([name, *options])}`, `published` at load 0.83",
+            f"{took}; {rounds}; {VERDICTS[result['stable']]}; {share:.1%} carried",
         )
 
     peaks = [command("run", "star", "--rounds", rounds, *compiled)[1] for rounds in (200_000, 2_000_000)]

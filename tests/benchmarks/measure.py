@@ -67,17 +67,20 @@ class Finished(NamedTuple):
     summary: dict
 
 
-def command_on(scenario, verb, *options):
+def command_on(scenario, verb, *options, cache=None):
     """`command`, with this scenario as its file."""
     with tempfile.TemporaryDirectory() as folder:
         save_scenario(scenario, Path(folder, "scenario.yaml"))
-        return command(verb, Path(folder, "scenario.yaml"), *options)
+        return command(verb, Path(folder, "scenario.yaml"), *options, cache=cache)
 
 
-def command(*arguments, cached=True):
-    """The time, the peak memory and the JSON of a whole xorsim command. A run saves its folder."""
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as empty:
-        env = os.environ if cached else os.environ | {"NUMBA_CACHE_DIR": empty}
+def command(*arguments, cache=None):
+    """The time, the peak memory and the JSON of a whole xorsim command. A run saves its folder.
+
+    `cache` is a folder for compiled code, in place of the user's.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        env = os.environ | ({"NUMBA_CACHE_DIR": cache} if cache else {})
         started = time.perf_counter()
         out = ["--out", Path(folder, "out")] if arguments[0] == "run" else []
         line, printed = (

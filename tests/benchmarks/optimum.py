@@ -38,6 +38,16 @@ def measure():
         scattered = new_scenario("random", size=nodes, medium="shannon", sessions=6)
         yield f"{nodes} random nodes under `shannon`, 6 sessions, `--gap 0.01`", solved(scattered, 0.01)[0]
 
+    meshes = (
+        new_scenario("random", size=30, medium="protocol", sessions=2 + 2 * (seed % 3), seed=seed)
+        for seed in range(40, 46)
+    )
+    times = sorted(command_on(scenario, "optimum", "--gap", 0.01).seconds for scenario in meshes)
+    yield (
+        "30 random nodes under `protocol`, 2 to 6 sessions, `--gap 0.01`",
+        ", ".join(f"{t:.1f}" for t in times) + " s",
+    )
+
     # This comes last, as a command would inherit the peak memory of this process.
     written, slow = _timed(grid, method="written")
     generated, fast = min((_timed(grid) for _ in range(3)), key=lambda timed: timed[1])

@@ -93,8 +93,8 @@ _SETTINGS = {
     "message_delay": optional(float, "D", "Rounds that a queue-length message takes."),
     "message_loss": MessageLoss,
     "epsilon": optional(float, "E", "The published policy's epsilon. Default: 0.1."),
-    "flow_links": optional(int, "F", "The published policy's F. Default: from the topology."),
-    "path_links": optional(int, "L", "The published policy's L. Default: from the topology."),
+    "flow_links": optional(int, "F", "The published policy's F. Default: from the optimum."),
+    "path_links": optional(int, "L", "The published policy's L. Default: from the optimum."),
     "seed": Seed,
 }
 

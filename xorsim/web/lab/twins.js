@@ -58,7 +58,7 @@ class Twins {
     const { era, run, lab } = this;
     const rounds = this.steps ? 1 : Number(byId("speed").value);
     if (run) this.steps = Math.max(this.steps - 1, 0);
-    const slow = setTimeout(() => (byId("round").textContent = "Preparing. The first large run compiles for half a minute."), 1500);
+    const slow = setTimeout(() => (byId("round").textContent = "Preparing. The first large run waits for the compiler, for up to half a minute."), 1500);
     const answer = await (run ? ask("advance", { run, rounds, cuts: lab.sketch.cuts }) : ask("start", { sketch: lab.sketch }));
     clearTimeout(slow);
     if (era !== this.era) return;
