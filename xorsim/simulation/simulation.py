@@ -17,7 +17,7 @@ from xorsim.errors import InputError, check_number
 from xorsim.network.names import BySession
 from xorsim.network.replacing import with_parts
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.load import SMALL, bounds_for, is_wanted, noted_for
+from xorsim.optimum.load import bounds_for, is_wanted, noted_for
 from xorsim.optimum.results import OptimumBounds
 from xorsim.optimum.trim import trimmed_code
 from xorsim.scheduling.named import scheduler_for
@@ -28,22 +28,17 @@ from xorsim.simulation.conditions import Conditions
 from xorsim.simulation.engine import Engine, Model, why_not_compiled
 from xorsim.simulation.link_moves import LinkMoves, links_with_moves
 from xorsim.simulation.node import Node
+from xorsim.simulation.notes import ENDED_EARLY, notes_on_figures, notes_on_set_up
 from xorsim.simulation.picks import Pick, last_picks, recent_scenarios, timeline
 from xorsim.simulation.published_plan import plan_published, rounds_to_stop_rule
-from xorsim.simulation.result import RunResult, custom_parts
+from xorsim.simulation.result import RunResult
+from xorsim.simulation.run_length import PUBLISHED_ROUNDS, doubles, first_rounds, most_rounds
 from xorsim.simulation.share import coded_share
 from xorsim.simulation.simpy_engine import SimPyEngine
-from xorsim.simulation.trace import Recorder, Trace, owes_poison
-from xorsim.simulation.verdict import CARRIED, LONG_RUN, Evidence, Verdict, evidence_of, is_settled, judge
-
-# With no rounds given, a run is judged after the first rounds, and again each time that they have doubled.
-# While its figures are open it goes on, up to the most rounds and the most rounds times subqueues.
-FIRST_ROUNDS, MOST_ROUNDS, MOST_WORK = 5_000, 160_000, 2e9
-# The published policy goes on to its stop rule. Its compiled rounds are quick, so an overload gets more too.
-PUBLISHED_ROUNDS, MOST_ROUNDS_IF_PUBLISHED = 100_000_000, 1_280_000
+from xorsim.simulation.trace import Recorder, Trace
+from xorsim.simulation.verdict import Evidence, assess, evidence_of
 
 EXPLAINED_PICKS = 64
-SLOW_TO_FILL = 8_000  # subqueues
 
 ENGINES: dict[str, Callable[[Model, Settings], Engine]] = {
     "simpy": SimPyEngine,
@@ -74,10 +69,9 @@ class Simulation:
         if settings.engine == "compiled" and (reason := why_not_compiled(settings)):
             raise InputError(f'{reason} Use `engine="simpy"`.')
         is_published, watch = settings.policy == "published", tuple(watch)
-        first_rounds = max(FIRST_ROUNDS, min(4 * scenario.last_change, MOST_ROUNDS))
-        self._next_check = None if settings.rounds else first_rounds
+        self._next_check = None if settings.rounds else first_rounds(scenario)
         settings = settings_for(scenario, settings).updated(
-            rounds=settings.rounds or (PUBLISHED_ROUNDS if is_published else first_rounds)
+            rounds=settings.rounds or (PUBLISHED_ROUNDS if is_published else self._next_check)
         )
         if settings.codes == "auto" and not settings.is_next_hop and any(map(_is_the_papers, watch)):
             settings = settings.updated(codes="paper")
@@ -125,8 +119,8 @@ class Simulation:
         now, epsilon = self._engine.snapshot(), self._model.constants.epsilon
         backlog = self._recorder.lengths().sum() + now.overflow.sum()
         needed = self.round * backlog / (epsilon * now.offered.sum()) if now.offered.any() else 0
-        if self._next_check and self._evidence(self.round).is_overload:
-            needed = self._most_rounds
+        if self._next_check and self._evidence().is_overload:
+            needed = most_rounds(self.settings, self._model.subqueues)
         elif not self._recorder.has_levelled_off():
             needed = max(needed, rounds_to_stop_rule(self._model, self._published.lengths.xors))
         return int(min(max(needed, self.round), self.planned_rounds))
@@ -199,14 +193,17 @@ class Simulation:
         # The flows of a run that ends early are averaged over all its rounds, as the paper does.
         since = self._recorder.half if self.round >= self.planned_rounds else 0
         flows = (self._engine.flows() - (self._flow_at_half if since else 0)) / max(self.round - since, 1)
-        verdict = judge(self.scenario, trace, **self._evidence(self.round, trace)._asdict())
+        assessment = assess(self.scenario, trace, self._evidence(trace))
+        notes = [*self.notes(), *notes_on_figures(self.scenario, trace, assessment, self.stop_rule_met)]
+        if self._published and self.planned_rounds != self._asked.rounds:
+            notes.append(ENDED_EARLY)
         return RunResult(
             scenario=self.scenario,
             settings=settings,
             scale=self._scale,
             optimum=self._optimum,
-            stable=verdict.stable,
-            reason=verdict.reason,
+            stable=assessment.verdict.stable,
+            reason=assessment.verdict.reason,
             coded_share=coded_share(table, flows),
             partial=not self.finished,
             stop_rule_met=self.stop_rule_met,
@@ -214,7 +211,7 @@ class Simulation:
             exact_scheduler=model.scheduler.is_exact,
             messages=self._engine.messages(),
             loop_seconds=self._seconds,
-            notes=(*self.notes(), *self._notes_on_figures(trace, verdict)),
+            notes=tuple(notes),
             trace=trace,
             timeline=timeline(table, model.log),
             find_code=partial(
@@ -229,25 +226,7 @@ class Simulation:
         """What is approximate or restricted about this run."""
         notes = [*self._choice.notes(self._asked, self.settings.engine), *self._table.notes]
         notes += self._published.notes if self._published else ()
-        if self.scenario.is_lossy:
-            notes.append(
-                "This run treats data as a fluid, of which each lossy link loses just its expected share. "
-                "'xorsim packets' draws every loss."
-            )
-        if self._optimum is None:
-            notes.append(
-                f"The optimum was skipped, as nodes times sessions is over {SMALL}. `load` finds it."
-            )
-        else:
-            notes += self._optimum.notes
-            if self.settings.load is not None and not self._optimum.exact:
-                notes.append("The load is a share of a lower bound on the unrestricted optimum.")
-        if self._model.scheduler.caveat:
-            notes.append(self._model.scheduler.caveat)
-        if parts := custom_parts(self.scenario, self.settings):
-            notes.append(f"Custom parts: {'; '.join(f'{role} {name}' for role, name in parts.items())}.")
-        if self.settings.policy == "exponential" and self._model.subqueues > SLOW_TO_FILL:
-            notes.append('So many subqueues take long to fill. `policy="linear"` settles much sooner.')
+        notes += notes_on_set_up(self._model, self.settings, self._optimum)
         return tuple(dict.fromkeys(notes))
 
     def _start(self) -> None:
@@ -296,70 +275,32 @@ class Simulation:
     def _decide_whether_to_go_on(self) -> None:
         """End a run whose length was left open, or double its rounds."""
         trace = self._recorder.trace(self.round)
-        evidence = self._evidence(self.round, trace)
-        stable = judge(self.scenario, trace, **evidence._asdict()).stable
-        can_double = 2 * self.round <= self._most_rounds
-        if stable is False:
-            # Unless a bound proves the overload, the growth of the source caps may yet end it.
-            may_ease = not evidence.is_overload and (evidence.feasible or self.round < LONG_RUN)
-            goes_on = can_double and (may_ease or not is_settled(trace, evidence.excess))
-        else:
-            goes_on = 2 * self.round <= PUBLISHED_ROUNDS if self._published else can_double and stable is None
-        if not goes_on:
+        assessment = assess(self.scenario, trace, self._evidence(trace))
+        if not doubles(self.round, assessment, self.settings, self._model.subqueues):
             self._next_check = None
-            if stable is False:
+            if assessment.verdict.stable is False:
                 self.settings = self.settings.updated(rounds=self.round)
             return
-        self._next_check = 2 * self.round
-        self._recorder.plan(self._next_check)
+        self._next_check = rounds = 2 * self.round
+        self._recorder.plan(rounds)
         self._flow_at_half = self._engine.flows()
         if not self._published:
-            self.settings = self.settings.updated(rounds=self._next_check)
-        if self._may_change_engine and self.settings.engine == "simpy":
-            self._change_engine(
-                engine_for(self.scenario, self.settings.updated(engine="auto"), self._next_check)
-            )
+            self.settings = self.settings.updated(rounds=rounds)
+        # A custom traffic model may not bring the same arrivals a second time.
+        if self._may_change_engine and self.settings.engine == "simpy" and not self._has_custom_traffic:
+            self._change_engine(engine_for(self.scenario, self.settings.updated(engine="auto"), rounds))
 
     @property
-    def _most_rounds(self) -> int:
-        """The most rounds that a run gets for its verdict and its throughput to settle."""
-        is_quick = self._published and self.settings.engine == "compiled"
-        return int(
-            min(MOST_ROUNDS_IF_PUBLISHED if is_quick else MOST_ROUNDS, MOST_WORK / self._model.subqueues)
-        )
+    def _has_custom_traffic(self) -> bool:
+        return any(is_custom(session.traffic) for session in self.scenario.sessions)
 
-    def _evidence(self, rounds: int, trace: Trace | None = None) -> Evidence:
+    def _evidence(self, trace: Trace | None = None) -> Evidence:
         least = greatest = self._scale * (1 + self._model.constants.epsilon)
-        if trace and rounds and any(is_custom(session.traffic) for session in self.scenario.sessions):
+        if trace and self.round and self._has_custom_traffic:
             # Nothing holds a custom traffic model to its rate, so what it brought is measured.
-            shares = trace.offered[-1] / rounds / [session.rate for session in self.scenario.sessions]
+            shares = trace.offered[-1] / self.round / [session.rate for session in self.scenario.sessions]
             least, greatest = self._scale * shares.min(), self._scale * shares.max()
-        return evidence_of(self.scenario, self.settings, self._optimum, rounds, least, greatest)
-
-    def _notes_on_figures(self, trace: Trace, verdict: Verdict) -> list[str]:
-        notes = []
-        if verdict.stable is False and not is_settled(trace, self._evidence(self.round, trace).excess):
-            notes.append(
-                "The run stopped before its throughput had settled, so the carried rates and the code are "
-                "provisional. Use more `rounds`."
-            )
-        if self._published and self._asked.rounds != self.planned_rounds:
-            notes.append("The run ended early, without its stop rule, because its input cannot be carried.")
-        if owes_poison(trace):
-            notes.append(
-                "Some data that counts as carried was decoded before its poison had crossed the links. That "
-                "poison is still owed, so the throughput is overstated, and may even pass the optimum."
-            )
-        shares = trace.delivered[-1] / [
-            max(self.round, 1) * session.rate for session in self.scenario.sessions
-        ]
-        if self.stop_rule_met and shares.min() < CARRIED:
-            name = self.scenario.sessions[int(shares.argmin())].name
-            notes.append(
-                f"The stop rule counts all sessions together, and left '{name}' at {shares.min():.0%} of its "
-                "rate, so the code carries no more of it. A smaller `epsilon` makes the run go on for longer."
-            )
-        return notes
+        return evidence_of(self.scenario, self.settings, self._optimum, self.round, least, greatest)
 
     @cached_property
     def _numbers(self) -> dict[Queue | str, int]:

@@ -50,6 +50,21 @@ class Evidence(NamedTuple):
         return self.excess is not None and self.excess > 1 + 1e-6
 
 
+class Assessment(NamedTuple):
+    """All that is concluded about a run."""
+
+    verdict: Verdict
+    evidence: Evidence
+    is_settled: bool
+
+
+def assess(scenario: Scenario, trace: Trace, evidence: Evidence) -> Assessment:
+    """The verdict on a run, and whether its throughput has settled."""
+    return Assessment(
+        judge(scenario, trace, **evidence._asdict()), evidence, is_settled(trace, evidence.excess)
+    )
+
+
 def evidence_of(
     scenario: Scenario,
     settings: Settings,

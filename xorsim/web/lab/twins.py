@@ -5,7 +5,7 @@ from typing import Any
 
 from xorsim.optimum.load import as_bounds
 from xorsim.simulation.live import LiveSimulation, Totals
-from xorsim.simulation.simulation import FIRST_ROUNDS
+from xorsim.simulation.run_length import FIRST_ROUNDS
 from xorsim.web.lab.best_code import optimum_of
 from xorsim.web.lab.sketch import Sketch, cuts_in, scenario_of
 
