@@ -293,7 +293,6 @@ def test_overload_is_shared_and_keeps_queues_and_copies_bounded(coding, rate):
     )
     third, last = np.array_split(np.cumsum(changes), 4)[2:]
     assert result.peak_copies <= last.max() < 1.05 * third.max() < result.in_flight / 5
-    # The caps let one session be served up to 1.1 times as well as the other.
     less, more = sorted(session.throughput for session in result.sessions)
     assert less + more == pytest.approx(2 * rate, rel=0.01) and more <= 1.1 * less
 

@@ -31,7 +31,7 @@ def source_cap(constants: PolicyConstants, c: int, offered: float) -> float:
     """
     steady = STEADY_ROUNDS * constants.offered_rate[c]
     slowed = 2 * steady * (math.sqrt(1 + offered / steady) - 1)
-    return float(constants.source_cap[c] + constants.cap_growth[c] * slowed)
+    return float(constants.source_cap[c] + min(constants.cap_growth[c] * slowed, constants.most_growth[c]))
 
 
 @inline_kernel

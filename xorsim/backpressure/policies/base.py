@@ -24,6 +24,8 @@ DUST = 1e-9
 
 # As the source caps start to grow, at most this share of a session's rate stays behind to fill queues.
 FILLING = 0.2
+# They grow by at most this many times the first cap that holds the most rounds of its session's input.
+MOST_GROWTH = 15.0
 
 # The paper's alpha times the rate, for which the source caps are made.
 STEEPNESS = 0.3
@@ -47,6 +49,7 @@ class PolicyConstants(NamedTuple):
     controls_flow: bool  # whether sources follow the flow controller, or just fill up to their caps
     source_cap: Floats  # B * r_c
     cap_growth: Floats  # what each unit of input adds to that, at first
+    most_growth: Floats  # what all input adds, at most
     ceiling: Floats  # a destination is eligible below this length
     floor: Floats  # an origin is eligible above this length
 
@@ -84,6 +87,7 @@ class Policy(Part):
     def constants(self, table: Table) -> PolicyConstants:
         """Whole queues with exact lengths, and steps of two packets. These suit prices of many shapes."""
         own, rates = np.array([session.rate for session in table.scenario.sessions]), priced_rates(table)
+        cap = 3 * subqueue_cap(table, rates)
         return PolicyConstants(
             subqueues=False,
             approximate=False,
@@ -96,11 +100,18 @@ class Policy(Part):
             packet=rates,
             offered_rate=own.astype(float),
             controls_flow=True,
-            source_cap=3 * subqueue_cap(table, rates),
+            source_cap=cap,
+            most_growth=MOST_GROWTH * cap,
             cap_growth=FILLING * (rates / own) / np.bincount(table.queues.session).max(),
             ceiling=np.full(len(rates), np.inf),
             floor=DUST * own,
         )
+
+
+def capped(constants: PolicyConstants, cap: Floats) -> PolicyConstants:
+    """The constants with these first source caps."""
+    most_growth = MOST_GROWTH * (cap / constants.rate).max() * constants.rate
+    return constants._replace(source_cap=cap, most_growth=most_growth)
 
 
 def levelled(constants: PolicyConstants, table: Table, slope: Floats) -> PolicyConstants:

@@ -11,6 +11,7 @@ from xorsim.backpressure.policies.base import (
     Policy,
     PolicyConstants,
     PriceCurve,
+    capped,
     levelled,
     subqueue_cap,
 )
@@ -58,7 +59,7 @@ class Exponential(Policy):
         """The paper's queues are split into subqueues. Whole ones would pass fixed steps back and forth."""
         usual = super().constants(table)
         if isinstance(table, MoveTable):
-            cap = subqueue_cap(table, usual.rate) / 2
-            return usual._replace(subqueues=True, source_cap=cap, cap_growth=usual.cap_growth / _SUBQUEUES)
+            usual = capped(usual, subqueue_cap(table, usual.rate) / 2)
+            return usual._replace(subqueues=True, cap_growth=usual.cap_growth / _SUBQUEUES)
         usual = usual._replace(cap_growth=usual.cap_growth / _FILLED)
         return levelled(usual, table, math.exp(self.knee) * STEEPNESS / usual.rate)

@@ -6,6 +6,7 @@ from xorsim.backpressure.policies.base import (
     Policy,
     PolicyConstants,
     PriceCurve,
+    capped,
     levelled,
     priced_rates,
 )
@@ -41,14 +42,10 @@ class Linear(Policy):
     def constants(self, table: Table) -> PolicyConstants:
         usual = super().constants(table)
         slope = self._mean_rate / usual.rate
-        is_pooled = isinstance(table, NextHopTable)
-        cap = (POOLED_CAP if is_pooled else CAP) * (
-            BIAS * hop_bias(table)[table.source_queues] / slope + usual.rate
-        )
-        # A node's pooled queues fill as one. Of the paper's queues, about half fill.
-        per_filled = (
-            len(table.holdings) / len(table.scenario.nodes) if isinstance(table, NextHopTable) else 2.0
-        )
-        return levelled(usual, table, slope)._replace(
-            pooling=POOLING, source_cap=cap, cap_growth=usual.cap_growth * per_filled
-        )
+        if isinstance(table, NextHopTable):  # A node's pooled queues fill as one.
+            size, filling_together = POOLED_CAP, len(table.holdings) / len(table.scenario.nodes)
+        else:  # About half of the paper's queues fill.
+            size, filling_together = CAP, 2.0
+        usual = capped(usual, size * (BIAS * hop_bias(table)[table.source_queues] / slope + usual.rate))
+        growth = usual.cap_growth * filling_together
+        return levelled(usual, table, slope)._replace(pooling=POOLING, cap_growth=growth)

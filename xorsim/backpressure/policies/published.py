@@ -93,6 +93,7 @@ class Published(Exponential):
             controls_flow=False,
             source_cap=cap,
             cap_growth=np.zeros(len(rates)),
+            most_growth=np.zeros(len(rates)),
             ceiling=cap
             + math.log((paper.path_links + 1) * rates.max() / rates.min()) / self._alpha
             + 3 * packet,

@@ -4,7 +4,7 @@ import numpy as np
 
 from xorsim.arrays import Flags
 from xorsim.backpressure.flow_control import FREE_SHARE, MOST_FULLNESS, admitted_share, source_cap
-from xorsim.backpressure.policies.base import PolicyConstants
+from xorsim.backpressure.policies.base import PolicyConstants, capped
 from xorsim.packets.stage import PacketStage
 
 # Whole packets need a fall of about one at each hop. A first cap is at least so many for each hop.
@@ -17,7 +17,7 @@ class Admission:
     def __init__(self, stage: PacketStage, constants: PolicyConstants, unit: float, hops: list[int]) -> None:
         self._env, self._ends, self._unit = stage.env, stage.ends, unit
         least = unit * _LEAST_PER_HOP * np.array(hops)
-        self._constants = constants._replace(source_cap=np.maximum(constants.source_cap, least))
+        self._constants = capped(constants, np.maximum(constants.source_cap, least))
         self._caps: list[float] = (self._constants.source_cap / unit).tolist()
         self._rates = [end.session.rate / stage.settings.packet_size for end in stage.ends]
         self._credit = [np.inf] * len(hops)  # the packets that each source may admit until the next update
