@@ -21,7 +21,7 @@ FEW_NODES, FEW_MOVES = 8, 3_000
 QUICK_ENTRIES = 5_000_000
 # The compiled engine takes a job that would keep SimPy busy for longer than so many seconds. A small network
 # is often a user's first run, and stays on SimPy for about as long as compiling would take.
-LONG_JOB, LONG_JOB_IF_SMALL = 2.0, 15.0
+LONG_JOB, LONG_JOB_IF_SMALL = 3.0, 15.0
 # The paper's codes must carry this many times what next-hop codes do, to be worth their queues.
 WORTHWHILE = 1.005
 
