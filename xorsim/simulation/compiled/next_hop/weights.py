@@ -6,7 +6,7 @@ from xorsim.acceleration.kernels import inline_kernel, kernel
 from xorsim.arrays import unsigned
 from xorsim.backpressure.assignment import assign_sessions, favourites_weight
 from xorsim.backpressure.rules import curve_price, filled_weight, pooled_length
-from xorsim.simulation.compiled.next_hop.state import State
+from xorsim.simulation.compiled.next_hop.state import State, WeightState
 
 
 @inline_kernel
@@ -122,24 +122,41 @@ def find_origins(state: State, e: int) -> None:
         weights.origins[e, i] = weights.pool_origin[c, layout.part_pool[g]] * len(layout.sinks) + c
 
 
+@inline_kernel
+def _rank_term(weights: WeightState, g: int, c: int, reported: float) -> None:
+    """Keep a part's best two terms, and the session of the best."""
+    best = weights.best_term[g]
+    weights.best_session[g] += (c - weights.best_session[g]) * (reported > best)
+    weights.next_term[g] = max(weights.next_term[g], min(reported, best))
+    weights.best_term[g] = max(reported, best)
+
+
+@kernel
+def _rank_lossless_terms(state: State, node: int, c: int) -> None:
+    """`_reported_term` for each of a node's parts, in the usual case, where most of the time goes."""
+    layout, weights, slope = state.layout, state.weights, 2 * state.constants.slope[c]
+    for g in range(unsigned(layout.node_part_start[node]), unsigned(layout.node_part_start[node + 1])):
+        pool, capacity = layout.part_pool[g], layout.part_capacity[g]
+        drop = max(weights.pool_price[c, pool] - weights.price[c, layout.part_holding[g]], 0.0)
+        _rank_term(weights, g, c, filled_weight(drop, slope, weights.pool_movable[c, pool], capacity))
+
+
 @kernel
 def weigh_links(state: State) -> None:
     """Find the weight that each link reports, looking only at the sessions of which its node has data."""
     layout, weights = state.layout, state.weights
-    best_term, next_term, best_session = weights.best_term, weights.next_term, weights.best_session
-    for g in range(len(best_term)):
-        best_term[g] = next_term[g] = 0.0
+    for g in range(len(weights.best_term)):
+        weights.best_term[g] = weights.next_term[g] = 0.0
     for node in range(len(weights.held)):
         weights.held[node] = 0
     for c in range(len(layout.sinks)):
         for node in range(len(weights.held)):
             if weights.pool_origin[c, unsigned(layout.pool_start[node])] >= 0:
                 weights.held[node] += 1
-                first, end = layout.node_part_start[node], layout.node_part_start[node + 1]
-                for g in range(unsigned(first), unsigned(end)):
-                    reported = _reported_term(state, g, c)
-                    best_session[g] += (c - best_session[g]) * (reported > best_term[g])
-                    next_term[g] = max(next_term[g], min(reported, best_term[g]))
-                    best_term[g] = max(reported, best_term[g])
+                if layout.is_lossy or not state.constants.levels:
+                    for g in range(layout.node_part_start[node], layout.node_part_start[node + 1]):
+                        _rank_term(weights, g, c, _reported_term(state, g, c))
+                else:
+                    _rank_lossless_terms(state, node, c)
     for e in range(layout.real):
         choose_move(state, e, False)
