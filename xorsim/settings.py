@@ -9,7 +9,7 @@ from xorsim.errors import InputError, check_choice, check_number
 
 POLICIES = ("auto", "exponential", "published", "linear")
 ENGINES = ("auto", "simpy", "compiled")
-CODES = ("auto", "paper", "next-hop")
+CODES = ("auto", "paper", "next-hop", "best")
 OVERHEARING = ("tagged", "published")
 SCHEDULERS = ("auto", "exact", "greedy")
 

@@ -25,7 +25,9 @@ Coding = Annotated[
 Codes = Annotated[
     str | None,
     typer.Option(
-        "--codes", metavar="CLASS", help="auto (default), paper, or next-hop: receivers decode each XOR."
+        "--codes",
+        metavar="CLASS",
+        help="auto (default); paper; next-hop: receivers decode each XOR; or best: the better of those two.",
     ),
 ]
 Width = Annotated[

@@ -15,6 +15,7 @@ class Goal:
     The sizes are those of the program. 0 <= t <= `most`. x is `fixed` if that is given, and else is free
     where there is an `each`, and zero where there is none. With `by_airtime`, a link costs more where it runs
     below its peak rate. Each further receiver adds the share `tie_break`, and an XOR that share of a link.
+    A link's `surcharges`, from 0 to 1, add so much of that share too.
     """
 
     common: float = 0.0
@@ -24,6 +25,7 @@ class Goal:
     link_costs: Floats | None = None
     by_airtime: bool = False
     tie_break: float = 0.0
+    surcharges: Floats | float = 0.0
 
     def bound(self, worth: Floats, income: float) -> float:
         """An upper bound on the goal, by weak duality.

@@ -19,8 +19,19 @@ def is_wanted(scenario: Scenario, settings: Settings) -> bool:
     return settings.load is not None or len(scenario.nodes) * len(scenario.sessions) <= SMALL
 
 
+def with_best_class(scenario: Scenario, settings: Settings, known: OptimumBounds | None = None) -> Settings:
+    """The settings, with the class that carries more of the scenario's rates in place of `codes="best"`."""
+    if settings.codes != "best":
+        return settings
+    known = known or find_bounds(
+        scenario, settings.gap, codes="best", width=settings.width, seed=settings.seed
+    )
+    return settings.updated(codes=known.codes)
+
+
 def optimum_for(scenario: Scenario, settings: Settings, *, tidy: bool = False) -> Optimum:
     """The optimum for a run. A run without coding has its twin's, so that both face the same traffic."""
+    settings = with_best_class(scenario, settings)
     if settings.is_next_hop:
         model = Settings(codes="next-hop", width=settings.width)
     else:

@@ -1,8 +1,10 @@
-"""The code of least cost at given rates."""
+"""The code of least cost at given rates, and the simplest among codes of equal cost."""
 
 import math
 from contextlib import suppress
 from dataclasses import replace
+
+import numpy as np
 
 from xorsim.arrays import Floats
 from xorsim.optimum.goals import Goal
@@ -13,6 +15,8 @@ from xorsim.solver.highs import SolverError
 
 # Among codes of equal cost, an XOR or a broadcast is charged this share of a link, for so many rounds.
 _TIE_BREAK, _PLAIN_ROUNDS = 1e-4, 5
+# So many nodes are tried as the place to code. A code with so few flows is simple enough.
+_FAVOURED_NODES, _FEW_FLOWS = 8, 8
 
 
 def cheapest(
@@ -48,6 +52,41 @@ def cheapest(
             return _plainest(least, goal, budget), max(-least.bound * unit, 0.0)
         break
     return Outcome(source, start), 0.0
+
+
+def simplest(least: Outcome, budget: Budget) -> Outcome:
+    """A result of `cheapest`, with fewer coding nodes and flows if such a code of the same cost is found.
+
+    Counting is not linear, so small surcharges stand in for it. They first draw the traffic to one node
+    after another. They then push it off the links that carry little.
+    """
+    goal = least.source.program.goal
+    if not goal.tie_break or budget.spent:
+        return least
+    channel, best = least.source.program.channel, least
+    senders = channel.arrays.sender
+
+    def attempt(surcharges: Floats) -> Outcome:
+        trial = _plainest(best, replace(goal, surcharges=surcharges), budget)
+        return min(best, trial, key=_complexity)
+
+    favoured: list[int] = []
+    # A node with many links can combine the most sessions.
+    for node in np.argsort(-np.bincount(senders), kind="stable")[:_FAVOURED_NODES].tolist():
+        if _complexity(best)[0] > 1:
+            before, best = best, attempt(np.where(np.isin(senders, [*favoured, node]), 0.0, 1.0))
+            favoured += [node] * (best is not before)
+    while len(best.code.flows) > _FEW_FLOWS:
+        loads = best.solution.loads
+        before, best = best, attempt(1 / (1 + 10 * loads / loads.max()))
+        if best is before:
+            break
+    return best
+
+
+def _complexity(found: Outcome) -> tuple[int, int]:
+    flows = found.code.flows
+    return len({flow.node for flow in flows if flow.operation in ("coding", "xor")}), len(flows)
 
 
 def _plainest(least: Outcome, goal: Goal, budget: Budget) -> Outcome:

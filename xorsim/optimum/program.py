@@ -126,7 +126,8 @@ class Program:
         if self.goal.link_costs is None:
             return np.zeros(len(self.channel))
         further_receivers = np.count_nonzero(np.diff(self.channel.arrays.ends), axis=1)
-        return np.asarray(self.goal.link_costs * (1 + self.goal.tie_break * further_receivers))
+        extra = self.goal.tie_break * (further_receivers + self.goal.surcharges)
+        return np.asarray(self.goal.link_costs * (1 + extra))
 
     def add_queues(self, sessions: Indices, values: Floats | None = None) -> Indices:
         """Add a conservation row for a queue of each of these sessions, and return the queues' numbers.

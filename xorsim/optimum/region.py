@@ -11,6 +11,7 @@ from xorsim.network.names import own_name
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.goals import Goal
 from xorsim.optimum.outcome import Outcome
+from xorsim.optimum.load import with_best_class
 from xorsim.optimum.problem import Problem
 from xorsim.optimum.results import Point, RateRegion
 from xorsim.optimum.search import maximize
@@ -40,6 +41,7 @@ def rate_region(
     if progress:
         budget.report_to(progress)
     settings = Settings(codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed)
+    settings = with_best_class(pair, settings)
     problem = Problem(pair, settings)
     total = Goal(each=np.ones(2))
     routed = problem.routed(problem.alone, total, budget.part(0.1), 0.0)
@@ -61,7 +63,7 @@ def rate_region(
         coded=tuple(coded),
         proved=routing_proved and coded_proved,
         codes=problem.codes,
-        width=width,
+        width=settings.width,
         radius=problem.radius,
         overhearing=overhearing,
         seed=seed,

@@ -10,12 +10,13 @@ from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.errors import check_choice
 from xorsim.interrupts import deferred_interrupt
+from xorsim.network.parts import LARGEST
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.energy import energy_of, link_powers
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.min_cost import cheapest
-from xorsim.optimum.outcome import Outcome, Report
-from xorsim.optimum.problem import Problem
+from xorsim.optimum.min_cost import cheapest, simplest
+from xorsim.optimum.outcome import EXACT, Outcome, Report
+from xorsim.optimum.problem import Problem, next_hop_note
 from xorsim.optimum.results import FEASIBLE, MEASURES, Bottleneck, Measure, Optimum
 from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
@@ -26,6 +27,8 @@ OBJECTIVES = ("scale", *MEASURES)
 DEFAULT_WORK = 40.0
 # The most of it that goes to the fewest transmissions, once the rates are found: with no gap, and with one.
 _TIDY_WORK, _TIDY_WORK_WITH_GAP = 6.0, 0.3
+# The work for finding a simpler code of the same rates and cost.
+_SIMPLIFYING = 0.6
 # A load needs only a gap. It first tries this long for a proof, and then allows this much work.
 _QUICK_PROOF, _LOAD_WORK = 1.0, 15.0
 
@@ -55,7 +58,7 @@ def find_optimum(
     seconds. With no time limit it ends after a fixed amount of work, and so gives the same result each time.
     `tidy=False` skips the search for the fewest transmissions among equal codes. `method="written"` solves
     the program with every move written out. `seed` draws the shadowing. `codes="auto"` means the paper's
-    class, unless `width` is over 2.
+    class, unless `width` is over 2. `codes="best"` then tries both classes, and returns the better.
 
     `on_bounds` is told "routing" or "coded", the best scale so far and its bound, whenever either improves.
     After Ctrl-C the result has the best codes so far, and is marked `partial`.
@@ -65,15 +68,59 @@ def find_optimum(
         budget.report_to(progress)
     settings = Settings(codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed, gap=gap)
     check_choice(objective, OBJECTIVES, "objective")
-    problem = Problem(scenario, settings, method)
+    problems = _problems(scenario, settings, method)
     tidy_work = _TIDY_WORK_WITH_GAP if gap else math.inf if time_limit else _TIDY_WORK
     with deferred_interrupt() as budget.stop:
-        return _optimum(problem, budget, gap, tidy_work if tidy else 0.0, objective, on_bounds)
+        found = [
+            _optimum(problem, budget.part(share), gap, tidy_work if tidy else 0.0, objective, on_bounds)
+            for problem, share in zip(problems, (1 / len(problems), 1.0), strict=False)
+        ]
+    return _better_class(*found)
 
 
 def optimum_for_load(scenario: Scenario, settings: Settings, *, tidy: bool = False) -> Optimum:
     """The optimum to which `load` refers: proved if that is quick, and else within the settings' gap."""
-    problem, tidy_work = Problem(scenario, settings), _TIDY_WORK if tidy else 0.0
+    tidy_work = _TIDY_WORK if tidy else 0.0
+    return _better_class(*(_for_load(problem, tidy_work) for problem in _problems(scenario, settings)))
+
+
+def _problems(scenario: Scenario, settings: Settings, method: str = "generated") -> list[Problem]:
+    """The problem in each class of codes to try. At width 2, the paper's class has every next-hop code."""
+    if settings.codes != "best" or settings.width == 2 or scenario.is_lossy:
+        return [Problem(scenario, settings, method)]
+    return [Problem(scenario, settings.updated(codes=codes), method) for codes in ("next-hop", "paper")]
+
+
+def _better_class(next_hop: Optimum, paper: Optimum | None = None) -> Optimum:
+    """The optimum that does better at its objective, with bounds that hold for both classes."""
+    if paper is None:
+        return next_hop
+    is_better = _merit(paper) > _merit(next_hop) + 10 * EXACT * abs(_merit(next_hop))
+    best, other = (paper, next_hop) if is_better else (next_hop, paper)
+    bounds = best.coded_bound, other.coded_bound
+    notes = [note for note in best.notes if note != next_hop_note(next_hop.width)]
+    name = f"next-hop codes of width {next_hop.width}" if best is paper else "the paper's codes"
+    found = "do no better" if other.exact else "were not searched to the end, and may do better"
+    return replace(
+        best,
+        coded_bound=None if None in bounds else max(filter(None, bounds)),
+        proved=best.proved and other.exact,
+        partial=best.partial or other.partial,
+        notes=(*notes, f"Both classes of codes were tried: {name} {found}."),
+    )
+
+
+def _merit(optimum: Optimum) -> float:
+    """The coded figure of the objective, with the sign for which more is better."""
+    if optimum.measure is None:
+        return optimum.coded
+    if optimum.measure.coded is None:
+        return -(LARGEST**2)
+    return optimum.measure.coded * (1 if optimum.objective == "throughput" else -1)
+
+
+def _for_load(problem: Problem, tidy_work: float) -> Optimum:
+    settings = problem.settings
     if not settings.gap:
         return _optimum(problem, Budget.of(None, DEFAULT_WORK), 0.0, tidy_work)
     quick = _optimum(problem, Budget.of(None, _QUICK_PROOF), 0.0, tidy_work)
@@ -115,6 +162,11 @@ def _optimum(
         best = routed, cheapest(best[1], sends, tidying, gap, like=routed)[0]
         if not all(found.within(gap) for found in best):
             notes.append("A code of the same rates may need fewer transmissions: that search was cut short.")
+    if tidy_work and not gap:
+        best = (
+            simplest(best[0], budget.capped(_SIMPLIFYING / 4)),
+            simplest(best[1], budget.capped(_SIMPLIFYING)),
+        )
 
     proved = all(found.proved for found in stages)
     lifted = problem.narrowings if objective == "scale" and _meets_the_outer_bound(problem, scaled) else []

@@ -9,7 +9,7 @@ from xorsim.coding.explanation import listed
 from xorsim.coding.next_hop import widest_that_fits
 from xorsim.coding.table import ROOMY_MOVES, count_moves
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.load import find_bounds, is_wanted
+from xorsim.optimum.load import find_bounds, is_wanted, with_best_class
 from xorsim.optimum.problem import next_hop_note
 from xorsim.optimum.results import OptimumBounds
 from xorsim.settings import Settings
@@ -89,7 +89,7 @@ def choose(scenario: Scenario, asked: Settings, optimum: OptimumBounds | None = 
     Whether the run codes makes no difference, so that a run and its twin have the same optimum.
     """
     scenario.require_sessions()
-    asked = settings_for(scenario, asked)
+    asked = with_best_class(scenario, settings_for(scenario, asked), optimum)
     settings, caveat = asked.updated(codes=likely_codes(scenario, asked)), ""
     if settings.is_next_hop and not asked.is_next_hop:
         settings, optimum, caveat = _choose_codes(scenario, asked, optimum)

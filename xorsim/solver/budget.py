@@ -40,7 +40,8 @@ class Budget:
 
     def part(self, share: float) -> "Budget":
         """A share of what is left. What it does not use stays here."""
-        return Budget(clock() + share * self.seconds, share * self.work, self.charge, self.stop)
+        deadline = clock() + share * self.seconds
+        return Budget(deadline, share * self.work, self.charge, self.stop, time_limit=self.time_limit)
 
     def capped(self, work: float) -> "Budget":
         """What is left, but no more than this much work."""
