@@ -80,6 +80,20 @@ def test_random_networks_agree_with_the_program_that_forgets_no_holder(make, mod
     assert_valid(written)
 
 
+@pytest.mark.parametrize("shadowing", [0, 1])
+def test_one_delivery_for_all_radios_costs_routing_its_share(shadowing, tmp_path):
+    star = xorsim.load_scenario("star")
+    whole, lossy = (
+        replace(star, medium=replace(star.medium, shadowing_db=shadowing, link_delivery=delivery))
+        for delivery in (1, 0.75)
+    )
+    assert find_optimum(lossy).routing == pytest.approx(0.75 * find_optimum(whole).routing)
+    xorsim.save_scenario(lossy, tmp_path / "lossy.yaml")
+    assert xorsim.load_scenario(tmp_path / "lossy.yaml") == lossy
+    with pytest.raises(InputError, match=r"link_delivery.*Write 80% as 0\.8"):
+        replace(star.medium, link_delivery=80)
+
+
 def test_the_fewest_transmissions_count_repeats():
     scenario = with_losses(case("star"), 3).scaled(0.05)
     optimum = find_optimum(scenario, objective="transmissions")

@@ -14,15 +14,15 @@ SMALLEST, LARGEST = 1e-30, 1e30
 LEAST_DELIVERY = 1e-4
 
 
-def check_delivery(delivery: float) -> None:
+def check_delivery(delivery: float, key: str = "delivery") -> None:
     """Refuse what is not the chance that a transmission reaches a receiver."""
-    what = "delivery, the chance that a transmission arrives,"
-    check_number(delivery, what, ("delivery",))
+    what = f"{key}, the chance that a transmission arrives,"
+    check_number(delivery, what, (key,))
     try:
         check_number(delivery, what, least=LEAST_DELIVERY, most=1)
     except InputError as error:
         fix = "Write 80% as 0.8." if delivery > 1 else "Leave out a link that delivers next to nothing."
-        raise InputError(f"{error} {fix}", ("delivery",)) from None
+        raise InputError(f"{error} {fix}", (key,)) from None
 
 
 @checked_call

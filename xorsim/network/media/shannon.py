@@ -20,7 +20,7 @@ from xorsim.network.media.arrays import (
 )
 from xorsim.network.media.base import Delivery, Medium
 from xorsim.network.network import Network
-from xorsim.network.parts import LARGEST, Link
+from xorsim.network.parts import LARGEST, LEAST_DELIVERY, Link, check_delivery
 from xorsim.network.propagation.base import MAX_DB, Propagation
 from xorsim.network.propagation.gain_table import Gain, GainTable, tabulated
 from xorsim.network.propagation.path_loss import PathLoss
@@ -42,7 +42,7 @@ class Shannon(Medium):
 
     `power_dbm` is one value, or a mapping from each node's name to its own. Gains come from the
     first that is given of `propagation`, `gains` and `path_loss_exponent`. `made_by` names the custom
-    propagation model that `gains` came from, if they did.
+    propagation model that `gains` came from, if they did. `link_delivery` multiplies every link's delivery.
     """
 
     model = "shannon"
@@ -62,6 +62,7 @@ class Shannon(Medium):
     fading_rounds: int = 1
     propagation: Propagation | None = None
     made_by: str | None = None
+    link_delivery: float = 1.0
 
     def __post_init__(self) -> None:
         make_fields_plain(self)
@@ -86,6 +87,7 @@ class Shannon(Medium):
         check_number(self.shadowing_db, "shadowing_db", ("shadowing_db",), least=0, most=50)
         check_choice(self.fading, FADING_MODELS, "fading", ("fading",))
         check_number(self.fading_rounds, "fading_rounds", ("fading_rounds",), least=1, most=1e12, whole=True)
+        check_delivery(self.link_delivery, "link_delivery")
 
     def power_dbm_of(self, node: str) -> float:
         """The transmit power of one node."""
@@ -136,6 +138,9 @@ class Shannon(Medium):
         for i, gain in enumerate(self.gains):
             yield gain.sender, gain.receiver, gain.delivery, ("medium", "gains", i)
 
+    def delivery(self, network: Network) -> Floats:
+        return np.maximum(super().delivery(network) * self.link_delivery, LEAST_DELIVERY)
+
     def arrays(self, network: Network, width: int) -> tuple[list[Ends], MediumArrays]:
         links = neighbour_links(self.hears(network), width)
         arrays = listed_arrays(len(network.nodes), links, [])
@@ -167,14 +172,16 @@ class Shannon(Medium):
         shape = (len(network.nodes),) * 2
         draws = np.triu(stream(seed, "shadowing").normal(0.0, self.shadowing_db, shape), 1)
         gains = tabulated(network, self.gains_db(network) + draws + draws.T, self.delivery(network))
-        return replace(self, gains=gains, shadowing_db=0.0)
+        return replace(self, gains=gains, shadowing_db=0.0, link_delivery=1.0)
 
     def written_out(self, network: Network) -> "Shannon":
         if self.propagation is None:
             return self
         if not (gains := tabulated(network, self.gains_db(network), self.delivery(network))):
             raise InputError(f"Under the model {label(self.propagation)}, no node hears another.")
-        return replace(self, gains=gains, propagation=None, made_by=label(self.propagation))
+        return replace(
+            self, gains=gains, propagation=None, made_by=label(self.propagation), link_delivery=1.0
+        )
 
     @property
     def custom_parts(self) -> dict[str, str]:
