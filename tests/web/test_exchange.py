@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from collections import Counter
 from dataclasses import replace
 from functools import cache
@@ -198,6 +199,20 @@ def test_the_relay_xors_and_each_end_decodes_with_its_copy():
 def test_each_kind_of_code_is_shown_and_in_the_key(name, kinds, words):
     assert {kind for kind, _, _ in shown(name)["key"]} == {"uncoded", "poison", "delivered", *kinds}
     assert words in told(shown(name))
+
+
+def test_a_copy_that_is_said_to_be_kept_is_drawn():
+    data = exchange_data(best("reverse-carpooling"))
+    places = dict(zip(scenario("reverse-carpooling").nodes, data["nodes"], strict=True))
+    said = 0
+    for panel in (step["panels"][1] for step in data["steps"]):
+        kept = re.findall(r"(\w+) sends (\w+) to \w+ and keeps a copy", panel["sentence"])
+        kept += re.findall(r"(\w+) XORs [^.]*keeps its cop\w+ of (\w+)", panel["sentence"])
+        copies = [(t["text"], t["path"][0][0]) for t in panel["resting"] if t["kind"] == "copy"]
+        for node, packet in kept:
+            assert any(text == packet and abs(x - places[node][0]) < 44 for text, x in copies)
+        said += len(kept)
+    assert said
 
 
 def test_a_carpool_decodes_a_packet_and_xors_it_again():

@@ -133,6 +133,12 @@ class _Changing:
                 self._put(Token(event.node, "delivered", event.packets))
             elif event.action == "release":
                 self._release(event)
+        # A copy that is released in the step that made it is never seen.
+        self._change.movements = [
+            m
+            for m in self._change.movements
+            if m.token.kind != "copy" or m.target.role != "copy" or m.target in self._held
+        ]
         return self._change
 
     def _send(self, transmission: Transmission) -> None:

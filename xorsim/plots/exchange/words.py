@@ -1,6 +1,6 @@
 """The letters that packets go by, and the sentences about each step."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from string import ascii_letters, digits
 
@@ -127,12 +127,14 @@ class Words:
 
     def _xoring(self, change: Change) -> tuple[list[str], list[str], str]:
         events = change.group.events
-        kept = Counter(m.token.node for m in change.movements if m.token.kind == "copy")
+        kept: dict[str, list[str]] = defaultdict(list)
+        for token in (m.token for m in change.movements if m.token.kind == "copy"):
+            kept[token.node] += token.packets
         full = [
             _sentence(
                 [e.node],
                 f"XORs {xor_of(self._each(e.packets))} into one packet, {self.label(e.packets)}"
-                + f", and keeps {'copies' if kept[e.node] > 1 else 'a copy'}" * (e.node in kept),
+                + (f", and keeps its {copies_of(self._each(kept[e.node]))}" if e.node in kept else ""),
             )
             for e in events
         ]
