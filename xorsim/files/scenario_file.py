@@ -10,7 +10,7 @@ from xorsim.errors import InputError, suggestion
 from xorsim.files.atomic import write_file
 from xorsim.files.file_names import is_clutter, stem_as_text
 from xorsim.files.schema import scenario_from_dict
-from xorsim.files.text import MAX_BYTES, in_file, read_text_and_warn
+from xorsim.files.text import MAX_BYTES, errors_in, in_file, read_text_and_warn, text_of
 from xorsim.files.writer import scenario_to_dict
 from xorsim.files.yaml_reader import MAX_VALUES, line_of, parse
 from xorsim.files.yaml_writer import yaml_text
@@ -38,10 +38,27 @@ def bundled_scenarios() -> dict[str, Scenario]:
 
 def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     """The scenario in a YAML or JSON file or, if there is no such file, the bundled one of that name."""
+    return read_scenario(source, Scenario)
+
+
+def read_scenario(source: str | os.PathLike[str], kind: type[Scenario]) -> Scenario:
+    """`load_scenario` for a kind of scenario with other checks."""
     path = _located(os.fspath(source))
+    if _is_packed_topology(path) and path.is_file():
+        raise _foreign(path)
+    return _scenario_in(read_text_and_warn(path), path, kind)
+
+
+def scenario_from_bytes(data: bytes, path: Path, kind: type[Scenario], notes: list[str]) -> Scenario:
+    """The scenario in the content of a file. `path` only names it, and `notes` gets a guessed encoding."""
     if _is_packed_topology(path):
         raise _foreign(path)
-    text = read_text_and_warn(path)
+    with errors_in(path):
+        text = text_of(data, notes)
+    return _scenario_in(text, path, kind)
+
+
+def _scenario_in(text: str, path: Path, kind: type[Scenario]) -> Scenario:
     try:
         content = parse(text)
     except InputError as error:
@@ -55,7 +72,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     if not isinstance(content, dict) or {"type", "directed", "multigraph"} & content.keys():
         raise _foreign(path)
     try:
-        return scenario_from_dict(content, name=stem_as_text(path))
+        return scenario_from_dict(content, name=stem_as_text(path), make=kind)
     except InputError as error:
         raise in_file(path, error, line_of(text, error.where)) from None
 
@@ -63,7 +80,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
 def _is_packed_topology(path: Path) -> bool:
     """Whether this is a file such as trace.k7.gz, which the importer reads without unpacking."""
     inner = Path(path.stem).suffix.lower()
-    return path.suffix.lower() == ".gz" and inner in _TOPOLOGY_SUFFIXES and path.is_file()
+    return path.suffix.lower() == ".gz" and inner in _TOPOLOGY_SUFFIXES
 
 
 def _foreign(path: Path) -> InputError:

@@ -34,7 +34,7 @@ def scenario_to_dict(scenario: Scenario, medium: Medium | None = None) -> dict[s
         "failures": _plain(scenario.failures),
         "run": _plain(scenario.defaults.labelled()),
     }
-    return {key: value for key, value in content.items() if value or key == "name"}
+    return {key: value for key, value in content.items() if value or key in ("name", "nodes")}
 
 
 def _plain(value: Any) -> Any:

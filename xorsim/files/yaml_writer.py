@@ -50,7 +50,7 @@ def _entry(key: str, value: Any, indent: str) -> list[str]:
         return [start, *(line for name, entry in value.items() for line in _entry(name, entry, "  "))]
     if isinstance(value, list) and value and isinstance(value[0], dict | list):
         return [start, *(f"{indent}  - {_flow(entry)}" for entry in value)]
-    if isinstance(value, list) and not indent:
+    if isinstance(value, list) and value and not indent:
         return _wrapped(f"{start} [", [_flow(entry) for entry in value])
     return [f"{start} {_flow(value)}"]
 

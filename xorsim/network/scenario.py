@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,6 +36,8 @@ class Scenario:
     `defaults` are the settings that a run uses unless told otherwise.
     """
 
+    _may_be_unfinished: ClassVar[bool] = False
+
     name: str = "Untitled"
     description: str = ""
     nodes: tuple[str, ...]
@@ -53,7 +56,7 @@ class Scenario:
                 raise InputError(f"A scenario's {name} must be {expected}, not {value!r:.60}.", (name,))
         _check_names(self.nodes, "node", "nodes", MAX_NODES)
         _check_names([session.name for session in self.sessions], "session", "sessions", MAX_SESSIONS)
-        if len(self.nodes) < 2:
+        if len(self.nodes) < 2 and not self._may_be_unfinished:
             raise InputError("A network needs at least two nodes.", ("nodes",))
         check_part(self.medium, "medium", "Medium", where=("medium",))
         for node, where in self._mentions():
@@ -195,6 +198,8 @@ class Scenario:
                     f"No link leads from '{failure.sender}' to '{failure.receiver}', so it cannot fail.",
                     ("failures", i),
                 )
+        if self._may_be_unfinished:
+            return
         reached = {
             source: _reached(self.hears, self.index[source]) for source in {s.source for s in self.sessions}
         }
@@ -205,6 +210,12 @@ class Scenario:
                     + self.medium.no_path_fix,
                     ("sessions", i, "sink"),
                 )
+
+
+class UnfinishedScenario(Scenario):
+    """A scenario that is still being drawn. It may have under two nodes, or a session with no path."""
+
+    _may_be_unfinished = True
 
 
 def _check_names(names: Sequence[str], what: str, key: str, limit: int) -> None:
