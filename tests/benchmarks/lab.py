@@ -19,8 +19,10 @@ def measure():
         scenario = new_scenario("hexagonal", size=2, medium="shannon", sessions=sessions)
         scenario = replace(scenario, medium=replace(scenario.medium, min_snr_db=12))  # no move breaks a link
         drawn[f"7 radios in a hexagon, {sessions} sessions"] = sketch(scenario)
-    drawn["the same, with 20% loss"] = sketch(scenario, loss=0.2)
-    drawn["the same, at width 3"] = sketch(scenario, run={"width": 3})
+    drawn["the same, with 20% loss"] = sketch(
+        replace(scenario, medium=replace(scenario.medium, link_delivery=0.8))
+    )
+    drawn["the same, at width 3"] = sketch(scenario, run={"width": 3, "codes": "best"})
     random, baseline = np.random.default_rng(0), bare_simpy()
     with running() as address:
         for name, network in drawn.items():
@@ -30,7 +32,7 @@ def measure():
             for _ in range(MOVES):
                 node["at"] = (home + random.uniform(-20, 20, 2)).tolist()
                 started = time.perf_counter()
-                close += "≥" not in ask(address, "solve", sketch=network, hurried=True)["gainInWords"]
+                close += ask(address, "solve", sketch=network, hurried=True)["isClose"]
                 seconds.append(time.perf_counter() - started)
             yield (
                 f"A move in {name}: median and slowest answer",

@@ -2,8 +2,10 @@
 
 import http.client
 import json
+import tempfile
 import threading
 from contextlib import closing, contextmanager
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import msgspec
@@ -14,15 +16,16 @@ from xorsim.web.lab.sketch import sketch_of
 
 
 @contextmanager
-def running(scenario="star"):
-    lab = Lab(as_scenario(scenario))
-    thread = threading.Thread(target=lab.serve, daemon=True)
-    thread.start()
-    try:
-        yield lab.address
-    finally:
-        lab.stop()
-        thread.join()
+def running(scenario="star", drafts=None, port=0):
+    with tempfile.TemporaryDirectory() as folder:
+        lab = Lab(as_scenario(scenario), port, drafts or Path(folder))
+        thread = threading.Thread(target=lab.serve, daemon=True)
+        thread.start()
+        try:
+            yield lab.address
+        finally:
+            lab.stop()
+            thread.join()
 
 
 def sketch(scenario, **changes):

@@ -1,4 +1,4 @@
-"""The exchange on a page with a strict content security policy, in headless Chromium."""
+"""The exchange on a page with a strict content security policy, in a headless browser."""
 
 import base64
 import hashlib
@@ -6,9 +6,9 @@ import hashlib
 import pytest
 
 from tests.teaching import SCRIPT, best
-from tests.web.browser import chromium
-from xorsim.web import shared
+from tests.web.browser import Page
 from xorsim.web.exchange import exchange_data
+from xorsim.web.shared.pages import linked, style_sheet
 
 RELAY = "two-way-relay"
 
@@ -18,10 +18,10 @@ def allowed(text):
 
 
 @pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    style, script = shared.style_and_script()
-    style += "main { width: 700px; height: 400px; }"
-    script += "window.exchange = new Exchange(document.querySelector('main'));"
+def address(tmp_path_factory):
+    style = style_sheet() + "main { width: 700px; height: 400px; }"
+    script = linked("shared/exchange.js")
+    script += 'window.exchange = new modules["shared/exchange.js"].Exchange(document.querySelector("main"));'
     policy = f"default-src 'none'; style-src {allowed(style)}; script-src {allowed(script)}"
     file = tmp_path_factory.mktemp("exchange") / "page.html"
     file.write_text(
@@ -29,36 +29,21 @@ def browser(tmp_path_factory):
         f"<style>{style}</style><main></main><script>{script}</script>",
         encoding="utf-8",
     )
-    with chromium() as driver:
-        yield driver, file.as_uri()
+    return file.as_uri()
 
 
-class Page:
-    def __init__(self, driver):
-        self.run, self.driver = driver.execute_script, driver
-
+class ExchangePage(Page):
     def show(self, name, **changes):
         """Show a scenario's exchange, with these changes to every step."""
         data = exchange_data(best(name))
         self.run("exchange.show(arguments[0])", data | {"steps": [step | changes for step in data["steps"]]})
         return data
 
-    def texts(self, selector):
-        return self.run(
-            "return [...document.querySelectorAll(arguments[0])].map(e => e.textContent)", selector
-        )
-
     def click(self, button):
         self.driver.find_element("css selector", f".exchange-{button}").click()
 
-    def reduce_motion(self, value):
-        features = [{"name": "prefers-reduced-motion", "value": value}]
-        self.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": features})
-
-    def wait(self, condition):
-        from selenium.webdriver.support.wait import WebDriverWait
-
-        WebDriverWait(self.driver, 60, 0.05).until(lambda _: condition())
+    def reduce_motion(self):
+        self.run("window.matchMedia = () => ({ matches: true })")
 
     def places(self):
         tokens = "[...document.querySelectorAll('svg.coding .exchange-token')]"
@@ -66,17 +51,14 @@ class Page:
 
 
 @pytest.fixture
-def page(browser):
-    driver, address = browser
-    driver.get(address)
-    page = Page(driver)
-    page.reduce_motion("no-preference")
+def page(driver, address):
+    page = ExchangePage(driver, address)
     yield page
-    assert driver.get_log("browser") == []
+    assert page.errors == []
 
 
 def test_with_reduced_motion_each_step_shows_its_outcome_at_once(page):
-    page.reduce_motion("reduce")
+    page.reduce_motion()
     for step in page.show(RELAY, movingSeconds=1000)["steps"]:
         panels = step["panels"]
         assert page.texts(".exchange-count") == [str(panel["count"]) for panel in panels]
@@ -119,7 +101,7 @@ def test_names_stay_text_and_the_markup_has_no_ids_or_styles(page):
 
 @pytest.mark.parametrize("name", ["butterfly", "reverse-carpooling"])
 def test_every_step_fits_a_small_container(page, name):
-    page.reduce_motion("reduce")
+    page.reduce_motion()
     for _ in page.show(name)["steps"]:
         assert page.run(
             "const box = document.querySelector('main').getBoundingClientRect();"
@@ -130,4 +112,4 @@ def test_every_step_fits_a_small_container(page, name):
             "    && top >= box.top && bottom <= box.bottom;"
             "})"
         ), page.texts("p")
-        page.run("exchange.step()")
+        page.run("exchange.step(1)")

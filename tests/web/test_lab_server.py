@@ -1,4 +1,6 @@
+import base64
 import json
+import math
 import signal
 import subprocess
 import sys
@@ -6,12 +8,15 @@ from dataclasses import replace
 from urllib.parse import urlsplit
 
 import msgspec
+import numpy as np
 import pytest
 
 import xorsim
 from tests.networks import CASES
 from tests.web.lab import ask, request, running, sketch
-from xorsim.web.lab.server import MOST_BYTES, Lab
+from xorsim.web.lab.drafts import MOST_DRAFTS
+from xorsim.web.lab.page import MOST_BYTES
+from xorsim.web.lab.server import Lab
 from xorsim.web.lab.sketch import Sketch, scenario_of
 
 
@@ -22,14 +27,23 @@ def lab():
 
 
 def run(lab, drawn, *stages):
-    """What happened in each stage, which is a number of rounds and the links cut during them."""
+    """What happened in each stage, which is a number of rounds and the links switched before them."""
     number, found = ask(lab, "start", sketch=drawn)["run"], []
-    for rounds, cuts in stages:
+    for rounds, switches in stages:
+        ask(lab, "advance", run=number, rounds=0, switches=switches)
         answers = []
         while left := rounds - sum(answer["rounds"] for answer in answers):
-            answers.append(ask(lab, "advance", run=number, rounds=left, cuts=cuts))
+            answers.append(ask(lab, "advance", run=number, rounds=left))
         found.append(answers)
     return found
+
+
+def opened(lab, content, name="network.yaml"):
+    return ask(lab, "open", name=name, content=base64.b64encode(content).decode())
+
+
+def saved(lab, drawn):
+    return request(lab, "/scenario", json.dumps({"sketch": drawn}))[1]
 
 
 def total(answers, side, key):
@@ -47,12 +61,19 @@ def test_the_gain_is_the_known_one(lab, name, gain):
     assert {arrow["kind"] for arrow in answer["codes"]["routing"]["arrows"]} == {"uncoded"}
 
 
-@pytest.mark.parametrize(
-    "name", ["two-way-relay", "butterfly", "star", CASES / "two-way-relay-explicit.yaml"]
-)
-def test_loss_on_every_link_costs_routing_its_share(lab, name):
-    whole, lossy = (ask(lab, "solve", sketch=sketch(name, loss=loss))["routing"] for loss in (0, 0.25))
-    assert lossy == pytest.approx(0.75 * whole, rel=1e-4)
+def test_the_lab_and_the_optimum_agree_on_more_than_a_few_nodes(lab):
+    butterfly = xorsim.load_scenario("butterfly")
+    padded = replace(butterfly, nodes=(*butterfly.nodes, "x", "y", "z"), positions=(), medium=xorsim.Tdma())
+    answer = ask(lab, "solve", sketch=sketch(padded))
+    assert answer["gain"] == pytest.approx(xorsim.find_optimum(padded).gain) == pytest.approx(1.5)
+    (answers,) = run(lab, sketch(padded), (200, []))
+    assert np.sum(answers[-1]["coded"]["totals"], axis=0)[1:3].all()  # the live run has poison and remedies
+
+
+def test_a_search_that_leaves_out_codes_is_marked_as_a_bound(lab):
+    wide = sketch("star", run={"width": 3, "codes": "best"})
+    assert ask(lab, "solve", sketch=wide, hurried=True)["gainInWords"].startswith("≥")
+    assert ask(lab, "solve", sketch=wide)["gainInWords"] == "1.33"
 
 
 @pytest.mark.parametrize("name", xorsim.bundled_scenarios())
@@ -66,7 +87,7 @@ def test_the_twins_are_runs_of_the_real_simulator(lab, name):
     (answers,) = run(lab, sketch(name), (150, []))
     for side, coding in (("routing", False), ("coded", True)):
         alone = xorsim.run(name, rounds=150, coding=coding, policy="linear")
-        assert sum(answers[-1][side]["waiting"]) == pytest.approx(alone.backlog)
+        assert np.sum(answers[-1][side]["totals"]) == pytest.approx(alone.backlog)
         assert total(answers, side, "delivered") == pytest.approx(alone.trace.delivered[-1].sum())
     assert total(answers, "routing", "offered") == pytest.approx(total(answers, "coded", "offered"))
 
@@ -77,16 +98,18 @@ def test_the_arrows_of_a_run_add_up_to_what_is_delivered(lab):
         legs = [leg for answer in answers for leg in answer[side]["sent"] if leg[2] != "overheard"]
         sources = [0, 2, 4]
         net = sum(amount * ((a in sources) - (b in sources)) for a, b, _, amount in legs)
-        waiting = sum(answers[-1][side]["waiting"][node] for node in sources)
+        waiting = sum(sum(answers[-1][side]["totals"][node]) for node in sources)
         assert net == pytest.approx(total(answers, side, "offered") - waiting)
 
 
 def test_a_cut_is_a_failure_from_that_round_on(lab):
     detour = replace(xorsim.load_scenario("detour"), failures=())
-    _, down, mended = run(lab, sketch(detour), (100, []), (300, [["bob", "relay"]]), (100, []))
+    _, down, mended = run(
+        lab, sketch(detour), (100, []), (300, [["bob", "relay", True]]), (100, [["relay", "bob", False]])
+    )
     failures = [xorsim.Failure(a, b, 100, 400) for a, b in (("relay", "bob"), ("bob", "relay"))]
     alone = xorsim.run(replace(detour, failures=failures), rounds=500, policy="linear")
-    assert sum(mended[-1]["coded"]["waiting"]) == pytest.approx(alone.backlog)
+    assert np.sum(mended[-1]["coded"]["totals"]) == pytest.approx(alone.backlog)
     assert not [leg for answer in down for leg in answer["coded"]["sent"] if set(leg[:2]) == {1, 2}]
     assert total(down, "coded", "delivered") > 0.8 * total(down, "coded", "offered")
 
@@ -102,7 +125,7 @@ def test_a_cut_is_a_failure_from_that_round_on(lab):
             "too large for the lab, with 51 nodes",
         ),
         ({"medium": {"model": "smoke"}}, "smoke"),
-        ({"loss": 2}, "cannot read this request"),
+        ({"nodes": 2}, "cannot read this request"),
     ],
 )
 @pytest.mark.parametrize("question", ["solve", "start", "exchange", "figure"])
@@ -111,31 +134,119 @@ def test_a_bad_network_gets_a_sentence_and_the_lab_goes_on(lab, question, change
     assert ask(lab, "solve", sketch=sketch("two-way-relay"))["gain"] == pytest.approx(4 / 3)
 
 
-def test_links_are_listed_even_where_a_session_has_no_path(lab):
-    drawn = sketch("two-way-relay")
-    answer = ask(lab, "solve", sketch=drawn | {"links": drawn["links"][:1]})
-    assert (answer["links"], "no path" in answer["problem"]) == ([[0, 1, 1], [1, 0, 1]], True)
+def test_the_links_of_radios_are_listed_even_where_a_session_has_no_path(lab):
+    drawn = sketch("star")
+    drawn["nodes"][-1]["at"] = [1e4, 0]
+    links = {
+        (link["from"], link["to"]): link["capacity"] for link in ask(lab, "links", sketch=drawn)["links"]
+    }
+    assert "no path" in ask(lab, "solve", sketch=drawn)["problem"]
+    assert links["s1", "hub"] == pytest.approx(math.log2(1 + 1e10 / math.hypot(87, 50) ** 4))
+    assert not any("d2" in pair for pair in links)
+
+
+def test_a_mend_ends_a_failure_that_the_file_has_planned(lab):
+    detour = xorsim.load_scenario("detour")
+    early = [replace(failure, start=50, stop=500) for failure in detour.failures]
+    down, mended = run(
+        lab, sketch(replace(detour, failures=early)), (100, []), (100, [["bob", "relay", False]])
+    )
+    alone = xorsim.run(
+        replace(detour, failures=[replace(f, stop=100) for f in early]), rounds=200, policy="linear"
+    )
+    assert (len(down[-1]["down"]), mended[-1]["down"]) == (2, [])
+    assert np.sum(mended[-1]["coded"]["totals"]) == pytest.approx(alone.backlog)
+
+
+@pytest.mark.parametrize("name", ["star", "star-3"])
+def test_a_paused_run_is_explained_as_a_simulation_stepped_by_hand(lab, name):
+    number, done = ask(lab, "start", sketch=sketch(name))["run"], 0
+    while done < 60:
+        done = ask(lab, "advance", run=number, rounds=60 - done)["round"]
+    told = ask(lab, "explain", run=number)["coded"]
+    simulation = xorsim.simulate(name, policy="linear", explain=True)
+    simulation.advance(60)
+    pick, step = simulation.picks()[0], next(step for step in told["steps"] if step["number"])
+    scores = sorted((other.score for other in (pick.chosen, *pick.runners_up)), reverse=True)
+    assert [scenario["score"] for scenario in step["scenarios"]] == pytest.approx(scores, rel=6e-3)
+    lengths = [length for length in simulation.queues().values() if length > 1e-3]
+    assert sum(told["samples"][0]["longest"][1::2]) == pytest.approx(sum(lengths), rel=1e-3)
 
 
 def test_only_the_latest_runs_are_kept(lab):
     first, *_, last = (ask(lab, "start", sketch=sketch("two-way-relay"))["run"] for _ in range(5))
-    assert "Press Reset" in ask(lab, "advance", run=first, rounds=1, cuts=[])["problem"]
-    assert ask(lab, "advance", run=last, rounds=1, cuts=[])["round"] == 1
+    assert "Press Reset" in ask(lab, "advance", run=first, rounds=1)["problem"]
+    assert ask(lab, "advance", run=last, rounds=1)["round"] == 1
 
 
-def test_a_saved_scenario_has_the_loss_and_the_cuts(lab, tmp_path):
-    drawn = sketch("star", loss=0.2, cuts=[["s1", "d2"]])
-    (tmp_path / "saved.yaml").write_bytes(request(lab, "/scenario", json.dumps({"sketch": drawn}))[1])
-    saved = xorsim.load_scenario(tmp_path / "saved.yaml")
-    assert xorsim.find_optimum(saved).gain == pytest.approx(ask(lab, "solve", sketch=drawn)["gain"], rel=1e-4)
-    assert saved.failures == (xorsim.Failure("s1", "d2"), xorsim.Failure("d2", "s1"))
-    assert saved.delivery.max() == pytest.approx(0.8)
+UNFINISHED = [
+    {"links": []},
+    {"sessions": []},
+    {"nodes": [{"name": "7", "at": [3, 4]}], "links": [], "sessions": []},
+    {"nodes": [], "links": [], "sessions": [], "name": ""},
+]
+
+
+@pytest.mark.parametrize(
+    "drawn",
+    [
+        *map(sketch, [*xorsim.bundled_scenarios(), CASES / "two-way-relay-explicit.yaml"]),
+        *(sketch("two-way-relay", **changes) for changes in UNFINISHED),
+    ],
+    ids=lambda drawn: drawn["name"],
+)
+def test_a_saved_file_reopens_as_it_was(lab, drawn):
+    again = opened(lab, saved(lab, drawn))["sketch"]
+    assert again == drawn | {"name": drawn["name"] or again["name"]}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_an_opened_file_reads_the_same_however_it_was_saved(lab, encoding):
+    drawn = sketch("star", name="Étoile")
+    answer = opened(lab, saved(lab, drawn).decode().replace("\n", "\r\n").encode(encoding))
+    assert (answer["sketch"], len(answer["notes"])) == (drawn, encoding == "cp1252")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        b"",
+        b"nodes: [a, b]\nlinks: [{from: a, to: c, capacity: 1}]",
+        b"nodes: [a",
+        b"PK\x03\x04",
+        b"a: &a [*a]",
+    ],
+)
+def test_an_opened_file_is_refused_in_the_words_of_the_command_line(lab, content, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "network.yaml").write_bytes(content)
+    with pytest.raises(xorsim.InputError) as refusal:
+        xorsim.load_scenario("network.yaml")
+    assert opened(lab, content)["problem"] == str(refusal.value)
+
+
+def test_drafts_are_few_and_stay_in_their_folder(tmp_path):
+    (tmp_path / "damaged.json").write_text("{")
+    with running(drafts=tmp_path) as address:
+        for number in range(MOST_DRAFTS + 2):
+            ask(address, "keep", id=f"{number:016x}", sketch=sketch("star", name=str(number)), aside={})
+        assert "cannot read" in ask(address, "keep", id="../up", sketch=sketch("star"), aside={})["problem"]
+        names = [draft["work"]["sketch"]["name"] for draft in ask(address, "drafts")["drafts"]]
+    assert names == [str(number) for number in range(MOST_DRAFTS + 1, 1, -1)]
+
+
+def test_a_draft_that_cannot_be_written_is_reported(tmp_path):
+    (tmp_path / "file").touch()
+    with running(drafts=tmp_path / "file" / "lab") as address:
+        assert (
+            "save your work" in ask(address, "keep", id="0" * 16, sketch=sketch("star"), aside={})["problem"]
+        )
 
 
 def test_only_the_printed_address_is_answered(lab):
     parts, body = urlsplit(lab), json.dumps({"sketch": sketch("star")})
     assert parts.hostname == "127.0.0.1"
-    for path, content in (("/", None), ("/solve", body)):
+    for path, content in (("/", None), ("/solve", body), ("/status", "{}"), ("/drafts", "{}")):
         assert request(lab, path, content)[0] == 200
         assert request(lab, path, content, {"Host": f"localhost:{parts.port}"})[0] == 200
         assert request(lab, path, content, {"Origin": f"http://{parts.netloc}"})[0] == 200

@@ -1,5 +1,6 @@
-"""The report's player, driven in headless Chromium."""
+"""The report's player, opened as a file in a headless browser."""
 
+import re
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -7,61 +8,34 @@ from pathlib import Path
 import pytest
 
 from tests.teaching import AWKWARD, FORMULA, ran, scenario
-from tests.web.browser import chromium
+from tests.web.browser import Page
 from xorsim.api import run, simulate
 from xorsim.files.run_folder import load_run
+from xorsim.files.starter import new_scenario
 from xorsim.network.parts import Failure
+from xorsim.simulation.replay import counterpart
 from xorsim.web.report.page import save_report
 
 
 @pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    with chromium() as driver:
-        yield driver, save_report(ran("awkward"), tmp_path_factory.mktemp("report") / "report.html")
+def report(tmp_path_factory):
+    return save_report(ran("awkward"), tmp_path_factory.mktemp("report") / "report.html")
 
 
-class Page:
+class Player(Page):
     def __init__(self, driver, file):
-        self.driver = driver
-        driver.get(file.as_uri())
-        self.wait(lambda: driver.current_url == file.as_uri() and self.all("#jumps button"))
-
-    def all(self, selector):
-        return self.driver.find_elements("css selector", selector)
-
-    def one(self, selector):
-        return self.all(selector)[0]
-
-    def texts(self, selector):
-        return [element.get_property("textContent") for element in self.all(selector)]
-
-    def press(self, key, shift=False):
-        from selenium.webdriver import ActionChains, Keys
-
-        chain, key = ActionChains(self.driver), getattr(Keys, key, key)
-        (
-            chain.key_down(Keys.SHIFT).send_keys(key).key_up(Keys.SHIFT) if shift else chain.send_keys(key)
-        ).perform()
-
-    def wait(self, condition):
-        from selenium.webdriver.support.wait import WebDriverWait
-
-        WebDriverWait(self.driver, 60, 0.05).until(lambda _: condition())
+        super().__init__(driver, file.as_uri())
+        self.wait(lambda: self.all("#stage .place"))
 
     def click_timeline(self, done, rounds=2000, drag_to=None):
-        from selenium.webdriver import ActionChains
+        axis = self.one("#timeline .grid").rect
 
-        timeline = self.one("#timeline")
-        width = timeline.size["width"]
+        def place(time):
+            return round(axis["x"] + axis["width"] * time / rounds), round(axis["y"]) - 20
 
-        def offset(time):
-            return round(52 + (width - 66) * time / rounds - width / 2)
-
-        chain = (
-            ActionChains(self.driver).move_to_element_with_offset(timeline, offset(done), 0).click_and_hold()
-        )
+        chain = self.pointer_at(*place(done)).click_and_hold()
         if drag_to is not None:
-            chain.move_to_element_with_offset(timeline, offset(drag_to), 0)
+            chain.w3c_actions.pointer_action.move_to_location(*place(drag_to))
         chain.release().perform()
 
     def jump(self, text):
@@ -84,10 +58,10 @@ class Page:
 
 
 @pytest.fixture
-def page(browser):
-    driver, file = browser
-    yield Page(driver, file)
-    assert driver.get_log("browser") == []
+def page(driver, report):
+    page = Player(driver, report)
+    yield page
+    assert page.errors == []
 
 
 @pytest.mark.slow
@@ -140,7 +114,8 @@ def test_the_jumps_show_the_move_that_they_name(page):
         page.jump(text)
         assert page.one("#remark").text == text
         assert words in page.one("#what").text and words in page.one(".card[open] summary").text
-    assert page.all("#stage .owed") and page.one(".card[open] .backwards").is_displayed()
+    assert "poison price" in page.texts("#stage .caption")
+    assert page.one(".card[open] .backwards").is_displayed()
     page.jump("start")
     assert page.done == 0
 
@@ -151,7 +126,7 @@ def test_the_keyboard_alone_is_enough(page):
     assert page.when != opening
     page.press("LEFT")
     assert page.when == opening
-    page.press("RIGHT", shift=True)
+    page.press("RIGHT", holding="SHIFT")
     assert page.done == 1001
     page.press("b")
     assert page.one("#key-hidden").is_displayed() and not page.all("#stage .origin")
@@ -203,7 +178,7 @@ def test_why_and_the_bars_agree_with_a_simulation_stepped_by_hand(page):
             sides = (*drop.origins, *drop.destinations)
             poison = move.kind in ("branching", "poison", "joint_poison")
             for selector, expected in (
-                ("#scenarios td:last-child", [other.score for other in (pick.chosen, *pick.runners_up)]),
+                ("#scenarios .score", [other.score for other in (pick.chosen, *pick.runners_up)]),
                 ("#made td:last-child", [side.price for side in sides]),
                 (
                     "#stage .figure",
@@ -216,6 +191,9 @@ def test_why_and_the_bars_agree_with_a_simulation_stepped_by_hand(page):
             assert float(page.texts("#made .equation")[0].split("=")[1]) == pytest.approx(
                 move.weight, rel=6e-3
             )
+            assert list(
+                map(float, page.texts("#scenarios .chosen .term td:not(:first-child)"))
+            ) == pytest.approx([move.weight, move.link.capacity, pick.chosen.score], rel=6e-3)
             emptied, filled = (
                 sum(float(bar.get_attribute("height")) for bar in page.all(f"#stage .{side}"))
                 for side in ("origin", "destination")
@@ -234,7 +212,7 @@ def test_a_move_that_was_not_chosen_can_be_drawn(page):
     assert page.one("#what").text.startswith("Not chosen") and page.all("#offers .card[open] td")
     page.one("#made summary").click()
     assert page.one("#what").text == made
-    page.all("#scenarios tbody tr")[1].click()
+    page.all("#scenarios .total th")[1].click()
     assert page.one("#what").text.startswith("Not chosen")
 
 
@@ -244,11 +222,12 @@ def test_a_click_on_a_node_lists_its_queues(page):
     assert [bool(node.find_elements("css selector", ".source")) for node in page.all(".place")] == [1, 0, 1]
     assert len(page.all("#stage .sink")) == 2
     for node, name in enumerate(AWKWARD.nodes):
-        page.all(".place")[node].click()
+        page.all(".place .core")[node].click()
         lengths = sorted(
             (n for q, n in simulation.queues().items() if q.node == name and n > 1e-6), reverse=True
         )
         assert list(map(float, page.texts("#node-queues td:last-child"))) == pytest.approx(lengths, rel=1e-3)
+        assert page.text("#timeline .after").startswith("Queues at") and len(page.all("#timeline .line")) == 3
         assert page.one("#at-sink").is_displayed() == (name != FORMULA)
     assert page.all("#x") == []
     page.one("#close").click()
@@ -256,9 +235,9 @@ def test_a_click_on_a_node_lists_its_queues(page):
 
 
 @pytest.mark.slow
-def test_a_link_is_marked_while_it_is_down(browser, tmp_path):
+def test_a_link_is_marked_while_it_is_down(driver, tmp_path):
     relay = replace(scenario("two-way-relay"), failures=[Failure("relay", "bob", 30, 50)])
-    page = Page(browser[0], save_report(run(relay, rounds=80), tmp_path / "report.html"))
+    page = Player(driver, save_report(run(relay, rounds=80), tmp_path / "report.html"))
     link = "link relay → bob"
     page.wait(lambda: f"{link} fails" in page.one("#timeline").text)
     assert f"{link} returns" in page.one("#timeline").text
@@ -269,13 +248,13 @@ def test_a_link_is_marked_while_it_is_down(browser, tmp_path):
 
 
 @pytest.mark.slow
-def test_a_folder_of_the_first_format_still_plays(browser, tmp_path):
+def test_a_folder_of_the_first_format_still_plays(driver, tmp_path):
     saved = load_run(Path(__file__).parents[1] / "formats" / "1" / "run")
-    page = Page(browser[0], save_report(saved, tmp_path / "report.html"))
+    page = Player(driver, save_report(saved, tmp_path / "report.html"))
     page.jump("start")
     page.press("END")
     assert page.done == saved.rounds - 1 and page.all(".equation")
-    assert browser[0].get_log("browser") == []
+    assert page.errors == []
 
 
 def test_names_stay_text_and_the_player_is_on_the_first_screen(page):
@@ -291,3 +270,36 @@ def test_names_stay_text_and_the_player_is_on_the_first_screen(page):
         assert 0 <= box["y"] < box["y"] + box["height"] <= 720
     assert page.one("#stage").size["height"] > 300
     assert page.driver.execute_script("return document.documentElement.scrollWidth <= innerWidth")
+
+
+def test_the_button_for_the_reasons_says_what_it_will_do(page):
+    assert (page.text("#explain"), page.one("#why").is_displayed()) == ("Hide why", True)
+    page.click("#explain")
+    assert (page.text("#explain"), page.one("#why").is_displayed()) == ("Show why", False)
+
+
+def test_each_run_has_its_figures_under_its_own_heading(page):
+    result = ran("awkward")
+    for outcome, run_ in zip(page.texts(".outcome"), (result, counterpart(result)), strict=True):
+        assert ("With coding" in outcome) == run_.settings.coding
+        assert dict(run_.findings())["Backlog"] in outcome
+        assert all(note.replace("`", "") in outcome for note in run_.notes)
+    assert not re.search("`|<code>", "".join(page.texts(".outcome, .notes, figcaption")))
+
+
+@pytest.mark.parametrize("width", [375, 768, 1920])
+def test_the_page_fits_its_window(page, width):
+    page.resize(width, 1000)
+    assert page.run("return document.documentElement.scrollWidth <= innerWidth")
+    assert page.overprinted("#stage") == []
+    assert all(heading.size["height"] < 130 for heading in page.all("h2"))
+
+
+@pytest.mark.slow
+def test_on_twenty_nodes_no_price_lies_on_a_name(driver, tmp_path):
+    result = run(new_scenario("random", size=20, sessions=6, medium="protocol"), rounds=400)
+    page = Player(driver, save_report(result, tmp_path / "report.html"))
+    for _ in range(20):
+        assert page.all("#stage .prices") and page.overprinted("#stage") == []
+        assert len(page.all("#stage .labels > g:not(.covered) > .name")) >= 18
+        page.press("RIGHT")

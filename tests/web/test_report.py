@@ -181,8 +181,7 @@ def test_failures_and_session_starts_are_marked_and_can_be_jumped_to():
     assert {change["text"]: change["at"] for change in data["changes"]} == expected
     reached = {jump["text"]: data["steps"][jump["step"]]["round"] - 1 for jump in data["jumps"]}
     assert expected.items() <= reached.items()
-    middle = np.mean([node["at"] for node in data["nodes"][1:]], axis=0)
-    assert data["failures"][0]["at"] == pytest.approx(middle, abs=2)
+    assert sorted(data["failures"][0]["ends"]) == [1, 2]
 
 
 def test_lengths_are_brief():

@@ -12,6 +12,7 @@ from typing import Any
 from xorsim.acceleration.cache import announce_compiling, cache_root
 from xorsim.acceleration.kernels import EntryKernel, has_numba
 
+_processes: list["subprocess.Popen[bytes]"] = []
 _started: set[tuple[Callable[..., None], tuple[str, ...]]] = set()
 
 
@@ -38,8 +39,14 @@ def compile_in_background(kernels: Iterable[EntryKernel[Any]], job: Callable[...
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
             )
+            _processes.append(process)
             atexit.register(_end, process)
             announce_compiling()
+
+
+def is_compiling() -> bool:
+    """Whether a process that `compile_in_background` started is still at work."""
+    return any(process.poll() is None for process in _processes)
 
 
 def _end(process: "subprocess.Popen[bytes]") -> None:

@@ -57,11 +57,11 @@ class Channel:
             self.arrays, links, np.ones(len(self)) if weights is None else weights
         )
 
-    def working(self, time: float, more: Iterable[Failure] = ()) -> Flags:
+    def working(self, time: float, failures: Iterable[Failure]) -> Flags:
         """Which links are up at this time. A broadcast link fails with any of its receivers."""
         index = self.scenario.index
         up = np.ones(len(self), dtype=bool)
-        for failure in (*self.scenario.failures, *more):
+        for failure in failures:
             if failure.holds_at(time):
                 sender, receiver = index[failure.sender], index[failure.receiver]
                 for e in range(*self.arrays.link_start[sender : sender + 2]):

@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from xorsim.plots.code import plot_code
 from xorsim.plots.convergence import plot_potential, plot_throughput
@@ -33,14 +32,16 @@ FIGURES: dict[str, Callable[..., Any]] = {
 
 
 @default_style()
-def figure_file(name: str, results: Sequence[Any], format_: str, **options: Any) -> bytes:
-    """The content of a figure's file."""
+def figure_file(
+    name: str, results: Sequence[Any], format_: str, remarks: list[str] | None = None, **options: Any
+) -> bytes:
+    """The content of a figure's file. If `remarks` is given, it gets the footnotes in the figure's place."""
     plot: Callable[..., Axes] = partial(FIGURES[name], **options)
+    figure = Sheet(remarks)
     if len(results) == 1:
-        figure: Figure = Sheet()
         plot(results[0], figure.add_subplot())
     else:
         width, height = PAIR_SIZE
-        figure = Figure(figsize=(width + 7 * (options.get("by") == "queue"), height), layout="constrained")
+        figure.set_size_inches(width + 7 * (options.get("by") == "queue"), height)
         side_by_side(plot, results[0], results[1], list(figure.subplots(1, 2)))
     return render(figure, format_)

@@ -1,4 +1,4 @@
-"""The geometry of a network's drawing, shared by the figure of a code, the GIF and the player.
+"""The geometry of a network's drawing, shared by the figure of a code and the GIFs.
 
 Lengths are in points at the drawing's natural size, with y upwards. A chart remembers what it has placed, so
 that each label finds a free spot.

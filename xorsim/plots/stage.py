@@ -1,4 +1,4 @@
-"""A chart with room for queue bars and transmissions, on which the GIF and the player show a replay."""
+"""A chart with room for queue bars and transmissions, on which the GIF shows a replay."""
 
 import numpy as np
 

@@ -90,10 +90,14 @@ def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
 
 
 class Sheet(Figure):
-    """A figure for a file. Pyplot does not know it, and the plot that it gets chooses its size."""
+    """A figure for a file. Pyplot does not know it, and the plot that it gets chooses its size.
 
-    def __init__(self) -> None:
+    If it is given a list for `remarks`, its footnotes go there and are not drawn.
+    """
+
+    def __init__(self, remarks: list[str] | None = None) -> None:
         super().__init__(figsize=SIZE, layout="constrained")
+        self.remarks = remarks
 
 
 def label(ax: Axes, title: str, x: str, y: str) -> None:
@@ -134,6 +138,9 @@ def flow_key(kinds: Collection[str]) -> list[tuple[Artist, str]]:
 
 def footnote(ax: Axes, remarks: Iterable[str]) -> None:
     """Say below the axes what they show, and what about it is partial, approximate or restricted."""
+    if isinstance(ax.figure, Sheet) and ax.figure.remarks is not None:
+        ax.figure.remarks += remarks
+        return
     columns = max(int(ax.get_window_extent().width / ax.figure.dpi * 17), 30)
     lines = [line for remark in remarks for line in textwrap.wrap(one_line(remark, 400), columns)]
     ax.annotate(

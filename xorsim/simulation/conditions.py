@@ -56,23 +56,23 @@ class Conditions:
         self._fading = Fading(channel, seed)
         self._block_rounds = scenario.fading_rounds
         self._changes = scenario.link_changes
-        self._cuts: tuple[Failure, ...] = ()
+        self.failures = scenario.failures
         self._connected = np.ones(len(scenario.sessions), dtype=bool)
         per_round = len(scenario.sessions) + (
             channel.arrays.snr.size // self._block_rounds if self._block_rounds else 0
         )
         self._longest = max(1, _BATCH_SIZE // per_round)
 
-    def cut(self, first: int, cuts: tuple[Failure, ...]) -> None:
-        """From round `first` on, these hold beside the scenario's own failures, in place of earlier cuts."""
-        self._cuts, self._changes = cuts, sorted({*self._changes, first})
+    def replace_failures(self, first: int, failures: tuple[Failure, ...]) -> None:
+        """From round `first` on, these hold. None of them may start or stop later, unless it was planned."""
+        self.failures, self._changes = failures, sorted({*self._changes, first})
 
     def links_up(self, first: int) -> Flags | None:
         """Which real links work from round `first` on, if that is a round in which some fail or return."""
         if first not in self._changes:
             return None
         scenario, medium = self._channel.scenario, self._channel.arrays
-        up = self._channel.working(first, self._cuts)
+        up = self._channel.working(first, self.failures)
         hears = np.zeros(scenario.hears.shape)
         hears[medium.sender[up, None], medium.ends[up]] = 1
         sources, sinks = np.array(

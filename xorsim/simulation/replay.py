@@ -1,9 +1,9 @@
 """Running a finished run again: to watch the scheduler at work, or to see it with coding switched."""
 
 from bisect import bisect_right
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import product
 from typing import Any
 
@@ -11,22 +11,17 @@ import numpy as np
 
 from xorsim.arrays import Flags, Floats
 from xorsim.coding.moves import MOVE_KINDS
-from xorsim.coding.queues import QUEUE_KINDS, Queue
 from xorsim.coding.table import MoveTable
 from xorsim.custom import is_custom
 from xorsim.errors import InputError, check_number
 from xorsim.network.traffic.named import Traffic
 from xorsim.simulation.auto import engine_for
-from xorsim.simulation.picks import last_node_moves, last_picks
+from xorsim.simulation.live import LiveSimulation
 from xorsim.simulation.playback import Playback, QueueSample, ReplayStep, milestone_of
 from xorsim.simulation.result import RunResult, settings_to_repeat
 from xorsim.simulation.run import finish
-from xorsim.simulation.simulation import Simulation
-from xorsim.simulation.trace import TRACE_KINDS, trace_column
 
-_INSTANT = 1e-9  # a pick that runs for less than this share of a round sends only rounding error
 _EARLY_ROUNDS = range(1, 201)  # in which the first XOR nearly always comes
-_OFFERS = 8  # the heaviest links of each pick that are kept, beside those of its transmit scenarios
 
 
 def check_start(result: RunResult, start: int) -> None:
@@ -77,7 +72,7 @@ def counterpart(result: RunResult) -> RunResult:
     return replace(other, settings=settings, scale=result.scale, optimum=result.optimum)
 
 
-class _Repeat(Simulation):
+class _Repeat(LiveSimulation):
     """The run at round 0. Its scenario's rates are already scaled, so its optimum is scaled to match."""
 
     def __init__(self, result: RunResult, **options: Any) -> None:
@@ -95,42 +90,10 @@ class _Repeat(Simulation):
             )
         super().__init__(replace(result.scenario, defaults=settings), optimum=optimum, **options)
 
-    def flows(self) -> Floats:
-        """The amounts moved so far."""
-        return self._engine.flows()
-
-    def steps(self, before: Floats, runners_up: int) -> list[ReplayStep]:
-        """The steps of the latest round, given the flows before it."""
-        model = self._model
-        picks = last_picks(model, runners_up, _OFFERS)
-        lasting = [pick for pick in picks if pick.span > _INSTANT]
-        choices = len(lasting) + int(model.log.counts[1]) - len(picks)
-        at_nodes = tuple(last_node_moves(model, self.flows() - before))
-        steps = [ReplayStep(self.round, 0, choices, at_nodes=at_nodes)] if at_nodes else []
-        steps += [ReplayStep(self.round, i, choices, pick) for i, pick in enumerate(lasting, 1)]
-        return steps or [ReplayStep(self.round, 1, 1)]
-
-    def sample(self, longest: int) -> QueueSample:
-        """The present queues, with this many of each node's by name."""
-        scenario, queues, lengths = self.scenario, self._table.queues, self._recorder.lengths()
-        held = np.flatnonzero(lengths > self._model.constants.floor[queues.session])
-        held = held[np.lexsort((-lengths[held], queues.node[held]))]
-        nodes, columns = queues.node[held], np.array([trace_column(kind) for kind in QUEUE_KINDS])
-        totals = np.zeros((len(scenario.nodes), len(TRACE_KINDS)))
-        np.add.at(totals, (queues.node, columns[queues.kind]), lengths)
-        for session, length in zip(scenario.sessions, self.overflow().values(), strict=True):
-            totals[scenario.index[session.source], TRACE_KINDS.index("overflow")] += length
-        named = held[np.arange(len(held)) - np.searchsorted(nodes, nodes) < longest]
-        return QueueSample(totals, {self._queue(q): lengths.item(q) for q in named.tolist()})
-
     def reached(self, milestones: Collection[str]) -> set[str]:
         """Those of these keys of `Playback.firsts` that have come about."""
         flows = self.flows() if milestones else np.zeros(0)
         return {key for key in milestones if flows[self.milestone_flows[key]].any()}
-
-    @cached_property
-    def _queue(self) -> Callable[[int], Queue]:
-        return cache(self._table.queue)
 
     @cached_property
     def milestone_flows(self) -> dict[str, Flags]:

@@ -6,15 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from xorsim.arrays import Floats
 from xorsim.files.atomic import write_file
 from xorsim.optimum.results import Optimum
+from xorsim.plots.chart import Label
 from xorsim.plots.exchange.board import TOKEN_FONT, TOKEN_HEIGHT, token_width
 from xorsim.plots.exchange.gif import draw_exchange
 from xorsim.plots.exchange.scene import ARROW_WIDTH, LINK_WIDTH, Panel, Scene, Sprite, scene_of
 from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.web.exchange_runs import exchange_runs
-from xorsim.web.svg_geometry import svg_curve, svg_label, svg_points
 
 _TRIM = 12  # off a chart's margin, since a page has margins of its own
 
@@ -45,11 +46,11 @@ def exchange_data(optimum: Optimum) -> dict[str, Any]:
             "token": TOKEN_HEIGHT,
             "font": TOKEN_FONT,
         },
-        "nodes": svg_points(chart.points),
-        "links": [svg_curve(chart.route(a, b)) for a, b in chart.pairs],
-        "oneWay": list(map(svg_curve, scene.one_way)),
-        "names": list(map(svg_label, scene.names)),
-        "sinks": list(map(svg_label, scene.sinks)),
+        "nodes": _svg_points(chart.points),
+        "links": [_svg_curve(chart.route(a, b)) for a, b in chart.pairs],
+        "oneWay": list(map(_svg_curve, scene.one_way)),
+        "names": list(map(_svg_label, scene.names)),
+        "sinks": list(map(_svg_label, scene.sinks)),
         "sessions": list(map(list, scene.sessions)),
         "key": list(map(list, scene.key)),
         "remarks": scene.remarks,
@@ -74,9 +75,9 @@ def _panel(panel: Panel) -> dict[str, Any]:
         "sentence": panel.sentence,
         "count": panel.count,
         "done": panel.done,
-        "arrows": [[kind, svg_curve(route)] for kind, route in panel.arrows],
-        "arcs": [svg_points(arc[::2]) for arc in panel.arcs],
-        "labels": list(map(svg_label, panel.labels)),
+        "arrows": [[kind, _svg_curve(route)] for kind, route in panel.arrows],
+        "arcs": [_svg_points(arc[::2]) for arc in panel.arcs],
+        "labels": list(map(_svg_label, panel.labels)),
         "moving": list(map(_token, panel.moving)),
         "resting": list(map(_token, panel.resting)),
     }
@@ -84,4 +85,20 @@ def _panel(panel: Panel) -> dict[str, Any]:
 
 def _token(sprite: Sprite) -> dict[str, Any]:
     kind, text, path = sprite
-    return {"kind": kind, "text": text, "width": round(token_width(text), 1), "path": svg_points(path)}
+    return {"kind": kind, "text": text, "width": round(token_width(text), 1), "path": _svg_points(path)}
+
+
+def _svg_points(points: Floats) -> list[list[float]]:
+    """Each point, to a tenth."""
+    return [[round(x, 1), round(-y, 1)] for x, y in points.tolist()]
+
+
+def _svg_curve(route: Floats) -> list[list[float]]:
+    """The start, control point and end of the quadratic curve through a route's ends and middle."""
+    start, middle, end = route[0], route[(len(route) - 1) // 2 : len(route) // 2 + 1].mean(axis=0), route[-1]
+    return _svg_points(np.array([start, 2 * middle - (start + end) / 2, end]))
+
+
+def _svg_label(label: Label) -> dict[str, Any]:
+    """Its text, its middle and its size."""
+    return {"text": label.text, "at": _svg_points(np.array([[label.x, label.y]]))[0], "size": label.size}

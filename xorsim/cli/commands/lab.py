@@ -25,10 +25,11 @@ def command(
     ] = True,
 ) -> None:
     """Open a page on which you edit a network, and watch its best code and its queues."""
-    from xorsim.files.scenario_file import load_scenario
+    from xorsim.files.scenario_file import read_scenario
+    from xorsim.network.scenario import UnfinishedScenario
     from xorsim.web.lab.server import Lab
 
-    lab = Lab(load_scenario(file), port)
+    lab = Lab(read_scenario(file, UnfinishedScenario), port)
     print(lab.address, flush=True)
     console.tell("The lab is at that address, for this machine only. Ctrl-C closes it.")
     if browser:  # one that runs in the terminal would not return

@@ -71,7 +71,7 @@ class PacketScheduler:
         if now >= self._changes[-1]:
             while now >= self._changes[-1]:
                 self._changes.pop()
-            self._up = self._channel.working(now)
+            self._up = self._channel.working(now, self._channel.scenario.failures)
             self._forwarding.set_links_up(self._up)
         while now >= self._next_fade:
             snr = self._fading.take(1)[0]

@@ -1,19 +1,17 @@
-"""What the page may ask. No answer reads or writes a file: the page saves what it is sent."""
+"""What the page may ask. It can name no file: it sends what the user opens, and saves what it is sent."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import count
 from typing import Annotated, Any, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
 from xorsim.errors import InputError
-from xorsim.files.writer import scenario_to_dict
-from xorsim.files.yaml_writer import yaml_text
 from xorsim.plots.catalogue import figure_file
 from xorsim.web.exchange import exchange_data
-from xorsim.web.lab.best_code import best_code, optimum_of
-from xorsim.web.lab.sketch import Sketch, cuts_in, scenario_of
+from xorsim.web.lab.best_code import Checkpoint, Optima, best_code
+from xorsim.web.lab.drafts import Drafts, Work
+from xorsim.web.lab.sketch import Sketch, radio_links, read_sketch, scenario_of, scenario_text
 from xorsim.web.lab.twins import Twins
 
 _MOST_RUNS = 4  # one for each open page
@@ -24,6 +22,18 @@ class Download(NamedTuple):
 
     content: bytes
     media_type: str
+
+
+class Question(NamedTuple):
+    """The type of a request, and what answers it. A quick answer need not wait for a search or a run."""
+
+    kind: type
+    answer: Callable[[Any, Checkpoint], object]
+    is_quick: bool = False
+
+
+class Nothing(Struct):
+    pass
 
 
 class AboutSketch(Struct):
@@ -39,46 +49,65 @@ class Draw(AboutSketch):
     coding: bool = True
 
 
+class Open(Struct):
+    name: Annotated[str, Meta(max_length=1000)]  # only for messages, and as the title of a file that has none
+    content: bytes
+
+
 class Advance(Struct):
     run: int
-    rounds: Annotated[int, Meta(ge=1, le=100_000)]
-    cuts: list[tuple[str, str]]
+    rounds: Annotated[int, Meta(ge=0, le=100_000)]
+    switches: list[tuple[str, str, bool]] = []  # two nodes, and whether their link goes down
+
+
+class Explain(Struct):
+    run: int
+    choices: bool = True
 
 
 class Answers:
-    """`by_name` has, for each question, its type and what answers it."""
+    """`by_name` has each question that the page may ask."""
 
-    def __init__(self) -> None:
+    def __init__(self, drafts: Drafts) -> None:
         self._runs: dict[int, Twins] = {}
-        self._numbers = count(1)
-        self.by_name: dict[str, tuple[type, Callable[[Any], object]]] = {
-            "solve": (Solve, lambda asked: best_code(asked.sketch, asked.hurried)),
-            "exchange": (AboutSketch, lambda asked: exchange_data(optimum_of(asked.sketch))),
-            "start": (AboutSketch, self._start),
-            "advance": (Advance, self._advance),
-            "scenario": (AboutSketch, _scenario_file),
-            "figure": (Draw, _figure),
+        self._numbers, self._optima = count(1), Optima()
+        self.by_name = {
+            "solve": Question(Solve, self._solve),
+            "exchange": Question(AboutSketch, self._exchange),
+            "figure": Question(Draw, self._figure),
+            "start": Question(AboutSketch, self._start),
+            "advance": Question(Advance, lambda a, _: self._twins(a.run).advance(a.rounds, a.switches)),
+            "explain": Question(Explain, lambda a, _: self._twins(a.run).explain(a.choices)),
+            "links": Question(AboutSketch, lambda a, _: {"links": radio_links(a.sketch)}, True),
+            "open": Question(Open, lambda a, _: read_sketch(a.content, a.name), True),
+            "scenario": Question(AboutSketch, _scenario_file, True),
+            "keep": Question(Work, lambda work, _: {"time": drafts.keep(work).time}, True),
+            "drafts": Question(Nothing, lambda *_: {"drafts": drafts.recent()}, True),
         }
 
-    def _start(self, asked: AboutSketch) -> dict[str, Any]:
-        twins, number = Twins(asked.sketch), next(self._numbers)
+    def _solve(self, asked: Solve, checkpoint: Checkpoint) -> dict[str, Any]:
+        return best_code(self._optima, scenario_of(asked.sketch), checkpoint, asked.hurried)
+
+    def _exchange(self, asked: AboutSketch, checkpoint: Checkpoint) -> dict[str, Any]:
+        return exchange_data(self._optima.of(scenario_of(asked.sketch), checkpoint))
+
+    def _figure(self, asked: Draw, checkpoint: Checkpoint) -> Download:
+        optimum = self._optima.of(scenario_of(asked.sketch), checkpoint)
+        content = figure_file("code", [optimum if asked.coding else optimum.routing_code], asked.format)
+        return Download(content, "application/octet-stream")
+
+    def _start(self, asked: AboutSketch, checkpoint: Checkpoint) -> dict[str, Any]:
+        twins = Twins(scenario_of(asked.sketch), lambda scenario: self._optima.of(scenario, checkpoint))
+        number = next(self._numbers)
         self._runs = dict([*self._runs.items(), (number, twins)][-_MOST_RUNS:])
-        return {"run": number, "notes": twins.notes}
+        return {"run": number, **twins.description()}
 
-    def _advance(self, asked: Advance) -> dict[str, Any]:
-        if asked.run not in self._runs:
+    def _twins(self, number: int) -> Twins:
+        if number not in self._runs:
             raise InputError("This run made way for those of other pages. Press Reset to start it again.")
-        twins = self._runs[asked.run] = self._runs.pop(asked.run)
-        return twins.advance(asked.rounds, asked.cuts)
+        twins = self._runs[number] = self._runs.pop(number)
+        return twins
 
 
-def _scenario_file(asked: AboutSketch) -> Download:
-    scenario = scenario_of(asked.sketch)
-    scenario = replace(scenario, failures=(*scenario.failures, *cuts_in(scenario, asked.sketch.cuts)))
-    return Download(yaml_text(scenario_to_dict(scenario), {}).encode(), "application/yaml")
-
-
-def _figure(asked: Draw) -> Download:
-    optimum = optimum_of(asked.sketch)
-    content = figure_file("code", [optimum if asked.coding else optimum.routing_code], asked.format)
-    return Download(content, "application/octet-stream")
+def _scenario_file(asked: AboutSketch, _: Checkpoint) -> Download:
+    return Download(scenario_text(asked.sketch).encode(), "application/yaml")

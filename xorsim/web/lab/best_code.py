@@ -1,45 +1,73 @@
 """The best code of a sketch, and what the page draws of it."""
 
 import math
-from functools import lru_cache
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-import msgspec
-import numpy as np
-
 from xorsim.coding.code import Code
-from xorsim.errors import InputError
-from xorsim.network.channel import Channel
+from xorsim.coding.next_hop import is_narrowed
+from xorsim.files.writer import scenario_to_dict
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.results import Optimum
 from xorsim.optimum.solve import find_optimum
 from xorsim.plots.code_legs import coders_and_decoders, legs_of
-from xorsim.simulation.auto import FEW_NODES, choose
-from xorsim.web.lab.sketch import Sketch, bare_network, scenario_of
+from xorsim.settings import Settings
+from xorsim.simulation.auto import FEW_NODES, is_small
 
 # The seconds that a search may take while a node is dragged, and once it is dropped.
 # On lossy links its steps are longer, so it runs further past its limit.
 HURRIED, HURRIED_IF_LOSSY, PATIENT = 0.25, 0.2, 5.0
 
 _GAP = 0.01  # that a hurried or large search leaves
+_CLOSE = 1.03  # a gain is close if its bounds are within this factor of each other
 _FAINT = 0.02  # of the largest flow, or of the largest session if that is less
-_NOT_IN_THE_OPTIMUM = ("load", "policy", "rounds", "coding")
+_MODEL = ("codes", "width", "radius", "overhearing", "seed")
+_KEPT = 8
+
+Checkpoint = Callable[[], None]  # called during a search, which it may end with an exception
 
 
-def best_code(sketch: Sketch, hurried: bool = False) -> dict[str, Any]:
-    """The links, and either the best code or the `problem` that stands in its way."""
-    links: list[list[float]] = []
-    try:
-        network = bare_network(sketch)
-        links = _links(network.realized(network.defaults.seed))
-        optimum = optimum_of(sketch, hurried)
-    except InputError as error:
-        return {"links": links, "problem": str(error)}
-    demand = sum(session.rate for session in optimum.scenario.sessions)
+class Optima:
+    """Finds optima as `xorsim optimum` does, but within a time limit, and keeps the latest few."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, Optimum] = {}
+
+    def of(self, scenario: Scenario, checkpoint: Checkpoint, hurried: bool = False) -> Optimum:
+        """The optimum in the class of codes that the scenario's own settings name."""
+        model = {name: getattr(scenario.defaults, name) for name in _MODEL}
+        key = repr((scenario_to_dict(replace(scenario, defaults=Settings())), model, hurried))
+        found = self._kept.pop(key, None) or find_optimum(
+            scenario,
+            **model,
+            gap=_GAP if hurried or len(scenario.nodes) > FEW_NODES else 0.0,
+            time_limit=(HURRIED_IF_LOSSY if scenario.is_lossy else HURRIED) if hurried else PATIENT,
+            progress=lambda *_: checkpoint(),
+        )
+        self._kept = dict([*self._kept.items(), (key, found)][-_KEPT:])
+        return found
+
+
+def best_code(optima: Optima, scenario: Scenario, checkpoint: Checkpoint, hurried: bool) -> dict[str, Any]:
+    """The gain, how well it is known, and the two codes."""
+    is_part = hurried and _is_too_slow_for_a_drag(scenario)
+    if is_part:
+        scenario = replace(scenario, defaults=scenario.defaults.updated(codes="next-hop"))
+    optimum = optima.of(scenario, checkpoint, hurried)
+    least = max(optimum.coded / (optimum.routing_bound or math.inf), 1)
+    most = (optimum.coded_bound or math.inf) / optimum.routing
+    # The bound of a search that left out some codes does not hold for those.
+    is_narrow = (
+        is_part or is_narrowed(optimum.notes) or optimum.radius not in (None, scenario.defaults.radius)
+    )
+    gain, proviso = _gain_in_words(optimum, least, math.inf if is_narrow else most)
+    demand = sum(session.rate for session in scenario.sessions)
     return {
-        "links": links,
         "gain": optimum.gain,
-        "gainInWords": _gain_in_words(optimum),
+        "gainInWords": gain,
+        "proviso": proviso,
+        "isClose": most <= _CLOSE * least,
         "routing": optimum.routing * demand,
         "coded": optimum.coded * demand,
         "fileLoad": 1 / optimum.coded,
@@ -48,47 +76,30 @@ def best_code(sketch: Sketch, hurried: bool = False) -> dict[str, Any]:
     }
 
 
-def optimum_of(sketch: Sketch, hurried: bool = False) -> Optimum:
-    """The optimum in the class of codes that a run would use. The latest few are kept."""
-    run = {key: value for key, value in sketch.run.items() if key not in _NOT_IN_THE_OPTIMUM}
-    return _solved(msgspec.json.encode(msgspec.structs.replace(sketch, run=run, cuts=[])), hurried)
+def _is_too_slow_for_a_drag(scenario: Scenario) -> bool:
+    """Whether a hurried search should leave out the paper's codes. Radios get most of their gain without."""
+    settings = scenario.defaults
+    if (
+        not scenario.medium.is_to_scale
+        or scenario.is_lossy
+        or "published" in (settings.policy, settings.overhearing)
+    ):
+        return False
+    return settings.codes == "best" or not (settings.is_next_hop or is_small(scenario))
 
 
-@lru_cache(maxsize=8)
-def _solved(encoded: bytes, hurried: bool) -> Optimum:
-    scenario = scenario_of(msgspec.json.decode(encoded, type=Sketch))
-    if not scenario.sessions:
-        raise InputError("There is nothing to carry yet. Choose Draw session, and click a source and a sink.")
-    scenario = scenario.realized(scenario.defaults.seed)
-    settings = choose(scenario, scenario.defaults).settings
-    if not settings.coding:
-        raise InputError("This network has too many ways to code for the lab. Remove some links or sessions.")
-    return find_optimum(
-        scenario,
-        **{name: getattr(settings, name) for name in ("codes", "width", "radius", "overhearing")},
-        gap=_GAP if hurried or len(scenario.nodes) > FEW_NODES else 0.0,
-        time_limit=(HURRIED_IF_LOSSY if scenario.is_lossy else HURRIED) if hurried else PATIENT,
-    )
-
-
-def _gain_in_words(optimum: Optimum) -> str:
-    """Two figures that are far from their bounds have a ratio that means nothing, so the least is given."""
-    if optimum.proved:
-        return f"{optimum.gain:.2f}"
-    least = max(optimum.coded / (optimum.routing_bound or math.inf), 1)
-    if (optimum.coded_bound or math.inf) / optimum.routing <= (1 + 3 * _GAP) * least:
-        return f"≈ {optimum.gain:.2f}"
-    return f"≥ {math.floor(100 * least) / 100:.2f}"
-
-
-def _links(network: Scenario) -> list[list[float]]:
-    """Each link's sender, its receiver, and what it carries a round if it has the medium to itself."""
-    channel = Channel(network, width=1)
-    rates = np.zeros(network.hears.shape)
-    for (sender, receivers), peak in zip(channel.ends, channel.peak, strict=True):
-        rates[sender, receivers] = np.maximum(rates[sender, receivers], peak)
-    rates *= network.delivery
-    return [[a, b, float(rates[a, b])] for a, b in np.argwhere(rates).tolist()]
+def _gain_in_words(optimum: Optimum, least: float, most: float) -> tuple[str, str]:
+    """The figure to show, and the words that go beside it."""
+    codes = "the paper's codes" if optimum.codes == "paper" else f"next-hop codes of width {optimum.width}"
+    if optimum.proved and math.isfinite(most):
+        return f"{optimum.gain:.2f}", f"exact, with {codes}"
+    lower = f"{math.floor(100 * least + 1e-6) / 100:.2f}"
+    if math.isinf(most):
+        return f"≥ {lower}", "a lower bound"
+    upper = f"{math.ceil(100 * most - 1e-6) / 100:.2f}"
+    if most <= _CLOSE * least:
+        return f"≈ {optimum.gain:.2f}", f"bounded by {lower} and {upper}"
+    return f"≥ {lower}", f"a lower bound; at most {upper}"
 
 
 def _drawing(code: Code) -> dict[str, Any]:
@@ -97,13 +108,7 @@ def _drawing(code: Code) -> dict[str, Any]:
     coders, decoders = coders_and_decoders(list(code.flows), code.scenario, least)
     return {
         "arrows": [
-            {
-                "from": a,
-                "to": b,
-                "kind": kind,
-                "rate": load.rate,
-                "content": load.in_words(kind),
-            }
+            {"from": a, "to": b, "kind": kind, "rate": load.rate, "content": load.in_words(kind)}
             for (a, b, kind, _), load in sorted(loads.items())
             if load.rate >= least
         ],

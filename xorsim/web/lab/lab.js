@@ -1,184 +1,158 @@
-// The lab: one sketch, and the three views that follow it.
+// The lab's state. Views change it only through these methods, and draw themselves afresh from it.
 
-class Lab {
-  constructor({ gallery, opening, notice }) {
-    Object.assign(this, { sketch: structuredClone(gallery[opening]), answer: {}, tab: "code", pointedAt: null, unsettled: false });
-    this.history = new History(this.sketch);
-    this.view = new NetworkView(byId("code-network"), true);
-    this.editor = new Editor(this, this.view);
-    this.controls = new Controls(this);
-    this.twins = new Twins(this);
-    this.solver = new Latest("solve", (answer, asked, newest) => this.showAnswer(answer, newest && !asked.hurried));
-    this.exchange = new Exchange(byId("exchange"));
-    this.packets = new Latest("exchange", (answer) => this.showExchange(answer));
-    gallery.forEach(({ name }, i) => (addText(byId("gallery"), "option", name).value = i));
-    this.listen(gallery);
-    this.open(this.sketch);
+import { Connection, Follower } from "./connection.js";
+import { Keeper } from "./keeper.js";
+import { needsRadioLinks, setMedium } from "./media.js";
+import { distancesCount, isCut, isRadio, listedLinks, networkOf } from "./sketch.js";
+
+/** @import { Link, Sketch, Work } from "./sketch.js" */
+/** @typedef {{nodes: number, sessions: number, smallest: number, largest: number, leastDelivery: number, decibels: number, bytes: number}} Limits */
+/** @typedef {{gallery: Sketch[], opening: number, openingKey: string, resumed: Work | null, notice: string, limits: Limits}} PageData */
+/** @typedef {{arrows: {from: number, to: number, kind: string, rate: number, content: string}[], coders: number[], decoders: number[]}} CodeDrawing */
+/**
+ * @typedef {object} BestCode What best_code.py answers.
+ * @property {number} gain
+ * @property {string} gainInWords
+ * @property {string} proviso
+ * @property {boolean} isClose
+ * @property {number} routing
+ * @property {number} coded
+ * @property {number} fileLoad
+ * @property {string[]} notes
+ * @property {Record<string, CodeDrawing>} codes
+ */
+/** @typedef {{node?: number, pair?: number[], session?: number}} Selection */
+/** @typedef {"code" | "packets" | "run"} Tab */
+
+export class Lab {
+  /** @type {Tab} */
+  tab = "code";
+  /** @type {Selection} */
+  selection = {};
+  isDragging = false; // a node or a slider. Meanwhile searches are hurried, and the runs wait.
+  /** @type {string | null} A medium that has been chosen, and is waiting for the radios' links. */
+  wantedMedium = null;
+  #settledVersion = ""; // a drag that does not change it needs no new search
+  /** @type {(() => void)[]} */
+  views = [];
+
+  /** @param {PageData} data */
+  constructor(data) {
+    const update = () => this.update();
+    this.data = data;
+    this.connection = new Connection(update);
+    this.keeper = new Keeper(this.connection, data.openingKey, update);
+    /** @type {Follower<{links: Link[]}>} */
+    this.radios = new Follower(this.connection, "links", update);
+    /** @type {Follower<BestCode>} A hurried search that got nowhere leaves the last good answer on show. */
+    this.solver = new Follower(this.connection, "solve", update, (answer, wasHurried) => !wasHurried || answer.problem !== undefined || answer.isClose);
+    const { history, isResumed } = this.keeper.restore(data.gallery[data.opening], data.resumed);
+    this.history = history;
+    /** What the user's last action has to say. */
+    this.notice = isResumed ? "This is your work from the last time. Undo goes back to the network as it was opened." : data.notice;
+  }
+
+  get sketch() {
+    return this.history.present.sketch;
+  }
+
+  /** The latest best code. It may be about the network as it was a moment ago: see `solver.isFresh`. */
+  get bestCode() {
+    const { answer } = this.solver;
+    return answer && answer.problem === undefined ? answer : null;
+  }
+
+  get links() {
+    const { answer } = this.radios;
+    if (!isRadio(this.sketch)) return listedLinks(this.sketch);
+    return answer && answer.problem === undefined ? answer.links : [];
+  }
+
+  get network() {
+    return networkOf(this.sketch, this.links);
+  }
+
+  /** The sketch without what only a run heeds. */
+  get problemToSolve() {
+    const { sketch } = this;
+    return { ...sketch, failures: sketch.failures.filter((failure) => !isCut(failure)), run: { ...sketch.run, load: undefined, policy: undefined } };
+  }
+
+  /** Stays the same for as long as the best code does. */
+  get version() {
+    const { nodes } = this.sketch;
+    const places = distancesCount(this.sketch) ? nodes : nodes.map(({ name }) => name);
+    return JSON.stringify({ ...this.problemToSolve, name: this.history.present.id, description: "", nodes: places });
+  }
+
+  /**
+   * @param {(work: Work) => void} change
+   * @param {{gesture?: string, isDragging?: boolean, select?: Selection}} how
+   */
+  edit(change, { gesture = "", isDragging = false, select = this.selection } = {}) {
+    this.history.edit(change, gesture);
+    [this.isDragging, this.selection, this.notice] = [isDragging, select, ""];
+    this.update();
+  }
+
+  endGesture() {
+    this.history.endGesture();
+    this.isDragging = false;
+    this.update();
+  }
+
+  /** @param {Work} work */
+  open(work, notice = "") {
+    this.history.replace(work);
+    [this.isDragging, this.selection, this.notice] = [false, {}, notice];
+    this.update();
+  }
+
+  /** @param {"undo" | "redo"} way */
+  travel(way) {
+    this.history.travel(way);
+    this.open(this.history.present);
+  }
+
+  /** @param {Selection} selection */
+  select(selection) {
+    this.history.endGesture();
+    this.selection = selection;
+    this.update();
+  }
+
+  /** @param {string} notice */
+  tell(notice) {
     this.notice = notice;
-    this.tell();
+    this.update();
   }
 
-  open(sketch) {
-    if (!sketch) return;
-    this.sketch = sketch;
-    this.edit(() => {}, true);
+  /** @param {string} model */
+  chooseMedium(model) {
+    this.wantedMedium = model;
+    this.update();
   }
 
-  // A change to the nodes, links or sessions, after which nothing of the last answer can be drawn.
-  edit(change, refit = false) {
-    const { nodes } = this.view.sketch ?? this.sketch;
-    const places = nodes.map(({ name }) => name);
-    change(this.sketch);
-    const kept = !refit && places.every((name, n) => this.sketch.nodes[n]?.name === name);
-    this.solver.forget();
-    this.answer = kept ? { links: this.answer.links } : {};
-    this.editor.chosen = this.pointedAt = null;
-    this.adjust(() => {}, true, refit);
-  }
-
-  // A change of a number. Until it is `settled`, the search is hurried, the runs wait and undo does not count it.
-  adjust(change, settled, refit = false) {
-    change(this.sketch);
-    this.unsettled = !settled;
-    this.notice = "";
-    if (settled) {
-      refit ||= this.toScale !== distancesCount(this.sketch);
-      this.toScale = distancesCount(this.sketch);
-      this.history.record(this.sketch);
-      this.controls.centre(this.sketch);
-      this.twins.reset();
+  /** Asks whatever the work now calls for, and draws every view. */
+  update() {
+    const { sketch, history, isDragging, version, wantedMedium, radios } = this;
+    const { id } = history.present;
+    if (isRadio(sketch)) radios.want(id, JSON.stringify([sketch.nodes, sketch.medium]), { sketch }, true);
+    if (wantedMedium && (!needsRadioLinks(history.present, wantedMedium) || radios.isFresh)) {
+      const { links } = this;
+      const problem = needsRadioLinks(history.present, wantedMedium) && radios.answer?.problem;
+      this.wantedMedium = null;
+      if (problem) this.tell(`The medium stays as it is. ${problem}`);
+      else this.edit((work) => setMedium(work, wantedMedium, links, this.data.limits.leastDelivery));
+      return;
     }
-    document.body.dataset.state = "solving";
-    this.solver.ask({ sketch: this.sketch, hurried: !settled });
-    if (settled) this.askExchange();
-    this.drawCode(refit);
-  }
-
-  moveNode(node, place) {
-    this.sketch.nodes[node].at.splice(0, 2, ...place);
-    if (distancesCount(this.sketch)) this.adjust(() => {}, false);
-    else this.drawCode();
-  }
-
-  dropNode() {
-    if (distancesCount(this.sketch)) this.adjust(() => {}, true);
-    else this.history.record(this.sketch);
-    this.drawCode();
-  }
-
-  // The runs go on through a cut.
-  cut(pair) {
-    const before = this.sketch.cuts.length;
-    toggleCut(this.sketch, pair);
-    this.history.record(this.sketch);
-    this.twins.mark(`${pair.map((name) => clipped(name, 10)).join("–")} ${this.sketch.cuts.length > before ? "cut" : "mended"}`);
-    this.twins.draw();
-    this.drawCode();
-  }
-
-  pointAt(session) {
-    this.pointedAt = session;
-    this.drawCode();
-  }
-
-  showAnswer(answer, final) {
-    this.answer = answer;
-    if (final) document.body.dataset.state = "ready";
-    this.drawCode();
-    this.twins.draw();
-  }
-
-  askExchange() {
-    this.packets.forget();
-    this.showExchange({});
-    if (this.tab === "packets") this.packets.ask({ sketch: this.sketch });
-  }
-
-  showExchange(answer) {
-    this.exchangeProblem = answer.problem;
-    byId("exchange").hidden = !answer.steps;
-    if (answer.steps) this.exchange.show(answer);
-    else this.exchange.pause();
-    this.tell();
-  }
-
-  drawCode(refit = false) {
-    const { sketch, answer } = this;
-    const code = answer.codes?.[byId("shown").value];
-    this.view.show(sketch, { links: answer.links, ...code, down: sketch.cuts, chosen: this.editor.chosen, session: this.pointedAt }, refit);
-    byId("gain").textContent = answer.gainInWords ?? "–";
-    for (const side of ["routing", "coded"]) {
-      byId(`${side}-rate`).textContent = answer.gain ? figure(answer[side], 3) : "–";
-      byId(`${side}-bar`).style.width = `${answer.gain ? (100 * answer[side]) / answer.coded : 0}%`;
-    }
-    byId("hint").textContent = this.editor.hint();
-    byId("title").textContent = byId("title").title = sketch.name;
-    byId("description").textContent = sketch.description;
-    byId("about").hidden = !sketch.description;
-    byId("undo").disabled = !this.history.past.length;
-    byId("redo").disabled = !this.history.future.length;
-    this.controls.show(sketch, answer);
-    this.tell();
-  }
-
-  // What is wrong, and what is approximate or restricted, in the view that is open.
-  tell() {
-    const { answer, twins, tab } = this;
-    const cuts = tab !== "run" && this.sketch.cuts.length ? ["The best code takes no account of cut links. The runs do."] : [];
-    const notes = [...cuts, ...(tab === "run" ? [Twins.AT_SINKS, ...twins.notes] : (answer.notes ?? []))];
-    byId("problem").textContent = this.notice || answer.problem || { run: twins.problem, packets: this.exchangeProblem }[tab] || "";
-    byId("notes").textContent = byId("notes").title = notes.join(" ").replaceAll("`", "");
-  }
-
-  openTab(tab) {
-    this.tab = tab;
-    for (const button of byId("tabs").children) {
-      button.setAttribute("aria-selected", button.dataset.tab === tab);
-      byId(`${button.dataset.tab}-view`).hidden = button.dataset.tab !== tab;
-    }
-    if (tab !== "run") this.twins.setPlaying(false);
-    this.twins.draw(true);
-    this.askExchange();
-    this.drawCode(true);
-  }
-
-  async save(question, ending, options = {}) {
-    const { file, problem } = await ask(question, { sketch: this.sketch, ...options });
-    this.notice = problem ? `Nothing was saved. ${problem}` : "";
-    this.tell();
-    if (!file) return;
-    const stem = this.sketch.name.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-").slice(0, 60) || "network";
-    const link = Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: `${stem}.${ending}` });
-    link.click();
-    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
-  }
-
-  listen(gallery) {
-    const menu = (id, act) =>
-      byId(id).addEventListener("change", ({ target }) => {
-        act(target.value);
-        target.selectedIndex = 0;
-        target.blur();
-      });
-    menu("gallery", (i) => this.open(structuredClone(gallery[i])));
-    menu("save", (ending) =>
-      ending === "yaml" ? this.save("scenario", ending) : this.save("figure", ending, { format: ending, coding: byId("shown").value === "coded" }),
-    );
-    byId("undo").addEventListener("click", () => this.open(this.history.undo()));
-    byId("redo").addEventListener("click", () => this.open(this.history.redo()));
-    byId("shown").addEventListener("change", () => this.drawCode());
-    byId("fit").addEventListener("click", () => this.drawCode(true));
-    for (const button of byId("tabs").children) button.addEventListener("click", () => this.openTab(button.dataset.tab));
-    document.addEventListener("keydown", (event) => {
-      const key = event.key.toLowerCase();
-      if (event.target.matches("input[type=number], select, summary") || this.editor.dragged) return;
-      if ((event.ctrlKey || event.metaKey) && (key === "z" || key === "y")) byId(key === "y" || event.shiftKey ? "redo" : "undo").click();
-      else if (key === "escape") this.editor.choose("move");
-      else if (key === " " && this.tab === "run" && !event.target.matches("button:not([data-tab])")) byId("play").click();
-      else return;
-      event.preventDefault();
-    });
+    // Arrows of an earlier answer still make sense if only numbers have changed since.
+    const ends = [...listedLinks(sketch).map(({ from, to }) => [from, to]), ...sketch.sessions.map(({ source, sink }) => [source, sink])];
+    const subject = JSON.stringify([id, sketch.medium.model, sketch.nodes.length, ends]);
+    const isSettled = !isDragging || version === this.#settledVersion;
+    this.#settledVersion = isSettled ? version : "";
+    this.solver.want(subject, `${isSettled} ${version}`, { sketch: this.problemToSolve, hurried: !isSettled }, !isSettled);
+    if (!isDragging) this.keeper.keep(history);
+    for (const draw of this.views) draw();
   }
 }
-
-const lab = new Lab(JSON.parse(byId("data").textContent));

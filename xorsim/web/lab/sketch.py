@@ -1,21 +1,19 @@
-"""A network as the lab's page holds it. Unlike a Scenario, it may be unfinished or fall apart."""
+"""A network as the lab's page holds it: the content of a scenario file, which may be unfinished."""
 
-from dataclasses import replace
-from statistics import median
+from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 from msgspec import Meta, Struct
 
 from xorsim.errors import InputError
+from xorsim.files.scenario_file import scenario_from_bytes
 from xorsim.files.schema import scenario_from_dict
 from xorsim.files.writer import scenario_to_dict
+from xorsim.files.yaml_writer import yaml_text
 from xorsim.network.media.base import Medium
-from xorsim.network.media.explicit import Explicit
 from xorsim.network.media.shannon import Shannon
-from xorsim.network.parts import LEAST_DELIVERY, Failure, Link
-from xorsim.network.propagation.gain_table import tabulated
-from xorsim.network.scenario import Scenario
+from xorsim.network.scenario import Scenario, UnfinishedScenario
 from xorsim.plots.layout import lay_out
 
 MOST_NODES = MOST_SESSIONS = 50
@@ -31,7 +29,7 @@ class Node(Struct):
 
 
 class Sketch(Struct, kw_only=True):
-    """Most fields are those of a scenario file. Every link loses the share `loss`, on top of its own."""
+    """The keys of a scenario file. Every node has a position, and no entry has `both_ways`."""
 
     name: str
     description: str
@@ -41,28 +39,77 @@ class Sketch(Struct, kw_only=True):
     sessions: list[Entry]
     failures: list[Entry]
     run: Entry
-    loss: Annotated[float, Meta(ge=0, lt=1)] = 0.0
-    cuts: list[tuple[str, str]] = []
 
 
 def sketch_of(scenario: Scenario) -> Sketch:
-    """The scenario, with a place for every node."""
-    check_size(len(scenario.nodes), len(scenario.sessions))
+    """The scenario, with a position for every node."""
+    _check_size(len(scenario.nodes), len(scenario.sessions))
     content = scenario_to_dict(scenario)
-    places: list[Any] = list(scenario.positions)
-    if not places or None in places or len(set(places)) == 1:
-        places = np.round(lay_out(scenario, slide=False).points).tolist()
+    medium = content["medium"]
+    if "gains" in medium:
+        medium["gains"] = _one_way(medium["gains"])
+    if "scenarios" in medium:
+        medium["scenarios"] = list(map(_one_way, medium["scenarios"]))
     return Sketch(
         name=scenario.name,
         description=scenario.description,
-        nodes=[Node(name, list(at)) for name, at in zip(scenario.nodes, places, strict=True)],
-        **{key: content.get(key, []) for key in ("links", "sessions", "failures")},
-        medium=content["medium"],
+        nodes=[Node(name, at) for name, at in zip(scenario.nodes, _positions(scenario), strict=True)],
+        links=_one_way(content.get("links", [])),
+        medium=medium,
+        sessions=content.get("sessions", []),
+        failures=_one_way(content.get("failures", [])),
         run=content.get("run", {}),
     )
 
 
-def check_size(nodes: int, sessions: int) -> None:
+def scenario_of(sketch: Sketch) -> Scenario:
+    """The scenario, if it is finished. If not, the error says what to do on the page."""
+    _check_size(len(sketch.nodes), len(sketch.sessions))
+    if len(sketch.nodes) < 2:
+        raise InputError("A network needs at least two nodes. Choose Add node, and click in the picture.")
+    if not sketch.sessions:
+        raise InputError("There is nothing to carry yet. Choose Draw session, and click a source and a sink.")
+    try:
+        return scenario_from_dict(_content(sketch))
+    except InputError as error:
+        # A file's remedy for a session with no path names keys that the page does not have.
+        for medium, fix in ((Shannon, "Move the nodes closer, or raise the power"), (Medium, "Draw a link")):
+            if str(error).endswith(medium.no_path_fix):
+                raise InputError(f"{str(error).removesuffix(medium.no_path_fix)}{fix}, or undo.") from None
+        raise
+
+
+def read_sketch(data: bytes, file_name: str) -> dict[str, Any]:
+    """The `sketch` in the content of a scenario file, and `notes` on how that was read."""
+    notes: list[str] = []
+    scenario = scenario_from_bytes(data, Path(file_name), UnfinishedScenario, notes)
+    return {"sketch": sketch_of(scenario), "notes": notes}
+
+
+def scenario_text(sketch: Sketch) -> str:
+    """The sketch as a scenario file in YAML."""
+    return yaml_text(scenario_to_dict(_unfinished(sketch)), {})
+
+
+def radio_links(sketch: Sketch) -> list[Entry]:
+    """The links that a sketch's radios make, each at the rate that it has with no other sender."""
+    scenario = _unfinished(sketch)
+    if len(scenario.nodes) < 2 or not isinstance(scenario.medium, Shannon):
+        return []
+    radios = (
+        scenario.medium.realized(scenario.network, scenario.defaults.seed)
+        if scenario.medium.is_shadowed
+        else scenario.medium
+    )
+    rates = radios.bandwidth * np.log2(1 + 10 ** (radios.snr_db(scenario.network) / 10))
+    names, delivery = scenario.nodes, radios.delivery(scenario.network)
+    return [
+        {"from": names[a], "to": names[b], "capacity": rates.item(a, b), "delivery": delivery.item(a, b)}
+        for a, b in np.argwhere(radios.hears(scenario.network)).tolist()
+    ]
+
+
+def _check_size(nodes: int, sessions: int) -> None:
     """Refuse what would keep a class waiting."""
     for count, most, what in ((nodes, MOST_NODES, "nodes"), (sessions, MOST_SESSIONS, "sessions")):
         if count > most:
@@ -72,58 +119,35 @@ def check_size(nodes: int, sessions: int) -> None:
             )
 
 
-def bare_network(sketch: Sketch) -> Scenario:
-    """The nodes and links alone, which can be drawn even where a session has no path."""
-    check_size(len(sketch.nodes), len(sketch.sessions))
-    return scenario_from_dict(_content(sketch) | {"sessions": [], "failures": []})
+def _positions(scenario: Scenario) -> list[list[float]]:
+    given = [list(at) for at in scenario.positions if at is not None]
+    if len(given) == len(scenario.nodes) and (
+        scenario.medium.is_to_scale or len(set(scenario.positions)) != 1
+    ):
+        return given
+    if len(scenario.nodes) == 1:
+        return given or [[0.0, 0.0]]
+    return list(np.round(lay_out(scenario, slide=False).points).tolist())
 
 
-def scenario_of(sketch: Sketch) -> Scenario:
-    """The whole scenario, with its losses but not its cuts."""
-    check_size(len(sketch.nodes), len(sketch.sessions))
-    try:
-        scenario = scenario_from_dict(_content(sketch))
-    except InputError as error:
-        # A file's remedy for a session with no path names keys that the page does not have.
-        for medium, fix in ((Shannon, "Move the nodes closer, or raise the power"), (Medium, "Draw a link")):
-            if str(error).endswith(medium.no_path_fix):
-                raise InputError(f"{str(error).removesuffix(medium.no_path_fix)}{fix}, or undo.") from None
-        raise
-    return _with_loss(scenario, sketch.loss) if sketch.loss else scenario
+def _one_way(entries: list[Entry]) -> list[Entry]:
+    """The entries, with two for each that the writer has marked `both_ways`."""
+    found = []
+    for entry in entries:
+        forward = {key: value for key, value in entry.items() if key != "both_ways"}
+        back = forward | {"from": entry["to"], "to": entry["from"]}
+        found += [forward, back] if entry.get("both_ways") else [forward]
+    return found
 
 
-def cuts_in(scenario: Scenario, cuts: list[tuple[str, str]]) -> list[Failure]:
-    """Each direction of the cuts that has a link, as a failure from the first round on."""
-    index = scenario.index
-    ways = (ends for a, b in cuts if a in index and b in index for ends in ((a, b), (b, a)))
-    return [Failure(a, b) for a, b in ways if scenario.hears[index[a], index[b]]]
+def _unfinished(sketch: Sketch) -> Scenario:
+    _check_size(len(sketch.nodes), len(sketch.sessions))
+    return scenario_from_dict(_content(sketch), make=UnfinishedScenario)
 
 
 def _content(sketch: Sketch) -> Entry:
     nodes = {node.name: node.at for node in sketch.nodes}
     if len(nodes) < len(sketch.nodes):
-        raise InputError("Two nodes have the same name. Remove one.")
+        raise InputError("Two nodes have the same name. Rename one.")
     keys = ("name", "description", "links", "medium", "sessions", "failures", "run")
-    content = {key: getattr(sketch, key) for key in keys} | {"nodes": nodes}
-    if isinstance(power := sketch.medium.get("power_dbm"), dict):
-        # The page adds and removes nodes without a look at their powers.
-        usual = median([value for value in power.values() if isinstance(value, int | float)] or [0])
-        content["medium"] = sketch.medium | {"power_dbm": {name: power.get(name, usual) for name in nodes}}
-    return content
-
-
-def _with_loss(scenario: Scenario, loss: float) -> Scenario:
-    def lossy(links: tuple[Link, ...]) -> tuple[Link, ...]:
-        return tuple(replace(e, delivery=max(e.delivery * (1 - loss), LEAST_DELIVERY)) for e in links)
-
-    medium, network, links = scenario.medium, scenario.network, lossy(scenario.links)
-    if isinstance(medium, Shannon):  # which states deliveries only in a table of gains
-        delivery = np.maximum(medium.delivery(network) * (1 - loss), LEAST_DELIVERY)
-        medium = replace(medium, gains=tabulated(network, medium.gains_db(network), delivery))
-    elif isinstance(medium, Explicit):
-        medium = replace(medium, scenarios=tuple(map(lossy, medium.scenarios)))
-    policy = scenario.defaults.policy
-    settings = scenario.defaults.updated(
-        codes="auto", radius=None, overhearing="tagged", policy="auto" if policy == "published" else policy
-    )
-    return replace(scenario, links=links, medium=medium, defaults=settings)
+    return {key: getattr(sketch, key) for key in keys} | {"nodes": nodes}

@@ -27,19 +27,14 @@ from xorsim.plots.sources import require
 from xorsim.settings import Settings
 from xorsim.simulation.replay import can_repeat, check_start, counterpart
 from xorsim.simulation.result import SESSION_COLUMNS, VERDICTS, RunResult
-from xorsim.web import shared
 from xorsim.web.exchange import exchange_data
 from xorsim.web.report.player import player_data
 from xorsim.web.report.stretches import playback_for
+from xorsim.web.shared.pages import page
 
 # A run that took longer is not repeated to its end unless asked.
 LONG_SECONDS = 120
 
-_PACKAGE = "xorsim.web.report"
-_PARTS = (
-    *("report.css", "player.css"),
-    *("recording.js", "stage.js", "timeline.js", "why.js", "queues.js", "player.js", "report.js"),
-)
 _PACKETS = 2_000
 _STAGES = 4
 _COLUMN_POINTS = 650  # a wider figure gets a row to itself
@@ -148,8 +143,9 @@ def _figures(result: RunResult, extras: _Extras) -> dict[str, list[dict[str, Any
     def figure(key: str, name: str, *results: object, **options: object) -> list[dict[str, Any]]:
         if None in results:
             return []
+        remarks: list[str] = []
         try:
-            svg = figure_file(name, results, "svg", **options)
+            svg = figure_file(name, results, "svg", remarks, **options)
         except Exception as error:  # the run may exist nowhere but in this report
             extras.missing.append(f"A figure of the {name} was not drawn. {cause_of(error)}")
             warn(extras.missing[-1])
@@ -159,6 +155,9 @@ def _figures(result: RunResult, extras: _Extras) -> dict[str, list[dict[str, Any
             {
                 "key": key,
                 "wide": wide,
+                "remarks": [
+                    line for line in dict.fromkeys(remarks) if line not in _run_notes(result, extras)
+                ],
                 "address": f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}",
             }
         ]
@@ -187,11 +186,17 @@ def _figures(result: RunResult, extras: _Extras) -> dict[str, list[dict[str, Any
     }
 
 
+def _run_notes(result: RunResult, extras: _Extras) -> list[str]:
+    """The notes that stand under the runs' verdicts, and so need not stand under each figure."""
+    return [*result.notes, *(extras.other.notes if extras.other else ())]
+
+
 def _page(result: RunResult, extras: _Extras, player: dict[str, Any], figures: dict[str, Any]) -> str:
-    return shared.page(
-        _PACKAGE,
-        "report.html",
-        _PARTS,
+    return page(
+        "report/report.html",
+        ("report/report.css", "report/player.css"),
+        "report/report.js",
+        notes=[*extras.missing, *player.get("remarks", [])],
         result=result,
         extras=extras,
         figures=figures,

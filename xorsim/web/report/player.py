@@ -1,44 +1,33 @@
-"""What the player is told about a replay. It is all plain data, with y downwards as in SVG."""
+"""What the report's player is told about a replay."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
-from xorsim.coding.queues import Queue
-from xorsim.plots.changes import moments
-from xorsim.plots.comparison import (
-    WEIGHT_DIGITS,
-    digits_for,
-    equation,
-    move_in_words,
-    price_bars,
-    rounded,
-    stand_apart,
-    written,
-)
-from xorsim.plots.stage import FIGURE_SIZE, Stage
-from xorsim.plots.style import kind_of, one_line
-from xorsim.plots.transmissions import legs
-from xorsim.simulation.picks import BestMove, Candidate, NodeMove
-from xorsim.simulation.playback import Playback, QueueSample, ReplayStep, milestone_of
-from xorsim.simulation.price_drops import PricedQueue
-from xorsim.simulation.result import RunResult
-from xorsim.simulation.trace import TRACE_KINDS
-from xorsim.web.report.queue_words import queue_at_its_node
-from xorsim.web.report.stretches import MOST_CHANGES, middle_round
-from xorsim.web.svg_geometry import svg_curve, svg_label, svg_points
+import numpy as np
 
+from xorsim.network.scenario import Scenario
+from xorsim.plots.changes import moments
+from xorsim.plots.layout import lay_out
+from xorsim.plots.stage import UNFAITHFUL
+from xorsim.plots.style import one_line
+from xorsim.simulation.picks import BestMove
+from xorsim.simulation.playback import Playback, milestone_of
+from xorsim.simulation.result import RunResult
+from xorsim.web.report.stretches import MOST_CHANGES, middle_round
+from xorsim.web.shared.run_data import run_data, short
+
+_MOST_LINKS_A_NODE = 12
 _FIRSTS = {"coding": "first XOR", "decoding": "first decoding", "xor": "first XOR sent"}
 
 
 def player_data(result: RunResult, playback: Playback, start: int | None = None) -> dict[str, Any]:
-    """The stage, the timeline, the samples and steps, and the moves and queues that they give by number."""
-    scenario, stage = result.scenario, Stage(result.scenario, playback)
-    chart, index = stage.chart, _Index(stage)
-    left, bottom, right, top = chart.bounds()
-    nodes = zip(scenario.nodes, svg_points(chart.points), svg_points(stage.feet), strict=True)
-    backlog = zip(result.trace.rounds.tolist(), map(_short, result.trace.backlog), strict=True)
+    """The run's data, its network, and what the timeline and the jumps need."""
+    scenario, index = result.scenario, result.scenario.index
+    network, remarks = _network(scenario)
+    backlog = zip(result.trace.rounds.tolist(), map(short, result.trace.backlog), strict=True)
     is_whole = all(sample.longest is not None for sample in playback.samples.values())
-    return {
+    return run_data(scenario, result.settings, playback.samples, playback.steps) | {
+        "network": network,
         "rounds": result.rounds,
         "backlog": list(backlog),
         "coding": result.settings.coding,
@@ -46,154 +35,36 @@ def player_data(result: RunResult, playback: Playback, start: int | None = None)
         "jumps": sorted(_jumps(result, playback), key=lambda jump: jump["step"]),
         "opening": _opening(result, playback, start),
         "neverCodes": result.settings.coding and is_whole and not playback.firsts,
-        "samples": [_sample(done, sample, stage, index) for done, sample in playback.samples.items()],
-        "steps": [_step(step, index) for step in playback.steps],
-        "moves": index.moves,
-        "queues": index.queues,
-        "box": [round(value, 1) for value in (left, -top, right - left, top - bottom)],
-        "nodes": [
-            {
-                "name": one_line(name),
-                "at": at,
-                "foot": foot,
-                "sourceOf": [one_line(s.name) for s in scenario.sessions if s.source == name],
-                "sinkOf": [one_line(s.name) for s in scenario.sessions if s.sink == name],
-            }
-            for name, at, foot in nodes
-        ],
-        "links": [svg_curve(chart.route(a, b)) for a, b in chart.pairs],
         "failures": [
-            {"start": failure.start, "stop": failure.stop, "at": svg_points(stage.cut(failure)[None])[0]}
+            {
+                "start": failure.start,
+                "stop": failure.stop,
+                "ends": [index[failure.sender], index[failure.receiver]],
+            }
             for failure in scenario.failures
         ],
-        "names": list(map(svg_label, stage.names)),
-        "ends": list(map(svg_label, stage.ends)),
-        "kinds": [TRACE_KINDS[k] for k in stage.kinds],
-        "fullBar": _short(stage.full_bar),
-        "sizes": {
-            "node": chart.radius,
-            "arrow": stage.arrow_width,
-            "barWidth": stage.bar_width,
-            "barHeight": stage.bar_height,
-            "row": stage.row_width,
-            "figure": FIGURE_SIZE,
-        },
-        "small": chart.small,
-        "wired": scenario.medium.is_wired,
-        "remarks": stage.remarks,
+        "remarks": [*remarks, *[UNFAITHFUL] * (not playback.faithful)],
     }
 
 
-class _Index:
-    """Numbers each distinct move and queue, since the same few come up again and again."""
-
-    def __init__(self, stage: Stage) -> None:
-        self.moves: list[dict[str, Any]] = []
-        self.queues: list[dict[str, Any]] = []
-        self._stage, self._scenario = stage, stage.chart.scenario
-        self._numbers: dict[Hashable, int] = {}
-
-    def queue(self, queue: Queue) -> int:
-        if queue not in self._numbers:
-            self._numbers[queue] = len(self.queues)
-            node, words = self._scenario.index[queue.node], one_line(queue_at_its_node(queue), 160)
-            self.queues.append({"node": node, "kind": kind_of(queue.kind), "words": words})
-        return self._numbers[queue]
-
-    def move(self, move: BestMove | NodeMove) -> int:
-        place = move.node if isinstance(move, NodeMove) else (move.link.sender, move.link.receivers)
-        key = place, move.origins, tuple(side.queue for drop in move.drops for side in drop.destinations)
-        if key not in self._numbers:
-            self._numbers[key] = len(self.moves)
-            self.moves.append(self._described(move))
-        return self._numbers[key]
-
-    def _described(self, move: BestMove | NodeMove) -> dict[str, Any]:
-        nodes = self._scenario.index
-
-        def side(priced: PricedQueue, is_origin: bool) -> dict[str, Any]:
-            more = {"share": _short(priced.share), "subqueues": priced.subqueues}
-            return {"queue": self.queue(priced.queue), "origin": is_origin} | more
-
-        described = {
-            "kind": "poison" if isinstance(move, NodeMove) else kind_of(move.kind),
-            "words": one_line(move_in_words(move), 200),
-            "sides": [side(priced, is_origin) for priced, is_origin in _sides(move)],
-            "bars": [[nodes[bar.node], bar.kind, bar.is_origin] for bar in price_bars(move)],
+def _network(scenario: Scenario) -> tuple[dict[str, Any], list[str]]:
+    """The nodes and links to draw, and how the drawing differs from the scenario."""
+    points, moved = lay_out(scenario, slide=False)
+    remarks = ["Nodes that lie close together are drawn further apart."] * moved
+    links = [[a, b, 1] for a, b in np.argwhere(scenario.hears).tolist()]
+    if len(links) > _MOST_LINKS_A_NODE * len(points):
+        links = []
+        remarks.append("There are too many links to draw the idle ones.")
+    nodes = [
+        {
+            "name": one_line(name),
+            "at": at,
+            "sourceOf": [one_line(s.name) for s in scenario.sessions if s.source == name],
+            "sinkOf": [one_line(s.name) for s in scenario.sessions if s.sink == name],
         }
-        if isinstance(move, NodeMove):
-            return described | {"node": nodes[move.node], "does": move.kind, "legs": [], "arcs": []}
-        sender, heard = move.link.sender, legs(move)
-        routes = [self._stage.route(sender, receiver) for _, receiver, _ in heard]
-        return described | {
-            "link": one_line(f"{sender} → {' & '.join(move.link.receivers)}", 80),
-            "legs": [[leg[2], svg_curve(route)] for leg, route in zip(heard, routes, strict=True)],
-            "arcs": [svg_points(arc[::2]) for arc in self._stage.chart.arcs(sender, routes)],
-            "backwards": move.origins[0].partner is not None and kind_of(move.kind) == "poison",
-        }
-
-
-def _sides(move: BestMove | NodeMove) -> Iterator[tuple[PricedQueue, bool]]:
-    """Each queue in the order of the equation, and whether it is an origin."""
-    for drop in move.drops:
-        yield from ((priced, True) for priced in drop.origins)
-        yield from ((priced, False) for priced in drop.destinations)
-
-
-def _sample(done: int, sample: QueueSample, stage: Stage, index: _Index) -> dict[str, Any]:
-    longest = sample.longest and [x for q, n in sample.longest.items() for x in (index.queue(q), _short(n))]
-    return {
-        "done": done,
-        "totals": [list(map(_short, row)) for row in sample.by_node[:, stage.kinds].tolist()],
-        "longest": None if longest is None else list(longest),  # a queue, its length, a queue, ...
-    }
-
-
-def _step(step: ReplayStep, index: _Index) -> dict[str, Any]:
-    """`offers` starts with the moves that are made. A scenario's terms are places in it, with rates."""
-    offers = [_offer(move, index) for move in step.moves]
-    places = {offer[0]: place for place, offer in enumerate(offers)}
-
-    def place(move: BestMove) -> int:
-        if (number := index.move(move)) not in places:
-            places[number] = len(offers)
-            offers.append(_offer(move, index))
-        return places[number]
-
-    def candidate(scenario: Candidate) -> dict[str, Any]:
-        moves = sorted(scenario.moves, key=lambda move: -move.weight * move.link.capacity)
-        return {
-            "score": _short(scenario.score, WEIGHT_DIGITS),
-            "terms": [[place(move), _short(move.link.capacity)] for move in moves],
-            "apart": stand_apart(moves),
-        }
-
-    pick = step.pick
-    ranked = [pick.chosen, *sorted(pick.runners_up, key=lambda other: -other.score)] if pick else []
-    scenarios = list(map(candidate, ranked))
-    for move in pick.offers if pick else ():
-        place(move)
-    return {
-        "round": step.round,
-        "number": step.number,
-        "choices": step.choices,
-        "span": _short(pick.span) if pick else 0,
-        "made": len(step.moves),
-        "apart": stand_apart(step.moves),
-        "scenarios": scenarios,
-        "offers": offers,
-    }
-
-
-def _offer(move: BestMove | NodeMove, index: _Index) -> list[Any]:
-    """The move, its weight, its equation, whether that has a fill, its sides' readings and its bars."""
-    digits, readings = digits_for(move), []
-    for priced, _ in _sides(move):
-        pooled = [_short(priced.priced_length)] * (priced.priced_length != priced.length)
-        readings.append([written(priced.price, digits), _short(priced.length), *pooled])
-    bars = [written(bar.price, digits) for bar in price_bars(move)]
-    filled = int(any(written(drop.fill, digits) != "1" for drop in move.drops))
-    return [index.move(move), _short(move.weight), equation(move), filled, readings, bars]
+        for name, at in zip(scenario.nodes, points.round(1).tolist(), strict=True)
+    ]
+    return {"nodes": nodes, "links": links, "toScale": scenario.medium.is_to_scale}, remarks
 
 
 def _jumps(result: RunResult, playback: Playback) -> Iterator[dict[str, Any]]:
@@ -223,8 +94,3 @@ def _opening(result: RunResult, playback: Playback, start: int | None) -> int:
         return next((i for i, step in steps if step.round >= start), 0)
     sending = [(step.round < middle_round(result), i) for i, step in steps if step.pick]
     return min(sending)[1] if sending else 0
-
-
-def _short(value: float, digits: int = 4) -> float:
-    short = rounded(value, digits)
-    return int(short) if short.is_integer() and abs(short) < 1e15 else short

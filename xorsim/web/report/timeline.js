@@ -1,57 +1,76 @@
 // The backlog over the whole run, on which to click or drag.
 
-class Timeline {
-  static SNAP = 3; // pixels within which a click goes to a stretch of choices
+import { addShape, addSvg } from "../shared/dom.js";
+import { shortNames } from "../shared/labels.js";
+import { LinePlot, linesByKind } from "../shared/line_plot.js";
 
-  // `seek` is called with a time in rounds, and the rounds within which a stretch counts as hit.
-  constructor(box, data, stretches, seek) {
-    Object.assign(this, { box, data, stretches, done: 0 });
-    const [plot, overlay] = box.querySelectorAll("svg");
-    this.overlay = overlay;
-    this.plot = new LinePlot(plot, "Backlog: all the data that waits. Click or drag to move in time.");
-    this.plot.draw({
-      lines: [{ kind: data.coding ? "coding" : "routing", points: data.backlog }],
-      marks: data.changes,
-      end: data.rounds,
-      top: (data.changes.length ? 1.3 : 1) * Math.max(...data.backlog.map(([, length]) => length)),
-    });
-    new ResizeObserver(() => this.drawOverlay()).observe(plot);
-    this.drawOverlay();
-    const follow = ({ clientX }) => {
-      const pixel = 1 / (this.plot.x(1) - this.plot.x(0));
-      const time = (clientX - plot.getBoundingClientRect().left - this.plot.x(0)) * pixel;
-      return [Math.max(0, Math.min(time, data.rounds)), Timeline.SNAP * pixel];
+/** @import { Recording } from "./recording.js" */
+
+const SNAP = 3; // pixels within which a click goes to a stretch of choices
+
+export class Timeline {
+  #done = 0;
+
+  /**
+   * @param {HTMLElement} box
+   * @param {Recording} recording
+   * @param {(time: number, within: number | null) => void} seek `within` is the rounds within which a stretch is hit
+   */
+  constructor(box, recording, seek) {
+    this.box = box;
+    this.recording = recording;
+    this.plot = new LinePlot(addSvg(box, { "aria-hidden": "true" }), () => this.#drawOverlay());
+    this.overlay = addSvg(box, { "aria-hidden": "true" });
+    const roundsInAPixel = () => 1 / (this.plot.x(1) - this.plot.x(0));
+    /** @param {PointerEvent} event */
+    const timeAt = ({ clientX }) => {
+      const time = (clientX - box.getBoundingClientRect().left - this.plot.x(0)) * roundsInAPixel();
+      return Math.max(0, Math.min(time, recording.data.rounds));
     };
+    let pressedAt = Infinity;
     box.addEventListener("pointerdown", (event) => {
       if (event.button) return;
       box.setPointerCapture(event.pointerId);
-      this.pressedAt = event.clientX;
-      seek(...follow(event));
+      pressedAt = event.clientX;
+      seek(timeAt(event), SNAP * roundsInAPixel());
     });
     // A drag shows queues alone, so that the bars keep one meaning while they rise and fall.
     box.addEventListener("pointermove", (event) => {
-      if (!box.hasPointerCapture(event.pointerId) || Math.abs(event.clientX - this.pressedAt) < 2) return;
-      this.pressedAt = Infinity;
-      seek(follow(event)[0], null);
+      if (!box.hasPointerCapture(event.pointerId) || Math.abs(event.clientX - pressedAt) < 2) return;
+      pressedAt = Infinity;
+      seek(timeAt(event), null);
     });
   }
 
-  drawOverlay() {
-    const { x, y } = this.plot;
-    this.overlay.replaceChildren();
-    for (const { first, last } of this.stretches) {
-      const width = Math.max(x(last) - x(first - 1), 3);
-      addShape(this.overlay, "rect", { class: "kept", x: x(first - 1), y: y(0) - 6, width, height: 8 });
-    }
-    const top = LinePlot.MARGIN.top;
-    this.cursor = addShape(this.overlay, "path", { class: "cursor", d: `M0,${y(0) + 3}V${top + 5}l-4,-6h8l-4,6` });
-    this.show(this.done);
+  /**
+   * Plots one node's queues or, with no node, the backlog: in all or by kind.
+   * @type {(node: number | undefined, byKind: boolean) => void}
+   */
+  plotQueues(node, byKind) {
+    const { samples, traits, network, coding, backlog, changes, rounds } = this.recording.data;
+    const what = node === undefined ? "Backlog" : `Queues at ${shortNames(network.nodes.map(({ name }) => name), 18)[node]}`;
+    const total = { kind: coding ? "coding" : "routing", points: backlog };
+    const lines = byKind || node !== undefined ? linesByKind(samples, traits, node) : [total];
+    this.plot.draw({ title: `${what}, in data units`, lines, marks: changes, end: rounds });
+    this.#drawOverlay();
   }
 
+  /** @type {(done: number, words: string) => void} */
   show(done, words) {
-    this.done = done;
-    this.cursor.setAttribute("transform", `translate(${this.plot.x(done)})`);
-    this.box.setAttribute("aria-valuenow", done);
-    if (words) this.box.setAttribute("aria-valuetext", words);
+    this.#done = done;
+    this.box.setAttribute("aria-valuenow", String(done));
+    this.box.setAttribute("aria-valuetext", words);
+    this.#drawOverlay();
+  }
+
+  #drawOverlay() {
+    const { plot, overlay } = this;
+    const { top, floor } = plot.frame;
+    overlay.replaceChildren();
+    for (const { first, last } of this.recording.stretches) {
+      const width = Math.max(plot.x(last) - plot.x(first - 1), 3);
+      addShape(overlay, "rect", { class: "kept", x: plot.x(first - 1), y: floor - 6, width, height: 8 });
+    }
+    addShape(overlay, "path", { class: "cursor", d: `M${plot.x(this.#done)},${floor + 3}V${top + 5}l-4,-6h8l-4,6` });
   }
 }

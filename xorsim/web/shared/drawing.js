@@ -1,52 +1,65 @@
-"use strict";
-// Elements, numbers and arrows. Names are users' text, so they only ever go in as text nodes.
+// Points, curves, labels and arrows in SVG.
 
-const byId = (id) => document.getElementById(id);
+import { addShape } from "./dom.js";
 
-function figure(value, digits = 4) {
-  const plain = value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 1e6);
-  return plain ? value.toLocaleString("en", { maximumSignificantDigits: digits }) : value.toExponential(digits - 1);
-}
+/** @typedef {[number, number]} Point */
+/** @typedef {[Point, Point, Point]} Curve The start, control point and end of a quadratic curve. */
+/** @typedef {{text: string, at: Point, size: number}} Label */
 
-function addText(parent, tag, text, className = "") {
-  return parent.appendChild(Object.assign(document.createElement(tag), { textContent: text, className }));
-}
+/** @type {(point: Point, way: Point, times?: number) => Point} */
+export const plus = ([x, y], [dx, dy], times = 1) => [x + times * dx, y + times * dy];
 
-function addShape(parent, tag, attributes = {}) {
-  const element = document.createElementNS(parent.namespaceURI, tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  return parent.appendChild(element);
-}
+/** @type {(a: Point, b: Point) => number} */
+export const distance = (a, b) => Math.hypot(...plus(b, a, -1));
 
-// A quadratic curve.
-function curvePath([start, control, end]) {
-  return `M${start}Q${control} ${end}`;
-}
+/** @type {(a: Point, b: Point, share: number) => Point} */
+export const between = (a, b, share) => plus(a, plus(b, a, -1), share);
 
-function addLabel(parent, { text, at: [x, y], size }, kind) {
+/** @type {(from: Point, to: Point) => Point} */
+export const direction = (from, to) => plus([0, 0], plus(to, from, -1), 1 / (distance(from, to) || 1));
+
+/** @type {(curve: Curve, t: number) => Point} */
+export const pointOn = ([start, control, end], t) => between(between(start, control, t), between(control, end, t), t);
+
+/** @param {Curve} curve */
+export const curvePath = ([start, control, end]) => `M${start}Q${control} ${end}`;
+
+/**
+ * @param {SVGElement} parent
+ * @param {Label} label
+ * @param {string} kind
+ */
+export function addLabel(parent, { text, at: [x, y], size }, kind) {
   text.split("\n").forEach((line, i, lines) => {
     const down = 1.2 * size * (i - (lines.length - 1) / 2);
     addShape(parent, "text", { class: kind, x, y: y + down, "font-size": size }).textContent = line;
   });
 }
 
-// `kind` is uncoded, overheard, poison or remedy. Chevrons show poison that is booked `backwards`.
-function addArrow(parent, kind, curve, width, backwards = false) {
-  const group = addShape(parent, "g", { class: `arrow ${kind}` });
-  const shaft = addShape(group, "path", { class: "shaft", d: curvePath(curve), "stroke-width": width });
-  const headLength = 6 + 1.5 * width;
-  const neck = Math.max(shaft.getTotalLength() - headLength, 1);
-  const place = (along) => {
-    const [a, b] = [along, along + 1].map((length) => shaft.getPointAtLength(length));
-    return `translate(${a.x} ${a.y}) rotate(${(Math.atan2(b.y - a.y, b.x - a.x) * 180) / Math.PI})`;
+/**
+ * @param {SVGElement} parent
+ * @param {string} kind uncoded, overheard, poison or remedy
+ * @param {Curve} curve
+ * @param {number} width
+ * @param {boolean} backwards whether to add chevrons, which show poison that is booked against the arrow
+ */
+export function addArrow(parent, kind, curve, width, backwards = false) {
+  const [start, control, end] = curve;
+  const length = distance(start, end) || 1;
+  const [headLength, wing] = [6 + 1.5 * width, 2.2 + 0.8 * width];
+  const neck = Math.max(1 - headLength / length, 0.05);
+  /** @param {number} t */
+  const placedAt = (t) => {
+    const [dx, dy] = direction(pointOn(curve, t), pointOn(curve, t + 0.01));
+    return `translate(${pointOn(curve, t)}) rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`;
   };
-  const wing = 2.2 + 0.8 * width;
-  addShape(group, "path", { class: "head", d: `M0,${wing}V${-wing}L${headLength},0Z`, transform: place(neck) });
-  for (let along = 8; backwards && along < neck - 3; along += 11) {
+  const group = addShape(parent, "g", { class: `arrow ${kind}` });
+  const shaft = curvePath([start, between(start, control, neck), pointOn(curve, neck + 1 / length)]);
+  addShape(group, "path", { class: "shaft", d: shaft, "stroke-width": width });
+  addShape(group, "path", { class: "head", d: `M0,${wing}V${-wing}L${headLength},0Z`, transform: placedAt(neck) });
+  for (let along = 8; backwards && along < Math.min(neck * length - 3, 2000); along += 11) {
     const d = `M2,${-width / 2}L-1.5,0L2,${width / 2}`;
-    addShape(group, "path", { class: "chevron", d, transform: place(along) });
+    addShape(group, "path", { class: "chevron", d, transform: placedAt(along / length) });
   }
-  const points = [0, 1, 2, 3, 4, 5, 6, 7, 8].map((i) => shaft.getPointAtLength(((neck + 1) * i) / 8));
-  shaft.setAttribute("d", `M${points.map(({ x, y }) => `${x},${y}`).join("L")}`);
   return group;
 }

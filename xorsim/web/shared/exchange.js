@@ -1,36 +1,82 @@
 // A few packets under routing and under coding, side by side. It draws the steps that `exchange_data` gives.
 
+import { addButton, addShape, addSvg, addText, sum } from "./dom.js";
+import { addArrow, addLabel, between, curvePath, distance } from "./drawing.js";
+
+/** @import { Curve, Label, Point } from "./drawing.js" */
+/** @typedef {{kind: string, text: string, width: number, path: Point[]}} Token */
+/**
+ * @typedef {object} PanelStep
+ * @property {string} sentence
+ * @property {number} count
+ * @property {boolean} done
+ * @property {[string, Curve][]} arrows
+ * @property {Point[][]} arcs
+ * @property {Label[]} labels
+ * @property {Token[]} moving
+ * @property {Token[]} resting
+ */
+/** @typedef {{sentence: string, movingSeconds: number, restingSeconds: number, panels: PanelStep[]}} ExchangeStep */
+/**
+ * @typedef {object} ExchangeData
+ * @property {number[]} box
+ * @property {{node: number, link: number, arrow: number, token: number, font: number}} sizes
+ * @property {Point[]} nodes
+ * @property {Curve[]} links
+ * @property {Curve[]} oneWay
+ * @property {Label[]} names
+ * @property {Label[]} sinks
+ * @property {string[][]} sessions
+ * @property {string[][]} key
+ * @property {string[]} remarks
+ * @property {ExchangeStep[]} steps
+ */
+
+/**
+ * The point at this share of a path's length.
+ * @type {(path: Point[], share: number) => Point}
+ */
+const along = (path, share) => {
+  const lengths = path.slice(1).map((point, i) => distance(path[i], point));
+  let left = share * sum(lengths);
+  for (const [i, length] of lengths.entries()) {
+    if (left < length) return between(path[i], path[i + 1], left / length);
+    left -= length;
+  }
+  return path[path.length - 1];
+};
+
 class ExchangePanel {
+  sizes = { node: 0, link: 0, arrow: 0, token: 0, font: 0 };
+  /** @type {{group: SVGElement, path: Point[]}[]} */
+  shown = [];
+
+  /**
+   * @param {HTMLElement} parent
+   * @param {string} side
+   * @param {string} title
+   */
   constructor(parent, side, title) {
     const heading = addText(parent, "div", "", `exchange-heading ${side}`);
     addText(heading, "strong", title);
     addText(heading, "span", "transmissions:");
     this.count = addText(heading, "b", "", "exchange-count");
-    // The parser knows SVG's namespace, so the report need contain no web address.
-    parent.insertAdjacentHTML("beforeend", "<svg></svg>");
-    this.svg = parent.lastElementChild;
-    this.svg.setAttribute("class", `network exchange-network ${side}`);
-    this.svg.setAttribute("role", "img");
-    this.svg.setAttribute("aria-label", `${title}: the network and its packets`);
+    const label = `${title}: the network and its packets`;
+    this.svg = addSvg(parent, { class: `network exchange-network ${side}`, role: "img", "aria-label": label });
+    this.lines = addShape(this.svg, "g");
+    this.arrows = addShape(this.svg, "g");
+    this.circles = addShape(this.svg, "g");
+    this.labels = addShape(this.svg, "g");
+    this.tokens = addShape(this.svg, "g");
   }
 
-  // The point at this share of a path's length.
-  static along(path, share) {
-    const lengths = path.slice(1).map(([x, y], i) => Math.hypot(x - path[i][0], y - path[i][1]));
-    let left = share * lengths.reduce((sum, length) => sum + length, 0);
-    for (const [i, length] of lengths.entries()) {
-      if (left < length) return path[i].map((start, axis) => start + ((path[i + 1][axis] - start) * left) / length);
-      left -= length;
-    }
-    return path.at(-1);
-  }
-
+  /** @param {ExchangeData} data */
   showNetwork({ box, sizes, nodes, links, oneWay, names, sinks }) {
-    const { svg } = this;
-    svg.replaceChildren();
-    svg.setAttribute("viewBox", box.join(" "));
-    const [lines, arrows, circles, labels, tokens] = [0, 1, 2, 3, 4].map(() => addShape(svg, "g"));
-    Object.assign(this, { sizes, arrows, labels, tokens });
+    const { lines, circles } = this;
+    this.sizes = sizes;
+    this.svg.setAttribute("viewBox", box.join(" "));
+    lines.replaceChildren();
+    circles.replaceChildren();
     for (const curve of links) addShape(lines, "path", { class: "link", d: curvePath(curve) });
     for (const curve of oneWay) addArrow(lines, "idle", curve, sizes.link);
     for (const [cx, cy] of nodes) addShape(circles, "circle", { class: "node", cx, cy, r: sizes.node });
@@ -38,8 +84,9 @@ class ExchangePanel {
     for (const label of sinks) addLabel(circles, label, "exchange-sink");
   }
 
+  /** @param {PanelStep} step */
   showStep({ count, done, arrows, arcs, labels }) {
-    this.count.textContent = count;
+    this.count.textContent = String(count);
     this.count.classList.toggle("done", done);
     this.arrows.replaceChildren();
     this.labels.replaceChildren();
@@ -48,6 +95,7 @@ class ExchangePanel {
     for (const label of labels) addLabel(this.labels, label, "exchange-tally");
   }
 
+  /** @param {Token[]} tokens */
   showTokens(tokens) {
     const { token: height, font } = this.sizes;
     this.tokens.replaceChildren();
@@ -61,14 +109,23 @@ class ExchangePanel {
     this.moveTokens(0);
   }
 
+  /** @param {number} share */
   moveTokens(share) {
     for (const { group, path } of this.shown) {
-      group.setAttribute("transform", `translate(${ExchangePanel.along(path, share)})`);
+      group.setAttribute("transform", `translate(${along(path, share)})`);
     }
   }
 }
 
-class Exchange {
+export class Exchange {
+  /** @type {ExchangeStep[]} */
+  steps = [];
+  number = 0;
+  playing = false;
+  frame = 0;
+  timer = 0;
+
+  /** @param {HTMLElement} container */
   constructor(container) {
     const root = addText(addText(container, "div", "", "exchange"), "div", "", "exchange-grid");
     this.panels = [new ExchangePanel(root, "routing", "Routing"), new ExchangePanel(root, "coding", "Coding")];
@@ -76,22 +133,23 @@ class Exchange {
     this.sentences.setAttribute("aria-live", "polite");
     const foot = addText(root, "div", "", "exchange-foot");
     const controls = addText(foot, "div", "", "exchange-controls");
-    const button = (text, act) => {
-      const made = addText(controls, "button", text, `exchange-${text.toLowerCase()}`);
-      made.addEventListener("click", act);
-      return Object.assign(made, { type: "button", disabled: true });
-    };
+    /** @type {(text: string, act: () => void) => HTMLButtonElement} */
+    const button = (text, act) => Object.assign(addButton(controls, text, act), { className: `exchange-${text.toLowerCase()}` });
     this.buttons = {
       play: button("Play", () => (this.playing ? this.pause() : this.play())),
-      step: button("Step", () => this.step()),
+      back: button("Back", () => this.step(-1)),
+      step: button("Step", () => this.step(1)),
       restart: button("Restart", () => this.restart()),
     };
+    this.buttons.play.classList.add("play");
     this.progress = addText(controls, "span", "", "exchange-progress");
     this.key = addText(foot, "div", "", "exchange-key");
-    Object.assign(this, { steps: [], number: 0, playing: false, frame: 0, timer: 0 });
   }
 
-  // Replace what is shown, and stop at the start.
+  /**
+   * Replaces what is shown, and stops at the start.
+   * @param {ExchangeData} data
+   */
   show(data) {
     this.steps = data.steps;
     for (const panel of this.panels) panel.showNetwork(data);
@@ -105,7 +163,6 @@ class Exchange {
       }
     }
     if (data.remarks.length) addText(this.key, "div", data.remarks.join(" "), "exchange-remarks");
-    for (const button of Object.values(this.buttons)) button.disabled = false;
     this.restart();
   }
 
@@ -123,9 +180,10 @@ class Exchange {
     clearTimeout(this.timer);
   }
 
-  step() {
+  /** @param {number} by */
+  step(by) {
     this.pause();
-    if (!this.isAtEnd) this.goTo(this.number + 1);
+    if (this.steps[this.number + by]) this.goTo(this.number + by);
   }
 
   restart() {
@@ -137,11 +195,13 @@ class Exchange {
     return this.number === this.steps.length - 1;
   }
 
+  /** @param {boolean} playing */
   setPlaying(playing) {
     this.playing = playing;
     this.buttons.play.textContent = playing ? "Pause" : "Play";
   }
 
+  /** @param {number} number */
   goTo(number) {
     const step = this.steps[number];
     cancelAnimationFrame(this.frame);
@@ -165,6 +225,7 @@ class Exchange {
     move();
   }
 
+  /** @type {(step: ExchangeStep, seconds: number) => void} */
   rest(step, seconds) {
     this.frame = 0;
     this.panels.forEach((panel, i) => panel.showTokens(step.panels[i].resting));
