@@ -2,7 +2,7 @@ PYTHON ?= python3
 TASKS := $(PYTHON) tasks.py
 BIN := .venv/bin
 
-.PHONY: demo test test-manual test-slow lint benchmark
+.PHONY: demo test test-manual test-firefox test-slow lint benchmark
 
 demo test:
 	$(TASKS) $@
@@ -10,6 +10,9 @@ demo test:
 test-manual:
 	$(TASKS) install test manual
 	$(TASKS) test -m manual
+
+test-firefox:
+	$(TASKS) test -m firefox
 
 test-slow:
 	$(TASKS) test -m slow
@@ -20,6 +23,8 @@ lint:
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+	npm install --silent
+	npm run --silent lint
 
 benchmark:
 	$(TASKS) install test
