@@ -10,8 +10,8 @@ from xorsim.errors import InputError
 from xorsim.network.names import own_name
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.goals import Goal
-from xorsim.optimum.outcome import Outcome
 from xorsim.optimum.load import with_best_class
+from xorsim.optimum.outcome import Outcome
 from xorsim.optimum.problem import Problem
 from xorsim.optimum.results import Point, RateRegion
 from xorsim.optimum.search import maximize

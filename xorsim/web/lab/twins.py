@@ -84,7 +84,10 @@ class Twins:
             "rounds": done,
             "down": [[failure.sender, failure.receiver] for failure in self._coded.down],
             **{
-                side: {"totals": run.sample(0).by_node.tolist(), **_change(before[side], self._totals[side])}
+                side: {
+                    "totals": run.sample(0).by_node.clip(0).tolist(),
+                    **_change(before[side], self._totals[side]),
+                }
                 for side, run in self._runs.items()
             },
         }

@@ -53,7 +53,7 @@ export function addBars(parent, { node, bars, caption }, { pitch, height, font, 
   if (caption) addLabel(group, { text: caption, at: [middle, floor + 0.65 * font], size: font }, "caption");
   addShape(group, "path", { class: "foot", d: `M${left},${floor}h${pitch * bars.length}` });
   bars.forEach(({ kind, share, text, letter }, i) => {
-    const [x, tall] = [left + (i + 0.5) * pitch, Math.min(share, 1) * height];
+    const [x, tall] = [left + (i + 0.5) * pitch, Math.max(0, Math.min(share, 1)) * height];
     addShape(group, "rect", { class: `bar ${kind}`, x: x - width / 2, y: floor - tall, width, height: tall });
     if (hasFigures && text) addLabel(group, { text, at: [x, floor - tall - 0.65 * font], size: font }, "figure");
     if (hasLetters && letter) addLabel(group, { text: letter, at: [x, floor + 0.7 * font], size: font }, `letter ${kind}`);
