@@ -19,6 +19,7 @@ from xorsim.cli import app, main
 LISTED = Path(__file__).with_name("interface.txt")
 
 PARTS = (xorsim.Policy, xorsim.Scheduler, xorsim.Medium, xorsim.Propagation, xorsim.TrafficModel)
+PARTS += (xorsim.Forwarding, xorsim.MediumAccess)
 INTERNAL = {
     "Link.mentions",
     "Protocol.peak_rates",

@@ -51,6 +51,8 @@ from xorsim.network.scenario import Scenario as Scenario
 from xorsim.network.traffic.base import TrafficModel as TrafficModel
 from xorsim.network.traffic.named import Traffic as Traffic
 from xorsim.optimum.results import Optimum as Optimum, RateRegion as RateRegion
+from xorsim.packets.access.base import MediumAccess as MediumAccess
+from xorsim.packets.forwarding.base import Forwarding as Forwarding
 from xorsim.packets.result import PacketResult as PacketResult
 from xorsim.plots.code import plot_code as plot_code
 from xorsim.plots.convergence import plot_potential as plot_potential, plot_throughput as plot_throughput

@@ -12,7 +12,7 @@ from xorsim import Failure, Session, check_code, find_optimum, load_run, run, sa
 from xorsim.coding.elementary_flows import longest_elementary_flow
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import NONE
-from xorsim.packets.routes import split_code
+from xorsim.packets.forwarding.routes import split_code
 from xorsim.scheduling.max_weight import MaxWeightScheduler
 
 

@@ -11,7 +11,7 @@ from tests.packets.online_cases import RELAY, bundled, hops_of, poisson, with_se
 from xorsim.network.media.tdma import Tdma
 from xorsim.network.parts import Link, Session
 from xorsim.network.scenario import Scenario
-from xorsim.packets.online.cope import WINDOW
+from xorsim.packets.forwarding.cope import WINDOW
 from xorsim.packets.send import send_packets
 
 CROSS = case("wide/cross-4")

@@ -239,7 +239,7 @@ def test_late_and_lost_messages_change_decisions_but_the_load_is_carried(news):
 
 
 def test_too_many_views_are_refused(monkeypatch):
-    monkeypatch.setattr("xorsim.packets.online.lengths.MAX_HEARD_LENGTHS", 10)
+    monkeypatch.setattr("xorsim.packets.forwarding.lengths.MAX_HEARD_LENGTHS", 10)
     with pytest.raises(InputError, match="Leave out `message_delay`"):
         backpressure(RELAY, rounds=10, message_delay=1)
 

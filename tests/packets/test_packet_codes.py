@@ -16,8 +16,8 @@ from xorsim.network.media.protocol import Protocol
 from xorsim.network.parts import Link, Session
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.solve import find_optimum
-from xorsim.packets.published import with_single_payloads
-from xorsim.packets.routes import split_code
+from xorsim.packets.forwarding.published import with_single_payloads
+from xorsim.packets.forwarding.routes import split_code
 from xorsim.packets.send import send_packets
 
 

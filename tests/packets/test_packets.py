@@ -15,9 +15,8 @@ from xorsim.network.parts import Failure, Link, Session
 from xorsim.network.scenario import Scenario
 from xorsim.network.traffic.named import Traffic
 from xorsim.optimum.solve import find_optimum
-from xorsim.packets.endpoints import WINDOW
 from xorsim.packets.events import FIRST_EVENTS
-from xorsim.packets.link_scheduler import LinkScheduler
+from xorsim.packets.forwarding.base import WINDOW, Forwarding
 from xorsim.packets.send import send_packets
 from xorsim.settings import Settings
 
@@ -103,14 +102,14 @@ def test_transmissions_near_full_load(name, coding, cost):
 
 @pytest.mark.parametrize("damaged", [True, False])
 def test_one_damaged_remedy_corrupts_one_packet(monkeypatch, damaged):
-    send, remedies = LinkScheduler.send, count(1)
+    make, remedies = Forwarding.remedy, count(1)
 
-    def faulty(air, frame):
-        if frame.kind == "remedy" and next(remedies) == 7 and damaged:
-            frame.data ^= 1
-        send(air, frame)
+    def faulty(*arguments):
+        frame = make(*arguments)
+        frame._data ^= next(remedies) == 7 and damaged
+        return frame
 
-    monkeypatch.setattr(LinkScheduler, "send", faulty)
+    monkeypatch.setattr(Forwarding, "remedy", faulty)
     result = send_packets(best_code("butterfly"), payloads={"one": b"1" * 80, "two": b"2" * 80})
     assert result.corrupted == result.summary()["corrupted"] == damaged
     assert sum(not session.payload.intact for session in result.sessions) == damaged

@@ -112,6 +112,11 @@ class EntryKernel(Generic[_Result]):
         return self._run_plain(self.function, arguments, steps)
 
     @property
+    def is_loaded(self) -> bool:
+        """Whether calls run compiled code."""
+        return self._dispatcher is not None
+
+    @property
     def is_ready(self) -> bool:
         """Whether compiled code is loaded, or in the cache."""
         return self._dispatcher is not None or self._cache.is_filled

@@ -51,12 +51,17 @@ class FastestPaths(NamedTuple):
         return nodes
 
 
-def fastest_paths(channel: Channel, up: Flags | None = None) -> FastestPaths:
-    """The paths over all links, or over those that are `up`."""
+def fastest_paths(channel: Channel, up: Flags | None = None, *, both_ways: bool = False) -> FastestPaths:
+    """The paths over all links, or over those that are `up`.
+
+    With `both_ways`, a hop also needs its acknowledgement to arrive, if there is a link back for one.
+    """
     scenario, medium = channel.scenario, channel.arrays
     capacity, peak = np.zeros(scenario.hears.shape), medium.peak if up is None else medium.peak * up
     np.maximum.at(capacity, (medium.ends, medium.sender[:, None]), peak[:, None])
-    backwards = csr_array(capacity * scenario.delivery.T)
+    delivery = scenario.delivery
+    acknowledged = np.where(delivery > 0, delivery, 1.0) if both_ways else 1.0
+    backwards = csr_array(capacity * delivery.T * acknowledged)
     backwards.data = 1 / backwards.data
     sinks = [scenario.index[session.sink] for session in scenario.sessions]
     airtime, next_node = csgraph.dijkstra(backwards, indices=sinks, return_predecessors=True)

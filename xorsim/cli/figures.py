@@ -21,7 +21,7 @@ FIGURES: dict[str, Callable[..., Any]] = {**catalogue.FIGURES, **GIFS}
 _KINDS: dict[str, tuple[Callable[[Path], Any], tuple[str, ...]]] = {
     "run": (load_run, ("queues", "throughput", "potential", "code", "schedule", "animation")),
     "optimum": (load_optimum, ("code", "schedule", "exchange")),
-    "packets": (load_packets, ("delays", "hops", "spacetime", "code", "schedule")),
+    "packets": (load_packets, ("delays", "queues", "hops", "spacetime", "code", "schedule")),
 }
 _PAIRED = ("queues", "throughput", "potential", "delays")
 
@@ -35,7 +35,7 @@ def figures_in(folders: Sequence[Path]) -> dict[str, tuple[Any, ...]]:
         if len(folders) > 2 or not names:
             raise InputError("Name one result, or two runs or two packet runs to draw side by side.")
     results = tuple(map(load, folders))
-    lacking = _lacking(results[0]) if kind == "packets" else ()
+    lacking = [name for result in results for name in _lacking(result)] if kind == "packets" else []
     found = {name: results for name in names if name not in lacking}
     if kind == "optimum" and (region := load_region(folders[0])):
         found["region"] = (region,)
@@ -43,9 +43,13 @@ def figures_in(folders: Sequence[Path]) -> dict[str, tuple[Any, ...]]:
 
 
 def _lacking(result: PacketResult) -> tuple[str, ...]:
-    """Nodes that decide as they go have no code, and an old folder has no hops."""
+    """Nodes that decide as they go have no code, and an old folder has no hops or queues."""
     has_hops = any(session.hops for session in result.sessions)
-    return ("code", "schedule") * (result.code is None) + ("hops",) * (not has_hops)
+    return (
+        ("code", "schedule") * (result.code is None)
+        + ("hops",) * (not has_hops)
+        + ("queues",) * (not result.queues)
+    )
 
 
 def options_of(name: str) -> set[str]:

@@ -1,12 +1,15 @@
 """Arguments and options that several commands share. An option left out is None."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import fields
 from functools import wraps
 from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+from xorsim.packets.options import PacketOptions
 
 File = Annotated[
     str, typer.Argument(metavar="FILE", help="A scenario file, or the name of a bundled scenario.")
@@ -58,19 +61,6 @@ SchedulerName = Annotated[
 MessageLoss = Annotated[
     float | None, typer.Option(metavar="P", help="The chance that a queue-length message is lost.")
 ]
-Hold = Annotated[
-    float | None,
-    typer.Option(
-        metavar="ROUNDS", help="For code: the longest wait for a partner. Default: about 20 packet gaps."
-    ),
-]
-Service = Annotated[
-    str | None, typer.Option(metavar="ORDER", help="For backpressure: fifo (default) or lifo.")
-]
-CopyLifetime = Annotated[
-    float | None,
-    typer.Option(metavar="ROUNDS", help="For cope: how long a copy is kept. Default: 2,000 packet times."),
-]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files that are already there.")]
 
 
@@ -100,22 +90,29 @@ _SETTINGS = {
     "seed": Seed,
 }
 
+_PACKETS = {
+    option.name: optional(*(option.metadata[key] for key in ("kind", "metavar", "meaning")))
+    for option in fields(PacketOptions)
+}
+RUN_OPTIONS = tuple(_SETTINGS)
+
 Command = Callable[..., None]
 
 
-def with_settings(**reworded: Any) -> Callable[[Command], Command]:
-    """Put the options of a run in place of a command's parameter `settings`, which gets those given."""
+def with_settings(names: Iterable[str] = RUN_OPTIONS, **reworded: Any) -> Callable[[Command], Command]:
+    """Put these options in place of the parameter `settings`, which gets those that are given."""
+    chosen = {name: (_SETTINGS | _PACKETS | reworded)[name] for name in names}
 
     def decorate(command: Command) -> Command:
         @wraps(command)
         def call(**arguments: Any) -> None:
-            command(settings=given(**{name: arguments.pop(name) for name in _SETTINGS}), **arguments)
+            command(settings=given(**{name: arguments.pop(name) for name in chosen}), **arguments)
 
         own = list(signature(command).parameters.values())
         place = [parameter.name for parameter in own].index("settings")
         own[place : place + 1] = (
             Parameter(name, Parameter.POSITIONAL_OR_KEYWORD, default=None, annotation=option)
-            for name, option in (_SETTINGS | reworded).items()
+            for name, option in chosen.items()
         )
         # Typer reads the options from these two.
         call.__signature__ = Signature(own)  # type: ignore[attr-defined]

@@ -17,7 +17,6 @@ from msgspec import ValidationError, convert
 
 from xorsim import __version__
 from xorsim.errors import InputError, check_number
-from xorsim.experiments.packet_options import PacketOptions
 from xorsim.experiments.result import SweepResult, SweepRun, in_order, place_of, with_notes_of
 from xorsim.experiments.values import Value, spelt
 from xorsim.files.atomic import drafting, write_file
@@ -32,6 +31,7 @@ from xorsim.files.folder import (
 )
 from xorsim.files.scenario_file import load_scenario, save_scenario, scenario_to_dict
 from xorsim.files.text import MAX_BYTES, read_text
+from xorsim.packets.options import PacketOptions
 from xorsim.settings import Settings
 from xorsim.simulation.auto import is_small
 
@@ -47,7 +47,8 @@ def load_sweep(path: str | os.PathLike[str]) -> SweepResult:
     with reading(folder / SUMMARY, AttributeError):
         vary = {key: tuple(values) for key, values in summary["vary"].items()}
         seeds, settings = tuple(summary["seeds"]), Settings(**{"codes": "paper"} | summary["settings"])
-        notes, packets = tuple(summary["notes"]), convert(summary.get("packets"), PacketOptions | None)
+        notes, packets = tuple(summary["notes"]), summary.get("packets")
+        packets = None if packets is None else PacketOptions(**packets)
         runs = in_order(
             {place_of(r.values, r.seed): r for r in _journal(folder / JOURNAL, vary)}, vary, seeds
         )
@@ -172,6 +173,7 @@ def _difference(folder: Path, wanted: SweepResult) -> str | None:
             return f"its seeds are {_listed(saved['seeds'])}"
         if bool(packets := saved.get("packets") or {}) != bool(wanted.packets):
             return f"it sends {'' if packets else 'no '}real packets"
+        packets = packets and vars(PacketOptions()) | packets  # An older folder lacks the newer options.
         for key, value in (_settings_to_match(saved["settings"], wanted) | packets).items():
             if value != (asked["settings"] | (asked["packets"] or {}))[key] and key not in wanted.vary:
                 return f"it has {key}={spelt(value)}"

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 from xorsim.errors import InputError
 from xorsim.experiments.measures import measures_of_packets, measures_of_run
-from xorsim.experiments.packet_options import PacketOptions
 from xorsim.experiments.packet_plan import packet_arguments
 from xorsim.experiments.plan import Point
 from xorsim.experiments.result import SweepRun
 from xorsim.optimum.load import bounds_for
 from xorsim.optimum.results import OptimumBounds
+from xorsim.packets.named import options_of
 from xorsim.packets.notes import is_about_backlog, keeps_up
-from xorsim.packets.send import send_packets
+from xorsim.packets.options import PacketOptions
+from xorsim.packets.send import send_all_packets
 from xorsim.settings import Settings
 from xorsim.simulation.simulation import Simulation
 
@@ -46,9 +47,9 @@ def run_point(point: Point, seed: int, optimum: OptimumBounds | None) -> SweepRu
 
 def _packet_run(point: Point, options: PacketOptions, seed: int, optimum: OptimumBounds | None) -> SweepRun:
     # The point's settings already hold the file's, and a load that it unsets must stay unset.
-    result = send_packets(
+    result = send_all_packets(
         replace(point.scenario, defaults=Settings()),
-        optimum=None if options.forwarding == "code" else optimum,
+        optimum=optimum if "optimum" in options_of(options.forwarding) else None,
         **packet_arguments(options, point.settings.updated(seed=seed)),
     )
     return SweepRun(

@@ -8,10 +8,9 @@ from hashlib import sha256
 from itertools import islice, product
 from typing import Any
 
-from xorsim.custom import Part, label
+from xorsim.custom import Part, is_custom, label
 from xorsim.errors import InputError, check_number, suggestion
 from xorsim.experiments.edits import SECTIONS, edited
-from xorsim.experiments.packet_options import PACKET_OPTIONS, PacketOptions
 from xorsim.experiments.packet_plan import check_use, for_comparing
 from xorsim.experiments.values import MAX_POINTS, Value, described, values_of
 from xorsim.network.media.shannon import Shannon
@@ -19,6 +18,7 @@ from xorsim.network.names import distinct_names
 from xorsim.network.replacing import SCENARIO_PARTS, with_parts
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.load import is_wanted
+from xorsim.packets.options import PACKET_OPTIONS, PacketOptions
 from xorsim.settings import Settings
 from xorsim.simulation.auto import engine_for
 from xorsim.simulation.engine import why_not_compiled
@@ -47,7 +47,13 @@ class Point:
         """Whether the seed makes a difference."""
         bursty = any(session.traffic.is_random for session in self.scenario.sessions)
         lossy = 0 < self.settings.message_loss < 1 or bool(self.packets and self.scenario.is_lossy)
-        return bursty or lossy or self.scenario.medium.is_shadowed or bool(self.scenario.fading_rounds)
+        varies = self.scenario.medium.is_shadowed or bool(self.scenario.fading_rounds)
+        return bursty or lossy or varies or self.has_custom_packet_parts
+
+    @property
+    def has_custom_packet_parts(self) -> bool:
+        """Whether its packets have a user's own forwarding or access method."""
+        return bool(self.packets and (is_custom(self.packets.forwarding) or is_custom(self.packets.access)))
 
     def optimum_key(self, seed: int) -> tuple[object, ...] | None:
         """What runs with the same optimum have in common, or None for a run that takes none."""

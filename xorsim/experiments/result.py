@@ -9,13 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from xorsim.experiments.measures import PACKET_MEASURES, RUN_MEASURES
-from xorsim.experiments.packet_options import PacketOptions
 from xorsim.experiments.statistics import Estimate, estimate
 from xorsim.experiments.values import Value, spelt
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
 from xorsim.optimum.results import OptimumBounds
 from xorsim.packets.counts import DEFAULT_PACKETS
+from xorsim.packets.options import PacketOptions
 from xorsim.settings import Settings
 from xorsim.simulation.result import VERDICTS
 

@@ -41,7 +41,7 @@ def sweep(
 
     A key of `vary` is a setting, a scenario value such as "medium.power_dbm", or the role of a part.
     `seeds` is a number or a list. If `forwarding` is set or varied, the runs are those of `send_packets`,
-    and `service`, `hold`, `packet_size` and `copy_lifetime` are settings too.
+    and its options, such as `buffer` and `hold`, are settings too.
 
     Runs go to `workers` processes (by default one for each core), or to the Dask scheduler at the
     address `cluster`. With `out`, each is saved there as it ends, and the same call resumes the sweep.
@@ -82,7 +82,9 @@ def carry_out(
                     if progress:
                         progress(len(runs), empty.planned)
         result = replace(result_of(plan, runs), out=out, resumed=len(earlier))
-        if earlier and any(custom_parts(point.scenario, point.settings) for point in plan.points):
+        if earlier and any(
+            custom_parts(p.scenario, p.settings) or p.has_custom_packet_parts for p in plan.points
+        ):
             result = replace(result, notes=(*result.notes, _RESUMED_CUSTOM))
         stale = [] if out is None else folder.write_results(result, out)
     for note in stale:
@@ -98,7 +100,7 @@ def result_of(plan: Plan, runs: Mapping[Place, SweepRun]) -> SweepResult:
         vary=plan.vary,
         seeds=plan.seeds,
         settings=plan.settings,
-        packets=plan.packets,
+        packets=plan.packets and plan.packets.labelled(),
         runs=ordered,
         notes=with_notes_of(ordered, plan.notes),
     )

@@ -17,10 +17,10 @@ from xorsim.files.code_file import load_code, save_code
 from xorsim.files.folder import SUMMARY, inert, read_summary, reading, write_csv, write_json, writing_folder
 from xorsim.files.scenario_file import load_scenario, save_scenario
 from xorsim.optimum.results import OptimumBounds
-from xorsim.packets.counts import DelayHistogram, PacketSettings, Payload, SessionPackets
+from xorsim.packets.counts import PacketSettings, Payload, SessionPackets
+from xorsim.packets.delays import DelayHistogram, HopDelay
 from xorsim.packets.events import Event
-from xorsim.packets.hops import HopDelay
-from xorsim.packets.result import PacketResult
+from xorsim.packets.result import PacketResult, QueueLengths
 
 KIND = "packets"
 EVENT_COLUMNS = (
@@ -49,6 +49,7 @@ def save_packets(result: PacketResult, folder: str | os.PathLike[str]) -> None:
         record = {
             "delays": [asdict(session.delays) for session in result.sessions],
             "backlog": result.backlog,
+            "queues": result.queues,
             "optimum": result.optimum and asdict(result.optimum),
             "events": [{**asdict(event), "data": event.data.hex()} for event in result.events],
         }
@@ -81,6 +82,7 @@ def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
         delays = convert(record["delays"], list[DelayHistogram])
         everything = DelayHistogram.merged(delays)
         backlog = convert(record["backlog"], tuple[tuple[int, int], ...])
+        queues = convert(record.get("queues", ()), tuple[QueueLengths, ...])
         optimum = convert(record.get("optimum"), OptimumBounds | None)
         events = tuple(
             convert({**event, "data": bytes.fromhex(event["data"])}, Event) for event in record["events"]
@@ -109,6 +111,7 @@ def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
             settings=settings,
             sessions=sessions,
             backlog=backlog,
+            queues=queues,
             events=events,
             notes=tuple(summary["notes"]),
         )
@@ -118,7 +121,11 @@ def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
 def _fields(record: Any, saved: dict[str, Any], **rebuilt: Any) -> dict[str, Any]:
     """A field that has a default may be missing, as it is from a folder that is older than the field."""
     known = saved | rebuilt
-    return {f.name: known[f.name] for f in fields(record) if f.name in known or f.default is MISSING}
+    return {
+        f.name: known[f.name]
+        for f in fields(record)
+        if f.name in known or f.default is f.default_factory is MISSING
+    }
 
 
 def _hops(session: dict[str, Any]) -> tuple[HopDelay, ...]:

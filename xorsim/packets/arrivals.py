@@ -7,6 +7,7 @@ import numpy as np
 from xorsim.arrays import Floats
 from xorsim.network.arrivals import Arrivals
 from xorsim.network.parts import Session
+from xorsim.packets.counts import PacketSettings
 
 _BLOCK = 2048
 # Ten arrivals of 0.1 make one packet, though their sum in floating point falls just short.
@@ -20,10 +21,10 @@ class PacketArrivals:
     so a source that falls behind has to store nothing.
     """
 
-    def __init__(self, sessions: Sequence[Session], index: int, seed: int, size: float, rounds: int) -> None:
-        self._session, self._index = sessions[index], index
-        self._seed, self._size = seed, size
-        self._rounds = min(rounds, sessions[index].stop or rounds)
+    def __init__(self, session: Session, index: int, settings: PacketSettings) -> None:
+        self._session, self._index = session, index
+        self._seed, self._size = settings.seed, settings.packet_size
+        self._rounds = min(settings.rounds, session.stop or settings.rounds)
 
     def times(self) -> Iterator[float]:
         """The time of each packet, in rounds."""

@@ -1,16 +1,10 @@
 """A packet run's settings, and what it counts for each session."""
 
-from bisect import bisect_left
-from collections.abc import Iterable
 from dataclasses import dataclass, field
-from itertools import accumulate
 from typing import Any
 
-from xorsim.errors import check_number
-from xorsim.packets.hops import HopDelay
+from xorsim.packets.delays import DelayHistogram, HopDelay
 
-FORWARDINGS = ("code", "backpressure", "cope")
-SERVICES = ("fifo", "lifo")
 DEFAULT_PACKETS = 10_000  # in a run whose rounds are left open
 
 
@@ -36,32 +30,10 @@ class PacketSettings:
     service: str | None = None
     message_loss: float = 0.0
     copy_lifetime: float | None = None
-
-
-@dataclass(frozen=True)
-class DelayHistogram:
-    """`counts[i]` packets took about `delays[i]` rounds: the mean of a bin 0.5% wide. Delays rise."""
-
-    delays: tuple[float, ...]
-    counts: tuple[int, ...]
-
-    @classmethod
-    def merged(cls, parts: Iterable["DelayHistogram"]) -> "DelayHistogram":
-        """The packets of all the parts together."""
-        bins = sorted(pair for part in parts for pair in zip(part.delays, part.counts, strict=True))
-        return cls(tuple(delay for delay, _ in bins), tuple(count for _, count in bins))
-
-    @property
-    def mean(self) -> float | None:
-        """The exact mean delay, or None if there are no packets."""
-        total = sum(delay * count for delay, count in zip(self.delays, self.counts, strict=True))
-        return total / sum(self.counts) if self.counts else None
-
-    def quantile(self, share: float) -> float | None:
-        """The delay within which this share of the packets arrived, or None if there are none."""
-        check_number(share, "share", least=0, most=1)
-        totals = list(accumulate(self.counts))
-        return self.delays[bisect_left(totals, share * totals[-1])] if totals else None
+    access: str = "ideal"
+    buffer: int | None = None
+    warm_up: int | None = None
+    source_cap: float | None = None
 
 
 @dataclass(frozen=True)
@@ -75,7 +47,11 @@ class Payload:
 
 @dataclass(frozen=True, kw_only=True)
 class PacketCounts:
-    """`offered` and `throughput` are data units a round over the second half. An old folder has neither."""
+    """`offered` and `throughput` are data units a round, after the warm-up or else over the second half.
+
+    `jitter` is the mean difference between the delays of a session's packet and the one delivered before it.
+    `dropped_at` has the drops at each node that had any. An old folder may lack any of these.
+    """
 
     sent: int
     delivered: int
@@ -88,11 +64,14 @@ class PacketCounts:
     retransmissions: int = 0
     offered: float | None = None
     throughput: float | None = None
+    jitter: float | None = None
+    dropped: int = 0
+    dropped_at: dict[str, int] = field(default_factory=dict, hash=False)
 
     @property
     def in_flight(self) -> int:
-        """The packets made but not delivered, with those that wait at the source."""
-        return self.sent - self.delivered
+        """The packets that were neither delivered nor dropped, with those that wait at the source."""
+        return self.sent - self.delivered - self.dropped
 
     @property
     def transmissions(self) -> int:
@@ -104,13 +83,30 @@ class PacketCounts:
         """Rounds from a packet's making to its delivery, or None if none was delivered."""
         return self.delays.mean
 
+    @property
+    def median_delay(self) -> float | None:
+        """The delay within which half of the delivered packets arrived."""
+        return self.delays.quantile(0.5)
+
+    @property
+    def p99_delay(self) -> float | None:
+        """The delay within which 99% of the delivered packets arrived."""
+        return self.delays.quantile(0.99)
+
     def _figures(self) -> dict[str, Any]:
-        packets = ("sent", "delivered", "in_flight", "corrupted", "reordered", "gave_up")
+        packets = (
+            "sent",
+            "delivered",
+            "in_flight",
+            "dropped",
+            "dropped_at",
+            "corrupted",
+            "reordered",
+            "gave_up",
+        )
         costs = ("transmissions", "coded_transmissions", "plain_transmissions", "retransmissions")
-        figures = {
-            name: getattr(self, name) for name in (*packets, *costs, "offered", "throughput", "mean_delay")
-        }
-        return figures | {"median_delay": self.delays.quantile(0.5), "p99_delay": self.delays.quantile(0.99)}
+        delays = ("mean_delay", "median_delay", "p99_delay", "jitter")
+        return {name: getattr(self, name) for name in (*packets, *costs, "offered", "throughput", *delays)}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,5 +114,6 @@ class SessionPackets(PacketCounts):
     """One session's packets. An XOR that travels for several sessions counts as a transmission of each."""
 
     name: str
+    rate: float | None = None
     payload: Payload | None = None
     hops: tuple[HopDelay, ...] = field(default=(), repr=False)

@@ -1,6 +1,5 @@
 """The record of what happens to packets."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 FIRST_EVENTS = 2_000
@@ -23,6 +22,7 @@ class Event:
     release   the packet whose copy is not needed   the nodes that may drop it
     give_up   the packet that goes on uncoded
     decode    the packet recovered, and its remedies
+    drop      the packet, for which there was no room
     deliver   the packet, which its sink found right
     corrupt   the packet, which its sink found wrong
 
@@ -39,21 +39,3 @@ class Event:
     receivers: tuple[str, ...] = ()
     data: bytes = b""
     rate: float | None = None
-
-
-class EventLog:
-    """Keeps the first events, and passes every one to `listener`. `on` says whether more are wanted."""
-
-    def __init__(self, listener: Callable[[Event], None] | None) -> None:
-        self.first: list[Event] = []
-        self.on = True
-        self._listener = listener
-
-    def add(self, event: Event) -> None:
-        """Record an event that has just ended."""
-        if len(self.first) < FIRST_EVENTS:
-            self.first.append(event)
-        elif self._listener is None:
-            self.on = False
-        if self._listener is not None:
-            self._listener(event)

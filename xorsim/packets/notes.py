@@ -1,12 +1,10 @@
 """What a user should know before trusting a packet run's figures."""
 
 from collections.abc import Iterator
-from itertools import pairwise
 from statistics import fmean
 
-from xorsim.backpressure.distances import fastest_paths
-from xorsim.network.channel import Channel
-from xorsim.network.parts import Failure
+from xorsim.custom import is_custom
+from xorsim.packets.forwarding.notes import HELD_BACK, NO_REROUTING
 from xorsim.packets.offer import Offer
 from xorsim.packets.result import PacketResult
 
@@ -15,37 +13,32 @@ _KEEPING_UP = 0.99
 
 
 def keeps_up(result: PacketResult) -> bool | None:
-    """False if packets piled up, True if the second half delivered 99% of its input, and else None."""
-    if _growing(result):
+    """False if packets piled up or were dropped, True if 99% of the input was delivered, and else None."""
+    if _growing(result) or result.dropped > (1 - _KEEPING_UP) * result.sent:
         return False
     return True if result.offered and (result.throughput or 0) >= _KEEPING_UP * result.offered else None
 
 
 def is_about_backlog(note: str) -> bool:
     """Whether the note warns of packets that pile up, which a sweep shows in its verdicts."""
-    return note.startswith((_OVERLOAD, _STILL_GROWING))
+    return note.startswith((_OVERLOAD, _STILL_GROWING, HELD_BACK))
 
 
-def run_notes(result: PacketResult, offer: Offer) -> Iterator[str]:
-    """A sentence or two on each limit of this result."""
-    settings, is_blocked = result.settings, False
-    for failure in offer.scenario.failures:
-        if not is_blocked and failure.start < settings.rounds and _depends_on(result, failure):
-            is_blocked = True
-            user, fixed = ("The code", "A fixed code") if offer.code else ("A route", "A fixed route")
-            yield (
-                f"{user} uses the link from '{failure.sender}' to '{failure.receiver}', which fails in round "
-                f"{failure.start:,}. {fixed} cannot reroute, so packets wait while a link is down. "
-                '`forwarding="backpressure"` does find new routes.'
-            )
+def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterator[str]:
+    """A sentence or two on each limit of this result, after the notes of its forwarding and access method."""
+    settings, is_blocked = result.settings, any(NO_REROUTING in note for note in of_parts)
     endless = [session.payload is None for session in result.sessions]
     excess = max(s.rate / most for s, most in zip(offer.scenario.sessions, offer.capacity, strict=True))
-    # COPE's neighbours all listen, so the optimum of its width is no bound on it.
-    if excess > 1 + 1e-6 and any(endless) and (settings.forwarding != "cope" or _growing(result)):
+    # COPE's neighbours all listen, so the optimum of its width is no bound on it, nor on a user's rule.
+    is_bounded = settings.forwarding != "cope" and not is_custom(settings.forwarding)
+    is_overload = offer.is_capacity_known and excess > 1 + 1e-6 and (is_bounded or keeps_up(result) is False)
+    yield from (note for note in of_parts if not (is_overload and note.startswith(HELD_BACK)))
+    if is_overload and any(endless):
         carrier = "routing" if not settings.coding else "the code" if offer.code else "the best code"
+        effect = "are dropped" if settings.buffer else "pile up and delays grow with the length of the run"
         yield (
-            f"{_OVERLOAD} {excess:.3g} times what {carrier} carries, so packets pile up and delays "
-            f"grow with the length of the run. Try `load={0.9 * offer.full_load:.2g}`."
+            f"{_OVERLOAD} {excess:.3g} times what {carrier} carries, so packets {effect}. "
+            f"Try `load={0.9 * offer.full_load:.2g}`."
         )
     elif all(endless) and not is_blocked and _growing(result):
         yield (
@@ -62,23 +55,15 @@ def run_notes(result: PacketResult, offer: Offer) -> Iterator[str]:
             yield (
                 f"Only {len(session.payload.received):,} of the {session.payload.size:,} bytes of "
                 f"'{session.name}' had arrived in order when the run ended."
+                + f" {session.dropped:,} of its packets were dropped, and nothing sends them again."
+                * bool(session.dropped)
             )
-    if not result.delivered and all(endless):
+    if settings.warm_up is not None and settings.warm_up >= settings.rounds:
+        yield "The run ended within its warm-up, so it has no throughput and no delays."
+    if result.partial:
+        yield f"Ctrl-C ended the run after {settings.rounds:,} rounds."
+    elif not result.delivered and all(endless):
         yield "No packet was delivered. Raise `rounds`, or lower `packet_size`."
-
-
-def _depends_on(result: PacketResult, failure: Failure) -> bool:
-    """Whether the code, or a fixed route, has the link that fails."""
-    if result.code:
-        return any(f.node == failure.sender and failure.receiver in f.receivers for f in result.code.flows)
-    if result.settings.forwarding != "cope":
-        return False
-    scenario = result.scenario
-    hop = scenario.index[failure.sender], scenario.index[failure.receiver]
-    paths = fastest_paths(Channel(scenario, width=1))
-    return any(
-        hop in pairwise(paths.route(c, scenario.index[s.source])) for c, s in enumerate(scenario.sessions)
-    )
 
 
 def _growing(result: PacketResult) -> bool:

@@ -11,7 +11,7 @@ from xorsim.network.scenario import Scenario
 from xorsim.optimum.load import as_bounds, bounds_for, noted_for
 from xorsim.optimum.results import OptimumBounds
 from xorsim.optimum.solve import optimum_for_load
-from xorsim.packets.published import with_single_payloads
+from xorsim.packets.forwarding.published import with_single_payloads
 from xorsim.settings import Settings
 
 # A code's own rates leave no time to spare, so a code given alone runs a little below them.
@@ -32,6 +32,11 @@ class Offer:
     full_load: float
     notes: tuple[str, ...]
     optimum: OptimumBounds | None = None
+
+    @property
+    def is_capacity_known(self) -> bool:
+        """If not, `capacity` is only what each session's fastest path would carry by itself."""
+        return bool(self.code or self.optimum)
 
 
 def offer_for_scenario(scenario: Scenario, settings: Settings) -> Offer:

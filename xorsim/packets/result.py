@@ -1,9 +1,10 @@
 """What a packet run reports."""
 
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, NamedTuple
 
 from xorsim.coding.code import Code
+from xorsim.custom import PREFIX, is_custom
 from xorsim.errors import check_number
 from xorsim.network.names import BySession
 from xorsim.network.scenario import Scenario
@@ -13,14 +14,25 @@ from xorsim.packets.counts import PacketCounts, PacketSettings, SessionPackets
 from xorsim.packets.events import Event
 from xorsim.packets.story import tell_story
 
+_SETTINGS = frozenset(setting.name for setting in fields(PacketSettings))
+
+
+class QueueLengths(NamedTuple):
+    """The packets in flight after a `round`. Each node has its uncoded, poison, remedy and held-back ones."""
+
+    round: int
+    by_node: tuple[tuple[int, int, int, int], ...]
+    by_session: tuple[int, ...]
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class PacketResult(PacketCounts):
     """The totals of a packet run, and a record for each session.
 
     `scenario` has the rates that were offered, and `code` is the one followed, or None if the nodes decided
-    as they went. `optimum` is None if the code was given. `backlog` has (round, packets in flight) at up to
-    200 times, and `events` the first 2,000 events.
+    as they went. `optimum` is None if none was needed. `backlog` has (round, packets in flight) at up to
+    200 times, `queues` has their places then, and `events` the first 2,000 events. `partial` says that
+    Ctrl-C ended the run. Each of the `settings` is an attribute too.
     """
 
     scenario: Scenario
@@ -37,6 +49,34 @@ class PacketResult(PacketCounts):
     notes: tuple[str, ...]
     loop_seconds: float = field(compare=False)
     optimum: OptimumBounds | None = None
+    energy: float | None = None
+    length_messages: int = 0
+    partial: bool = False
+    queues: tuple[QueueLengths, ...] = ()
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in _SETTINGS:
+            raise AttributeError(f"'PacketResult' object has no attribute '{name}'")
+        return getattr(self.settings, name)
+
+    @property
+    def energy_per_packet(self) -> float | None:
+        """The sum of power times sending time, for each packet delivered."""
+        return self.energy / self.delivered if self.delivered and self.energy is not None else None
+
+    @property
+    def fairness(self) -> float | None:
+        """Jain's index of the sessions' throughputs: 1 if they are equal, and 1/K if one of K has it all."""
+        rates = [session.throughput or 0.0 for session in self.sessions]
+        return sum(rates) ** 2 / (len(rates) * sum(rate**2 for rate in rates)) if any(rates) else None
+
+    @property
+    def custom_parts(self) -> dict[str, str]:
+        """The name of each of the user's own parts of a packet run, by its role."""
+        named = {
+            role: getattr(self.settings, role) for role in ("forwarding", "access", "policy", "scheduler")
+        }
+        return {role: name.removeprefix(PREFIX) for role, name in named.items() if is_custom(name)}
 
     @property
     def transmissions_per_packet(self) -> float | None:
@@ -51,7 +91,9 @@ class PacketResult(PacketCounts):
 
     def summary(self) -> dict[str, Any]:
         """The figures as plain values, as `xorsim packets` prints them in JSON."""
-        names = ("xors", "remedy_transmissions", "remedy_requests", "releases", "peak_copies", "loop_seconds")
+        names = ["transmissions_per_packet", "energy", "energy_per_packet", "fairness", "xors"]
+        names += ["remedy_transmissions", "remedy_requests", "releases", "length_messages", "peak_copies"]
+        names += ["partial", "loop_seconds"]
         sessions = []
         for session, offered in zip(self.sessions, self.scenario.sessions, strict=True):
             entry = {"name": session.name, "rate": offered.rate, **session._figures(), "payload": None}
@@ -70,7 +112,6 @@ class PacketResult(PacketCounts):
             "scenario": self.scenario.name,
             **asdict(self.settings),
             **self._figures(),
-            "transmissions_per_packet": self.transmissions_per_packet,
             **{name: getattr(self, name) for name in names},
             "sessions": sessions,
             "notes": list(self.notes),
@@ -94,14 +135,28 @@ def headline(result: PacketResult) -> str:
     cost = result.transmissions_per_packet
     return (
         f"{result.delivered:,} of {result.sent:,} packets delivered in {result.settings.rounds:,} rounds, "
-        f"{result.corrupted:,} corrupted" + ("" if cost is None else f", {cost:.2f} transmissions a packet")
+        f"{result.corrupted:,} corrupted"
+        + ("" if cost is None else f", {cost:.2f} transmissions a packet")
+        + " (partial run)" * result.partial
     )
 
 
 def tables(result: PacketResult) -> list[list[list[str]]]:
     """The packets, and then their costs. Each table has a header, a row for each session and one for all."""
-    is_lossy = result.scenario.is_lossy
-    packets = [["session", "sent", "delivered", "in flight", "corrupted", "reordered", "throughput"]]
+    is_lossy = result.scenario.is_lossy or result.retransmissions > 0
+    has_drops = bool(result.settings.buffer or result.dropped)
+    packets = [
+        [
+            "session",
+            "sent",
+            "delivered",
+            "in flight",
+            *["dropped"] * has_drops,
+            "corrupted",
+            "reordered",
+            "throughput",
+        ]
+    ]
     costs = [
         [
             "session",
@@ -111,15 +166,23 @@ def tables(result: PacketResult) -> list[list[list[str]]]:
             "mean delay",
             "median",
             "99th percentile",
+            "jitter",
         ]
     ]
     rows: list[tuple[str, SessionPackets | PacketResult]] = [(s.name, s) for s in result.sessions]
     for name, row in (*rows, ("all", result)):
-        counts = row.sent, row.delivered, row.in_flight, row.corrupted, row.reordered
+        counts = (
+            row.sent,
+            row.delivered,
+            row.in_flight,
+            *[row.dropped] * has_drops,
+            row.corrupted,
+            row.reordered,
+        )
         throughput = "-" if row.throughput is None else f"{row.throughput:.4g}"
         packets.append([name, *(f"{count:,}" for count in counts), throughput])
         sends = row.coded_transmissions, row.plain_transmissions, *[row.retransmissions] * is_lossy
-        delays = map(spelt_delay, (row.mean_delay, row.delays.quantile(0.5), row.delays.quantile(0.99)))
+        delays = map(spelt_delay, (row.mean_delay, row.median_delay, row.p99_delay, row.jitter))
         costs.append([name, *(f"{count:,}" for count in sends), *delays])
     return [packets, costs]
 
@@ -129,7 +192,9 @@ def hop_table(result: PacketResult) -> list[list[str]]:
     rows = [["session", "hop", "packets", "mean delay there", "part of the mean"]]
     for session in result.sessions:
         for hop in session.hops:
-            delays = map(spelt_delay, (hop.mean_delay, hop.mean_delay * hop.packets / session.delivered))
+            delays = map(
+                spelt_delay, (hop.mean_delay, hop.mean_delay * hop.packets / sum(session.delays.counts))
+            )
             rows.append([session.name, f"{hop.sender} -> {hop.receiver}", f"{hop.packets:,}", *delays])
     return rows
 
@@ -145,6 +210,8 @@ def forwarding_in_words(settings: PacketSettings) -> str:
         return "the code" if settings.coding else "fixed routes"
     if settings.forwarding == "cope":
         return f"COPE at width {settings.width}" if settings.coding else "shortest-path routing"
+    if is_custom(settings.forwarding):
+        return settings.forwarding.removeprefix(PREFIX)
     coding = f"at width {settings.width}" if settings.coding else "without coding"
     order = str(settings.service).upper()
     return f"back-pressure {coding}, with the {settings.policy} policy and {order} service"
@@ -152,17 +219,30 @@ def forwarding_in_words(settings: PacketSettings) -> str:
 
 def details(result: PacketResult) -> list[str]:
     """Sentences on what the tables leave out."""
-    settings, units = (
-        result.settings,
-        "Throughput is in data units a round, over the second half. Delays are in rounds.",
-    )
+    settings, lines = result.settings, []
+    if settings.warm_up is None:
+        lines.append("Throughput is in data units a round, over the second half. Delays are in rounds.")
+    else:
+        lines.append(
+            f"Throughput is in data units a round, and delays are in rounds. "
+            f"Both count from round {settings.warm_up:,}."
+        )
+    if result.fairness and result.energy_per_packet:
+        lines.append(
+            f"Jain's fairness index: {result.fairness:.3f}. Energy a packet: {result.energy_per_packet:.4g}."
+        )
+    if result.dropped:
+        worst = sorted(result.dropped_at.items(), key=lambda entry: -entry[1])
+        places = ", ".join(f"{count:,} at {node}" for node, count in worst[:5])
+        lines.append(f"Dropped: {places}{', and more elsewhere' * (len(worst) > 5)}.")
     if settings.forwarding != "code":
-        xors = f"XORs: {result.xors:,}. Most copies kept: {result.peak_copies:,}."
-        return [units, f"Forwarded by {forwarding_in_words(settings)}. {xors * settings.coding}".strip()]
+        xors = f" XORs: {result.xors:,}. Most copies kept: {result.peak_copies:,}." * settings.coding
+        messages = f" Queue-length messages: {result.length_messages:,}." * bool(result.length_messages)
+        return [*lines, f"Forwarded by {forwarding_in_words(settings)}.{xors}{messages}"]
     if not result.xors and not result.gave_up:
-        return [units, "No packet was XORed."]
+        return [*lines, "No packet was XORed."]
     return [
-        units,
+        *lines,
         f"A packet waits at most {settings.hold:g} for a partner.",
         f"XORs: {result.xors:,}. Went on uncoded: {result.gave_up:,}. "
         f"Remedy requests: {result.remedy_requests:,}. Most copies kept: {result.peak_copies:,}.",

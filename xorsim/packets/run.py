@@ -2,89 +2,147 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from threading import Event
 
-import numpy as np
-
-from xorsim.packets.counts import DelayHistogram
+from xorsim.packets.access.base import MediumAccess
+from xorsim.packets.delays import DelayHistogram
+from xorsim.packets.endpoints import Process
+from xorsim.packets.forwarding.base import Forwarding
 from xorsim.packets.notes import run_notes
 from xorsim.packets.offer import Offer
-from xorsim.packets.result import PacketResult
-from xorsim.packets.stage import PacketStage, Process
+from xorsim.packets.records import Records
+from xorsim.packets.result import PacketResult, QueueLengths
 
 _BACKLOG_SAMPLES = 200
 # A run of unknown length is looked at whenever it has grown by this share, so as to know its second half.
 _GROWTH = 0.02
+# Ctrl-C is heeded after about so many packet times, or after one round if that is longer.
+_PACKET_TIMES_BETWEEN_LOOKS = 1_000
 
 
 class PacketRun:
-    """Runs a stage on which the nodes have been set up."""
+    """Runs the clock of an engine whose parts have been set up, and samples its queues."""
 
-    def __init__(self, offer: Offer, stage: PacketStage) -> None:
-        self._offer, self._stage = offer, stage
-        self._delivered = {0: [0] * len(stage.ends)}  # by round, each session's packets so far
+    def __init__(self, offer: Offer, records: Records, forwarding: Forwarding, access: MediumAccess) -> None:
+        self._offer, self._records, self._forwarding, self._access = offer, records, forwarding, access
+        self._delivered = {0: [0] * len(records.ends)}  # by round, each session's packets so far
+        self._samples: dict[int, tuple[list[list[int]], list[tuple[int, int]]]] = {}
 
-    def finish(self, until_received: bool, progress: Callable[[int, int], None] | None) -> PacketResult:
+    def finish(
+        self, until_received: bool, progress: Callable[[int, int], None] | None, stop: Event
+    ) -> PacketResult:
         """Run to the last round or, if `until_received`, to the round in which the last payload arrives."""
-        env, limit, started = self._stage.env, self._stage.settings.rounds, time.perf_counter()
-        received = env.process(self._receive()) if until_received else None
+        env, settings, started = self._records.env, self._records.settings, time.perf_counter()
+        received, limit, is_partial = (
+            env.process(self._receive()) if until_received else None,
+            settings.rounds,
+            False,
+        )
         stride = math.ceil(limit / _BACKLOG_SAMPLES)
+        look = math.ceil(_PACKET_TIMES_BETWEEN_LOOKS * self._forwarding.packet_time)
         while (now := round(env.now)) < limit:
             if progress is not None:
                 progress(now, limit)
-            pause = min(now - now % stride + stride, limit // 2 if now < limit // 2 else limit)
+            marks = (now - now % stride + stride, limit // 2, settings.warm_up or 0, limit)
+            pause = min(mark for mark in marks if mark > now)
             if received is not None:
                 pause = min(pause, now + 1 + int(_GROWTH * now))
                 env.run(received | env.timeout(pause - env.now))
                 if received.processed:
                     pause = limit = min(math.floor(env.now) + 1, limit)
-            if pause > env.now:
-                env.run(pause)
-            self._delivered[pause] = [end.delivered for end in self._stage.ends]
+            while pause > env.now:
+                env.run(min(pause, math.floor(env.now) + look))
+                if stop.is_set():
+                    break
+            if stop.is_set() and env.now < limit:
+                pause, limit, is_partial = round(env.now), round(env.now), True
+            self._delivered[pause] = [end.delivered for end in self._records.ends]
+            if pause == limit or pause % stride == 0:
+                self._sample(pause)
         if progress is not None:
             progress(limit, limit)
-        samples = [at for at in self._delivered if at == limit or (at and at % stride == 0)]
-        return self._result(samples, time.perf_counter() - started)
+        return self._result(is_partial, time.perf_counter() - started)
 
     def _receive(self) -> Process:
-        for end in self._stage.ends:
+        for end in self._records.ends:
             yield end.received
 
-    def _result(self, samples: list[int], seconds: float) -> PacketResult:
-        stage, delivered, last = self._stage, self._delivered, samples[-1]
-        half = max(at for at in delivered if at <= last // 2)
-        rounds = sorted({half, *samples})
-        made = dict(zip(rounds, np.transpose([end.made(rounds) for end in stage.ends]).tolist(), strict=True))
-        offered, carried = (
-            (np.subtract(counts[last], counts[half]) * stage.settings.packet_size / (last - half)).tolist()
-            for counts in (made, delivered)
+    def _sample(self, now: int) -> None:
+        queued = [list(lengths) for lengths in self._records.queued.values()]
+        self._samples[now] = queued, [(end.admitted, end.in_network) for end in self._records.ends]
+
+    def _queue_lengths(self, at: int, made: tuple[int, ...]) -> QueueLengths:
+        (uncoded, joint, poison, remedy), sessions = self._samples[at]
+        held_back, in_flight = [0] * len(uncoded), []
+        for source, count, (admitted, inside) in zip(self._forwarding.sources, made, sessions, strict=True):
+            held_back[source] += max(count - admitted, 0)
+            in_flight.append(count - admitted + inside)
+        poison = [a + b for a, b in zip(joint, poison, strict=True)]
+        return QueueLengths(at, tuple(zip(uncoded, poison, remedy, held_back, strict=True)), tuple(in_flight))
+
+    def _result(self, is_partial: bool, seconds: float) -> PacketResult:
+        records, delivered, last = self._records, self._delivered, max(self._samples)
+        scenario, settings = records.scenario, records.settings
+        first = max(
+            at for at in delivered if at <= (last // 2 if settings.warm_up is None else settings.warm_up)
         )
+        rounds = sorted({first, *self._samples})
+        made = dict(zip(rounds, zip(*(end.made(rounds) for end in records.ends), strict=True), strict=True))
+
+        def rate(before: int, after: int) -> float | None:
+            return (after - before) * settings.packet_size / (last - first) if last > first else None
+
         sessions = tuple(
-            end.outcome(made[last][c], offered[c], carried[c]) for c, end in enumerate(stage.ends)
+            end.outcome(
+                scenario.nodes,
+                made[last][c],
+                rate(made[first][c], made[last][c]),
+                rate(delivered[first][c], delivered[last][c]),
+            )
+            for c, end in enumerate(records.ends)
         )
-        totals = ("sent", "delivered", "corrupted", "reordered", "gave_up", "plain_transmissions")
-        costs, sends = stage.costs, stage.costs.transmissions
+        totals = ["sent", "delivered", "dropped", "corrupted", "reordered", "gave_up"]
+        totals += ["plain_transmissions", "retransmissions", *["offered", "throughput"] * (last > first)]
+        jitters = [(s.jitter, sum(s.delays.counts) - 1) for s in sessions if s.jitter is not None]
+        drops = sum((end.drops for end in records.ends), Counter[int]())
+        queues, sends = (
+            tuple(self._queue_lengths(at, made[at]) for at in self._samples),
+            records.transmissions,
+        )
         result = PacketResult(
             **{name: sum(getattr(session, name) for session in sessions) for name in totals},
-            retransmissions=sum(session.retransmissions for session in sessions),
-            offered=sum(offered),
-            throughput=sum(carried),
+            dropped_at={scenario.nodes[node]: count for node, count in sorted(drops.items())},
+            jitter=sum(jitter * n for jitter, n in jitters) / sum(n for _, n in jitters) if jitters else None,
             coded_transmissions=sends["joint_poison"] + sends["poison"],
             delays=DelayHistogram.merged(session.delays for session in sessions),
-            scenario=self._offer.scenario,
+            scenario=scenario,
             code=self._offer.code,
             optimum=self._offer.optimum,
-            settings=replace(stage.settings, rounds=last),
+            settings=replace(settings, rounds=last),
             sessions=sessions,
-            xors=costs.xors,
+            xors=records.xors,
             remedy_transmissions=sends["remedy"],
-            remedy_requests=costs.requests,
-            releases=costs.releases,
-            peak_copies=costs.peak_copies,
-            backlog=tuple((at, sum(made[at]) - sum(delivered[at])) for at in samples),
-            events=tuple(stage.log.first),
+            remedy_requests=records.requests,
+            releases=records.releases,
+            length_messages=self._forwarding.length_messages,
+            peak_copies=records.peak_copies,
+            energy=sum(
+                scenario.medium.power(n) * t for n, t in zip(scenario.nodes, records.airtime, strict=True)
+            ),
+            backlog=tuple((sample.round, sum(sample.by_session)) for sample in queues),
+            queues=queues,
+            events=tuple(records.first_events),
             notes=(),
+            partial=is_partial,
             loop_seconds=seconds,
         )
-        return replace(result, notes=(*self._offer.notes, *run_notes(result, self._offer)))
+        of_parts = [*self._access.notes(), *self._forwarding.notes()]
+        if records.undecodable:
+            of_parts.append(
+                f"{records.undecodable:,} times, a next hop lacked a copy that it needed to decode an XOR. "
+                "Its packet then counts as missed."
+            )
+        return replace(result, notes=(*self._offer.notes, *run_notes(result, self._offer, of_parts)))

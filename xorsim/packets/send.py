@@ -3,24 +3,32 @@
 import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
+from inspect import Parameter, signature
 from pathlib import Path
 from typing import Any
 
+from xorsim.backpressure.distances import fastest_paths
 from xorsim.coding.code import Code
-from xorsim.custom import Part
-from xorsim.errors import InputError, check_number
+from xorsim.custom import label
+from xorsim.errors import InputError, check_choice, check_number
+from xorsim.interrupts import deferred_interrupt
+from xorsim.network.channel import Channel
 from xorsim.network.names import named_like, own_name
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.results import OptimumBounds
 from xorsim.packets import sizing
 from xorsim.packets.counts import PacketSettings
-from xorsim.packets.events import Event, EventLog
-from xorsim.packets.offer import CODE_LOAD
+from xorsim.packets.engine import Engine
+from xorsim.packets.events import Event
+from xorsim.packets.forwarding.base import Forwarding
+from xorsim.packets.forwarding.code import FollowingCode
+from xorsim.packets.forwarding.cope import COPY_LIFETIME
+from xorsim.packets.named import check_use, options_of, parts_for
+from xorsim.packets.offer import CODE_LOAD, Offer, offer_for_code, offer_for_scenario, offer_with_no_code
+from xorsim.packets.options import ALL_OPTIONS, PACKET_OPTIONS, PacketOptions
+from xorsim.packets.records import Records
 from xorsim.packets.result import PacketResult
 from xorsim.packets.run import PacketRun
-from xorsim.packets.stage import PacketStage
-from xorsim.packets.ways import check_options, way_of_forwarding
 from xorsim.settings import Settings
 
 Content = str | bytes | os.PathLike[str]
@@ -29,86 +37,144 @@ Content = str | bytes | os.PathLike[str]
 def send_packets(
     scenario: Scenario | Code,
     *,
-    code: Code | None = None,
-    load: float | None = None,
-    rounds: int | None = None,
-    coding: bool | None = None,
-    seed: int | None = None,
-    hold: float | None = None,
-    packet_size: float = 1.0,
-    packet_bytes: int | None = None,
     payloads: Mapping[str, Content] | None = None,
-    codes: str | None = None,
-    width: int | None = None,
-    radius: int | None = None,
-    overhearing: str | None = None,
-    message_delay: float | None = None,
+    packet_bytes: int | None = None,
     on_event: Callable[[Event], None] | None = None,
     progress: Callable[[int, int], None] | None = None,
-    forwarding: str = "code",
-    policy: str | Part | None = None,
-    scheduler: str | Part | None = None,
-    service: str | None = None,
-    message_loss: float | None = None,
-    copy_lifetime: float | None = None,
-    gap: float | None = None,
-    optimum: OptimumBounds | None = None,
+    **options: Any,
 ) -> PacketResult:
-    """Send real bytes, and check them at the sinks.
+    """Send real bytes, and check them at the sinks. docs/packets.md describes the options.
 
-    With `forwarding="code"` they follow the scenario's best code, or a given one. Under "backpressure" and
-    "cope" the nodes decide as they go, and `optimum` may be that of an earlier such result for the same
-    scenario, width and shadowing, which saves finding it again.
+    With `forwarding="code"` the packets follow the scenario's best code, or a given `code`. Otherwise the
+    nodes decide as they go, and `optimum` may be that of an earlier such result for the same scenario, width
+    and shadowing, which saves finding it again.
 
-    `load` is a multiple of the coded optimum or, for a given code, of the rates that it carries. `hold` is
-    the most rounds that a packet waits for partners. A packet takes `packet_size` data units and holds
-    `packet_bytes` bytes. `payloads` maps session names to text, bytes or a `Path`; other sessions send random
-    bytes. `on_event` is called with every event, and `progress` with the rounds done and their total.
-    An option left as None comes from the scenario's defaults, or is chosen as docs/packets.md says.
+    `load` is a multiple of the coded optimum or, for a given code, of the rates that it carries. `load=None`
+    undoes the scenario's own. Any other option that is None is taken from the scenario, or chosen by xorsim.
+
+    A packet takes `packet_size` data units and holds `packet_bytes` bytes. `payloads` maps session names to
+    text, bytes or a `Path`; other sessions send random bytes. `on_event` is called with every event, and
+    `progress` with the rounds done and their total. After Ctrl-C the result is marked `partial`.
     """
+    for name in options:
+        check_choice(name, [*ALL_OPTIONS, "payloads", "packet_bytes", "on_event", "progress"], "option")
     if packet_bytes is not None:
         check_number(packet_bytes, "packet_bytes", least=1, most=sizing.MAX_PACKET_BYTES, whole=True)
-    given, code, defaults = _inputs(scenario, code)
-    options: dict[str, Any] = {
-        **{"load": load, "rounds": rounds, "coding": coding, "seed": seed, "gap": gap},
-        **{"codes": codes, "width": width, "radius": radius, "overhearing": overhearing},
-        **{
-            "policy": policy,
-            "scheduler": scheduler,
-            "message_delay": message_delay,
-            "message_loss": message_loss,
-        },
+    given, code, defaults = _inputs(scenario, options.get("code"))
+    chosen: dict[str, Any] = {
+        name: value for name, value in (options | {"code": code}).items() if value is not None
     }
-    chosen = {name: value for name, value in options.items() if value is not None}
-    own: dict[str, Any] = {"hold": hold, "service": service, "copy_lifetime": copy_lifetime}
-    check_options(forwarding, chosen | own | {"code": code, "optimum": optimum, "packet_size": packet_size})
+    own = PacketOptions(**{name: chosen[name] for name in PACKET_OPTIONS if name in chosen})
+    check_use(own.forwarding, chosen)
+    if own.access != "ideal" and chosen.get("scheduler", "auto") != "auto":
+        raise InputError("A scheduler is part of the ideal access method. Give `scheduler` or `access`.")
+    unset: dict[str, Any] = {}
+    asked = defaults.updated(**unset | {f.name: chosen[f.name] for f in fields(Settings) if f.name in chosen})
     contents = _contents(
-        payloads or {}, scenario.scenario if isinstance(scenario, Code) else given or scenario
+        payloads or {},
+        scenario.scenario if isinstance(scenario, Code) else scenario if given is None else given,
     )
-    way = way_of_forwarding(forwarding, given, code, defaults.updated(**chosen), optimum)
 
-    offer, asked = way.offer, way.asked
-    particular = way.settings(float(packet_size), **own)
+    if code is not None:
+        offer = offer_for_code(code, given, asked)
+    elif own.forwarding == "code":
+        assert given is not None
+        offer = offer_for_scenario(given, asked)
+    else:
+        assert given is not None
+        # A file's choices for the paper's codes do not apply.
+        policy = "linear" if asked.policy in ("auto", "published") else asked.policy
+        asked = replace(asked, codes="next-hop", policy=policy, radius=None, overhearing="tagged")
+        offer = offer_with_no_code(given, asked, chosen.get("optimum"))
+    forwarding, access = parts_for(own, asked, offer.code and replace(offer.code, scenario=offer.scenario))
+    width = min(asked.width if asked.coding else 1, len(offer.scenario.sessions))
+    channel = forwarding.channel_for(offer.scenario, width)
+    settings = _settings(own, asked, offer, forwarding, channel, code is not None)
+
     packet_bytes = packet_bytes or sizing.default_packet_bytes(contents)
-    until_received = bool(contents) and rounds is None
+    until_received = bool(contents) and "rounds" not in chosen
     if until_received:
         packets = {name: math.ceil(len(content) / packet_bytes) for name, content in contents.items()}
-        rounds = sizing.payload_rounds(offer, packets, packet_size, particular["hold"])
+        rounds = sizing.payload_rounds(offer, packets, settings)
     else:
-        rounds = asked.rounds or sizing.default_rounds(offer, packet_size)
-        sizing.check_size(offer, rounds, packet_size)
-    settings = PacketSettings(
+        rounds = asked.rounds or sizing.default_rounds(offer, settings)
+        sizing.check_size(offer, rounds, settings)
+        if own.warm_up is not None and own.warm_up >= rounds:
+            raise InputError(
+                f"The warm-up leaves none of the {rounds:,} rounds. Lower `warm_up`, or raise `rounds`."
+            )
+
+    settings = replace(settings, rounds=int(rounds), packet_bytes=int(packet_bytes))
+    records = Records(offer.scenario, settings, contents, on_event)
+    forwarding._join(records, channel.for_fading(), width, access.loses_acknowledgements)
+    engine = Engine(records, forwarding)
+    forwarding.set_up()
+    access._join(engine)
+    with deferred_interrupt() as stop:
+        return PacketRun(offer, records, forwarding, access).finish(until_received, progress, stop)
+
+
+def send_all_packets(scenario: Scenario | Code, **options: Any) -> PacketResult:
+    """`send_packets` as a step of a larger job, which Ctrl-C is to end."""
+    result = send_packets(scenario, **options)
+    if result.partial:
+        raise KeyboardInterrupt
+    return result
+
+
+def _name_the_options() -> None:
+    """Let `help` and editors show each option in place of `**options`."""
+    written, defaults = signature(send_packets), vars(PacketOptions())
+    options = (Parameter(name, Parameter.KEYWORD_ONLY, default=defaults.get(name)) for name in ALL_OPTIONS)
+    listed = written.replace(parameters=[*[*written.parameters.values()][:-1], *options])
+    send_packets.__signature__ = listed  # type: ignore[attr-defined]
+
+
+_name_the_options()
+
+
+def _settings(
+    own: PacketOptions,
+    asked: Settings,
+    offer: Offer,
+    forwarding: Forwarding,
+    channel: Channel,
+    is_code_given: bool,
+) -> PacketSettings:
+    """The settings that this forwarding has a use for, with xorsim's choices, but not the run's size."""
+    own = own.labelled()
+    used: dict[str, Any] = {
+        "policy": label(asked.policy),
+        "scheduler": label(asked.scheduler),
+        "service": own.service or "fifo",
+        "message_delay": float(asked.message_delay),
+        "message_loss": float(asked.message_loss),
+        "source_cap": own.source_cap,
+    }
+    used = {"message_delay": 0.0} | {name: used[name] for name in used if name in options_of(forwarding)}
+    hold, coding = 0.0, asked.coding
+    if isinstance(forwarding, FollowingCode):
+        hold = sizing.default_hold(offer, forwarding.xors, own.packet_size) if own.hold is None else own.hold
+        coding = bool(forwarding.xors) if is_code_given else coding
+    else:
+        used["width"] = int(asked.width)
+    if "copy_lifetime" in options_of(forwarding) and coding:
+        usual = COPY_LIFETIME * own.packet_size / fastest_paths(channel).typical_capacity
+        used["copy_lifetime"] = float(own.copy_lifetime or f"{usual:.2g}")
+    return PacketSettings(
         load=None if asked.load is None else float(asked.load),
-        rounds=int(rounds),
+        rounds=0,
+        coding=coding,
         seed=int(asked.seed),
-        packet_size=float(packet_size),
-        packet_bytes=int(packet_bytes),
-        forwarding=forwarding,
-        **particular,
+        hold=float(hold),
+        packet_size=float(own.packet_size),
+        packet_bytes=0,
+        forwarding=str(own.forwarding),
+        access=str(own.access),
+        buffer=own.buffer and int(own.buffer),
+        warm_up=own.warm_up and int(own.warm_up),
+        **used,
     )
-    stage = PacketStage(offer.scenario.sessions, settings, contents, EventLog(on_event))
-    notes = way.set_up(stage)
-    return PacketRun(replace(offer, notes=(*offer.notes, *notes)), stage).finish(until_received, progress)
 
 
 def _inputs(first: Scenario | Code, code: Code | None) -> tuple[Scenario | None, Code | None, Settings]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 
 from xorsim.errors import InputError
-from xorsim.packets.counts import DEFAULT_PACKETS
+from xorsim.packets.counts import DEFAULT_PACKETS, PacketSettings
 from xorsim.packets.offer import Offer
 
 MAX_PACKETS = 100_000_000
@@ -49,13 +49,13 @@ def default_hold(offer: Offer, xors: Sequence[tuple[Collection[str], float]], pa
     return float(f"{_HOLD_GAPS * clump / rate:.2g}")
 
 
-def default_rounds(offer: Offer, packet_size: float) -> int:
-    """Time for about 10,000 packets, and to see what follows the scenario's last start, stop or failure."""
-    scenario, rate = offer.scenario, sum(carried_rates(offer)) / packet_size
+def default_rounds(offer: Offer, settings: PacketSettings) -> int:
+    """Time for the warm-up, for 10,000 packets, and for what follows the last start, stop or failure."""
+    scenario, rate = offer.scenario, sum(carried_rates(offer)) / settings.packet_size
     last = max(
         [s.stop or s.start for s in scenario.sessions] + [f.stop or f.start for f in scenario.failures]
     )
-    rounds = math.ceil(float(f"{max(DEFAULT_PACKETS / rate, 1.5 * last):.2g}"))
+    rounds = math.ceil(float(f"{max(DEFAULT_PACKETS / rate, 1.5 * last):.2g}")) + (settings.warm_up or 0)
     if rounds * rate > _MAX_DEFAULT_PACKETS:
         raise InputError(
             f"The run would send {rounds * rate:.2g} packets, at {rate:.2g} a round. {_size_hint(offer)} "
@@ -64,26 +64,33 @@ def default_rounds(offer: Offer, packet_size: float) -> int:
     return rounds
 
 
-def payload_rounds(offer: Offer, packets: Mapping[str, int], packet_size: float, hold: float) -> int:
+def payload_rounds(offer: Offer, packets: Mapping[str, int], settings: PacketSettings) -> int:
     """A generous limit on the time that payloads of so many packets need, if no link stays down."""
-    scenario, rates = offer.scenario, carried_rates(offer)
+    scenario, rates, packet_size, hold = (
+        offer.scenario,
+        carried_rates(offer),
+        settings.packet_size,
+        settings.hold,
+    )
     needed = slack = 0.0
     for session, rate in zip(scenario.sessions, rates, strict=True):
         if session.name in packets:
             needed = max(needed, session.start + packets[session.name] * packet_size / rate)
             slack = max(slack, 100 * max(packet_size, session.traffic.dispersion(session.rate)) / rate)
-    check_size(offer, math.ceil(needed), packet_size)
+    check_size(offer, math.ceil(needed), settings)
     slack += hold * len(scenario.nodes) + max((failure.stop or 0 for failure in scenario.failures), default=0)
     most = min(MAX_SESSION_ROUNDS / len(rates), MAX_PACKETS * packet_size / sum(rates))
     # Without a code, what is carried may be far less than the optimum.
     return math.ceil(min((4 * needed + slack) * (5 if offer.code is None else 1), most))
 
 
-def check_size(offer: Offer, rounds: int, packet_size: float) -> None:
+def check_size(offer: Offer, rounds: int, settings: PacketSettings) -> None:
     """Refuse a run that would not end in reasonable time."""
-    sessions = offer.scenario.sessions
+    sessions, packet_size = offer.scenario.sessions, settings.packet_size
+    # With finite buffers every packet is made, though most may be dropped at once.
+    rates = [session.rate for session in sessions] if settings.buffer else carried_rates(offer)
     spans = [max(min(s.stop or rounds, rounds) - s.start, 0) for s in sessions]
-    packets = sum(rate * span for rate, span in zip(carried_rates(offer), spans, strict=True)) / packet_size
+    packets = sum(rate * span for rate, span in zip(rates, spans, strict=True)) / packet_size
     if packets > MAX_PACKETS:
         raise InputError(
             f"{rounds:,} rounds would carry {packets:.2g} packets; the limit is {MAX_PACKETS:,}. "

@@ -58,10 +58,14 @@ def _sentence(event: Event, held: dict[tuple[str, str], bytes]) -> str:
             poison = reduce(_xor, (remedy for _, remedy in remedies), event.data)
             sum_ = _sum(("the XOR", poison), *remedies, (first, event.data))
             return f"{node} recovers {first} with its {copies_of(others)}{sum_}"
+        case "drop":
+            return f"{node} drops {first}"
         case "deliver":
             return f"{node} delivers {first}, just as it was sent: {_with_text(event.data)}"
-        case _:
+        case "corrupt":
             return f"{node} delivers {first} CORRUPTED: {data} is not what was sent"
+        case _:
+            return f"{node}: {event.action} {listed(event.packets)}"
 
 
 def _xor(left: bytes, right: bytes) -> bytes:

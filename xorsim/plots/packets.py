@@ -13,7 +13,7 @@ from matplotlib.ticker import PercentFormatter
 from xorsim.arguments import plain_arguments
 from xorsim.errors import check_number
 from xorsim.network.names import own_name
-from xorsim.packets.counts import DelayHistogram
+from xorsim.packets.delays import DelayHistogram
 from xorsim.packets.events import FIRST_EVENTS, Event
 from xorsim.packets.result import PacketResult
 from xorsim.plots.changes import mark_changes

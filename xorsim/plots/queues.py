@@ -14,6 +14,7 @@ from xorsim.coding.queue_names import queue_in_words, queue_numbers
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError, check_choice
 from xorsim.network.names import own_name
+from xorsim.packets.result import PacketResult
 from xorsim.plots.changes import mark_changes
 from xorsim.plots.environment import default_style
 from xorsim.plots.pairs import side_by_side
@@ -34,7 +35,7 @@ from xorsim.plots.style import (
     literal,
 )
 from xorsim.simulation.result import VERDICTS, RunResult
-from xorsim.simulation.trace import MAX_TRACED_QUEUES, Trace
+from xorsim.simulation.trace import MAX_TRACED_QUEUES, TRACE_KINDS, Trace
 
 GROUPINGS = ("kind", "node", "session", "queue")
 
@@ -47,7 +48,7 @@ _Key = list[tuple[Artist, str]]
 
 
 def plot_queues(
-    result: RunResult,
+    result: RunResult | PacketResult,
     ax: Axes | None = None,
     *,
     by: str = "kind",
@@ -58,9 +59,10 @@ def plot_queues(
     """Draw the total backlog over the rounds and its parts by "kind", "node" or "session", or each "queue".
 
     `node` and `session` keep only their own queues. `queue` is a single one, or its name as `str` or the
-    key gives it.
+    key gives it. A packet run has totals by node and kind, and by session, but no single queues.
     """
-    require(result, RunResult, "run(...)")
+    if not isinstance(result, PacketResult):
+        require(result, RunResult, "run(...)")
     check_choice(by, GROUPINGS, "grouping")
     if queue is not None and (node is not None or session is not None):
         raise InputError("A queue already has its node and session. Name either the queue or those.")
@@ -68,8 +70,12 @@ def plot_queues(
         check_choice(node, result.scenario.nodes, "node")
     if session is not None:
         session = own_name(result.scenario.sessions, session)
+    if isinstance(result, PacketResult):
+        _check_packet_queues(result, "queue" if queue else by, node, session)
     ax = axes_or_new(ax, (10, 4.2) if by == "queue" and queue is None else (7.6, 4.2))
-    if queue is not None:
+    if isinstance(result, PacketResult):
+        _draw_groups(result, ax, by, node, session)
+    elif queue is not None:
         _draw_queue(result, ax, queue)
     elif by == "queue":
         _draw_queues(result, ax, node, session)
@@ -80,7 +86,10 @@ def plot_queues(
 
 
 def compare_queues(
-    left: RunResult, right: RunResult, axes: Sequence[Axes] | None = None, **options: Any
+    left: RunResult | PacketResult,
+    right: RunResult | PacketResult,
+    axes: Sequence[Axes] | None = None,
+    **options: Any,
 ) -> tuple[Axes, Axes]:
     """Draw two runs, such as one without coding and one with it, side by side with `plot_queues` options."""
     return side_by_side(plot_queues, left, right, axes, **options)
@@ -101,11 +110,14 @@ def queue_plot_file(result: RunResult) -> bytes:
 
 
 def _draw_groups(
-    result: RunResult, ax: Axes, by: str, node: str | None = None, session: str | None = None
+    result: RunResult | PacketResult, ax: Axes, by: str, node: str | None = None, session: str | None = None
 ) -> None:
     """The total backlog, and under it its parts: a band for each kind, or a line for each node or session."""
-    rounds = result.trace.rounds
-    lengths, names = _grouped(result, by, node, session)
+    if isinstance(result, PacketResult):
+        rounds = np.array([sample.round for sample in result.queues])
+        lengths, names = _grouped_packets(result, by, node, session)
+    else:
+        rounds, (lengths, names) = result.trace.rounds, _grouped(result, by, node, session)
     total = ax.plot(rounds, lengths.sum(axis=1), color=INK, linewidth=2.2, zorder=3)[0]
     if by == "kind":
         entries, remark = _stack(ax, rounds, lengths, names), "" if lengths.any() else _EMPTY
@@ -172,8 +184,8 @@ def _whose(node: str | None, session: str | None) -> str:
     return of + ("" if node is None else f" at {literal(node, 20)}")
 
 
-def _finish(ax: Axes, result: RunResult, title: str) -> None:
-    label(ax, title, TIME, "queued (data units)")
+def _finish(ax: Axes, result: RunResult | PacketResult, title: str) -> None:
+    label(ax, title, TIME, f"queued ({'packets' if isinstance(result, PacketResult) else 'data units'})")
     ax.set_xlim(0, max(result.rounds, 1))
     ax.set_ylim(bottom=0)
     mark_changes(ax, result.scenario)
@@ -201,6 +213,30 @@ def _grouped(result: RunResult, by: str, node: str | None, session: str | None) 
                 lengths[:, names.index(group)] += trace.by_session[:, c, trace.kinds.index("overflow")]
         return lengths, names
     return table.sum(axis=1 if by == "kind" else 2), names
+
+
+def _check_packet_queues(result: PacketResult, by: str, node: str | None, session: str | None) -> None:
+    if not result.queues:
+        raise InputError("This packet run was saved before xorsim kept its queues. Run it again.")
+    if by == "queue" or (by == "session" and node) or (by != "session" and session):
+        raise InputError(
+            'A packet run keeps its queues by node and kind, or by session. Use `by="kind"` or `by="node"`, '
+            'with or without `node`, or `by="session"`, with or without `session`.'
+        )
+
+
+def _grouped_packets(
+    result: PacketResult, by: str, node: str | None, session: str | None
+) -> tuple[Floats, list[str]]:
+    """`_grouped` for a packet run. The packets that a source holds back are its overflow."""
+    if by == "session":
+        names = [s.name for s in result.sessions]
+        return np.array([at.by_session for at in result.queues], float) * [
+            session in (None, n) for n in names
+        ], names
+    names = list(result.scenario.nodes)
+    table = np.array([at.by_node for at in result.queues], float) * [[node in (None, name)] for name in names]
+    return (table.sum(axis=1), list(TRACE_KINDS)) if by == "kind" else (table.sum(axis=2), names)
 
 
 def _require_all(trace: Trace) -> None:

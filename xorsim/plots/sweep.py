@@ -13,9 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import StrMethodFormatter
 
 from xorsim.errors import check_choice
-from xorsim.experiments.packet_options import PacketOptions
 from xorsim.experiments.result import SweepPoint, SweepResult
 from xorsim.experiments.values import Value, described, spelt
+from xorsim.packets.options import PacketOptions
 from xorsim.plots.environment import default_style
 from xorsim.plots.saving import render
 from xorsim.plots.style import (

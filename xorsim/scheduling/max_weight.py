@@ -145,7 +145,7 @@ class MaxWeightScheduler(Scheduler):
 
     def __init__(self, channel: Channel, must_stop: Callable[[], bool] = lambda: False) -> None:
         self._medium = medium = channel.arrays
-        chooser = CHOOSERS[medium.rule]
+        self._chooser = chooser = CHOOSERS[medium.rule]
         self.senders = len(np.unique(medium.sender))
         self._search = new_search(medium, must_stop=must_stop)
         self._choose = chooser.bound(medium, self._search)
@@ -182,7 +182,8 @@ class MaxWeightScheduler(Scheduler):
 
     def _found(self, choose: Callable[..., Choice], weights: Floats, effort: int) -> TransmitScenario:
         weights = np.ascontiguousarray(weights, dtype=np.float64)
-        narrowed = self._contenders(weights) if self._contenders and effort == UNLIMITED else weights
+        is_slow = effort == UNLIMITED and not self._chooser.is_loaded
+        narrowed = self._contenders(weights) if self._contenders and is_slow else weights
         count, proved = choose(narrowed, effort, steps=self._steps)
         links, rates = self._search.links[:count].copy(), self._search.rates[:count].copy()
         return TransmitScenario(links, rates, float(weights.take(links).dot(rates)), proved)

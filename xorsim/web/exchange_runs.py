@@ -10,7 +10,7 @@ from xorsim.errors import InputError
 from xorsim.network.parts import Session
 from xorsim.optimum.results import Optimum
 from xorsim.packets.events import Event
-from xorsim.packets.send import send_packets
+from xorsim.packets.send import send_all_packets
 from xorsim.plots.exchange.runs import ExchangeRuns, having, session_of
 from xorsim.settings import Settings
 
@@ -124,7 +124,7 @@ def _events(code: Code, trial: _Trial, size: float) -> tuple[Event, ...]:
     sessions = tuple(Session(s.name, s.source, s.sink, size) for s, _ in carried)
     scenario = replace(code.scenario, sessions=sessions, failures=(), defaults=Settings())
     events: list[Event] = []
-    send_packets(
+    send_all_packets(
         scenario,
         code=replace(code, scenario=scenario, rates=tuple(rate for _, rate in carried)),
         payloads={s.name: bytes(trial.packets * (s.name in trial.sessions)) for s in sessions},

@@ -5,13 +5,14 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from xorsim.cli import console, options
 from xorsim.errors import InputError
 from xorsim.files.shell import shell_argument
+from xorsim.packets.options import COMMON_SETTINGS, OTHER_SETTINGS, PACKET_OPTIONS
 
 if TYPE_CHECKING:
     from xorsim.packets.result import PacketResult
@@ -19,6 +20,14 @@ if TYPE_CHECKING:
 _SHOWN_CHARACTERS = 500
 
 
+@options.with_settings(
+    (*PACKET_OPTIONS, *COMMON_SETTINGS, *OTHER_SETTINGS),
+    load=options.optional(
+        float, "X", "Scale the rates to X times the coded optimum, or X times a saved code's rates."
+    ),
+    message_delay=options.optional(float, "D", "Rounds that a remedy request or a queue length takes."),
+    policy=options.optional(str, "NAME", "For backpressure: linear (default) or exponential."),
+)
 def command(
     file: Annotated[
         str,
@@ -27,34 +36,13 @@ def command(
             help="A scenario file, a bundled scenario's name, or a saved code or result folder.",
         ),
     ],
-    forwarding: Annotated[
-        str,
-        typer.Option(
-            "--forwarding",
-            metavar="WAY",
-            help="code: follow the best code. backpressure or cope: the nodes decide as they go.",
-        ),
-    ] = "code",
+    settings: dict[str, Any],
     code: Annotated[
         Path | None,
         typer.Option(
             "--code", metavar="PATH", help="Run the scenario under this saved code or result folder."
         ),
     ] = None,
-    load: Annotated[
-        float | None,
-        typer.Option(
-            "--load",
-            metavar="X",
-            help="Scale the rates to X times the coded optimum, or X times a saved code's rates.",
-        ),
-    ] = None,
-    rounds: options.Rounds = None,
-    coding: options.Coding = None,
-    hold: options.Hold = None,
-    packet_size: Annotated[
-        float, typer.Option("--packet-size", metavar="UNITS", help="The data units in one packet.")
-    ] = 1.0,
     packet_bytes: Annotated[
         int | None,
         typer.Option(
@@ -75,26 +63,7 @@ def command(
     events: Annotated[
         Path | None, typer.Option("--events", metavar="CSV", help="Write every event to this new file.")
     ] = None,
-    message_delay: Annotated[
-        float | None,
-        typer.Option(
-            "--message-delay", metavar="D", help="Rounds that a remedy request or a queue length takes."
-        ),
-    ] = None,
-    message_loss: options.MessageLoss = None,
-    policy: Annotated[
-        str | None, typer.Option(metavar="NAME", help="For backpressure: linear (default) or exponential.")
-    ] = None,
-    service: options.Service = None,
-    scheduler: options.SchedulerName = None,
-    copy_lifetime: options.CopyLifetime = None,
     hops: Annotated[bool, typer.Option("--hops", help="Split each session's delay by hop.")] = False,
-    gap: options.Gap = None,
-    codes: options.Codes = None,
-    width: options.Width = None,
-    radius: options.Radius = None,
-    overhearing: options.Overhearing = None,
-    seed: options.Seed = None,
     out: options.Out = None,
     as_json: options.Json = False,
 ) -> None:
@@ -128,28 +97,11 @@ def command(
             result = send_packets(
                 source,
                 code=None if code is None else load_code(code),
-                load=load,
-                rounds=rounds,
-                coding=coding,
-                seed=seed,
-                hold=hold,
-                packet_size=packet_size,
                 packet_bytes=packet_bytes,
                 payloads=payloads,
-                codes=codes,
-                width=width,
-                radius=radius,
-                overhearing=overhearing,
-                message_delay=message_delay,
-                forwarding=forwarding,
-                policy=policy,
-                scheduler=scheduler,
-                service=service,
-                message_loss=message_loss,
-                copy_lifetime=copy_lifetime,
-                gap=gap,
                 on_event=log,
                 progress=progress,
+                **settings,
             )
         if out is not None:
             save_packets(result, out)
@@ -163,6 +115,9 @@ def command(
     console.warn(result.notes)
     for path in filter(None, (out, events)):
         console.tell(f"Saved {path}")
+    if result.partial:
+        console.tell("Interrupted. The result has the packets so far, and is marked as partial.", "yellow")
+        raise typer.Exit(130)
 
 
 def _assignment(entry: str, option: str, what: str, sessions: list[str]) -> tuple[str, str]:

@@ -7,6 +7,7 @@ import typer
 
 from xorsim.cli import console, options
 from xorsim.errors import InputError, check_choice
+from xorsim.packets.options import PACKET_OPTIONS
 
 if TYPE_CHECKING:
     from xorsim.experiments.result import SweepResult
@@ -15,6 +16,10 @@ _MOST_ROWS, _MOST_FAILURES = 60, 10
 
 
 @options.with_settings(
+    (*options.RUN_OPTIONS, *PACKET_OPTIONS),
+    forwarding=options.optional(
+        str, "WAY", "Send real packets: code, backpressure or cope. It can be varied too."
+    ),
     rounds=options.optional(
         int, "N", "The rounds of each run. Default: the file's, or 20,000, or 10,000 packets' worth."
     ),
@@ -35,18 +40,6 @@ def command(
             "more keys. The first with several values is the plot's x axis.",
         ),
     ] = None,
-    forwarding: Annotated[
-        str | None,
-        typer.Option(
-            metavar="WAY", help="Send real packets: code, backpressure or cope. It can be varied too."
-        ),
-    ] = None,
-    packet_size: Annotated[
-        float | None, typer.Option(metavar="UNITS", help="The data units in one real packet. Default: 1.")
-    ] = None,
-    hold: options.Hold = None,
-    service: options.Service = None,
-    copy_lifetime: options.CopyLifetime = None,
     seeds: Annotated[
         int | None,
         typer.Option(metavar="N", help="Runs at each point. Default: 5, or 1 if nothing is random."),
@@ -77,13 +70,6 @@ def command(
     from xorsim.plots.environment import add_figure
     from xorsim.plots.sweep import sweep_plot_file
 
-    settings |= options.given(
-        forwarding=forwarding,
-        packet_size=packet_size,
-        hold=hold,
-        service=service,
-        copy_lifetime=copy_lifetime,
-    )
     plan = make_plan(load_scenario(file), _keys(vary or []), seeds, **settings)
     empty = result_of(plan, {})
     for measure in plot or ():

@@ -19,7 +19,7 @@ from xorsim.optimum.region import rate_region
 from xorsim.optimum.results import Optimum, RateRegion
 from xorsim.optimum.solve import optimum_for_load
 from xorsim.packets.result import PacketResult
-from xorsim.packets.send import send_packets
+from xorsim.packets.send import send_all_packets
 from xorsim.plots.catalogue import figure_file
 from xorsim.plots.environment import cause_of
 from xorsim.plots.saving import check_target
@@ -121,8 +121,8 @@ def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
         extras.missing.append(f"No packets are shown moving. {error}")
     try:
         rounds = max(round(_PACKETS / sum(best.code.rates)), 1)
-        extras.packets = send_packets(best.code, rounds=rounds, seed=settings.seed)
-        extras.random_packets = send_packets(_at_random(best.code), rounds=rounds, seed=settings.seed)
+        extras.packets = send_all_packets(best.code, rounds=rounds, seed=settings.seed)
+        extras.random_packets = send_all_packets(_at_random(best.code), rounds=rounds, seed=settings.seed)
     except InputError as error:
         extras.missing.append(f"No packets were sent. {error}")
     return extras

@@ -7,8 +7,8 @@ from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError
-from xorsim.packets.paths import DUST
-from xorsim.packets.routes import Ends, link_ends
+from xorsim.packets.forwarding.paths import DUST
+from xorsim.packets.forwarding.routes import Ends, link_ends
 
 # A rewritten code may overload a link by this share before it is refused.
 _LEEWAY = 0.01

@@ -1,11 +1,9 @@
 """What the nodes know of the queues' lengths, and the weights that they make of it."""
 
-from collections.abc import Callable
 from functools import cache, partial
 from typing import Any
 
 import numpy as np
-import simpy
 
 from xorsim.arrays import Floats
 from xorsim.backpressure.assignment import new_assignment
@@ -16,8 +14,8 @@ from xorsim.backpressure.rules import pooled_length
 from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.custom import is_custom
 from xorsim.errors import InputError
-from xorsim.packets.online.link_weights import Prices, Weights, update_weights
-from xorsim.packets.stage import PacketStage
+from xorsim.packets.forwarding.base import Forwarding
+from xorsim.packets.forwarding.link_weights import Prices, Weights, update_weights
 from xorsim.randomness import stream
 
 MAX_HEARD_LENGTHS = 20_000_000
@@ -27,13 +25,18 @@ class KnownLengths:
     """A node knows its own lengths. It hears of others' by messages, which may be late or lost.
 
     It also counts what it has itself sent there, until the next message. The policy sees a packet as `unit`
-    long. `on_news` is called when a late message comes.
+    long.
     """
 
     def __init__(
-        self, stage: PacketStage, table: NextHopTable, policy: Policy, constants: PolicyConstants, unit: float
+        self,
+        forwarding: Forwarding,
+        table: NextHopTable,
+        policy: Policy,
+        constants: PolicyConstants,
+        unit: float,
     ) -> None:
-        settings, self._env = stage.settings, stage.env
+        settings, self._forwarding = forwarding.settings, forwarding
         self._layout = layout = lay_out_parts(table)
         self._nodes, self._sessions = nodes, sessions = layout.reaches_sink.shape
         self._delay, self._loss = settings.message_delay, settings.message_loss
@@ -65,32 +68,35 @@ class KnownLengths:
         self._update = update_weights.bound(layout, self._prices, self.weights, work)
         self._steps = 2_000 + len(layout.part_pool)
         # Memoryviews index far faster than arrays do.
-        self._length: Any = self._prices.length.data
+        self._length: Any = self._prices.length.ravel().data
         self._listed: Any = self._prices.changed.data
         self._view, self._first = self._prices.view_of.tolist(), layout.holding_start.tolist()
         self._audience = [np.flatnonzero(column).tolist() for column in layout.sends_to.T]
         self._changed: dict[int, None] = {}
         self._unheard: dict[tuple[int, int], None] = {}
         self._chance = stream(settings.seed, "message loss")
-        self._facts_at = cache(self._find_facts)
-        self.on_news: Callable[[], None] = lambda: None
+        self._facts_at, self._place = cache(self._find_facts), cache(self._find_place)
+        self._holding_node = table.holding_node
         for session in range(sessions):
             self.set_phantoms(session, np.zeros(nodes))
 
-    def change(self, node: int, session: int, holding: int, packets: int, sender: int = -1) -> None:
+    def change(self, queue: int, packets: int, sender: int = -1) -> None:
         """Add to the length of one queue. The packet may have come from another node, its `sender`."""
-        view = self._view[node]
-        self._length[view, session, holding] += packets
-        self._changed[(view * self._nodes + node) * self._sessions + session] = None
+        place, entry, node = self._place(queue)
+        self._length[place] += packets
+        self._changed[entry] = None
+        self._forwarding.length_messages += 1
         if self._is_late:
+            holding, session = divmod(queue, self._sessions)
             if sender >= 0:
-                self._length[sender, session, holding] += packets
+                self._prices.length[sender, session, holding] += packets
                 self._note(sender, node, session)
             self._tell(node, session)
 
     def repeat_lost_news(self) -> None:
         """Tell again the lengths whose last message some node did not get."""
         for node, session in list(self._unheard):
+            self._forwarding.length_messages += 1
             self._tell(node, session)
 
     def set_phantoms(self, session: int, packets: Floats) -> None:
@@ -113,6 +119,13 @@ class KnownLengths:
             self._changed.clear()
         return self.weights
 
+    def _find_place(self, queue: int) -> tuple[int, int, int]:
+        """Where a queue's length is in its own node's view, its entry among the changes, and that node."""
+        holding, session = divmod(queue, self._sessions)
+        node = self._holding_node.item(holding)
+        place = np.ravel_multi_index((self._view[node], session, holding), self._prices.length.shape)
+        return int(place), (self._view[node] * self._nodes + node) * self._sessions + session, node
+
     def _note(self, view: int, node: int, session: int) -> None:
         self._changed[(view * self._nodes + node) * self._sessions + session] = None
 
@@ -125,19 +138,14 @@ class KnownLengths:
             self._unheard.pop((node, session), None)
         lengths = self._prices.length[node, session, self._first[node] : self._first[node + 1]].copy()
         if self._delay:
-            self._env.timeout(self._delay).callbacks.append(
-                partial(self._hear, reached, node, session, lengths)
-            )
+            self._forwarding.after(self._delay, partial(self._hear, reached, node, session, lengths))
         else:
             self._hear(reached, node, session, lengths)
 
-    def _hear(
-        self, listeners: list[int], node: int, session: int, lengths: Floats, _: simpy.Event | None = None
-    ) -> None:
+    def _hear(self, listeners: list[int], node: int, session: int, lengths: Floats) -> None:
         for listener in listeners:
             self._prices.length[listener, session, self._first[node] : self._first[node + 1]] = lengths
             self._note(listener, node, session)
-        self.on_news()
 
     def _ask_the_policy(self, view: int, node: int, session: int) -> None:
         """Price a session's queues at a node, as the kernel does for a policy that has a curve."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow
 from xorsim.coding.queues import Queue
-from xorsim.packets.paths import DUST, ResidualGraph, take
+from xorsim.packets.forwarding.paths import DUST, ResidualGraph, take
 
 Ends = tuple[str, tuple[str, ...]]  # a link's sender and its receivers, sorted by name
 
@@ -26,7 +26,7 @@ class Hop(NamedTuple):
     keepers: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Route:
     """The way of an uncoded packet from its source or a decoder, to its sink or the next coding node.
 
@@ -40,7 +40,7 @@ class Route:
     rate: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Side:
     """What happens to one of the packets that are XORed.
 

@@ -1,0 +1,1 @@
+"""What a node sends, to whom, and what it does with what it hears."""

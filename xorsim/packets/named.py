@@ -1,0 +1,66 @@
+"""The built-in parts of a packet run by name, and which options each way of forwarding takes."""
+
+from collections.abc import Mapping
+from copy import deepcopy
+from typing import Any
+
+from xorsim.coding.code import Code
+from xorsim.custom import Part, absent_part, is_custom, label
+from xorsim.errors import InputError
+from xorsim.packets.access.base import MediumAccess
+from xorsim.packets.access.max_weight import MaxWeight
+from xorsim.packets.access.planned import Planned, runs_one_link_at_a_time
+from xorsim.packets.forwarding.backpressure import BackPressure
+from xorsim.packets.forwarding.base import Forwarding
+from xorsim.packets.forwarding.code import LosslessCode
+from xorsim.packets.forwarding.cope import Cope
+from xorsim.packets.forwarding.lossy_code import LossyCode
+from xorsim.packets.options import COMMON_OPTIONS, PacketOptions
+from xorsim.settings import Settings
+
+_CLASSES: dict[str, type[Forwarding]] = {"code": LosslessCode, "backpressure": BackPressure, "cope": Cope}
+
+
+def options_of(forwarding: str | Part) -> tuple[str, ...]:
+    """The options that have a use with this way of forwarding."""
+    kind = forwarding if isinstance(forwarding, Forwarding) else _CLASSES.get(str(forwarding), Forwarding)
+    return (*COMMON_OPTIONS, *kind.options)
+
+
+def check_use(forwarding: str | Part, given: Mapping[str, Any]) -> None:
+    """Refuse the options that this way of forwarding has no use for."""
+    for name in given:
+        if name not in options_of(forwarding):
+            what = "A saved code" if name == "code" else f"`{name}`"
+            needs = " or ".join(f'`forwarding="{way}"`' for way in _CLASSES if name in options_of(way))
+            raise InputError(
+                f'{what} has no use with `forwarding="{label(forwarding)}"`. Leave it out, or use {needs}.'
+            )
+    if "code" in given and given.keys() & {"codes", "width", "radius", "overhearing"}:
+        raise InputError(
+            "The class, width, radius and overhearing rule of a given code are fixed. Leave them out."
+        )
+    if forwarding != "code" and (given.get("codes") == "paper" or given.get("policy") == "published"):
+        raise InputError(
+            "Packets that are forwarded as they go need next-hop codes, since the paper's poison flows "
+            'backwards. Leave out `codes="paper"` and `policy="published"`, or use `forwarding="code"`.'
+        )
+
+
+def parts_for(options: PacketOptions, asked: Settings, code: Code | None) -> tuple[Forwarding, MediumAccess]:
+    """New parts for one run. `code` is the one to follow, with the scenario of that run."""
+    for part in (options.forwarding, options.access):
+        if isinstance(part, str) and is_custom(part):
+            raise absent_part("forwarding" if part == options.forwarding else "access", part)
+    access = deepcopy(options.access) if isinstance(options.access, MediumAccess) else None
+    if isinstance(options.forwarding, Forwarding):
+        return deepcopy(options.forwarding), access or MaxWeight(asked.scheduler)
+    if code is None:
+        online = BackPressure(asked) if options.forwarding == "backpressure" else Cope()
+        return online, access or MaxWeight(asked.scheduler)
+    if code.scenario.is_lossy:
+        return LossyCode(code), access or MaxWeight("auto")
+    if access:
+        return LosslessCode(code, is_planned=False, oldest_first=False), access
+    forwarding = LosslessCode(code, is_planned=True, oldest_first=runs_one_link_at_a_time(code.schedule))
+    return forwarding, Planned(code.schedule)
