@@ -149,7 +149,7 @@ def test_a_poisson_queue_has_its_closed_form_delay():
 
 @pytest.mark.parametrize("model", ["constant", "poisson", "bursts"])
 def test_arrivals_are_those_of_the_queue_simulation_with_or_without_coding(model):
-    scenario = with_sessions(RELAY, rate=0.1, traffic=Traffic(model=model), start=100, stop=2500)
+    scenario = with_sessions(RELAY, rate=0.1, traffic=Traffic(size=1, model=model), start=100, stop=2500)
     offered = Arrivals(scenario.sessions, 3).take(3000).sum(axis=0)
     births = []
     for coding in (True, False):

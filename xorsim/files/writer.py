@@ -12,7 +12,7 @@ from xorsim.network.parts import Failure, Link
 from xorsim.network.propagation.gain_table import Gain
 from xorsim.network.scenario import Scenario
 from xorsim.network.traffic.base import TrafficModel
-from xorsim.network.traffic.named import Traffic
+from xorsim.network.traffic.named import Traffic, states_its_batch
 
 
 def scenario_to_dict(scenario: Scenario, medium: Medium | None = None) -> dict[str, Any]:
@@ -58,7 +58,9 @@ def _record(record: Any) -> Any:
     content = {
         KEY_OF.get(field.name, field.name): _plain(getattr(record, field.name))
         for field in fields(record)
-        if field.name == "rate" or getattr(record, field.name) != field.default
+        if field.name == "rate"
+        or getattr(record, field.name) != field.default
+        or (field.name == "size" and states_its_batch(record))
     }
     if isinstance(record, Link) and len(record.receivers) == 1:
         content["to"] = record.receivers[0]

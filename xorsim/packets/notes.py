@@ -45,6 +45,11 @@ def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterat
             f"{_STILL_GROWING}, so delays may depend on the run's length. "
             f"Raise `rounds`{' or `hold`' if result.gave_up else ''}, or lower `load`."
         )
+    if any(is_custom(s.traffic) and s.rate > settings.packet_size for s in offer.scenario.sessions):
+        yield (
+            "Custom traffic brings several packets a round, which are spaced evenly. If they would come at "
+            "random times, the delays are too short. Give rates and capacities for a shorter round."
+        )
     if settings.service == "lifo" and result.in_flight:
         yield (
             "Last-in-first-out service leaves the oldest packets at the bottom of their queues. The delays "

@@ -17,6 +17,7 @@ from xorsim.network.channel import Channel
 from xorsim.network.names import named_like, own_name
 from xorsim.network.scenario import Scenario
 from xorsim.packets import sizing
+from xorsim.packets.arrivals import with_batches_of
 from xorsim.packets.counts import PacketSettings
 from xorsim.packets.engine import Engine
 from xorsim.packets.events import Event
@@ -86,6 +87,7 @@ def send_packets(
         policy = "linear" if asked.policy in ("auto", "published") else asked.policy
         asked = replace(asked, codes="next-hop", policy=policy, radius=None, overhearing="tagged")
         offer = offer_with_no_code(given, asked, chosen.get("optimum"))
+    offer = replace(offer, scenario=with_batches_of(offer.scenario, own.packet_size))
     forwarding, access = parts_for(own, asked, offer.code and replace(offer.code, scenario=offer.scenario))
     width = min(asked.width if asked.coding else 1, len(offer.scenario.sessions))
     channel = forwarding.channel_for(offer.scenario, width)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TypeGuard
 
 import numpy as np
 
@@ -21,6 +22,10 @@ TRAFFIC_MODELS: dict[str, Callable[["Traffic"], TrafficModel]] = {
 }
 
 
+class _Unstated(float):
+    """A batch size that the user did not give."""
+
+
 @checked_call
 @dataclass(frozen=True, kw_only=True)
 class Traffic(TrafficModel):
@@ -28,10 +33,11 @@ class Traffic(TrafficModel):
 
     `poisson` brings a Poisson number of batches of `size` data units each round. `bursts` alternates
     between sending and silence, for geometric times with means of `on_rounds` and `off_rounds`.
+    If no `size` is given, a batch is one data unit, or one packet in a packet run.
     """
 
     model: str = "constant"
-    size: float = 1.0
+    size: float = _Unstated(1.0)
     on_rounds: float = 20.0
     off_rounds: float = 20.0
 
@@ -65,3 +71,13 @@ class Traffic(TrafficModel):
         if is_custom(self.model):
             raise absent_part(self.role, self.model)
         return TRAFFIC_MODELS[self.model](self)
+
+
+def states_its_batch(traffic: object) -> bool:
+    """Whether this is Poisson traffic whose batch size was given."""
+    return is_poisson(traffic) and not isinstance(traffic.size, _Unstated)
+
+
+def is_poisson(traffic: object) -> TypeGuard[Traffic]:
+    """Whether this is the built-in Poisson model."""
+    return isinstance(traffic, Traffic) and traffic.model == "poisson" and not is_custom(traffic)
