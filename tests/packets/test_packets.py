@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from tests.networks import MEDIA, OPTIMA, case, random_scenario
+from tests.packets import online_audit
 from tests.packets.audit import audited
 from xorsim.errors import InputError
 from xorsim.network.arrivals import Arrivals
@@ -176,12 +177,12 @@ def test_packets_wait_out_a_failure(name):
     assert any("cannot reroute" in note for note in result.notes)
 
 
-def test_shadowing_follows_the_seed_and_fading_is_declared():
+def test_shadowing_follows_the_seed_and_fading_changes_the_rates():
     star = case("star-shannon")
     star = replace(star, medium=replace(star.medium, shadowing_db=4, fading="rayleigh"))
-    result, _ = audited(star, load=0.9, rounds=50, seed=4)
+    result, events = online_audit.audited(star, load=0.9, rounds=50, seed=4)
     assert result.scenario.medium == star.realized(4).medium
-    assert any("mean gain" in note for note in result.notes)
+    assert len({event.rate for event in events if event.action == "send"}) > 20
     with pytest.raises(InputError, match="code's `seed`"):
         send_packets(star, code=result.code, seed=5)
 

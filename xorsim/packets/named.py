@@ -58,9 +58,10 @@ def parts_for(options: PacketOptions, asked: Settings, code: Code | None) -> tup
     if code is None:
         online = BackPressure(asked) if options.forwarding == "backpressure" else Cope()
         return online, access or MaxWeight(asked.scheduler)
-    if code.scenario.is_lossy:
+    is_next_hop = all(flow.operation != "coding" for flow in code.flows)
+    if code.scenario.is_lossy or (code.scenario.fading_rounds and is_next_hop):
         return LossyCode(code), access or MaxWeight("auto")
-    if access:
-        return LosslessCode(code, is_planned=False, oldest_first=False), access
+    if access or code.scenario.fading_rounds:  # A code's schedule has the rates of the mean gains.
+        return LosslessCode(code, is_planned=False, oldest_first=False), access or MaxWeight("auto")
     forwarding = LosslessCode(code, is_planned=True, oldest_first=runs_one_link_at_a_time(code.schedule))
     return forwarding, Planned(code.schedule)

@@ -42,6 +42,11 @@ class Offer:
 def offer_for_scenario(scenario: Scenario, settings: Settings) -> Offer:
     """The scenario's best code. `settings.load` refers to the coded optimum, with coding off too."""
     optimum = optimum_for_load(scenario, settings, tidy=True)
+    is_class_open = settings.codes == "auto" and settings.radius is None and settings.overhearing == "tagged"
+    if scenario.fading_rounds and optimum.codes == "paper" and is_class_open:
+        # Lossy links need a next-hop code. Where one is as good, a rare loss is then a small change.
+        next_hop = optimum_for_load(scenario, replace(settings, codes="next-hop", policy="auto"), tidy=True)
+        optimum = next_hop if next_hop.coded >= optimum.coded * (1 - 1e-6) else optimum
     code = optimum.code if settings.coding else optimum.routing_code
     full_load = 1.0 if settings.coding else optimum.routing / optimum.coded
     scenario = scenario.realized(settings.seed)
@@ -98,11 +103,6 @@ def _carried(code: Code) -> dict[str, float]:
 def _offer(code: Code, scenario: Scenario, full_load: float, notes: list[str]) -> Offer:
     carried = _carried(code)
     capacity = tuple(carried[session.name] for session in scenario.sessions)
-    if scenario.fading_rounds and not scenario.is_lossy:
-        notes.append(
-            "Following a code does not simulate fading: every link runs at its mean gain. "
-            '`forwarding="backpressure"` does.'
-        )
     if scenario.defaults.message_loss:
         notes.append("The packet run ignores message_loss: every remedy request arrives.")
     return Offer(code, scenario, capacity, full_load, tuple(notes))

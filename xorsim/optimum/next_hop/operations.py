@@ -31,6 +31,8 @@ def operations(table: NextHopTable, paths: Mapping[Path, float], solution: Solut
     wide = any(widths[part] > 2 for path in paths for part in path.parts) or (
         channel.derived and any(len(channel.ends[e][1]) > 2 for e in np.flatnonzero(solution.loads))
     )
+    # Packets on fading links follow the form by holders, as they do on lossy ones.
+    wide = wide or bool(table.scenario.fading_rounds and table.width > 1)
     sent = [
         (link, group, rate)
         for link, group, rate in _sent(table, paths, wide)

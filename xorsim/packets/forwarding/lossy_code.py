@@ -1,4 +1,4 @@
-"""Packets that follow a code on lossy links, where each outcome of a transmission decides the next."""
+"""Packets that follow a next-hop code on lossy or fading links, where each outcome decides the next step."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterator, Mapping
@@ -121,7 +121,7 @@ class LossyCode(FollowingCode):
     def notes(self) -> Iterator[str]:
         yield from super().notes()
         if self.settings.message_delay:
-            yield "On lossy links no messages are sent, so `message_delay` has no effect."
+            yield "On lossy or fading links no messages are sent, so `message_delay` has no effect."
 
     def _next_part(self, place: _Place) -> _Part:
         """The next transmission from a queue. Where the code has none, the fastest path serves."""

@@ -1,0 +1,34 @@
+"""Settings and parts at the edge of what a packet run takes."""
+
+from itertools import pairwise
+
+import pytest
+
+import xorsim
+from tests.networks import case
+from tests.packets.audit import check_bytes
+from tests.packets.online_cases import faded, poisson
+
+
+def faded_chain(delivery):
+    nodes = tuple("abcde")
+    pairs = [*pairwise(nodes), *pairwise(reversed(nodes))]
+    gains = [xorsim.Gain(*pair, -80, delivery if pair == ("a", "b") else 1) for pair in pairs]
+    medium = xorsim.Shannon(power_dbm=10, noise_dbm=-90, fading="rayleigh", gains=gains)
+    sessions = [xorsim.Session("east", "a", "e", 1), xorsim.Session("west", "e", "a", 1)]
+    return poisson(xorsim.Scenario(nodes=nodes, medium=medium, sessions=sessions))
+
+
+def test_a_loss_of_one_in_a_million_leaves_the_delay_of_a_faded_chain():
+    clean, lossy = (xorsim.send_packets(faded_chain(d), load=0.8, rounds=500) for d in (1, 0.999999))
+    assert clean.mean_delay == pytest.approx(lossy.mean_delay, rel=0.03)
+
+
+def test_poison_and_remedies_travel_under_fading():
+    events = []
+    result = xorsim.send_packets(
+        faded(case("star-shannon"), 3), codes="paper", load=0.5, rounds=200, on_event=events.append
+    )
+    check_bytes(events)
+    assert result.xors > 50 and result.delivered > 0.9 * result.sent and not result.corrupted
+    assert len({event.rate for event in events if event.action == "send"}) > 20
