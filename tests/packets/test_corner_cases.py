@@ -1,5 +1,6 @@
 """Settings and parts at the edge of what a packet run takes."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -7,7 +8,7 @@ import pytest
 import xorsim
 from tests.networks import case
 from tests.packets.audit import check_bytes
-from tests.packets.online_cases import faded, poisson
+from tests.packets.online_cases import RELAY, WAYS, faded, poisson, with_sessions
 
 
 def faded_chain(delivery):
@@ -32,3 +33,11 @@ def test_poison_and_remedies_travel_under_fading():
     check_bytes(events)
     assert result.xors > 50 and result.delivered > 0.9 * result.sent and not result.corrupted
     assert len({event.rate for event in events if event.action == "send"}) > 20
+
+
+@pytest.mark.parametrize("forwarding", WAYS)
+def test_no_load_undoes_that_of_the_file(forwarding):
+    loaded = replace(with_sessions(RELAY, rate=0.1), defaults=xorsim.Settings(load=0.9))
+    kept = xorsim.send_packets(loaded, forwarding=forwarding, rounds=100)
+    undone = xorsim.send_packets(loaded, forwarding=forwarding, rounds=100, load=None)
+    assert (kept.load, kept.sent, undone.load, undone.sent) == (0.9, 60, None, 20)

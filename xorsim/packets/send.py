@@ -69,7 +69,7 @@ def send_packets(
     check_use(own.forwarding, chosen)
     if own.access != "ideal" and chosen.get("scheduler", "auto") != "auto":
         raise InputError("A scheduler is part of the ideal access method. Give `scheduler` or `access`.")
-    unset: dict[str, Any] = {}
+    unset = {"load": None} if given and "load" in options else {}
     asked = defaults.updated(**unset | {f.name: chosen[f.name] for f in fields(Settings) if f.name in chosen})
     contents = _contents(
         payloads or {},
