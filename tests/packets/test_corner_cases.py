@@ -41,3 +41,15 @@ def test_no_load_undoes_that_of_the_file(forwarding):
     kept = xorsim.send_packets(loaded, forwarding=forwarding, rounds=100)
     undone = xorsim.send_packets(loaded, forwarding=forwarding, rounds=100, load=None)
     assert (kept.load, kept.sent, undone.load, undone.sent) == (0.9, 60, None, 20)
+
+
+@pytest.mark.parametrize("forwarding", ["backpressure", "cope"])
+def test_a_large_network_with_no_load_needs_no_optimum(forwarding, monkeypatch):
+    monkeypatch.setattr("xorsim.optimum.load.optimum_for_load", None)
+    mesh = xorsim.new_scenario("grid", size=5, sessions=4, medium="protocol")
+    light, heavy = (
+        xorsim.send_packets(with_sessions(mesh, rate=rate), forwarding=forwarding, rounds=600, load=None)
+        for rate in (0.02, 2)
+    )
+    assert light.optimum is None and light.delivered > 0.5 * light.sent
+    assert any("still growing" in note for note in heavy.notes)

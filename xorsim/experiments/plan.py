@@ -57,7 +57,9 @@ class Point:
 
     def optimum_key(self, seed: int) -> tuple[object, ...] | None:
         """What runs with the same optimum have in common, or None for a run that takes none."""
-        if self.packets.forwarding == "code" if self.packets else not is_wanted(self.scenario, self.settings):
+        if (self.packets and self.packets.forwarding == "code") or not is_wanted(
+            self.scenario, self.settings
+        ):
             return None
         drawn = self.scenario.medium.is_shadowed and seed
         settings = self.settings

@@ -3,12 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass, replace
 
+from xorsim.backpressure.distances import fastest_paths
 from xorsim.coding.checker import check_code
 from xorsim.coding.code import Code
 from xorsim.errors import InputError
+from xorsim.network.channel import Channel
 from xorsim.network.media.shannon import Shannon
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.load import as_bounds, bounds_for, noted_for
+from xorsim.optimum.load import as_bounds, bounds_for, is_wanted, noted_for
 from xorsim.optimum.results import OptimumBounds
 from xorsim.optimum.solve import optimum_for_load
 from xorsim.packets.forwarding.published import with_single_payloads
@@ -59,6 +61,10 @@ def offer_for_scenario(scenario: Scenario, settings: Settings) -> Offer:
 def offer_with_no_code(scenario: Scenario, settings: Settings, optimum: OptimumBounds | None) -> Offer:
     """The traffic for nodes that decide as they go. `settings.load` refers to the best next-hop code."""
     scenario = scenario.realized(settings.seed)
+    if optimum is None and not is_wanted(scenario, settings):
+        airtime = fastest_paths(Channel(scenario, width=1)).airtime
+        alone = (1 / airtime.item(c, scenario.index[s.source]) for c, s in enumerate(scenario.sessions))
+        return Offer(None, scenario, tuple(alone), 1.0, ())
     optimum = noted_for(optimum or bounds_for(scenario, settings), scenario)
     scale = optimum.coded if settings.coding else optimum.routing
     capacity = tuple(scale * session.rate for session in scenario.sessions)
