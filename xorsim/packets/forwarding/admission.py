@@ -21,6 +21,9 @@ class Admission:
         self._nodes, self._ends, self._unit = nodes, nodes.sessions, unit
         hops = [len(nodes.paths.route(c, source)) - 1 for c, source in enumerate(nodes.sources)]
         least = unit * _LEAST_PER_HOP * np.array(hops)
+        if nodes.settings.policy == "exponential":
+            # Its cap has room for so many steps of the session's rate, but here a step is a whole packet.
+            least = np.maximum(least, constants.source_cap * unit / constants.packet)
         self._constants = capped(constants, np.maximum(constants.source_cap, least))
         if nodes.settings.source_cap:
             fixed = np.full(len(hops), unit * nodes.settings.source_cap)
