@@ -145,3 +145,23 @@ def test_the_command(tmp_path, capsys):
     assert status == 0
     assert json.loads(printed)["packets"]["service"] == "lifo"
     assert (tmp_path / "out" / "sweep.png").exists()
+
+
+def test_a_load_above_a_proved_bound_is_unstable_however_short_the_run():
+    vary = {"forwarding": ["code", "backpressure", "cope"], "coding": [True, False], "load": [0.7, 0.8, 1.03]}
+    for run in sweep(vary=vary, rounds=600).runs:
+        bound = 1 if run.values["coding"] else 0.75
+        assert (run.stable is False) == (run.values["load"] > bound), run.values
+
+
+def test_each_session_has_its_delays_and_drops(tmp_path):
+    options = {"forwarding": "cope", "load": 2, "rounds": 400, "warm_up": 100}
+    swept = sweep(vary={"buffer": [3, 30]}, out=tmp_path / "out", **options)
+    with (tmp_path / "out" / "sessions.csv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    alone = [xorsim.send_packets(swept.scenario, buffer=buffer, **options) for buffer in (3, 30)]
+    sessions = [session for result in alone for session in result.sessions]
+    for name in "mean_delay", "p99_delay", "jitter", "dropped":
+        assert [float(row[name]) for row in rows] == [getattr(session, name) for session in sessions]
+    assert [p["dropped_share"].mean for p in swept.points] == [r.dropped / r.sent for r in alone]
+    assert xorsim.load_sweep(tmp_path / "out").runs == swept.runs

@@ -17,6 +17,7 @@ from msgspec import ValidationError, convert
 
 from xorsim import __version__
 from xorsim.errors import InputError, check_number
+from xorsim.experiments.measures import SESSION_MEASURES
 from xorsim.experiments.result import SweepResult, SweepRun, in_order, place_of, with_notes_of
 from xorsim.experiments.values import Value, spelt
 from xorsim.files.atomic import drafting, write_file
@@ -116,10 +117,15 @@ def write_results(result: SweepResult, folder: Path) -> list[str]:
         ]
         notes.extend(_replace(folder / name, lambda draft: write_csv(draft, [*result.vary, *header], cells)))
 
+    more = SESSION_MEASURES if result.packets else ()
     table(
         "sessions.csv",
-        ["seed", "session", "offered", "throughput"],
-        ((run, (run.seed, *session)) for run in result.runs for session in run.sessions),
+        ["seed", "session", "offered", "throughput", *more],
+        (
+            (run, (run.seed, *session, *map(run.session_measures.get(session[0], {}).get, more)))
+            for run in result.runs
+            for session in run.sessions
+        ),
     )
     table(
         "means.csv",
@@ -220,6 +226,7 @@ def _journal(path: Path, keys: Iterable[str]) -> Iterator[SweepRun]:
 
 
 def _run(saved: dict[str, Any], keys: Iterable[str]) -> SweepRun:
+    saved = {"session_measures": {}} | saved  # which an older journal lacks
     run = convert({field.name: saved[field.name] for field in fields(SweepRun)}, SweepRun)
     for value in run.measures.values():
         check_number(value, "A measure")

@@ -4,7 +4,7 @@ from concurrent.futures import BrokenExecutor
 from dataclasses import replace
 
 from xorsim.errors import InputError
-from xorsim.experiments.measures import measures_of_packets, measures_of_run
+from xorsim.experiments.measures import measures_of_packets, measures_of_run, measures_of_sessions
 from xorsim.experiments.packet_plan import packet_arguments
 from xorsim.experiments.plan import Point
 from xorsim.experiments.result import SweepRun
@@ -13,6 +13,7 @@ from xorsim.optimum.results import OptimumBounds
 from xorsim.packets.named import options_of
 from xorsim.packets.notes import is_about_backlog, keeps_up
 from xorsim.packets.options import PacketOptions
+from xorsim.packets.result import PacketResult
 from xorsim.packets.send import send_all_packets
 from xorsim.settings import Settings
 from xorsim.simulation.simulation import Simulation
@@ -56,12 +57,26 @@ def _packet_run(point: Point, options: PacketOptions, seed: int, optimum: Optimu
         values=point.values,
         seed=seed,
         rounds=result.settings.rounds,
-        stable=keeps_up(result),
+        stable=False if _is_above_the_bound(result) else keeps_up(result),
         measures=measures_of_packets(result),
         sessions=tuple((s.name, s.offered or 0.0, s.throughput or 0.0) for s in result.sessions),
+        session_measures=measures_of_sessions(result),
         optimum=result.optimum,
         notes=tuple(note for note in result.notes if not is_about_backlog(note)),
     )
+
+
+def _is_above_the_bound(result: PacketResult) -> bool:
+    """Whether the optimum proves that the load is too great, however short the run."""
+    optimum, scenario = result.optimum, result.scenario
+    if optimum is None or scenario.varies:
+        return False
+    bound = optimum.coded_bound if result.coding else optimum.routing_bound
+    scale = result.load * optimum.coded if result.load else 1.0
+    if scale <= bound * (1 + 1e-6):
+        return False
+    # COPE and users' rules may use what the class of codes lacks. They are spared if they show that they do.
+    return result.forwarding in ("code", "backpressure") or keeps_up(result) is not True
 
 
 def failed_run(point: Point, seed: int, error: BaseException) -> SweepRun:

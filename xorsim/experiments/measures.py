@@ -28,7 +28,13 @@ PACKET_MEASURES = {
     "retransmissions_per_packet": "retransmissions for each packet",
     "reordered_share": "share of the packets out of order",
     **_SCALES,
+    "jitter": "jitter (rounds)",
+    "fairness": "Jain's fairness index",
+    "dropped_share": "share of the packets dropped",
+    "energy_per_packet": "energy for each packet",
+    "length_messages": "queue-length messages",
 }
+SESSION_MEASURES = ("mean_delay", "median_delay", "p99_delay", "jitter", "dropped")  # of packets
 
 
 def measures_of_run(result: RunResult) -> dict[str, float]:
@@ -48,11 +54,21 @@ def measures_of_packets(result: PacketResult) -> dict[str, float]:
     """The PACKET_MEASURES that this result has. A run that delivered nothing has no delays."""
     load, optimum = result.settings.load, result.optimum
     figures = result.summary() | {"scale": load * optimum.coded if load and optimum else 1}
+    if result.sent:
+        figures["dropped_share"] = result.dropped / result.sent
     if result.delivered:
         figures["retransmissions_per_packet"] = result.retransmissions / result.delivered
         figures["reordered_share"] = result.reordered / result.delivered
     measures = {name: float(figures[name]) for name in PACKET_MEASURES if figures.get(name) is not None}
     return measures | _optima(optimum)
+
+
+def measures_of_sessions(result: PacketResult) -> dict[str, dict[str, float]]:
+    """By session, the SESSION_MEASURES that it has."""
+    return {
+        s.name: {name: float(value) for name in SESSION_MEASURES if (value := getattr(s, name)) is not None}
+        for s in result.sessions
+    }
 
 
 def _optima(found: OptimumBounds | None) -> dict[str, float]:

@@ -33,6 +33,7 @@ class SweepRun:
     sessions: tuple[tuple[str, float, float], ...] = ()  # name, offered, throughput
     optimum: OptimumBounds | None = None
     notes: tuple[str, ...] = ()
+    session_measures: Mapping[str, Mapping[str, float]] = field(default_factory=dict)  # of packets
 
 
 @dataclass(frozen=True)
