@@ -36,6 +36,8 @@ def check_bytes(events):
         elif event.action == "decode":
             assert event.data == reduce(xor, (mine[part] for part in others), mine[name])
             mine[first] = event.data
+        elif event.action == "drop":
+            del originals[name]
         elif event.action in ("request", "release"):
             assert all(name in held[node] for node in event.receivers)
         else:
@@ -141,6 +143,14 @@ def check_counts(result, events):
     sends = Counter(event.kind for event in events if event.action == "send")
     assert result.delivered == actions["deliver"] and result.corrupted == actions["corrupt"] == 0
     assert result.sent >= actions["create"]
+    assert result.dropped_at == Counter(event.node for event in events if event.action == "drop")
+    for counts in result, *result.sessions:
+        assert counts.sent == counts.delivered + counts.dropped + counts.in_flight and counts.in_flight >= 0
+    last = result.queues[-1]
+    assert sum(last.by_session) == result.in_flight
+    if result.buffer:
+        # A remedy is made from a copy, and needs no room.
+        assert all(sum(node[:2]) <= result.buffer for sample in result.queues for node in sample.by_node)
     assert (result.xors, result.gave_up) == (actions["xor"], actions["give_up"])
     assert (result.remedy_requests, result.releases) == (actions["request"], actions["release"])
     assert result.coded_transmissions == sends["poison"] + sends["joint_poison"]

@@ -53,9 +53,11 @@ def check_custody(result, events):
         elif event.action == "release":
             for keeper in event.receivers:
                 copies.remove((keeper, packets[0]))
+        elif event.action == "drop":
+            assert at.pop(packets[0]) == node
         elif event.action == "deliver":
             assert at.pop(packets[0]) == node == sinks[packets[0].rpartition("#")[0]]
-    assert len(at) == sum(event.action == "create" for event in events) - result.delivered
+    assert len(at) == sum(event.action == "create" for event in events) - result.delivered - result.dropped
     assert repeats == result.retransmissions
 
 

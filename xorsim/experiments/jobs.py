@@ -73,7 +73,7 @@ def _is_above_the_bound(result: PacketResult) -> bool:
         return False
     bound = optimum.coded_bound if result.coding else optimum.routing_bound
     scale = result.load * optimum.coded if result.load else 1.0
-    if scale <= bound * (1 + 1e-6):
+    if bound is None or scale <= bound * (1 + 1e-6):
         return False
     # COPE and users' rules may use what the class of codes lacks. They are spared if they show that they do.
     return result.forwarding in ("code", "backpressure") or keeps_up(result) is not True

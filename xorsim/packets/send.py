@@ -156,7 +156,7 @@ def _settings(
     used = {"message_delay": 0.0} | {name: used[name] for name in used if name in options_of(forwarding)}
     hold, coding = 0.0, asked.coding
     if isinstance(forwarding, FollowingCode):
-        hold = sizing.default_hold(offer, forwarding.xors, own.packet_size) if own.hold is None else own.hold
+        hold = sizing.default_hold(offer, forwarding.xors, own) if own.hold is None else own.hold
         coding = bool(forwarding.xors) if is_code_given else coding
     else:
         used["width"] = int(asked.width)

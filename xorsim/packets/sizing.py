@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 from xorsim.errors import InputError
 from xorsim.packets.counts import DEFAULT_PACKETS, PacketSettings
 from xorsim.packets.offer import Offer
+from xorsim.packets.options import PacketOptions
 
 MAX_PACKETS = 100_000_000
 MAX_SESSION_ROUNDS = 1_000_000_000
@@ -16,6 +17,8 @@ _PACKET_BYTES = 8
 _MAX_DEFAULT_PACKETS = 2_000_000
 # Two Poisson streams that wait n mean gaps for each other leave about 1 in 2n + 1 packets unpaired.
 _HOLD_GAPS = 20
+# The share of a finite buffer that the packets made in one hold time may fill.
+_WAITING_SHARE = 0.5
 # XORs rarer than this share of the slowest session's packets save too little to be worth a longer wait.
 _RARE_XORS = 0.05
 
@@ -31,7 +34,9 @@ def default_packet_bytes(payloads: Mapping[str, bytes]) -> int:
     return max(_PACKET_BYTES, math.ceil(longest / DEFAULT_PACKETS))
 
 
-def default_hold(offer: Offer, xors: Sequence[tuple[Collection[str], float]], packet_size: float) -> float:
+def default_hold(
+    offer: Offer, xors: Sequence[tuple[Collection[str], float]], options: PacketOptions
+) -> float:
     """Twenty times the mean gap between two XORs of the same queues, and longer for uneven traffic.
 
     `xors` has the sessions of each set of queues that the code XORs, and the rate at which it does.
@@ -44,9 +49,12 @@ def default_hold(offer: Offer, xors: Sequence[tuple[Collection[str], float]], pa
     rates = [rate * max(used[name] for name in names) for names, rate in xors]
     if not rates:
         return 0.0
-    clump = max(packet_size, *(session.traffic.dispersion(session.rate) for session in sessions))
+    clump = max(options.packet_size, *(session.traffic.dispersion(session.rate) for session in sessions))
     rate = max(sum(rates) / len(rates), _RARE_XORS * min(carried_rates(offer)))
-    return float(f"{_HOLD_GAPS * clump / rate:.2g}")
+    hold = _HOLD_GAPS * clump / rate
+    if options.buffer:  # Packets that wait must leave room for their partners.
+        hold = min(hold, _WAITING_SHARE * options.buffer * options.packet_size / sum(carried_rates(offer)))
+    return float(f"{hold:.2g}")
 
 
 def default_rounds(offer: Offer, settings: PacketSettings) -> int:
