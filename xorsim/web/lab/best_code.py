@@ -17,7 +17,7 @@ from xorsim.simulation.auto import FEW_NODES, is_small
 
 # The seconds that a search may take while a node is dragged, and once it is dropped.
 # On lossy links its steps are longer, so it runs further past its limit.
-HURRIED, HURRIED_IF_LOSSY, PATIENT = 0.25, 0.2, 5.0
+HURRIED, HURRIED_IF_LOSSY, PATIENT = 0.25, 0.17, 5.0
 
 _GAP = 0.01  # that a hurried or large search leaves
 _CLOSE = 1.03  # a gain is close if its bounds are within this factor of each other

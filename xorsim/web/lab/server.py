@@ -25,7 +25,7 @@ from xorsim.web.lab.answers import Answers, Download, Question
 from xorsim.web.lab.drafts import drafts_folder
 from xorsim.web.lab.guard import LOOPBACK, Guard
 from xorsim.web.lab.page import MOST_BYTES, LabPage
-from xorsim.web.lab.warm_up import compile_for_the_lab
+from xorsim.web.lab.warm_up import compile_for_the_lab, load_for_drags
 
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -80,6 +80,7 @@ class Lab:
     def serve(self) -> None:
         """Answer until Ctrl-C or `stop`."""
         compile_for_the_lab()
+        self._worker.submit(load_for_drags)
         try:
             with self._socket:
                 self._server.run([self._socket])

@@ -1,5 +1,7 @@
 """Compiling what the lab will need, while its user looks at the first network."""
 
+from functools import cache
+
 from xorsim.acceleration.background import compile_in_background
 from xorsim.acceleration.kernels import compile_everything
 from xorsim.files.scenario_file import load_scenario
@@ -13,6 +15,13 @@ from xorsim.simulation.compiled.engine import LOOPS, compile_engine
 def compile_for_the_lab() -> None:
     """Start another process on it, unless the cache has it all."""
     compile_in_background([CHOOSERS[SHANNON], CHOOSERS[PROTOCOL], *LOOPS.values()], warm_up)
+
+
+@cache
+def load_for_drags() -> None:
+    """Load the scheduler now if it is compiled, since that would hold up a drag for most of a second."""
+    if CHOOSERS[SHANNON].is_ready:
+        find_optimum(new_scenario("hexagonal", size=2, medium="shannon", sessions=2), gap=0.01)
 
 
 def warm_up() -> None:
