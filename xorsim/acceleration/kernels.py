@@ -149,7 +149,7 @@ class EntryKernel(Generic[_Result]):
     def _is_worth_compiling(self, steps: float) -> bool:
         is_slight = steps < _least_steps and self._own_seconds < _MANY_SLIGHT_CALLS
         if self._dispatcher is None and not is_slight:
-            seconds = _plain_seconds + steps * _STEP_SECONDS
+            seconds = max(_plain_seconds, self._own_seconds) + steps * _STEP_SECONDS
             if seconds >= _REPAYS_COMPILING or (seconds >= _REPAYS_LOADING and self._cache.is_filled):
                 self._dispatcher = _off_the_clock(self._new_dispatcher)
         return self._dispatcher is not None

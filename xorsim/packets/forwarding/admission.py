@@ -36,7 +36,9 @@ class Admission:
     def is_full(self, session: int, queued: int) -> bool:
         """Whether a source with so many packets in its queues must wait."""
         cap = self._caps[session]
-        is_throttled = self._credit[session] < 1 and queued >= max(FREE_SHARE * cap, _LEAST_PER_HOP)
+        if queued < FREE_SHARE * cap:
+            return False
+        is_throttled = self._credit[session] < 1 and queued >= _LEAST_PER_HOP
         return is_throttled or queued >= MOST_FULLNESS * cap
 
     def admit(self, session: int) -> None:

@@ -66,6 +66,7 @@ class BackPressure(Forwarding):
         self._reserved: dict[Packet, Transmission] = {}  # the packets of paused transmissions
         self._held = np.zeros((self._count, len(self.neighbours)), dtype=int).tolist()
         self._phantoms, self._total = [0.0] * self._count, 0  # the latter counts all queued packets
+        self._is_held_back = [False] * self._count
         self._onward = lru_cache(_REMEMBERED)(self._find_onward)
         self._distance = unit * self.paths.airtime
         self._is_idle, self._came_from, self._is_next = True, -1, False
@@ -133,7 +134,9 @@ class BackPressure(Forwarding):
             self._leave(packet.node, packet.header)
 
     def has_room(self, session: int) -> bool:
-        return not self._admission.is_full(session, self._held[session][self.sources[session]])
+        is_full = self._admission.is_full(session, self._held[session][self.sources[session]])
+        self._is_held_back[session] = is_full
+        return not is_full
 
     def links_changed(self, down: Collection[int]) -> None:
         up = ~np.isin(np.arange(len(self.channel)), list(down))
@@ -172,7 +175,7 @@ class BackPressure(Forwarding):
         self._held[session][node] -= 1
         self._total -= 1
         self._lengths.change(queue, -1)
-        if node == self.sources[session]:
+        if self._is_held_back[session] and node == self.sources[session]:
             self.sessions[session].look_for_room()
 
     def _control_flow(self) -> None:

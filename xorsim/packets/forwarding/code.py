@@ -124,9 +124,7 @@ class LosslessCode(FollowingCode):
             for side in sides
         }
         self._pairing = Pairing(self, routes, self._code_together, self._give_up)
-        self._waiting: dict[int, list[tuple[float, int, Packet | Frame]]] = defaultdict(
-            list
-        )  # heaps, by link
+        self._waiting: dict[int, list[tuple[float, int, Packet | Frame]]] = defaultdict(list)  # by link
         self._waits_from: dict[int, float] = {}  # for each link that has anything to send
         self._busy: set[int] = set()
         self._order, self._at_rest = count(), [0] * len(self.sources)
