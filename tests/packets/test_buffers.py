@@ -122,3 +122,9 @@ def test_ctrl_c_keeps_the_packets_so_far(tmp_path):
 def test_packets_that_wait_for_partners_leave_room_for_them():
     result = xorsim.send_packets(poisson(RELAY), load=0.8, buffer=8, rounds=4000)
     assert result.dropped < 0.05 * result.sent
+
+
+def test_a_session_that_full_buffers_shut_out_is_named():
+    result = xorsim.send_packets(RELAY, forwarding="cope", coding=False, load=3, buffer=5, rounds=300)
+    starved = min(result.sessions, key=lambda session: session.throughput)
+    assert starved.throughput == 0 and any(f"shut out '{starved.name}'" in note for note in result.notes)

@@ -50,6 +50,13 @@ def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterat
             "Custom traffic brings several packets a round, which are spaced evenly. If they would come at "
             "random times, the delays are too short. Give rates and capacities for a shorter round."
         )
+    for session, ends in zip(result.sessions, offer.scenario.sessions, strict=True):
+        if session.offered and session.throughput == 0 and session.dropped_at.keys() - {ends.source}:
+            yield (
+                f"Full buffers have shut out '{session.name}'. Where nodes send in a fixed rotation, "
+                "the same session can take each place that comes free."
+            )
+            break
     if settings.service == "lifo" and result.in_flight:
         yield (
             "Last-in-first-out service leaves the oldest packets at the bottom of their queues. The delays "

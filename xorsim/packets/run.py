@@ -29,7 +29,7 @@ class PacketRun:
     def __init__(self, offer: Offer, records: Records, forwarding: Forwarding, access: MediumAccess) -> None:
         self._offer, self._records, self._forwarding, self._access = offer, records, forwarding, access
         self._delivered = {0: [0] * len(records.ends)}  # by round, each session's packets so far
-        self._samples: dict[int, tuple[list[list[int]], list[tuple[int, int]]]] = {}
+        self._samples: dict[int, tuple[list[list[int]], list[tuple[int, int, bool]]]] = {}
 
     def finish(
         self, until_received: bool, progress: Callable[[int, int], None] | None, stop: Event
@@ -72,13 +72,14 @@ class PacketRun:
 
     def _sample(self, now: int) -> None:
         queued = [list(lengths) for lengths in self._records.queued.values()]
-        self._samples[now] = queued, [(end.admitted, end.in_network) for end in self._records.ends]
+        sessions = [(end.admitted, end.in_network, end.held_back() > 0) for end in self._records.ends]
+        self._samples[now] = queued, sessions
 
     def _queue_lengths(self, at: int, made: tuple[int, ...]) -> QueueLengths:
         (uncoded, joint, poison, remedy), sessions = self._samples[at]
         held_back, in_flight = [0] * len(uncoded), []
-        for source, count, (admitted, inside) in zip(self._forwarding.sources, made, sessions, strict=True):
-            held_back[source] += max(count - admitted, 0)
+        for c, (count, (admitted, inside, is_holding)) in enumerate(zip(made, sessions, strict=True)):
+            held_back[self._forwarding.sources[c]] += max(count - admitted, 0) * is_holding
             in_flight.append(count - admitted + inside)
         poison = [a + b for a, b in zip(joint, poison, strict=True)]
         return QueueLengths(at, tuple(zip(uncoded, poison, remedy, held_back, strict=True)), tuple(in_flight))

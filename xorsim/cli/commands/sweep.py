@@ -122,6 +122,8 @@ def _show(result: "SweepResult", folder: Path, drawn: bool) -> None:
         if result.packets
         else "Means over the second half of each run"
     )
+    if result.packets and (result.packets.warm_up is not None or "warm_up" in result.vary):
+        span = "Rates and delays after each run's warm-up"
     console.say(f"{span}, ± the 95% confidence interval if seeds differ.\n")
     console.say_table(header, rows[:_MOST_ROWS], text_columns=len(result.changing))
     if len(rows) > _MOST_ROWS:
