@@ -3,11 +3,11 @@
 import pytest
 
 import xorsim
-from tests.networks import MEDIA, random_scenario, with_losses
+from tests.networks import MEDIA, case, random_scenario, with_losses
 from tests.packets.audit import check_bytes, check_counts
 from tests.packets.examples import BLOCKS, ByDelay, Opportunistic, PatientCope, SlottedAloha
 from tests.packets.online_audit import audited, check_custody
-from tests.packets.online_cases import RELAY, WAYS, poisson, rounds_for
+from tests.packets.online_cases import RELAY, WAYS, faded, poisson, rounds_for
 from tests.packets.test_online import slow_unless
 from xorsim import InputError, Link, Scenario, Session, Tdma, send_packets
 
@@ -212,3 +212,10 @@ def test_a_scheduler_that_wants_long_queues_is_told_of_the_source_cap():
     assert any("`source_cap`" in note for note in send_packets(RELAY, **options).notes)
     result = send_packets(RELAY, source_cap=1000, **options)
     assert result.throughput == pytest.approx(result.offered, rel=0.02)
+
+
+def test_aloha_waits_for_a_faded_transmission_that_outlasts_its_slot(tmp_path):
+    scenario = faded(case("two-way-relay-shannon"), 1)
+    result = send_packets(scenario, forwarding="backpressure", access=SlottedAloha(0.3), load=2, rounds=200)
+    xorsim.save_packets(result, tmp_path)
+    assert result.delivered > 0 and xorsim.load_packets(tmp_path) == result

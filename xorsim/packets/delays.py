@@ -61,9 +61,8 @@ class DelayTally:
     def __init__(self) -> None:
         self._waiting: Trail = []
         self._bins: dict[int, list[float]] = defaultdict(lambda: [0, 0.0])  # packets, and their rounds
-        self._hops: dict[int, list[float]] = defaultdict(
-            lambda: [0, 0.0, 0]
-        )  # and their places in their trails
+        # For each hop: packets, their rounds, and the sum of the hop's places in their trails.
+        self._hops: dict[int, list[float]] = defaultdict(lambda: [0, 0.0, 0])
         self._jitter, self._last_delay = 0.0, np.zeros(0)
 
     def add(self, born: float, trail: Trail, now: float) -> None:

@@ -72,7 +72,7 @@ class PacketRun:
 
     def _sample(self, now: int) -> None:
         queued = [list(lengths) for lengths in self._records.queued.values()]
-        sessions = [(end.admitted, end.in_network, end.held_back() > 0) for end in self._records.ends]
+        sessions = [(end.admitted, end.in_network, bool(end.held_back())) for end in self._records.ends]
         self._samples[now] = queued, sessions
 
     def _queue_lengths(self, at: int, made: tuple[int, ...]) -> QueueLengths:

@@ -67,7 +67,7 @@ class MediumAccess(Part):
             self._engine.due_actions.append(action)
             self._engine.wake()
 
-        self._env.timeout(rounds).callbacks.append(ring)
+        self._env.timeout(float(rounds)).callbacks.append(ring)
 
     def weights(self) -> Mapping[int, float]:
         """The weight of each working link that has something to send.
@@ -87,9 +87,11 @@ class MediumAccess(Part):
         return weights
 
     def best_links(self) -> dict[int, int]:
-        """For each node that has something to send, its link with the greatest weight times rate."""
-        weights, peak = self.weights(), self.channel.peak
-        return {self.channel.ends[e][0]: e for e in sorted(weights, key=lambda e: weights[e] * peak.item(e))}
+        """For each silent node that has something to send, its link with the greatest weight times rate."""
+        weights, peak, ends = self.weights(), self.channel.peak, self.channel.ends
+        sending = {transmission.sender for transmission in self.on_air.values()}
+        ranked = sorted(weights, key=lambda link: weights[link] * peak.item(link))
+        return {ends[link][0]: link for link in ranked if ends[link][0] not in sending}
 
     def start(self, link: int, rate: float | None = None) -> Transmission | None:
         """Let a link that is in the latest `weights()` send, by default at the rate that it has alone."""

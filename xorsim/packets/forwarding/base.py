@@ -135,7 +135,7 @@ class Forwarding(Part):
 
     def after(self, rounds: float, action: Callable[[], object] | None = None) -> None:
         """Call `action` so many rounds from now, and then have the weights looked at."""
-        self._env.timeout(rounds).callbacks.append(partial(self._ring, action))
+        self._env.timeout(float(rounds)).callbacks.append(partial(self._ring, action))
 
     def _ring(self, action: Callable[[], object] | None, _: Any) -> None:
         if action:
