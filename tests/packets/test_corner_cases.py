@@ -9,7 +9,6 @@ import xorsim
 from tests.networks import case
 from tests.packets.audit import check_bytes
 from tests.packets.online_cases import RELAY, WAYS, faded, poisson, rounds_for, with_sessions, worst_share
-from tests.packets.test_online import slow_unless
 
 
 def faded_chain(delivery):
@@ -56,7 +55,8 @@ def test_a_large_network_with_no_load_needs_no_optimum(forwarding, monkeypatch):
     assert any("still growing" in note for note in heavy.notes)
 
 
-@pytest.mark.parametrize("seed", [slow_unless(seed == 0, seed) for seed in range(4)])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
 def test_the_exponential_policy_has_room_for_whole_packets(seed):
     mesh = poisson(xorsim.new_scenario("random", size=12, sessions=4, medium="shannon", seed=seed))
     rounds = rounds_for(20_000, mesh, load=0.9)

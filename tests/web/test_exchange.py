@@ -106,7 +106,7 @@ def check_against_runs(best_found, monkeypatch):
         results[result.events] = result
         return result
 
-    monkeypatch.setattr(exchange_runs, "send_packets", recording)
+    monkeypatch.setattr(exchange_runs, "send_all_packets", recording)
     runs, data = exchange_runs.exchange_runs(best_found), exchange_data(best_found)
     assert json.loads(json.dumps(data, allow_nan=False)) == data
     for side, events in enumerate((runs.routing, runs.coding)):
