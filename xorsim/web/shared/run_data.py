@@ -156,7 +156,8 @@ def _offer(move: BestMove | NodeMove, index: _Index) -> list[Any]:
     for priced, _ in _sides(move):
         pooled = [short(priced.priced_length)] * (priced.priced_length != priced.length)
         readings.append([written(priced.price, digits), short(priced.length), *pooled])
-    bars = [written(bar.price, digits) for bar in price_bars(move)]
+    # Where prices all but cancel, the equation needs more digits than there is room for beside a node.
+    bars = [written(bar.price, min(digits, WEIGHT_DIGITS + 1)) for bar in price_bars(move)]
     filled = int(any(written(drop.fill, digits) != "1" for drop in move.drops))
     return [index.move(move), short(move.weight), equation(move), filled, readings, bars]
 
