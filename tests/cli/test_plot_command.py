@@ -36,7 +36,7 @@ def inside(folder, monkeypatch):
     [
         ("run --format svg", "queues throughput potential code schedule", b"<?xml"),
         ("optimum --format pdf", "code schedule region", b"%PDF"),
-        ("packets", "delays hops spacetime code schedule", b"\x89PNG"),
+        ("packets", "delays queues hops spacetime code schedule", b"\x89PNG"),
         ("run run --figure queues", "queues", b"\x89PNG"),
         ("run --node relay --out load-0.9", "queues", b"\x89PNG"),
     ],
