@@ -106,7 +106,10 @@ class Lab(Page):
 
 
 @pytest.fixture
-def opened(driver):
+def opened(driver, monkeypatch):
+    # What a page shows must not depend on how busy the machine is.
+    monkeypatch.setattr("xorsim.web.lab.best_code.PATIENT", 60.0)
+
     @contextmanager
     def open_lab(scenario, **server):
         with running(scenario, **server) as address:
