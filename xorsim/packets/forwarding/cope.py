@@ -1,10 +1,10 @@
 """COPE: fixed shortest paths, one output queue at each node, and an XOR whenever one is at hand."""
 
 from collections import OrderedDict, defaultdict, deque
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import count, pairwise
-from typing import cast
+from typing import Any
 
 from xorsim.backpressure.distances import fastest_paths
 from xorsim.packets.forwarding.base import Forwarding
@@ -45,8 +45,9 @@ class Cope(Forwarding):
         self._waits_from: dict[int, float] = {}  # for each node that has packets
         self._stale: set[int] = set()
         self._down: Collection[int] = ()
-        self._link = lru_cache(_REMEMBERED_LINKS)(lambda node, hops: self.link_to(node, hops, self._down))
-        self._link_for = cast(Callable[[int, tuple[int, ...]], int], self._link)  # where one is sure to exist
+        self._link: Any = lru_cache(_REMEMBERED_LINKS)(
+            lambda node, hops: self.link_to(node, hops, self._down)
+        )
         self._listeners = lru_cache(_REMEMBERED_LINKS)(self._find_listeners)
 
     def queue(self, packet: Packet) -> None:
@@ -136,13 +137,13 @@ class Cope(Forwarding):
             return
         if len(heads) == 1:
             next_hops: tuple[int, ...] = (heads[0],)
-            self._offers[node] = {self._link_for(node, next_hops): next_hops}
+            self._offers[node] = {self._link(node, next_hops): next_hops}
             return
         heads.sort(key=lambda b: queues[b][0].header)
         offers = self._offers[node] = {}
         for first in heads if self._is_wired else heads[:1]:
             next_hops = self._decodable(node, first, heads)
-            offers.setdefault(self._link_for(node, next_hops), next_hops)
+            offers.setdefault(self._link(node, next_hops), next_hops)
 
     def _decodable(self, node: int, first: int, others: Sequence[int]) -> tuple[int, ...]:
         """The first next hop, and each of the others in turn whose packet can join the XOR."""
