@@ -167,20 +167,6 @@ def test_parts_are_named_in_saved_results_and_sweeps(tmp_path):
         send_packets(RELAY, forwarding=loaded.forwarding)
 
 
-def test_routes_count_the_way_back_where_acknowledgements_can_be_lost():
-    class Acknowledged(SlottedAloha):
-        loses_acknowledgements = True
-
-    pairs = [("a", "r", 1), ("r", "b", 1), ("a", "b", 0.55)]
-    links = [Link(*ends, 1, delivery) for a, b, delivery in pairs for ends in ((a, b), (b, a))]
-    triangle = Scenario(
-        nodes=list("arb"), links=links, sessions=[Session("s", "a", "b", 0.05)], medium=Tdma()
-    )
-    for access, hops in (SlottedAloha(0.5), ["b"]), (Acknowledged(0.5), ["r", "b"]):
-        result = send_packets(triangle, forwarding="cope", access=access, rounds=200)
-        assert sorted(hop.receiver for hop in result.sessions[0].hops) == sorted(hops)
-
-
 def test_a_scheduler_that_picks_nothing_costs_an_idle_slot():
     class EveryOtherTime(xorsim.Scheduler):
         calls = 0

@@ -51,17 +51,17 @@ class FastestPaths(NamedTuple):
         return nodes
 
 
-def fastest_paths(channel: Channel, up: Flags | None = None, *, both_ways: bool = False) -> FastestPaths:
-    """The paths over all links, or over those that are `up`.
-
-    With `both_ways`, a hop also needs its acknowledgement to arrive, if there is a link back for one.
-    """
+def fastest_paths(channel: Channel, up: Flags | None = None) -> FastestPaths:
+    """The paths over all links, or over those that are `up`."""
     scenario, medium = channel.scenario, channel.arrays
     capacity, peak = np.zeros(scenario.hears.shape), medium.peak if up is None else medium.peak * up
-    np.maximum.at(capacity, (medium.ends, medium.sender[:, None]), peak[:, None])
-    delivery = scenario.delivery
-    acknowledged = np.where(delivery > 0, delivery, 1.0) if both_ways else 1.0
-    backwards = csr_array(capacity * delivery.T * acknowledged)
+    np.maximum.at(capacity, (medium.sender[:, None], medium.ends), peak[:, None])
+    return paths_over(scenario, capacity * scenario.delivery)
+
+
+def paths_over(scenario: Scenario, goodput: Floats) -> FastestPaths:
+    """The fastest paths, given the data units a round that get across from row to column, shape (N, N)."""
+    backwards = csr_array(goodput.T)
     backwards.data = 1 / backwards.data
     sinks = [scenario.index[session.sink] for session in scenario.sessions]
     airtime, next_node = csgraph.dijkstra(backwards, indices=sinks, return_predecessors=True)

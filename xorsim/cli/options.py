@@ -90,10 +90,14 @@ _SETTINGS = {
     "seed": Seed,
 }
 
-_PACKETS = {
-    option.name: optional(*(option.metadata[key] for key in ("kind", "metavar", "meaning")))
-    for option in fields(PacketOptions)
-}
+
+def _packet_option(name: str, kind: type, metavar: str, meaning: str, **_: Any) -> Any:
+    if kind is bool:
+        return Annotated[bool | None, typer.Option(f"--{name.replace('_', '-')}", help=meaning)]
+    return optional(kind, metavar, meaning)
+
+
+_PACKETS = {option.name: _packet_option(option.name, **option.metadata) for option in fields(PacketOptions)}
 RUN_OPTIONS = tuple(_SETTINGS)
 
 Command = Callable[..., None]

@@ -11,7 +11,7 @@ from xorsim.experiments.result import SweepRun
 from xorsim.optimum.load import bounds_for
 from xorsim.optimum.results import OptimumBounds
 from xorsim.packets.named import options_of
-from xorsim.packets.notes import is_about_backlog, keeps_up
+from xorsim.packets.notes import is_about_backlog, is_bounded_by_optimum, keeps_up
 from xorsim.packets.options import PacketOptions
 from xorsim.packets.result import PacketResult
 from xorsim.packets.send import send_all_packets
@@ -50,7 +50,7 @@ def _packet_run(point: Point, options: PacketOptions, seed: int, optimum: Optimu
     # The point's settings already hold the file's, and a load that it unsets must stay unset.
     result = send_all_packets(
         replace(point.scenario, defaults=Settings()),
-        optimum=optimum if "optimum" in options_of(options.forwarding) else None,
+        optimum=optimum if "optimum" in options_of(options.forwarding, options.access) else None,
         **packet_arguments(options, point.settings.updated(seed=seed)),
     )
     return SweepRun(
@@ -76,7 +76,7 @@ def _is_above_the_bound(result: PacketResult) -> bool:
     if bound is None or scale <= bound * (1 + 1e-6):
         return False
     # COPE and users' rules may use what the class of codes lacks. They are spared if they show that they do.
-    return result.forwarding in ("code", "backpressure") or keeps_up(result) is not True
+    return is_bounded_by_optimum(result.settings) or keeps_up(result) is not True
 
 
 def failed_run(point: Point, seed: int, error: BaseException) -> SweepRun:

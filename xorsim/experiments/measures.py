@@ -34,7 +34,23 @@ PACKET_MEASURES = {
     "energy_per_packet": "energy for each packet",
     "length_messages": "queue-length messages",
 }
+# Only for runs over 802.11.
+AIR_MEASURES = {
+    "collisions_per_packet": "collisions for each packet",
+    "data_share": "share of the time that carries new data",
+    "overhead_share": "share of the time for headers and control",
+    "failed_share": "share of the time for failed tries",
+    "idle_share": "share of the time in which the air is idle",
+}
 SESSION_MEASURES = ("mean_delay", "median_delay", "p99_delay", "jitter", "dropped")  # of packets
+
+
+def in_real_units(labels: dict[str, str]) -> dict[str, str]:
+    """The labels for 802.11, under which a round is a millisecond and a data unit is a kilobit."""
+    return {
+        name: label.replace("(data units a round)", "(Mbit/s)").replace("(rounds)", "(ms)")
+        for name, label in labels.items()
+    }
 
 
 def measures_of_run(result: RunResult) -> dict[str, float]:
@@ -51,7 +67,7 @@ def measures_of_run(result: RunResult) -> dict[str, float]:
 
 
 def measures_of_packets(result: PacketResult) -> dict[str, float]:
-    """The PACKET_MEASURES that this result has. A run that delivered nothing has no delays."""
+    """The PACKET_MEASURES and AIR_MEASURES that this result has. With no delivery it has no delays."""
     load, optimum = result.settings.load, result.optimum
     figures = result.summary() | {"scale": load * optimum.coded if load and optimum else 1}
     if result.sent:
@@ -59,7 +75,11 @@ def measures_of_packets(result: PacketResult) -> dict[str, float]:
     if result.delivered:
         figures["retransmissions_per_packet"] = result.retransmissions / result.delivered
         figures["reordered_share"] = result.reordered / result.delivered
-    measures = {name: float(figures[name]) for name in PACKET_MEASURES if figures.get(name) is not None}
+        if result.collisions is not None:
+            figures["collisions_per_packet"] = result.collisions / result.delivered
+    figures |= {f"{use}_share": share for use, share in (result.air_time or {}).items()}
+    names = (*PACKET_MEASURES, *AIR_MEASURES)
+    measures = {name: float(figures[name]) for name in names if figures.get(name) is not None}
     return measures | _optima(optimum)
 
 

@@ -11,13 +11,14 @@ from typing import Any
 from xorsim.custom import Part, is_custom, label
 from xorsim.errors import InputError, check_number, suggestion
 from xorsim.experiments.edits import SECTIONS, edited
-from xorsim.experiments.packet_plan import check_use, for_comparing
+from xorsim.experiments.packet_plan import check_use, common_options, for_comparing
 from xorsim.experiments.values import MAX_POINTS, Value, described, values_of
 from xorsim.network.media.shannon import Shannon
 from xorsim.network.names import distinct_names
 from xorsim.network.replacing import SCENARIO_PARTS, with_parts
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.load import is_wanted
+from xorsim.packets.named import check_medium
 from xorsim.packets.options import PACKET_OPTIONS, PacketOptions
 from xorsim.settings import Settings
 from xorsim.simulation.auto import engine_for
@@ -48,7 +49,8 @@ class Point:
         bursty = any(session.traffic.is_random for session in self.scenario.sessions)
         lossy = 0 < self.settings.message_loss < 1 or bool(self.packets and self.scenario.is_lossy)
         varies = self.scenario.medium.is_shadowed or bool(self.scenario.fading_rounds)
-        return bursty or lossy or varies or self.has_custom_packet_parts
+        backs_off = bool(self.packets and self.packets.access == "dcf")
+        return bursty or lossy or varies or backs_off or self.has_custom_packet_parts
 
     @property
     def has_custom_packet_parts(self) -> bool:
@@ -115,7 +117,7 @@ def make_plan(
     given |= {name: [value] for name, value in options.items()}
     check_use(given)
     own = {name: options.pop(name) for name in PACKET_OPTIONS if name in options}
-    packets = PacketOptions(**own) if has_packets else None
+    packets = common_options(own, given) if has_packets else None
     ways = given.get("forwarding", ())
     settings = for_comparing(scenario.defaults.updated(**options), ways)
     points = _points(scenario, choices, settings, packets)
@@ -198,6 +200,9 @@ def _points(
             own = packets and replace(
                 packets, **{key: chosen[key] for key in chosen if key in PACKET_OPTIONS}
             )
+            if own:
+                set_options = [name for name, value in vars(own).items() if value is not None]
+                check_medium(variants[variant], own.access, set_options)
             reason = None if own else why_not_compiled(settings)
             if reason and settings.engine == "compiled":
                 raise InputError(f"{reason} Leave out `engine`.")

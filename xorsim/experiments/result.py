@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from xorsim.experiments.measures import PACKET_MEASURES, RUN_MEASURES
+from xorsim.experiments.measures import AIR_MEASURES, PACKET_MEASURES, RUN_MEASURES, in_real_units
 from xorsim.experiments.statistics import Estimate, estimate
 from xorsim.experiments.values import Value, spelt
 from xorsim.network.scenario import Scenario
@@ -72,7 +72,14 @@ class SweepResult:
     @property
     def measures(self) -> dict[str, str]:
         """What was measured of each run, and what each measure means."""
+        if self.has_dcf:
+            return in_real_units(PACKET_MEASURES) | AIR_MEASURES
         return dict(PACKET_MEASURES if self.packets else RUN_MEASURES)
+
+    @property
+    def has_dcf(self) -> bool:
+        """Whether any run is over 802.11. Rates then read as Mbit/s, and times as milliseconds."""
+        return self.packets is not None and "dcf" in self.vary.get("access", (self.packets.access,))
 
     @cached_property
     def points(self) -> tuple[SweepPoint, ...]:
@@ -167,7 +174,8 @@ class SweepResult:
         """A header, and a row of text for each point."""
         keys = self.changing
         tabled = ("throughput", "mean_delay") if self.packets else ("mean_backlog", "offered", "throughput")
-        rows = [(*keys, *(measure.replace("_", " ") for measure in tabled), "queues")]
+        titles = (self.measures[name] if self.has_dcf else name.replace("_", " ") for name in tabled)
+        rows = [(*keys, *titles, "queues")]
         for point in self.points:
             word, count = next(((word, n) for word, n in point.verdicts.items() if n), ("-", 0))
             share = f"{count}/{len(self.seeds)} " * (0 < count < len(self.seeds))

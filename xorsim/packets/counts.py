@@ -34,6 +34,10 @@ class PacketSettings:
     buffer: int | None = None
     warm_up: int | None = None
     source_cap: float | None = None
+    phy: str | None = None
+    rts_cts: bool | None = None
+    rate_margin_db: float | None = None
+    carrier_sense_db: float | None = None
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,8 @@ class PacketCounts:
     """`offered` and `throughput` are data units a round, after the warm-up or else over the second half.
 
     `jitter` is the mean difference between the delays of a session's packet and the one delivered before it.
-    `dropped_at` has the drops at each node that had any. An old folder may lack any of these.
+    `dropped_at` has the drops at each node that had any, and `dropped_by` has them by cause.
+    An old folder may lack any of these.
     """
 
     sent: int
@@ -67,6 +72,7 @@ class PacketCounts:
     jitter: float | None = None
     dropped: int = 0
     dropped_at: dict[str, int] = field(default_factory=dict, hash=False)
+    dropped_by: dict[str, int] = field(default_factory=dict, hash=False)
 
     @property
     def in_flight(self) -> int:
@@ -100,6 +106,7 @@ class PacketCounts:
             "in_flight",
             "dropped",
             "dropped_at",
+            "dropped_by",
             "corrupted",
             "reordered",
             "gave_up",

@@ -32,7 +32,7 @@ class Endpoints:
     ) -> None:
         self.session = session
         self.admitted = self.delivered = self.in_network = self.gave_up = 0
-        self.drops: Counter[int] = Counter()  # by node
+        self.drops: Counter[tuple[int, str]] = Counter()  # by node and cause
         self.coded_transmissions = self.plain_transmissions = self.retransmissions = 0
         packet_bytes, self._size = settings.packet_bytes, settings.packet_size
         self._rounds, self._warm_up, self._delays = settings.rounds, settings.warm_up or 0, DelayTally()
@@ -111,10 +111,10 @@ class Endpoints:
         self._leave()
         return is_intact
 
-    def drop(self, number: int, node: int) -> None:
+    def drop(self, number: int, node: int, cause: str) -> None:
         """Count a packet that will never arrive."""
         del self._sent[number]
-        self.drops[node] += 1
+        self.drops[node, cause] += 1
         self._first_dropped = min(self._first_dropped, number)
         self._leave()
 
@@ -153,7 +153,7 @@ class Endpoints:
             jitter=jitter,
             rate=self.session.rate,
             dropped=self.drops.total(),
-            dropped_at={names[node]: count for node, count in sorted(self.drops.items())},
+            **split_drops(self.drops, names),
             retransmissions=self.retransmissions,
             offered=offered,
             throughput=throughput,
@@ -172,3 +172,12 @@ class Endpoints:
                 yield int.from_bytes(data[first : first + size].ljust(size, b"\0"))
             if isinstance(content, bytes):
                 return
+
+
+def split_drops(drops: Counter[tuple[int, str]], names: tuple[str, ...]) -> dict[str, Any]:
+    """The fields `dropped_at` and `dropped_by`, from the drops by node and cause."""
+    at, by = Counter[str](), Counter[str]()
+    for (node, cause), count in sorted(drops.items()):
+        at[names[node]] += count
+        by[cause] += count
+    return {"dropped_at": dict(at), "dropped_by": dict(sorted(by.items()))}

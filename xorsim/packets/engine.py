@@ -1,7 +1,7 @@
 """The transmissions on the air, from their start to what their receivers make of them."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -32,6 +32,7 @@ class Engine:
         self._alarm: Event | None = None
         self.due_actions: list[Callable[[], object]] = []  # of the access method's timers
         self._picks_takers = type(forwarding).taker is not Forwarding.taker
+        self.wake: Callable[[], None] = self._sound_alarm  # called when the weights may have changed
         forwarding._wake, forwarding._abort = self.wake, self._abort
         for session, end in enumerate(records.ends):
             has_room = None if records.settings.buffer else partial(forwarding.has_room, session)
@@ -75,7 +76,36 @@ class Engine:
                     timeout(wait, alarm).callbacks.append(self._ring)
                 yield alarm
 
-    def wake(self) -> None:
+    def weights(self) -> Mapping[int, float]:
+        """The forwarding's weights of the working links. One that has begun weighs at least what it did."""
+        weights = self.forwarding.weights()
+        if self.begun:
+            weights = dict(weights)
+            for link, sending in self.begun.items():
+                if sending.weight > weights.get(link, 0.0):
+                    weights[link] = sending.weight
+        if self.radio.down:
+            weights = {link: weight for link, weight in weights.items() if link not in self.radio.down}
+        return weights
+
+    def begin(self, link: int, weight: float, rate: float) -> Transmission | None:
+        """Resume what a link has begun, or get its next transmission from the forwarding."""
+        if link in self.begun:
+            sending: Transmission | None = self.begun[link]
+            self.forwarding.resumed(self.begun[link])
+        else:
+            sending = self.forwarding.send(link)
+        if sending is not None:
+            if type(sending) is not Transmission or sending.link != link or sending.left < 0:
+                raise InputError(
+                    f"In the forwarding {label(self.forwarding)}, send(link) must return None or a new "
+                    "self.transmission(link, ...)."
+                )
+            sending.weight, sending.rate, sending.since = weight, rate, self._env.now
+            self.begun[link] = sending
+        return sending
+
+    def _sound_alarm(self) -> None:
         """Have the access method decide again in this instant, unless it is waiting patiently."""
         if self._alarm is not None:
             self._alarm.succeed()
@@ -110,87 +140,83 @@ class Engine:
         if self.records.is_logging:
             self.records.log(source, "create", "uncoded", (packet,), data, start=min(born, self._env.now))
         self.forwarding._arrive(packet, source, data)
-        if self._alarm is not None:
-            self.wake()
+        self.wake()
 
     def _finish(self, sending: Transmission, now: float) -> None:
         """Draw who gets a transmission. Its sender learns that at once."""
-        del self.on_air[sending.link], self.begun[sending.link]
-        records, forwarding, reached, overheard = (
-            self.records,
-            self.forwarding,
-            sending.next_hops,
-            sending.listeners,
-        )
-        records.airtime[sending.sender] += now - sending.since
-        is_across = True
+        del self.on_air[sending.link]
+        reached, overheard = sending.next_hops, sending.listeners
         if self.radio.is_lossy or sending._in_reach is not None:
             reached, overheard = self.radio.receivers(sending)
-            is_across = reached == sending.next_hops and (
-                overheard == sending.listeners or not sending.needs_listeners
-            )
+        self.records.airtime[sending.sender] += now - sending.since
+        self.records.count(sending)
+        self.settle(sending, reached, overheard, logs_sending=self.records.is_logging)
+
+    def settle(
+        self,
+        sending: Transmission,
+        reached: tuple[int, ...],
+        overheard: tuple[int, ...],
+        gives_up: bool = False,
+        logs_sending: bool = False,
+    ) -> None:
+        """Tell the forwarding which next hops and listeners got a transmission, and move its packets on.
+
+        A packet that was missed is queued again. If the sender `gives_up`, a plain one is dropped.
+        """
+        del self.begun[sending.link]
+        forwarding, now = self.forwarding, self._env.now
         sending.heard, sending.overheard = reached + overheard, overheard
-        packets, is_xor = sending.packets, len(sending.packets) > 1
+        is_across = reached == sending.next_hops and (
+            overheard == sending.listeners or not sending.needs_listeners
+        )
         if sending.frame:
-            self._finish_frame(sending, sending.frame, is_across, now)
+            self._settle_frame(sending, sending.frame, is_across, logs_sending)
             return
+        packets, is_xor = sending.packets, len(sending.packets) > 1
         if is_across and not (is_xor or self._picks_takers):
             arrivals: Sequence[_Arrival] = ((0, reached[0], sending._data),)
         else:
             arrivals = [self._arrival(sending, part) for part in range(len(packets))]
-        if records.is_logging:
-            self._log_reception(sending, arrivals)
-        records.transmissions["joint_poison" if is_xor else "uncoded"] += 1
+        if self.records.is_logging:
+            self._log_reception(sending, arrivals, logs_sending)
         for part, taker, data in arrivals:
             packet = packets[part]
-            end = records.ends[packet.session]
-            if is_xor:
-                end.coded_transmissions += 1
-            else:
-                end.plain_transmissions += 1
-            if packet.was_missed:
-                end.retransmissions += 1
             packet.was_missed = taker is None
             forwarding.sent(sending, part, taker)
-            if taker is None:
-                packet._state = QUEUED
-                forwarding.queue(packet)
-            else:
+            if taker is not None:
                 forwarding._queued[sending.sender] -= 1
                 packet._trail += (sending.sender, taker, now)
                 forwarding._arrive(packet, taker, data)
+                continue
+            packet._state = QUEUED
+            if gives_up and not is_xor:
+                forwarding.drop(packet, cause="retry_limit")
+            else:
+                forwarding.queue(packet)
         sending.heard, sending.left = (), -1.0  # It can neither be copied from nor be started again.
 
     def _arrival(self, sending: Transmission, part: int) -> _Arrival:
         """The node that takes a packet on, if there is one that can, and the bytes that it recovers."""
-        taker, data = self.forwarding.taker(sending, part), sending._data
+        taker = self.forwarding.taker(sending, part)
         if taker is None:
             return part, None, 0
         if taker not in sending.heard:
             raise self.forwarding._refusal(taker, "take on", sending.packets[part], "it did not hear it")
-        for place, other in enumerate(sending.packets):
-            if place != part:
-                if taker not in other._copies:
-                    self.records.undecodable += 1
-                    return part, None, 0
-                data ^= other._copies[taker]
-        return part, taker, data
+        recovered = self.forwarding._recover(taker, sending, part)
+        if recovered is None:
+            self.records.undecodable += 1
+            return part, None, 0
+        return part, taker, recovered
 
-    def _finish_frame(self, sending: Transmission, frame: Frame, is_across: bool, now: float) -> None:
+    def _settle_frame(self, sending: Transmission, frame: Frame, is_across: bool, logs_sending: bool) -> None:
         records = self.records
-        if records.is_logging:
+        if logs_sending:
             self._log_stretch(sending, "send", sending.heard)
-        records.transmissions[frame.kind] += 1
-        for part, packet in enumerate(frame.serves):
-            end = records.ends[packet.session]
-            end.retransmissions += frame.was_missed
-            if frame.kind == "remedy":
-                end.plain_transmissions += 1
-                continue
-            end.coded_transmissions += 1
-            if is_across:
-                packet._trail += (sending.sender, sending.next_hops[part], now)
         if is_across:
+            if frame.kind != "remedy":
+                for packet, next_hop in zip(frame.serves, sending.next_hops, strict=True):
+                    packet._trail += (sending.sender, next_hop, self._env.now)
             records.queued[frame.kind][frame.node] -= 1
             frame._state, frame._heard_by = GONE, sending.heard
             self.forwarding.frame_arrived(frame, sending)
@@ -199,7 +225,7 @@ class Engine:
         # It stays its link's next transmission.
         frame.was_missed, sending.left, sending._in_reach = True, records.settings.packet_size, None
         self.begun[sending.link] = sending
-        if records.is_logging:
+        if logs_sending:
             missed = dict.fromkeys(b for b in sending.next_hops if b not in sending.heard)
             records.log(sending.sender, "miss", frame.kind, frame.packets, to=missed)
 
@@ -208,14 +234,13 @@ class Engine:
         what = sending.kind, sending.packets, sending._data
         self.records.log(sending.sender, action, *what, dict.fromkeys(to), sending.since, sending.rate)
 
-    def _log_reception(self, sending: Transmission, arrivals: Sequence[_Arrival]) -> None:
-        takers = (taker for _, taker, _ in arrivals if taker is not None)
-        self._log_stretch(sending, "send", (*takers, *sending.overheard))
-        for packet, next_hop, (_, taker, data) in zip(
-            sending.packets, sending.next_hops, arrivals, strict=True
-        ):
-            packets = packet, *(other for other in sending.packets if other is not packet)
-            if taker is None:
-                self.records.log(sending.sender, "miss", sending.kind, packets, to=(next_hop,))
-            elif len(packets) > 1:
+    def _log_reception(self, sending: Transmission, arrivals: Sequence[_Arrival], logs_sending: bool) -> None:
+        if logs_sending:
+            takers = (taker for _, taker, _ in arrivals if taker is not None)
+            self._log_stretch(sending, "send", (*takers, *sending.overheard))
+        for part, taker, data in arrivals:
+            packets = sending.packets_for(part)
+            if taker is not None and len(packets) > 1:
                 self.records.log(taker, "decode", "uncoded", packets, data)
+            elif taker is None and logs_sending:
+                self.records.log(sending.sender, "miss", sending.kind, packets, to=(sending.next_hops[part],))

@@ -1,41 +1,81 @@
 """The built-in parts of a packet run by name, and which options each way of forwarding takes."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from copy import deepcopy
 from typing import Any
 
 from xorsim.coding.code import Code
 from xorsim.custom import Part, absent_part, is_custom, label
 from xorsim.errors import InputError
+from xorsim.network.scenario import Scenario
 from xorsim.packets.access.base import MediumAccess
+from xorsim.packets.access.dcf import Dcf
 from xorsim.packets.access.max_weight import MaxWeight
 from xorsim.packets.access.planned import Planned, runs_one_link_at_a_time
 from xorsim.packets.forwarding.backpressure import BackPressure
 from xorsim.packets.forwarding.base import Forwarding
 from xorsim.packets.forwarding.code import LosslessCode
 from xorsim.packets.forwarding.cope import Cope
+from xorsim.packets.forwarding.local.backpressure import LocalBackPressure
+from xorsim.packets.forwarding.local.base import LocalForwarding
+from xorsim.packets.forwarding.local.cope import LocalCope
 from xorsim.packets.forwarding.lossy_code import LossyCode
-from xorsim.packets.options import COMMON_OPTIONS, PacketOptions
+from xorsim.packets.options import COMMON_OPTIONS, DCF_OPTIONS, SHANNON_OPTIONS, PacketOptions
 from xorsim.settings import Settings
 
 _CLASSES: dict[str, type[Forwarding]] = {"code": LosslessCode, "backpressure": BackPressure, "cope": Cope}
+_LOCAL_CLASSES: dict[str, type[LocalForwarding]] = {"backpressure": LocalBackPressure, "cope": LocalCope}
 
 
-def options_of(forwarding: str | Part) -> tuple[str, ...]:
-    """The options that have a use with this way of forwarding."""
-    kind = forwarding if isinstance(forwarding, Forwarding) else _CLASSES.get(str(forwarding), Forwarding)
-    return (*COMMON_OPTIONS, *kind.options)
+def sends_signals(access: str | Part) -> bool:
+    """Whether this access method is 802.11, or a user's own of that kind."""
+    return access.sends_signals if isinstance(access, MediumAccess) else access == "dcf"
 
 
-def check_use(forwarding: str | Part, given: Mapping[str, Any]) -> None:
-    """Refuse the options that this way of forwarding has no use for."""
+def options_of(forwarding: str | Part, access: str | Part = "ideal") -> tuple[str, ...]:
+    """The options that have a use with this way of forwarding and this access method."""
+    classes = _CLASSES | _LOCAL_CLASSES if sends_signals(access) else _CLASSES
+    kind = forwarding if isinstance(forwarding, Forwarding) else classes.get(str(forwarding), Forwarding)
+    return (*COMMON_OPTIONS, *kind.options, *(DCF_OPTIONS if access == "dcf" else ()))
+
+
+def check_medium(scenario: Scenario, access: str | Part, given: Collection[str]) -> None:
+    """Refuse a medium on which this access method, or one of the `given` options, has no meaning."""
+    medium = scenario.written_out.medium
+    if sends_signals(access) and not medium.derives_links:
+        reason = (
+            "wires do not share the air, so nothing is sensed and nothing collides"
+            if medium.is_wired
+            else "a list of transmit scenarios does not say which nodes sense or disturb each other"
+        )
+        raise InputError(
+            f'`access="{label(access)}"` cannot run on the {medium.model} medium: {reason}. '
+            "Use the tdma, protocol or shannon medium."
+        )
+    for name in SHANNON_OPTIONS:
+        if name in given and medium.has_fixed_rates:
+            raise InputError(f"`{name}` needs the shannon medium, since {medium.model} has no SNR.")
+
+
+def check_use(forwarding: str | Part, access: str | Part, given: Mapping[str, Any]) -> None:
+    """Refuse the options that this way of forwarding and this access method have no use for."""
+    if access != "ideal" and given.get("scheduler", "auto") != "auto":
+        raise InputError("A scheduler is part of the ideal access method. Give `scheduler` or `access`.")
     for name in given:
-        if name not in options_of(forwarding):
-            what = "A saved code" if name == "code" else f"`{name}`"
-            needs = " or ".join(f'`forwarding="{way}"`' for way in _CLASSES if name in options_of(way))
+        if name in options_of(forwarding, access):
+            continue
+        if name in DCF_OPTIONS:
+            raise InputError(f'`{name}` is an option of 802.11. Leave it out, or add `access="dcf"`.')
+        if name in options_of(forwarding):
             raise InputError(
-                f'{what} has no use with `forwarding="{label(forwarding)}"`. Leave it out, or use {needs}.'
+                f'`{name}` has no use with `access="{label(access)}"`, where queue lengths travel in frames '
+                "and the weights are linear. Leave it out."
             )
+        what = "A saved code" if name == "code" else f"`{name}`"
+        needs = " or ".join(f'`forwarding="{way}"`' for way in _CLASSES if name in options_of(way))
+        raise InputError(
+            f'{what} has no use with `forwarding="{label(forwarding)}"`. Leave it out, or use {needs}.'
+        )
     if "code" in given and given.keys() & {"codes", "width", "radius", "overhearing"}:
         raise InputError(
             "The class, width, radius and overhearing rule of a given code are fixed. Leave them out."
@@ -53,8 +93,12 @@ def parts_for(options: PacketOptions, asked: Settings, code: Code | None) -> tup
         if isinstance(part, str) and is_custom(part):
             raise absent_part("forwarding" if part == options.forwarding else "access", part)
     access = deepcopy(options.access) if isinstance(options.access, MediumAccess) else None
+    if options.access == "dcf":
+        access = Dcf()
     if isinstance(options.forwarding, Forwarding):
         return deepcopy(options.forwarding), access or MaxWeight(asked.scheduler)
+    if code is None and access and access.sends_signals:
+        return _LOCAL_CLASSES[str(options.forwarding)](), access
     if code is None:
         online = BackPressure(asked) if options.forwarding == "backpressure" else Cope()
         return online, access or MaxWeight(asked.scheduler)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from statistics import fmean
 
 from xorsim.custom import is_custom
+from xorsim.packets.counts import PacketSettings
 from xorsim.packets.forwarding.notes import HELD_BACK, NO_REROUTING
 from xorsim.packets.offer import Offer
 from xorsim.packets.result import PacketResult
@@ -24,16 +25,30 @@ def is_about_backlog(note: str) -> bool:
     return note.startswith((_OVERLOAD, _STILL_GROWING, HELD_BACK))
 
 
+def is_bounded_by_optimum(settings: PacketSettings) -> bool:
+    """Whether the optimum of the run's width limits what it can carry.
+
+    It does not where all neighbours listen, as under COPE and over 802.11, or under a user's own rule.
+    """
+    return settings.forwarding == "code" or (
+        settings.forwarding == "backpressure" and settings.access != "dcf"
+    )
+
+
 def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterator[str]:
     """A sentence or two on each limit of this result, after the notes of its forwarding and access method."""
     settings, is_blocked = result.settings, any(NO_REROUTING in note for note in of_parts)
     endless = [session.payload is None for session in result.sessions]
     excess = max(s.rate / most for s, most in zip(offer.scenario.sessions, offer.capacity, strict=True))
-    # COPE's neighbours all listen, so the optimum of its width is no bound on it, nor on a user's rule.
-    is_bounded = settings.forwarding != "cope" and not is_custom(settings.forwarding)
-    is_overload = offer.is_capacity_known and excess > 1 + 1e-6 and (is_bounded or keeps_up(result) is False)
+    is_overload = offer.is_capacity_known and excess > 1 + 1e-6
+    is_overload &= is_bounded_by_optimum(settings) or keeps_up(result) is False
     yield from (note for note in of_parts if not (is_overload and note.startswith(HELD_BACK)))
-    if is_overload and any(endless):
+    if result.air_time is not None and keeps_up(result) is False and result.offered and result.delivered:
+        yield (
+            f"{_OVERLOAD} {result.offered:.3g} Mbit/s, and {result.throughput:.3g} arrive. "
+            "Delays count only the packets that arrive, and grow with the buffers where those are full."
+        )
+    elif is_overload and any(endless):
         carrier = "routing" if not settings.coding else "the code" if offer.code else "the best code"
         effect = "are dropped" if settings.buffer else "pile up and delays grow with the length of the run"
         yield (
@@ -51,7 +66,10 @@ def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterat
             "random times, the delays are too short. Give rates and capacities for a shorter round."
         )
     for session, ends in zip(result.sessions, offer.scenario.sessions, strict=True):
-        if session.offered and session.throughput == 0 and session.dropped_at.keys() - {ends.source}:
+        is_shut_out = (
+            session.offered and session.throughput == 0 and session.dropped_at.keys() - {ends.source}
+        )
+        if is_shut_out and result.air_time is None:
             yield (
                 f"Full buffers have shut out '{session.name}'. Where nodes send in a fixed rotation, "
                 "the same session can take each place that comes free."

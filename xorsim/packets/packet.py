@@ -30,6 +30,7 @@ class Packet:
     _copies: dict[int, int] = field(default_factory=dict, repr=False)  # by node
     _second_copies: tuple[int, ...] = field(default=(), repr=False)  # the nodes that keep it more than once
     _trail: Trail = field(default_factory=list, repr=False)
+    _is_duplicate: bool = field(default=False, repr=False)  # of a packet that its next hop has already
 
     @property
     def keepers(self) -> tuple[int, ...]:
@@ -63,6 +64,7 @@ class Transmission:
     Once it has ended, `heard` has all the nodes that got it, and `overheard` the `listeners` among them.
     If it `needs_listeners`, it counts as missed unless they all get it.
     `left` data units were still to be sent at the time `since`. `weight` is its link's when it started.
+    Sent as a signal, it also has `header_bytes`. If it has no packets, it is a control frame for all to hear.
     """
 
     link: int
@@ -81,8 +83,18 @@ class Transmission:
     heard: tuple[int, ...] = ()
     overheard: tuple[int, ...] = ()
     _in_reach: tuple[int, ...] | None = field(default=None, repr=False)  # if some are not, since it started
+    header_bytes: int = 0
+    _reached: int = field(default=0, repr=False)  # the set of nodes that have heard one of its tries
+    _tries: int = field(default=0, repr=False)
+    _taken: int = field(default=0, repr=False)  # the set of next hops that have taken on their packet
 
     @property
     def kind(self) -> str:
         """The kind of queue that its bytes belong to."""
-        return self.frame.kind if self.frame else "joint_poison" if len(self.packets) > 1 else "uncoded"
+        if self.frame:
+            return self.frame.kind
+        return "uncoded" if len(self.packets) == 1 else "joint_poison" if self.packets else "control"
+
+    def packets_for(self, part: int) -> tuple[Packet, ...]:
+        """One of its packets, and then the others."""
+        return self.packets[part], *self.packets[:part], *self.packets[part + 1 :]

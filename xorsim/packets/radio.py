@@ -1,7 +1,7 @@
 """Who receives a transmission: failures, fading, overlapping transmissions and chance."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -10,7 +10,7 @@ from xorsim.network.channel import Channel
 from xorsim.network.fading import Fading
 from xorsim.network.media.arrays import LISTED, set_snr
 from xorsim.packets.packet import Transmission
-from xorsim.randomness import stream
+from xorsim.randomness import stream, uniform_draws
 
 _REMEMBERED = 4096
 
@@ -21,7 +21,7 @@ class Radio:
     def __init__(self, channel: Channel, seed: int) -> None:
         self._channel, self._scenario = channel, channel.scenario
         self._delivery = self._scenario.delivery.tolist()
-        self._chances = _uniform_draws(seed)
+        self.chances = uniform_draws(stream(seed, "link loss"))
         self._changes = [math.inf, *reversed(self._scenario.link_changes)]
         self._fading, self._block_rounds = Fading(channel, seed), self._scenario.fading_rounds
         self._next_fade = 0.0 if self._block_rounds else math.inf
@@ -73,7 +73,7 @@ class Radio:
                 tuple([b for b in nodes if b in in_reach]) for nodes in (next_hops, listeners)
             )
         if self.is_lossy:
-            delivery, chances = self._delivery[sending.sender], self._chances
+            delivery, chances = self._delivery[sending.sender], self.chances
             next_hops = tuple([b for b in next_hops if delivery[b] == 1 or next(chances) < delivery[b]])
             listeners = tuple([b for b in listeners if delivery[b] == 1 or next(chances) < delivery[b]])
         return next_hops, listeners
@@ -96,9 +96,3 @@ class Radio:
         rates = self._scenario.medium.rates_among(channel.arrays, links, np.array(senders)).tolist()
         reached = {b for b, most in zip(singles, rates, strict=True) if most >= least}
         return tuple(b for b in nodes if b in reached or (b in addressed and not may_collide))
-
-
-def _uniform_draws(seed: int) -> Iterator[float]:
-    random = stream(seed, "link loss")
-    while True:
-        yield from random.random(1024).tolist()

@@ -1,5 +1,6 @@
 """The clock of a packet run, each session's two ends, the counts and the event log."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 import simpy
@@ -9,7 +10,7 @@ from xorsim.packets.arrivals import PacketArrivals
 from xorsim.packets.counts import PacketSettings
 from xorsim.packets.endpoints import Endpoints
 from xorsim.packets.events import FIRST_EVENTS, SHOWN_BYTES, Event
-from xorsim.packets.packet import Packet
+from xorsim.packets.packet import Packet, Transmission
 from xorsim.randomness import stream
 
 
@@ -40,16 +41,39 @@ class Records:
         ]
         nodes = len(scenario.nodes)
         self.queued = {kind: [0] * nodes for kind in ("uncoded", "joint_poison", "poison", "remedy")}
+        self._lengths, self._buffer = tuple(self.queued.values()), settings.buffer or math.inf
         self.transmissions = dict.fromkeys(self.queued, 0)
         self.airtime = [0.0] * nodes
         self.xors = self.undecodable = self.requests = self.releases = self.copies = self.peak_copies = 0
+        self.collisions = self.duplicates = self.control_frames = 0
+        self.busy_time = 0.0  # the microseconds in which any signal is on the air
+        self.payload_time = [0.0, 0.0]  # the rounds of payloads that were sent in vain, and of the others
         self.first_events: list[Event] = []
         self.is_logging, self._listener = True, listener
 
     def is_full(self, node: int) -> bool:
         """Whether a node's buffer, if it is finite, has no room."""
-        buffer = self.settings.buffer
-        return buffer is not None and sum(lengths[node] for lengths in self.queued.values()) >= buffer
+        uncoded, joint, poison, remedy = self._lengths
+        return uncoded[node] + joint[node] + poison[node] + remedy[node] >= self._buffer
+
+    def count(self, sending: Transmission, is_repeat: bool = False) -> None:
+        """Count a transmission that has ended, in all and for each session that it serves."""
+        kind, frame = sending.kind, sending.frame
+        self.transmissions[kind] += 1
+        is_plain = kind in ("uncoded", "remedy")
+        for packet in frame.serves if frame else sending.packets:
+            end = self.ends[packet.session]
+            if is_plain:
+                end.plain_transmissions += 1
+            else:
+                end.coded_transmissions += 1
+            if is_repeat or (frame or packet).was_missed:
+                end.retransmissions += 1
+
+    def count_try(self, sending: Transmission) -> None:
+        """Count one try of a transmission that is sent as a signal."""
+        self.count(sending, sending._tries > 0)
+        sending._tries += 1
 
     def log(
         self,

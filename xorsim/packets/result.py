@@ -15,6 +15,13 @@ from xorsim.packets.events import Event
 from xorsim.packets.story import tell_story
 
 _SETTINGS = frozenset(setting.name for setting in fields(PacketSettings))
+_DROP_CAUSES = {
+    "buffer": "at a full buffer",
+    "source_cap": "at a source's cap",
+    "retry_limit": "at the retry limit",
+    "unacknowledged": "for want of an acknowledgement of an XOR",
+    "forwarding": "by the forwarding's own choice",
+}
 
 
 class QueueLengths(NamedTuple):
@@ -33,6 +40,8 @@ class PacketResult(PacketCounts):
     as they went. `optimum` is None if none was needed. `backlog` has (round, packets in flight) at up to
     200 times, `queues` has their places then, and `events` the first 2,000 events. `partial` says that
     Ctrl-C ended the run. Each of the `settings` is an attribute too.
+
+    `collisions`, `duplicates`, `control_frames` and the shares of `air_time` are None except under 802.11.
     """
 
     scenario: Scenario
@@ -53,6 +62,11 @@ class PacketResult(PacketCounts):
     length_messages: int = 0
     partial: bool = False
     queues: tuple[QueueLengths, ...] = ()
+    decoding_failures: int = 0
+    collisions: int | None = None
+    duplicates: int | None = None
+    control_frames: int | None = None
+    air_time: dict[str, float] | None = field(default=None, hash=False)
 
     def __getattr__(self, name: str) -> Any:
         if name not in _SETTINGS:
@@ -93,6 +107,7 @@ class PacketResult(PacketCounts):
         """The figures as plain values, as `xorsim packets` prints them in JSON."""
         names = ["transmissions_per_packet", "energy", "energy_per_packet", "fairness", "xors"]
         names += ["remedy_transmissions", "remedy_requests", "releases", "length_messages", "peak_copies"]
+        names += ["decoding_failures", "collisions", "duplicates", "control_frames", "air_time"]
         names += ["partial", "loop_seconds"]
         sessions = []
         for session, offered in zip(self.sessions, self.scenario.sessions, strict=True):
@@ -214,18 +229,33 @@ def forwarding_in_words(settings: PacketSettings) -> str:
         return settings.forwarding.removeprefix(PREFIX)
     coding = f"at width {settings.width}" if settings.coding else "without coding"
     order = str(settings.service).upper()
+    if settings.policy is None:
+        return f"back-pressure {coding}, with no scheduler and {order} service"
     return f"back-pressure {coding}, with the {settings.policy} policy and {order} service"
+
+
+def _air_details(result: PacketResult, shares: dict[str, float]) -> list[str]:
+    settings = result.settings
+    causes = ", ".join(f"{count:,} {_DROP_CAUSES.get(by, by)}" for by, count in result.dropped_by.items())
+    return [
+        *[f"Causes of the drops: {causes}."] * bool(causes),
+        f"{settings.phy or settings.access.removeprefix(PREFIX)}{' with RTS/CTS' * bool(settings.rts_cts)}: "
+        f"{result.collisions:,} collisions, {result.duplicates:,} duplicates discarded, "
+        f"{result.decoding_failures:,} decoding failures, {result.control_frames:,} control frames.",
+        f"Air time: {shares['data']:.1%} data, {shares['overhead']:.1%} overhead, "
+        f"{shares['failed']:.1%} failed tries, {shares['idle']:.1%} idle.",
+    ]
 
 
 def details(result: PacketResult) -> list[str]:
     """Sentences on what the tables leave out."""
     settings, lines = result.settings, []
+    rate, time = ("data units a round", "rounds") if result.air_time is None else ("Mbit/s", "milliseconds")
     if settings.warm_up is None:
-        lines.append("Throughput is in data units a round, over the second half. Delays are in rounds.")
+        lines.append(f"Throughput is in {rate}, over the second half. Delays are in {time}.")
     else:
         lines.append(
-            f"Throughput is in data units a round, and delays are in rounds. "
-            f"Both count from round {settings.warm_up:,}."
+            f"Throughput is in {rate}, and delays are in {time}. Both count from round {settings.warm_up:,}."
         )
     if result.fairness and result.energy_per_packet:
         lines.append(
@@ -235,6 +265,8 @@ def details(result: PacketResult) -> list[str]:
         worst = sorted(result.dropped_at.items(), key=lambda entry: -entry[1])
         places = ", ".join(f"{count:,} at {node}" for node, count in worst[:5])
         lines.append(f"Dropped: {places}{', and more elsewhere' * (len(worst) > 5)}.")
+    if result.air_time is not None:
+        lines += _air_details(result, result.air_time)
     if settings.forwarding != "code":
         xors = f" XORs: {result.xors:,}. Most copies kept: {result.peak_copies:,}." * settings.coding
         messages = f" Queue-length messages: {result.length_messages:,}." * bool(result.length_messages)

@@ -6,11 +6,14 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
+from typing import Any
 
 from xorsim.packets.access.base import MediumAccess
+from xorsim.packets.air import MICROSECONDS
 from xorsim.packets.delays import DelayHistogram
-from xorsim.packets.endpoints import Process
+from xorsim.packets.endpoints import Process, split_drops
 from xorsim.packets.forwarding.base import Forwarding
+from xorsim.packets.forwarding.local.base import LocalForwarding
 from xorsim.packets.notes import run_notes
 from xorsim.packets.offer import Offer
 from xorsim.packets.records import Records
@@ -84,6 +87,16 @@ class PacketRun:
         poison = [a + b for a, b in zip(joint, poison, strict=True)]
         return QueueLengths(at, tuple(zip(uncoded, poison, remedy, held_back, strict=True)), tuple(in_flight))
 
+    def _air_figures(self, rounds: int) -> dict[str, Any]:
+        """What only signals have. Where several overlap, the busy time is split as their own times are."""
+        records = self._records
+        busy, sending = min(records.busy_time / MICROSECONDS / rounds, 1.0), sum(records.airtime)
+        failed, data = (busy * time / sending if sending else 0.0 for time in records.payload_time)
+        return {
+            "air_time": {"data": data, "overhead": busy - data - failed, "failed": failed, "idle": 1 - busy},
+            **{name: getattr(records, name) for name in ("collisions", "duplicates", "control_frames")},
+        }
+
     def _result(self, is_partial: bool, seconds: float) -> PacketResult:
         records, delivered, last = self._records, self._delivered, max(self._samples)
         scenario, settings = records.scenario, records.settings
@@ -107,15 +120,18 @@ class PacketRun:
         )
         totals = ["sent", "delivered", "dropped", "corrupted", "reordered", "gave_up"]
         totals += ["plain_transmissions", "retransmissions", *["offered", "throughput"] * (last > first)]
+        sums: dict[str, Any] = {name: sum(getattr(s, name) for s in sessions) for name in totals}
         jitters = [(s.jitter, sum(s.delays.counts) - 1) for s in sessions if s.jitter is not None]
-        drops = sum((end.drops for end in records.ends), Counter[int]())
+        drops = sum((end.drops for end in records.ends), Counter[tuple[int, str]]())
         queues, sends = (
             tuple(self._queue_lengths(at, made[at]) for at in self._samples),
             records.transmissions,
         )
         result = PacketResult(
-            **{name: sum(getattr(session, name) for session in sessions) for name in totals},
-            dropped_at={scenario.nodes[node]: count for node, count in sorted(drops.items())},
+            **sums,
+            **split_drops(drops, scenario.nodes),
+            **self._air_figures(last) if self._access.sends_signals else {},
+            decoding_failures=records.undecodable,
             jitter=sum(jitter * n for jitter, n in jitters) / sum(n for _, n in jitters) if jitters else None,
             coded_transmissions=sends["joint_poison"] + sends["poison"],
             delays=DelayHistogram.merged(session.delays for session in sessions),
@@ -140,8 +156,8 @@ class PacketRun:
             partial=is_partial,
             loop_seconds=seconds,
         )
-        of_parts = [*self._access.notes(), *self._forwarding.notes()]
-        if records.undecodable:
+        of_parts = [*self._access._all_notes(), *self._forwarding.notes()]
+        if records.undecodable and not isinstance(self._forwarding, LocalForwarding):
             of_parts.append(
                 f"{records.undecodable:,} times, a next hop lacked a copy that it needed to decode an XOR. "
                 "Its packet then counts as missed."

@@ -24,9 +24,16 @@ from xorsim.packets.events import Event
 from xorsim.packets.forwarding.base import Forwarding
 from xorsim.packets.forwarding.code import FollowingCode
 from xorsim.packets.forwarding.cope import COPY_LIFETIME
-from xorsim.packets.named import check_use, options_of, parts_for
+from xorsim.packets.named import check_medium, check_use, options_of, parts_for, sends_signals
 from xorsim.packets.offer import CODE_LOAD, Offer, offer_for_code, offer_for_scenario, offer_with_no_code
-from xorsim.packets.options import ALL_OPTIONS, PACKET_OPTIONS, PacketOptions
+from xorsim.packets.options import (
+    ALL_OPTIONS,
+    DCF_OPTIONS,
+    DCF_SIZES,
+    PACKET_OPTIONS,
+    SHANNON_OPTIONS,
+    PacketOptions,
+)
 from xorsim.packets.records import Records
 from xorsim.packets.result import PacketResult
 from xorsim.packets.run import PacketRun
@@ -65,16 +72,15 @@ def send_packets(
     chosen: dict[str, Any] = {
         name: value for name, value in (options | {"code": code}).items() if value is not None
     }
+    if sends_signals(chosen.get("access", "ideal")):
+        chosen = DCF_SIZES | chosen
     own = PacketOptions(**{name: chosen[name] for name in PACKET_OPTIONS if name in chosen})
-    check_use(own.forwarding, chosen)
-    if own.access != "ideal" and chosen.get("scheduler", "auto") != "auto":
-        raise InputError("A scheduler is part of the ideal access method. Give `scheduler` or `access`.")
+    check_use(own.forwarding, own.access, chosen)
+    network = scenario.scenario if isinstance(scenario, Code) else scenario
+    check_medium(network, own.access, chosen)
     unset = {"load": None} if given and "load" in options else {}
     asked = defaults.updated(**unset | {f.name: chosen[f.name] for f in fields(Settings) if f.name in chosen})
-    contents = _contents(
-        payloads or {},
-        scenario.scenario if isinstance(scenario, Code) else scenario if given is None else given,
-    )
+    contents = _contents(payloads or {}, network if given is None else given)
 
     if code is not None:
         offer = offer_for_code(code, given, asked)
@@ -108,10 +114,8 @@ def send_packets(
 
     settings = replace(settings, rounds=int(rounds), packet_bytes=int(packet_bytes))
     records = Records(offer.scenario, settings, contents, on_event)
-    forwarding._join(records, channel.for_fading(), width, access.loses_acknowledgements)
-    engine = Engine(records, forwarding)
-    forwarding.set_up()
-    access._join(engine)
+    forwarding._join(records, channel.for_fading(), width)
+    access._join(Engine(records, forwarding))
     with deferred_interrupt() as stop:
         return PacketRun(offer, records, forwarding, access).finish(until_received, progress, stop)
 
@@ -144,7 +148,7 @@ def _settings(
     is_code_given: bool,
 ) -> PacketSettings:
     """The settings that this forwarding has a use for, with xorsim's choices, but not the run's size."""
-    own = own.labelled()
+    taken, own = options_of(forwarding), own.labelled()
     used: dict[str, Any] = {
         "policy": label(asked.policy),
         "scheduler": label(asked.scheduler),
@@ -153,14 +157,19 @@ def _settings(
         "message_loss": float(asked.message_loss),
         "source_cap": own.source_cap,
     }
-    used = {"message_delay": 0.0} | {name: used[name] for name in used if name in options_of(forwarding)}
+    used = {"message_delay": 0.0} | {name: used[name] for name in used if name in taken}
+    if own.access == "dcf":
+        has_snr = not offer.scenario.medium.has_fixed_rates
+        for name, default in DCF_OPTIONS.items():
+            if has_snr or name not in SHANNON_OPTIONS:
+                used[name] = type(default)(default if getattr(own, name) is None else getattr(own, name))
     hold, coding = 0.0, asked.coding
     if isinstance(forwarding, FollowingCode):
         hold = sizing.default_hold(offer, forwarding.xors, own) if own.hold is None else own.hold
         coding = bool(forwarding.xors) if is_code_given else coding
     else:
         used["width"] = int(asked.width)
-    if "copy_lifetime" in options_of(forwarding) and coding:
+    if "copy_lifetime" in taken and coding:
         usual = COPY_LIFETIME * own.packet_size / fastest_paths(channel).typical_capacity
         used["copy_lifetime"] = float(own.copy_lifetime or f"{usual:.2g}")
     return PacketSettings(

@@ -93,13 +93,12 @@ class Forwarding(Part):
 
     # What it may look at.
 
-    def _join(self, records: Records, channel: Channel, width: int, loses_acknowledgements: bool) -> None:
+    def _join(self, records: Records, channel: Channel, width: int) -> None:
         scenario = records.scenario
         self._records, self._env, self._queued = records, records.env, records.queued["uncoded"]
         self._wake: Callable[[], None] = lambda: None
         self._abort: Callable[[Transmission], None] = lambda _: None
         self.scenario, self.settings, self.channel, self.width = scenario, records.settings, channel, width
-        self.loses_acknowledgements = loses_acknowledgements
         self.sessions: list[Endpoints] = records.ends
         self.sources = [scenario.index[session.source] for session in scenario.sessions]
         self.sinks = [scenario.index[session.sink] for session in scenario.sessions]
@@ -222,13 +221,13 @@ class Forwarding(Part):
             if node not in packet._copies:
                 self.keep(node, packet, heard)
 
-    def drop(self, packet: Packet, node: int | None = None) -> None:
+    def drop(self, packet: Packet, node: int | None = None, cause: str = "forwarding") -> None:
         """Drop a packet that has been taken out of its queue, or one whose frame is lost at `node`."""
         if packet._state == QUEUED:
             self._queued[packet.node] -= 1
         elif packet._state != CODED:
             raise self._refusal(packet.node, "drop", packet, "it has no such packet waiting")
-        self._lose(packet, packet.node if node is None else node)
+        self._lose(packet, packet.node if node is None else node, cause)
 
     def log(
         self, node: int, action: str, packets: Sequence[Packet], to: Sequence[int] = (), kind: str = "uncoded"
@@ -336,10 +335,21 @@ class Forwarding(Part):
             self._queued[node] += 1
             self.queue(packet)
 
-    def _lose(self, packet: Packet, node: int) -> None:
+    def _recover(self, node: int, sending: Transmission, part: int) -> int | None:
+        """The bytes of one packet of a transmission, or None if a node lacks a copy of one of the others."""
+        data, wanted = sending._data, sending.packets[part]
+        for other in sending.packets:
+            if other is not wanted:
+                if (copy := other._copies.get(node)) is None:
+                    return None
+                data ^= copy
+        return data
+
+    def _lose(self, packet: Packet, node: int, cause: str = "buffer") -> None:
         packet._state, packet.node = GONE, node
-        self.sessions[packet.session].drop(packet.number, node)
-        self.log(node, "drop", (packet,))
+        self.sessions[packet.session].drop(packet.number, node, cause)
+        if self._records.is_logging:
+            self._records.log(node, "drop", "uncoded", (packet,))
         self.dropped(packet)
 
     def _count_xor(self, node: int, packets: Sequence[Packet], data: int) -> None:

@@ -3,12 +3,11 @@
 from collections import OrderedDict, defaultdict, deque
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import count, pairwise
+from itertools import count
 from typing import Any
 
-from xorsim.backpressure.distances import fastest_paths
 from xorsim.packets.forwarding.base import Forwarding
-from xorsim.packets.forwarding.notes import cannot_reroute
+from xorsim.packets.forwarding.notes import cannot_reroute, hops_of_routes
 from xorsim.packets.packet import Packet, Transmission
 
 # A source holds back while this many of its packets are in the network, so that no queue has to drop any.
@@ -32,8 +31,6 @@ class Cope(Forwarding):
     options = (*Forwarding.options, "copy_lifetime")
 
     def set_up(self) -> None:
-        if self.loses_acknowledgements:
-            self.paths = fastest_paths(self.channel, both_ways=True)
         self._lifetime, self._is_wired = self.settings.copy_lifetime or 0.0, self.scenario.medium.is_wired
         self._peak: list[float] = self.channel.peak.tolist()
         self._next_hop: list[list[int]] = self.paths.next_node.tolist()
@@ -110,9 +107,7 @@ class Cope(Forwarding):
         self._stale.update(self._waits_from)
 
     def notes(self) -> Iterator[str]:
-        names = self.scenario.nodes
-        hops = {hop for c, source in enumerate(self.sources) for hop in pairwise(self.paths.route(c, source))}
-        return cannot_reroute(self.scenario, self.now, {(names[a], names[b]) for a, b in hops}, "route")
+        return cannot_reroute(self.scenario, self.now, hops_of_routes(self.scenario, self.paths), "route")
 
     def _store(self, heard: Transmission, packet: Packet, keepers: tuple[int, ...]) -> None:
         """Each keeper takes a copy, and drops those that have expired."""
