@@ -16,7 +16,7 @@ from xorsim.packets.delays import DelayTally, Trail
 
 Process = Generator[simpy.Event, Any, None]
 
-_DRAWN_BYTES = 1 << 14
+_DRAWN_WORDS = 2048  # of eight random bytes, at a time
 
 
 class Endpoints:
@@ -49,21 +49,31 @@ class Endpoints:
             self.received.succeed()
 
     def source(
-        self, on_packet: Callable[[int, float, int], None], has_room: Callable[[], bool] | None
+        self,
+        on_packet: Callable[[int, float, int], None],
+        has_room: Callable[[], bool] | None,
+        drops_at: Callable[[], int | None],
     ) -> Process:
-        """Hand each packet's number, birth and bytes to `on_packet`, but hold back until there is room."""
-        env, sent, timeout = self._env, self._sent, self._env.timeout
-        packets = zip(islice(self._arrivals.times(), self._total), self._pieces(), strict=False)
-        for number, (born, data) in enumerate(packets, 1):
+        """Hand each packet's number, birth and bytes to `on_packet`, but hold back until there is room.
+
+        With no `has_room` nothing is held back. `drops_at` may then name the node that drops the packet.
+        """
+        env, sent, timeout, pieces = self._env, self._sent, self._env.timeout, self._pieces()
+        for number, born in enumerate(islice(self._arrivals.times(), self._total), 1):
             if (wait := born - env.now) > 0:
                 yield timeout(wait)
             self._latest = born
             while has_room and not has_room():
                 self._room = self._env.event()
                 yield self._room
+            if has_room is None and self._total is None and (node := drops_at()) is not None:
+                # In an overload most packets end here, so their bytes are never drawn.
+                self.admitted += 1
+                self.drops[node, "buffer"] += 1
+                continue
             self.in_network += 1
             self.admitted += 1
-            sent[number] = data
+            sent[number] = data = next(pieces)
             on_packet(number, born, data)
         if self.admitted == self._total or (self.session.stop or math.inf) < self._rounds:
             self._has_ended = True
@@ -163,15 +173,18 @@ class Endpoints:
 
     def _pieces(self) -> Iterator[int]:
         content, size = self._content, self._bytes
+        if isinstance(content, bytes):
+            for first in range(0, len(content), size):
+                yield int.from_bytes(content[first : first + size].ljust(size, b"\0"))
+            return
         while True:
-            data = content if isinstance(content, bytes) else content.bytes(-(-_DRAWN_BYTES // size) * size)
-            if size == 8 and not isinstance(content, bytes):
-                yield from np.frombuffer(data, ">u8").tolist()
-                continue
-            for first in range(0, len(data), size):
-                yield int.from_bytes(data[first : first + size].ljust(size, b"\0"))
-            if isinstance(content, bytes):
-                return
+            words = content.bit_generator.random_raw(size * -(-_DRAWN_WORDS // size)).astype(
+                "<u8", copy=False
+            )
+            if size == 8:
+                yield from words.view(">u8").tolist()
+            else:
+                yield from map(int.from_bytes, words.view(f"V{size}").tolist())
 
 
 def split_drops(drops: Counter[tuple[int, str]], names: tuple[str, ...]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typing import Any
 
 from simpy import Event
 
-from xorsim.custom import label
+from xorsim.custom import is_custom, label
 from xorsim.errors import InputError
 from xorsim.packets.endpoints import Process
 from xorsim.packets.forwarding.base import Forwarding
@@ -31,12 +31,14 @@ class Engine:
         self.begun: dict[int, Transmission] = {}
         self._alarm: Event | None = None
         self.due_actions: list[Callable[[], object]] = []  # of the access method's timers
+        self._is_custom = is_custom(forwarding)
         self._picks_takers = type(forwarding).taker is not Forwarding.taker
         self.wake: Callable[[], None] = self._sound_alarm  # called when the weights may have changed
         forwarding._wake, forwarding._abort = self.wake, self._abort
         for session, end in enumerate(records.ends):
             has_room = None if records.settings.buffer else partial(forwarding.has_room, session)
-            self._env.process(end.source(partial(self._create, session), has_room))
+            drops_at = partial(self._drops_at, forwarding.sources[session])
+            self._env.process(end.source(partial(self._create, session), has_room, drops_at))
 
     def share_the_air(
         self, decide: Callable[[], None], may_collide: bool, patience: float, slack: float, goes_last: bool
@@ -133,6 +135,11 @@ class Engine:
         if self.begun.get(sending.link) is not sending or sending.link in self.on_air or sending.frame:
             raise InputError(f"The forwarding {label(self.forwarding)} can abort only paused packets.")
         del self.begun[sending.link]
+
+    def _drops_at(self, source: int) -> int | None:
+        """The source, if it is full, and neither the log nor a user's forwarding wants to see the packet."""
+        records = self.records
+        return source if records.is_full(source) and not (records.is_logging or self._is_custom) else None
 
     def _create(self, session: int, number: int, born: float, data: int) -> None:
         source = self.forwarding.sources[session]

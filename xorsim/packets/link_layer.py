@@ -47,7 +47,7 @@ class InformedLinkLayer:
         own = sorted((e for e in weights if ends[e][0] == node), key=lambda e: -weights[e] * self._rates[e])
         for link in own:
             if sending := self._engine.begin(link, weights[link], self._rates[link]):
-                sending._reached = sending._tries = 0
+                sending._reached = 0
                 self._open.add(sending)
                 if not (self._air.all_hear or self._air.rates[sending.next_hops[0], node]):
                     self._one_way = node, sending.next_hops[0]
@@ -63,7 +63,7 @@ class InformedLinkLayer:
         if records.is_logging:
             keepers = [b for b in transmission.listeners if signal.heard >> b & 1]
             self._air.log_try(transmission, signal, keepers)
-        records.count_try(transmission)
+        records.count(transmission)
         is_useful = is_open and signal.heard >> hop & 1
         records.payload_time[is_useful] += records.settings.packet_size / transmission.rate
         transmission._reached |= signal.heard

@@ -85,7 +85,7 @@ class Transmission:
     _in_reach: tuple[int, ...] | None = field(default=None, repr=False)  # if some are not, since it started
     header_bytes: int = 0
     _reached: int = field(default=0, repr=False)  # the set of nodes that have heard one of its tries
-    _tries: int = field(default=0, repr=False)
+    _is_repeat: bool = field(default=False, repr=False)
     _taken: int = field(default=0, repr=False)  # the set of next hops that have taken on their packet
 
     @property

@@ -14,6 +14,17 @@ from xorsim.packets.packet import Packet, Transmission
 from xorsim.randomness import stream
 
 
+class Clock(simpy.Environment):
+    """SimPy's clock, which can also move on without the cost of an event."""
+
+    def skip_to(self, time: float) -> bool:
+        """Move on to a time, and return True, if that comes before every event."""
+        if time >= self.peek():
+            return False
+        self._now = time
+        return True
+
+
 class Records:
     """`contents` has the payloads that the user gave. `listener` is told of every event.
 
@@ -28,7 +39,7 @@ class Records:
         contents: Mapping[str, bytes],
         listener: Callable[[Event], None] | None,
     ) -> None:
-        self.env, self.scenario, self.settings = simpy.Environment(), scenario, settings
+        self.env, self.scenario, self.settings = Clock(), scenario, settings
         self.ends = [
             Endpoints(
                 self.env,
@@ -56,24 +67,19 @@ class Records:
         uncoded, joint, poison, remedy = self._lengths
         return uncoded[node] + joint[node] + poison[node] + remedy[node] >= self._buffer
 
-    def count(self, sending: Transmission, is_repeat: bool = False) -> None:
-        """Count a transmission that has ended, in all and for each session that it serves."""
+    def count(self, sending: Transmission) -> None:
+        """Count one try of a transmission that has ended, in all and for each session that it serves."""
         kind, frame = sending.kind, sending.frame
         self.transmissions[kind] += 1
-        is_plain = kind in ("uncoded", "remedy")
         for packet in frame.serves if frame else sending.packets:
             end = self.ends[packet.session]
-            if is_plain:
+            if kind in ("uncoded", "remedy"):
                 end.plain_transmissions += 1
             else:
                 end.coded_transmissions += 1
-            if is_repeat or (frame or packet).was_missed:
+            if sending._is_repeat or (frame or packet).was_missed:
                 end.retransmissions += 1
-
-    def count_try(self, sending: Transmission) -> None:
-        """Count one try of a transmission that is sent as a signal."""
-        self.count(sending, sending._tries > 0)
-        sending._tries += 1
+        sending._is_repeat = True
 
     def log(
         self,

@@ -138,6 +138,13 @@ class MediumAccess(Part):
         self._alarm = alarm = env.timeout(max(time - env.now, 0.0))
         alarm.callbacks.append(self._ring)
 
+    def wait_until(self, time: float) -> bool:
+        """Move the clock to this time and return True, if nothing happens first. Otherwise `wake_at` it."""
+        if self._env.skip_to(time):
+            return True
+        self.wake_at(time)
+        return False
+
     def _ring(self, alarm: object) -> None:
         if alarm is self._alarm:
             self.decide()

@@ -35,7 +35,8 @@ class _Station:
     """A node's radio. It has `slots` of back-off left, which count down from the time `counts_from`.
 
     `nav` is the end of the latest exchange that an RTS or a CTS announced to it. `before_eifs` is what
-    `counts_from` would be without the last damaged frame.
+    `counts_from` would be without the last damaged frame. `rts` has the time by which a frame must follow
+    the last RTS that it overheard, and the end of that exchange.
     """
 
     node: int
@@ -43,6 +44,7 @@ class _Station:
     counts_from: float = 0.0
     nav: float = 0.0
     before_eifs: float = 0.0
+    rts: tuple[float, float] = (0.0, 0.0)
 
 
 class Dcf(MediumAccess):
@@ -72,18 +74,20 @@ class Dcf(MediumAccess):
         self._due = [next(life) for life in self._lives]  # the time of each station's next step
         self._next = math.inf
         self._in_eifs = 0  # the stations whose last frame was damaged
+        self._after_rts = 0  # those that have overheard an RTS, and no frame since
 
     def decide(self) -> None:
-        """Let the stations take the steps that are due."""
-        due, now = self._due, self._next
+        """Let the stations take their steps in the order of time, until something else happens."""
+        due, lives, self._next = self._due, self._lives, -1.0
         time = min(due)
-        while time <= now:
+        while True:
             node = due.index(time)
-            due[node] = self._lives[node].send(time)
-            time = min(due)
-        self._next = time
-        if time < math.inf:
-            self.wake_at(time / MICROSECONDS)
+            due[node] = lives[node].send(time)
+            if (later := min(due)) > time:
+                if later == math.inf or not self.wait_until(later / MICROSECONDS):
+                    self._next = later
+                    return
+                time = later
 
     def ready(self, node: int) -> None:
         """A silent station sends after DIFS if it finds the medium idle, and otherwise backs off."""
@@ -169,9 +173,7 @@ class Dcf(MediumAccess):
         heard = self._receive(signal, receiver)
         answers = heard >> receiver & 1 and not (is_rts and self._stations[receiver].nav > now)
         if is_rts:
-            # A bystander waits until the data frame should have begun. That frame then holds it further.
-            wait = 2 * sifs + answer_time + self._phy.preamble + 2 * self._slot
-            self._announce(heard & ~(1 << receiver), now, now + wait)
+            self._hear_rts(heard & ~(1 << receiver), now, answer_time, now + sifs + answer_time + reserved)
             self._log_signal("rts", sending, signal, receiver)
         else:
             self.link_layer.hand_over(sending, signal)
@@ -207,6 +209,11 @@ class Dcf(MediumAccess):
     def _transmit(self, node: int, now: float, duration: float, rate: float) -> Signal:
         signal = self.air.begin(node, now, now + duration, rate)
         self._defer(signal.sensed | 1 << node, now, now + duration)
+        if confirmed := signal.detected & self._after_rts:
+            self._after_rts ^= confirmed
+            for station in self._group(confirmed):
+                if now <= station.rts[0]:
+                    self._announce(1 << station.node, now, station.rts[1])
         return signal
 
     def _defer(self, nodes: int, now: float, busy_until: float) -> None:
@@ -250,6 +257,14 @@ class Dcf(MediumAccess):
                 if station.slots >= 0:
                     self._due[station.node] = station.counts_from + station.slots * self._slot
 
+    def _hear_rts(self, nodes: int, now: float, cts_time: float, until: float) -> None:
+        """Bystanders honour an RTS in full only if some frame follows it in time for the data."""
+        deadline = now + 2 * self._sifs + cts_time + 2 * self._slot
+        self._after_rts |= nodes
+        for station in self._group(nodes):
+            station.rts = deadline, until
+        self._announce(nodes, now, min(deadline + self._phy.preamble, until))
+
     def _announce(self, nodes: int, now: float, until: float) -> None:
         """An RTS or a CTS sets the network allocation vector (NAV) of these stations."""
         for station in self._group(nodes):
@@ -291,7 +306,8 @@ class Dcf(MediumAccess):
 def first_window(aggressiveness: float, cw_min: int) -> int:
     """O-DCF's first contention window: 2 (1 + C e^-q) slots for an aggressiveness q, as a power of two.
 
-    C is such that q = 0 gives four times the standard window, and the least is a quarter of it.
+    C is such that q = 0 gives four times the standard window. No window is below the standard one, so a
+    node never takes the air faster than an ordinary station could.
     """
     slots = 2 + (4 * (cw_min + 1) - 2) * math.exp(-aggressiveness)
-    return max((1 << round(math.log2(slots))) - 1, cw_min // 4)
+    return max((1 << round(math.log2(slots))) - 1, cw_min)

@@ -10,11 +10,15 @@ from xorsim.packets.forwarding.local.base import LocalForwarding, Router
 from xorsim.packets.forwarding.local.router import CodingRouter, Entry
 from xorsim.packets.packet import Transmission
 
-# As shares of the buffer: a node's own packets, the price of a typical hop to the sink, the weight that
-# raises the aggressiveness by one, and the backlog from which a neighbour counts as nearly full.
-_OWN_SHARE, _HOP_SHARE, _STEP_SHARE, _FULL_SHARE = 0.5, 0.1, 0.15, 0.8
+# The scale of the queues is the buffer, up to so many packets.
+_LARGEST_SCALE = 100
+# As shares of that scale: the most packets that a node queues of its own, the price of a typical hop towards
+# the sink, and the weight that raises the aggressiveness by one.
+_OWN_SHARE, _HOP_SHARE, _STEP_SHARE = 0.5, 0.2, 0.15
 # A move pays this share of the price of its own hop, so that a detour needs a real difference in lengths.
-_TOLL = 0.7
+_TOLL = 0.8
+# A neighbour is nearly full from this share of its buffer.
+_FULL_SHARE = 0.8
 # A header has the number of queues that are not empty, and the session and the length of each.
 _COUNT_BYTES, _LENGTH_BYTES = 2, 4
 # In packet times: the first and the longest gap between beacons, and the same for a failed link's rest.
@@ -60,7 +64,8 @@ class BackPressureRouter(CodingRouter):
     def __init__(self, nodes: LocalForwarding, node: int) -> None:
         super().__init__(nodes, node)
         self._buffer = buffer = nodes.settings.buffer or 0
-        self._cap = nodes.settings.source_cap or _OWN_SHARE * buffer / max(nodes.sources.count(node), 1)
+        self._scale = scale = min(buffer, _LARGEST_SCALE)
+        self._cap = nodes.settings.source_cap or _OWN_SHARE * scale / max(nodes.sources.count(node), 1)
         # A session may always use its part of the last places, or two full neighbours could block each other.
         self._reserve = (1 - _FULL_SHARE) * buffer / len(nodes.sinks)
         self._is_lifo = nodes.settings.service == "lifo"
@@ -95,7 +100,7 @@ class BackPressureRouter(CodingRouter):
 
     def aggressiveness(self) -> float:
         """It is in proportion to the weight of the node's best frame."""
-        return self._best_frame()[0] / (_STEP_SHARE * self._buffer)
+        return self._best_frame()[0] / (_STEP_SHARE * self._scale)
 
     def dequeue(self, first: Entry | None, now: float) -> list[Entry]:
         if first:
@@ -162,7 +167,7 @@ class BackPressureRouter(CodingRouter):
 
     def _find_biases(self, session: int) -> list[tuple[int, float]]:
         """Each neighbour that could have a positive weight, with the part of it that no queue changes."""
-        nodes, price = self.nodes, _HOP_SHARE * self._buffer / self.nodes.packet_time
+        nodes, price = self.nodes, _HOP_SHARE * self._scale / self.nodes.packet_time
         distance = (nodes.paths.airtime[session] * nodes.settings.packet_size).tolist()
         times = nodes.hop_times[self.node]
         biases = (

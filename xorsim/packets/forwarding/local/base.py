@@ -131,7 +131,7 @@ class LocalForwarding(Forwarding):
             self._log_try(transmission, signal, fresh)
         transmission._reached |= signal.heard
         if transmission.packets:
-            records.count_try(transmission)
+            records.count(transmission)
             if earlier:
                 records.duplicates += (signal.heard & earlier) >> transmission.next_hops[0] & 1
         else:

@@ -270,7 +270,8 @@ class CodingRouter(ABC):
             entry.transmission = None
 
     def _timeout(self) -> float:
-        return _LEAST_TIMEOUT * self._packet_time + self._ack_time + 4 * self._ack_deviation
+        """Back-off gives the wait a long tail, and a needless retransmission costs a whole frame."""
+        return _LEAST_TIMEOUT * self._packet_time + 2 * (self._ack_time + 4 * self._ack_deviation)
 
     def _time_out(self, now: float) -> None:
         """Queue again, or give up, the packets whose acknowledgement is overdue."""
