@@ -26,6 +26,7 @@ if __name__ == "__main__":
         metavar="DIR",
         help="a folder of scenario files for 'defaults', 'first_run' and 'optimum'",
     )
+    parser.add_argument("--ns3", metavar="PROGRAM", help="an ns-3 program to run beside 'dcf'")
     arguments = parser.parse_args()
     if unknown := set(arguments.topics) - set(TOPICS):
         parser.error(f"unknown topic {unknown.pop()}")
@@ -33,6 +34,8 @@ if __name__ == "__main__":
         os.environ["XORSIM_MESHES"] = str(Path(arguments.meshes).absolute())
     if arguments.networks:
         os.environ["XORSIM_NETWORKS"] = str(Path(arguments.networks).absolute())
+    if arguments.ns3:
+        os.environ["XORSIM_NS3"] = str(Path(arguments.ns3).absolute())
     for topic in arguments.topics or TOPICS:
         process = multiprocessing.get_context("spawn").Process(target=report, args=(topic,))
         process.start()

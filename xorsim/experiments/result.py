@@ -44,7 +44,7 @@ class SweepPoint:
     runs: tuple[SweepRun, ...] = field(repr=False)
 
     def __getitem__(self, measure: str) -> Estimate:
-        if measure not in RUN_MEASURES | PACKET_MEASURES:
+        if measure not in RUN_MEASURES | PACKET_MEASURES | AIR_MEASURES:
             raise KeyError(measure)
         return estimate([run.measures[measure] for run in self.runs if measure in run.measures])
 

@@ -11,6 +11,7 @@ from xorsim.packets.result import PacketResult
 
 _OVERLOAD, _STILL_GROWING = "The sessions offer", "The number of packets in flight was still growing"
 _KEEPING_UP = 0.99
+_FEW_PACKETS = 300
 
 
 def keeps_up(result: PacketResult) -> bool | None:
@@ -66,15 +67,26 @@ def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterat
             "random times, the delays are too short. Give rates and capacities for a shorter round."
         )
     for session, ends in zip(result.sessions, offer.scenario.sessions, strict=True):
-        is_shut_out = (
-            session.offered and session.throughput == 0 and session.dropped_at.keys() - {ends.source}
-        )
-        if is_shut_out and result.air_time is None:
+        if session.offered and session.throughput == 0 and session.dropped_at.keys() - {ends.source}:
             yield (
                 f"Full buffers have shut out '{session.name}'. Where nodes send in a fixed rotation, "
                 "the same session can take each place that comes free."
+                if result.air_time is None
+                else f"Nothing of '{session.name}' arrived in the end. A relay whose buffer is full, perhaps "
+                "of its own packets, drops what it is sent, and so does a link that always collides."
             )
             break
+    if result.air_time is not None and all(endless) and 0 < result.delivered < _FEW_PACKETS:
+        yield (
+            f"Only {result.delivered} packets arrived, so the figures are rough. Over 802.11 a round is a "
+            "millisecond. Raise `rounds`."
+        )
+    steady = {s.source for s in offer.scenario.sessions if not s.traffic.is_random}
+    if settings.access == "dcf" and len(steady) > 1 and keeps_up(result) is not False:
+        yield (
+            "Sources with constant traffic can make their packets at the same instants, and those collide at "
+            "the first try. With `traffic: {model: poisson}` the sources are independent."
+        )
     if settings.service == "lifo" and result.in_flight:
         yield (
             "Last-in-first-out service leaves the oldest packets at the bottom of their queues. The delays "

@@ -85,6 +85,11 @@ class PacketResult(PacketCounts):
         return sum(rates) ** 2 / (len(rates) * sum(rate**2 for rate in rates)) if any(rates) else None
 
     @property
+    def time_unit(self) -> str:
+        """What its times and delays count: "rounds", or over 802.11 "ms"."""
+        return "rounds" if self.air_time is None else "ms"
+
+    @property
     def custom_parts(self) -> dict[str, str]:
         """The name of each of the user's own parts of a packet run, by its role."""
         named = {
@@ -135,7 +140,7 @@ class PacketResult(PacketCounts):
     def story(self, exchanges: int = 2) -> str:
         """What happens to the packets of the first XORs, in words and with the bytes."""
         check_number(exchanges, "exchanges", least=1, whole=True)
-        return tell_story(self.events, exchanges)
+        return tell_story(self.events, exchanges, "round" if self.air_time is None else "ms")
 
     def __repr__(self) -> str:
         return f"<PacketResult {self.scenario.name!r}: {headline(self)}>"

@@ -42,7 +42,7 @@ def plot_hop_delays(result: PacketResult, ax: Axes | None = None, *, session: st
         if not by_hop:
             _after(ax, spelt_delay(start) if part.hops else "none delivered", start, row)
     whose = "Mean delay" if session is None else f"Mean delay of session {literal(sessions[0].name, 30)}"
-    label(ax, f"{whose}, by hop", "delay (rounds)", "hop" if by_hop else "session")
+    label(ax, f"{whose}, by hop", f"delay ({result.time_unit})", "hop" if by_hop else "session")
     ax.set_yticks(range(len(rows)), rows)
     ax.set(xlim=(0, longest), ylim=(len(rows) - 0.4, -0.6))
     ax.grid(False, axis="y")

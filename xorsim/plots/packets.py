@@ -14,7 +14,7 @@ from xorsim.arguments import plain_arguments
 from xorsim.errors import check_number
 from xorsim.network.names import own_name
 from xorsim.packets.delays import DelayHistogram
-from xorsim.packets.events import FIRST_EVENTS, Event
+from xorsim.packets.events import FIRST_EVENTS, Event, with_back_offs
 from xorsim.packets.result import PacketResult
 from xorsim.plots.changes import mark_changes
 from xorsim.plots.sources import remarks, require, session_number
@@ -25,7 +25,6 @@ from xorsim.plots.style import (
     KIND_COLOURS,
     LOOKS,
     PALE,
-    TIME,
     axes_or_new,
     flow_key,
     footnote,
@@ -43,6 +42,11 @@ _MARKS = {
     "deliver": ("delivered", "o", INK, INK, 5),
     "corrupt": ("corrupted", "X", INK, INK, 9),
 }
+_LOSSES: dict[str, tuple[str, dict[str, Any]]] = {
+    "miss": ("lost", {"marker": "x", "color": INK, "ms": 7, "mew": 1.8}),
+    "collide": ("collision", {"marker": (8, 1, 0), "color": "#B2182B", "ms": 12, "mew": 0}),
+}
+_BACK_OFF_COLOUR = "#7B3294"
 
 
 def plot_delays(result: PacketResult, ax: Axes | None = None, *, session: str | None = None) -> Axes:
@@ -69,7 +73,7 @@ def plot_delays(result: PacketResult, ax: Axes | None = None, *, session: str | 
         together = curve(result.delays, color=INK, linewidth=2)
         entries = [(together, f"all: mean {result.mean_delay:.3g}"), (each[0], "each session")]
     title = "Packet delay" if arrived else "Packet delay: no packet was delivered"
-    label(ax, title, "delay from source to sink (rounds)", "packets that arrived within it (%)")
+    label(ax, title, f"delay from source to sink ({result.time_unit})", "packets that arrived within it (%)")
     ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=""))
     ax.set(xlim=(0, longest), ylim=(-0.02, 1.03))
     legend(ax, entries)
@@ -82,7 +86,7 @@ def plot_delays(result: PacketResult, ax: Axes | None = None, *, session: str | 
 def plot_spacetime(
     result: PacketResult, ax: Axes | None = None, *, session: str | None = None, packets: int | None = None
 ) -> Axes:
-    """Draw every transmission, with a row for each node, until six or so many `packets` are delivered.
+    """Draw every transmission, with a row for each node, until about six or so many `packets` are delivered.
 
     `session` follows only its own first packets, by default three, and those that they are XORed with. With
     over four sessions, the default is the first one to be XORed. Of XORs wider than four, one is followed.
@@ -93,7 +97,8 @@ def plot_spacetime(
         session = _session(next((e for e in events if e.action == "xor"), events[0]).packets[0])
     if packets is None:
         crowded = any(len(event.packets) > _MOST_TOGETHER for event in events)
-        packets = 6 if session is None else 1 if crowded else 3
+        usual = 6 if result.air_time is None else 4  # Back-off is too short to see on a longer axis.
+        packets = usual if session is None else 1 if crowded else 3
     check_number(packets, "packets", least=1, whole=True)
     if session is not None:
         session = own_name(scenario.sessions, session)
@@ -105,11 +110,12 @@ def plot_spacetime(
 
     ax = axes_or_new(ax, (9.5, min(2.4 + 0.42 * len(rows), 9)))
     entries = [*_draw_sends(ax, events, rows, result.code is None), *_draw_marks(ax, events, rows)]
+    entries += _draw_medium_access(ax, events, rows)
     _name_packets(ax, events, rows)
     whose = "The first packets" + (
         "" if session is None else f" of session {literal(session, 20)} and their partners"
     )
-    label(ax, f"{whose}, in space and time", TIME, "node")
+    label(ax, f"{whose}, in space and time", f"time ({result.time_unit})", "node")
     ax.set_yticks(range(len(rows)), [literal(node, 20) for node in rows])
     ax.grid(False, axis="x")
     ax.grid(axis="y", alpha=0.6, linewidth=0.8)
@@ -133,14 +139,14 @@ def _followed(events: Sequence[Event], session: str, packets: int) -> list[Event
     until = {
         name: event.time for event in events if own.intersection(event.packets) for name in event.packets
     }
-    return [event for event in events if any(event.time <= until.get(name, -1) for name in event.packets)]
+    return with_back_offs(events, lambda e: any(e.time <= until.get(name, -1) for name in e.packets))
 
 
 def _rows(events: Sequence[Event]) -> dict[str, int]:
     """The nodes that take part, ordered to keep the arrows short, with the first sender near the top."""
     graph: nx.Graph[str] = nx.Graph()
     graph.add_nodes_from(event.node for event in events)
-    graph.add_edges_from((e.node, to) for e in events if e.action in ("send", "miss") for to in e.receivers)
+    graph.add_edges_from((e.node, to) for e in events if e.action in ("send", *_LOSSES) for to in e.receivers)
     order = nx.spectral_ordering(graph, seed=0) if events else []
     if events and 2 * order.index(events[0].node) >= len(order):
         order.reverse()
@@ -152,11 +158,12 @@ def _draw_sends(
 ) -> list[tuple[Artist, str]]:
     """An arrow to each receiver, from when the sender began until the packet was across, and the waits."""
     overheard = {(event.time, event.node, event.packets) for event in events if event.action == "overhear"}
-    missed: dict[tuple[object, ...], list[str]] = {}
+    missed: dict[tuple[object, ...], list[tuple[str, str]]] = {}
     for event in events:
-        if event.action == "miss":
-            missed.setdefault((event.time, event.node, frozenset(event.packets)), []).extend(event.receivers)
-    losses = []
+        if event.action in _LOSSES:
+            causes = missed.setdefault((event.time, event.node, frozenset(event.packets)), [])
+            causes += [(receiver, event.action) for receiver in event.receivers]
+    losses: dict[str, list[tuple[float, float]]] = {action: [] for action in _LOSSES}
     begun: dict[tuple[object, ...], float] = {}
     came: dict[tuple[str, str], float] = {}
     kinds, waits = set(), []
@@ -184,19 +191,41 @@ def _draw_sends(
                 ax.update_datalim([tail, head])
                 kinds.add(kind)
                 came.update({(receiver, name): event.time for name in event.packets if kind == "uncoded"})
-            for receiver in missing:
-                losses.append(((start + event.time) / 2, (rows[event.node] + rows[receiver]) / 2))
+            for receiver, action in missing:
+                # A frame that collides is drawn to its end, so that the overlap can be seen.
+                time = event.time if action == "collide" else (start + event.time) / 2
+                share = 0.85 if action == "collide" else 0.5
+                end = time, rows[event.node] + share * (rows[receiver] - rows[event.node])
+                losses[action].append(end)
                 colour = FLOW_COLOURS[kind_of(event.kind)]
-                ax.plot(*zip((start, rows[event.node]), losses[-1], strict=True), color=colour, linewidth=1.6)
+                ax.plot(*zip((start, rows[event.node]), end, strict=True), color=colour, linewidth=1.6)
         if event.action == "xor" or (event.action == "send" and event.kind != "remedy"):
             for name in event.packets:
                 waits.append((rows[event.node], came.pop((event.node, name), start), start))
                 came.update({(event.node, name): start} if event.action == "xor" else {})
     entries = flow_key(kinds)
-    if losses:
-        entries.append((ax.plot(*np.transpose(losses), "x", color=INK, ms=7, mew=1.8, zorder=3)[0], "lost"))
+    for action, (name, look) in _LOSSES.items():
+        if losses[action]:
+            entries.append((ax.plot(*np.transpose(losses[action]), ls="", zorder=3, **look)[0], name))
     if waits := [wait for wait in waits if wait[2] > wait[1]]:
         entries.append((ax.hlines(*np.transpose(waits), color="#AAAAAA", linewidth=4, zorder=1), "waiting"))
+    return entries
+
+
+def _draw_medium_access(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> list[tuple[Artist, str]]:
+    """Over 802.11, the slots of back-off above each row, and the frames that carry no data below it."""
+    back_offs = [event for event in events if event.action == "backoff"]
+    controls = [
+        e for e in events if e.action in ("rts", "cts", "ack") or (e.action, e.packets) == ("send", ())
+    ]
+    entries: list[tuple[Artist, str]] = []
+    for name, drawn, colour, offset in (
+        ("back-off", back_offs, _BACK_OFF_COLOUR, -0.1),
+        ("ACK, or other\ncontrol frame", controls, INK, 0.1),
+    ):
+        if drawn:
+            spans = np.transpose([(rows[e.node] + offset, e.start, e.time) for e in drawn])
+            entries.append((ax.hlines(*spans, color=colour, linewidth=3, zorder=1), name))
     return entries
 
 
@@ -215,7 +244,7 @@ def _name_packets(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> No
                 event.time + 0.014 * (len(name) + 1) * (events[-1].time - events[0].time) + 1e-9
             )
             below = heads_up.get(event.packets[0], 2 * rows[event.node] >= len(rows))
-            place, shift = (event.time, rows[event.node]), (3, -13 if below else 7)
+            place, shift = (event.time, rows[event.node]), (3, -15 if below else 9)
             ax.annotate(name, place, xytext=shift, textcoords="offset points", fontsize=8, ha="right")
 
 

@@ -185,7 +185,10 @@ def _whose(node: str | None, session: str | None) -> str:
 
 
 def _finish(ax: Axes, result: RunResult | PacketResult, title: str) -> None:
-    label(ax, title, TIME, f"queued ({'packets' if isinstance(result, PacketResult) else 'data units'})")
+    if isinstance(result, PacketResult):
+        label(ax, title, f"time ({result.time_unit})", "queued (packets)")
+    else:
+        label(ax, title, TIME, "queued (data units)")
     ax.set_xlim(0, max(result.rounds, 1))
     ax.set_ylim(bottom=0)
     mark_changes(ax, result.scenario)

@@ -52,5 +52,7 @@ def remarks(source: HasCode) -> list[str]:
         coding = "" if settings.coding else ", no coding"
         coding = coding if source.code else f", {forwarding_in_words(settings)}"
         traffic = " and ".join(dict.fromkeys(session.traffic.name for session in source.scenario.sessions))
-        return [f"{name}: {settings.rounds:,} rounds of {traffic} traffic{load}{coding}.", *source.notes]
+        coding += f", over {settings.phy}{' with RTS/CTS' * bool(settings.rts_cts)}" * bool(settings.phy)
+        span = f"{settings.rounds:,} {source.time_unit}"
+        return [f"{name}: {span} of {traffic} traffic{load}{coding}.", *source.notes]
     return [f"{name}."]

@@ -104,7 +104,7 @@ def label(ax: Axes, title: str, x: str, y: str) -> None:
     """Name the axes, and lighten their frame."""
     ax.set_title(title, loc="left", fontsize=11)
     ax.set(xlabel=x, ylabel=y)
-    if x == TIME and ax.get_xscale() == "linear":
+    if x.startswith("time (") and ax.get_xscale() == "linear":
         ax.locator_params(axis="x", nbins=5)  # long runs have wide numbers
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25, linewidth=0.6)

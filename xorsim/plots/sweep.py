@@ -80,12 +80,20 @@ def sweep_plot_file(result: SweepResult, measures: Sequence[str] = ()) -> bytes:
     measures = measures or (
         ("throughput", "mean_delay") if result.packets else ("mean_backlog", "throughput")
     )
-    figure = Figure(figsize=(9, 1 + 3.1 * len(measures)), layout="constrained")
-    panels = figure.subplots(len(measures), squeeze=False)[:, 0]
-    keys = [_draw(result, ax, None, measure) for ax, measure in zip(panels, measures, strict=True)]
-    legend(panels[0], keys[0])
+    accesses = result.vary["access"] if result.has_dcf and "access" in result.changing[1:] else (None,)
+    size = 5 + 4 * len(accesses), 1 + 3.1 * len(measures)
+    figure = Figure(figsize=size, layout="constrained")
+    panels = figure.subplots(len(measures), len(accesses), sharey="row", squeeze=False)
+    for row, measure in zip(panels, measures, strict=True):
+        keys = [_draw(result, ax, None, measure, access) for ax, access in zip(row, accesses, strict=True)]
+        if measure == measures[0]:
+            legend(row[-1], max(keys, key=len))
+        for ax in row[1:]:
+            ax.set_ylabel("")
+    for ax, access in zip(panels[0], accesses, strict=True):
+        ax.set_title("" if access is None else literal(_access_name(access), 40), loc="left", fontsize=10)
     figure.suptitle(literal(result.headline(), 95), fontsize=11)
-    footnote(panels[-1], _remarks(result))
+    footnote(panels[-1, 0], _remarks(result))
     return render(figure, "png", dpi=120)
 
 
@@ -105,17 +113,20 @@ def _remarks(result: SweepResult) -> list[str]:
     return [*remarks, *result.notes[:_MOST_NOTES], *[f"The result has {more:,} more notes."] * (more > 0)]
 
 
-def _draw(result: SweepResult, ax: Axes, x: str | None, y: str) -> list[tuple[Artist, str]]:
-    """Draw the lines and marks, and return the entries of their legend."""
+def _draw(
+    result: SweepResult, ax: Axes, x: str | None, y: str, access: Value = None
+) -> list[tuple[Artist, str]]:
+    """Draw the lines and marks, of all runs or those of one `access`. Return the entries of their legend."""
     x = x or next(iter(result.changing or result.vary), "")
     values = result.vary.get(x, ("all runs",))
     numbers = [float(v) for v in values if isinstance(v, int | float) and not isinstance(v, bool)]
     numeric = len(numbers) == len(values)
     at: dict[Value, float] = dict(zip(values, numbers if numeric else range(len(values)), strict=True))
-    others = [key for key in result.changing if key != x]
+    others = [key for key in result.changing if key != x and not (access and key == "access")]
     series: dict[tuple[Value, ...], list[SweepPoint]] = {}
     for point in sorted(result.points, key=lambda point: at.get(point.values.get(x), 0)):
-        series.setdefault(tuple(point.values[key] for key in others), []).append(point)
+        if access is None or point.values["access"] == access:
+            series.setdefault(tuple(point.values[key] for key in others), []).append(point)
 
     key: list[tuple[Artist, str]] = []
     lines = [dict(zip(others, shared, strict=True)) for shared in series]
@@ -143,10 +154,14 @@ def _draw(result: SweepResult, ax: Axes, x: str | None, y: str) -> list[tuple[Ar
         key.append((hollow, "unstable or undecided"))
     if x == "load" and numeric:
         key += _mark_optima(ax, list(series.values()))
+    if y == "throughput" and result.has_dcf:
+        key += _mark_best_throughputs(ax, result)
 
     label(ax, "", _X_LABELS.get(x, literal(x)), result.measures[y])
     if not numeric:
-        ax.set_xticks(range(len(values)), [literal(spelt(value), 20) for value in values])
+        ax.set_xticks(
+            range(len(values)), [literal(_access_name(v) if x == "access" else spelt(v), 20) for v in values]
+        )
         ax.set_xlim(-0.5, len(values) - 0.5)
     _scale(ax, [mean for point in result.points if (mean := point[y].mean)], y)
     return key
@@ -157,7 +172,7 @@ def _scale(ax: Axes, means: Sequence[float], measure: str) -> None:
     if measure.endswith("_delay") and means and max(means) > 20 * min(means):
         ax.set(yscale="log", ylim=(min(means) / 1.5, max(means) * 1.5))
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-    elif (top := 1.05 * ax.dataLim.ymax) > 0:
+    elif (top := 1.05 * max(a.dataLim.y1 for a in ax.get_shared_y_axes().get_siblings(ax))) > 0:
         ax.set_ylim(-0.02 * top, top)
 
 
@@ -181,8 +196,15 @@ def _name(values: dict[str, Value]) -> str:
     if "coding" not in values:
         return described(values)
     way = _WAYS.get(str(values.get("forwarding")), ("routing only", "with coding"))[bool(values["coding"])]
-    rest = described({key: value for key, value in values.items() if key not in ("coding", "forwarding")})
-    return ", ".join(filter(None, (way, rest)))
+    rest = described(
+        {key: value for key, value in values.items() if key not in ("coding", "forwarding", "access")}
+    )
+    access = _access_name(values["access"]) if "access" in values else ""
+    return ", ".join(filter(None, (way, access, rest)))
+
+
+def _access_name(access: Value) -> str:
+    return {"ideal": "ideal scheduler", "dcf": "802.11"}.get(str(access), str(access))
 
 
 def _mark_optima(ax: Axes, series: Sequence[Sequence[SweepPoint]]) -> list[tuple[Artist, str]]:
@@ -198,3 +220,20 @@ def _mark_optima(ax: Axes, series: Sequence[Sequence[SweepPoint]]) -> list[tuple
     routing = [ax.axvline(mean, color=ROUTING, linestyle=":", linewidth=1.2, zorder=1) for mean in means]
     coded = ax.axvline(1, color=CODING, linestyle=":", linewidth=1.2, zorder=1)
     return [(routing[0], f"{which}, {where}{proviso}"), (coded, f"coded optimum, 1{proviso}")]
+
+
+def _mark_best_throughputs(ax: Axes, result: SweepResult) -> list[tuple[Artist, str]]:
+    """Mark the total throughputs of the two optima, if all runs have the same ones."""
+    optima = [run.optimum for run in result.runs if run.optimum]
+    changes_rates = any(key.startswith("sessions") and key.endswith("rate") for key in result.vary)
+    if changes_rates or len({(f"{o.routing:.4g}", f"{o.coded:.4g}") for o in optima}) != 1:
+        return []
+    optimum, total = optima[0], sum(session.rate for session in result.scenario.sessions)
+    least = "" if optimum.exact else "at least "
+    return [
+        (
+            ax.axhline(scale * total, color=colour, linestyle=(0, (8, 3)), linewidth=0.9, zorder=1),
+            f"{name} optimum, {least}{scale * total:.3g} Mbit/s",
+        )
+        for name, scale, colour in (("routing", optimum.routing, ROUTING), ("coded", optimum.coded, CODING))
+    ]

@@ -230,7 +230,7 @@ class Dcf(MediumAccess):
                             station.counts_from = resume
                             continue
                         if counted and self.records_events:
-                            self._log_back_off(station)
+                            self._log_back_off(station, counted)
                         station.slots -= counted
                     due[station.node] = resume + station.slots * slot
                 station.counts_from = resume
@@ -286,7 +286,7 @@ class Dcf(MediumAccess):
 
     def _stop_counting(self, station: _Station) -> None:
         if station.slots > 0 and self.records_events:
-            self._log_back_off(station)
+            self._log_back_off(station, station.slots)
         station.slots = _NOT_COUNTING
 
     def _find_response(self, sender: int, receiver: int, rate: float, size: int) -> tuple[float, float]:
@@ -294,8 +294,8 @@ class Dcf(MediumAccess):
         rate = self._phy.response_rate(min(rate, self.air.rates.item(receiver, sender) or rate))
         return rate, self._phy.duration(8 * size, rate)
 
-    def _log_back_off(self, station: _Station) -> None:
-        start = min(station.counts_from / MICROSECONDS, self.now)
+    def _log_back_off(self, station: _Station, slots: float) -> None:
+        start = self.now - slots * self._slot / MICROSECONDS
         self.log(station.node, "backoff", start=start, rate=MICROSECONDS / self._slot)
 
     def _log_signal(self, action: str, sending: Transmission, signal: Signal, to: int) -> None:

@@ -1,0 +1,52 @@
+"""Packets delivered for each CPU second over 802.11b, with 1,500 real bytes in each, at the best of five.
+
+With --ns3 PROGRAM, runs of ns-3 take turns with xorsim's. That program reads "nodes N", and then lines
+"hear A B" and "flow A B ... Z". It takes --seconds and, for XORs at one node, --hub. It prints JSON with
+its "cpu_seconds", which include 2 s of warm-up, and each flow's "mbit_s".
+"""
+
+import json
+import os
+import subprocess
+import time
+from collections.abc import Iterator
+from itertools import combinations
+
+from tests.networks import case
+from xorsim import Scenario, send_packets
+from xorsim.backpressure.distances import fastest_paths
+from xorsim.network.channel import Channel
+
+SECONDS = 60
+# Each network, its width, and the node that XORs.
+RUNS = [("relay", 1, -1), ("cross", 1, -1), ("stations-20", 1, -1), ("relay", 2, 1), ("cross", 4, 0)]
+
+
+def _xorsim(scenario: Scenario, width: int, forwarding: str = "cope") -> float:
+    options = {"coding": width > 1, "width": max(width, 2), "rounds": 1000 * SECONDS, "packet_bytes": 1500}
+    started = time.process_time()
+    result = send_packets(scenario, forwarding=forwarding, access="dcf", **options)
+    return result.delivered / (time.process_time() - started)
+
+
+def _ns3(program: str, scenario: Scenario, hub: int) -> float:
+    paths, nodes = fastest_paths(Channel(scenario, width=1)), len(scenario.nodes)
+    routes = (paths.route(c, scenario.index[s.source]) for c, s in enumerate(scenario.sessions))
+    lines = [f"nodes {nodes}", *(f"hear {a} {b}" for a, b in combinations(range(nodes), 2))]
+    lines += ["flow " + " ".join(map(str, route)) for route in routes]
+    command = [program, f"--seconds={SECONDS - 2}", f"--hub={hub}"]
+    done = subprocess.run(command, input="\n".join(lines), capture_output=True, text=True, check=True)
+    figures = json.loads(done.stdout)
+    return sum(figures["mbit_s"]) * SECONDS / 0.012 / figures["cpu_seconds"]
+
+
+def measure() -> Iterator[tuple[str, str]]:
+    program = os.environ.get("XORSIM_NS3")
+    for name, width, hub in RUNS:
+        scenario = case(f"ns3/{name}")
+        pairs = [(_xorsim(scenario, width), _ns3(program, scenario, hub) if program else 0) for _ in range(5)]
+        ours, theirs = map(max, zip(*pairs, strict=True))
+        beside = f", {ours / theirs:.2f} times ns-3's {theirs:,.0f}" if program else ""
+        yield f"{name}, {'COPE' if width > 1 else 'routing'}", f"{ours:,.0f} packets a second{beside}"
+    speed = max(_xorsim(case("ns3/relay"), 2, "backpressure") for _ in range(3))
+    yield "relay, back-pressure with coding", f"{speed:,.0f} packets a second"
