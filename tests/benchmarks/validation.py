@@ -30,8 +30,12 @@ def _beside(found: float, known: float) -> str:
 
 
 def _closed_forms() -> Rows:
-    for name, known in ("two-way-relay", 4 / 3), ("butterfly", 2), ("cross-overhearing", 8 / 5):
-        yield f"Gain of {name}", _beside(xorsim.find_optimum(bundled(name)).gain, known)
+    for name, width, known in (
+        ("two-way-relay", 2, 4 / 3),
+        ("butterfly", 2, 2),
+        ("cross-overhearing", 4, 8 / 5),
+    ):
+        yield f"Gain of {name}", _beside(xorsim.find_optimum(bundled(name), width=width).gain, known)
     yield "Erasure broadcast to 2 users", _beside(xorsim.find_optimum(base_station([0.5] * 2)).coded, 0.3)
     queue = poisson(one_link(1, 1, rate=0.8))
     options = {"forwarding": "cope", "rounds": 400_000}

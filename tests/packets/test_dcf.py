@@ -161,12 +161,16 @@ def test_what_has_no_meaning_is_refused(scenario, options, message):
         xorsim.send_packets(case(scenario), **{"access": "dcf", "forwarding": "cope"} | options)
 
 
-def test_one_way_links_are_refused_or_noted():
+@pytest.mark.parametrize("forwarding", ["code", "cope", "backpressure"])
+def test_a_link_with_no_link_back_uses_up_its_tries(forwarding):
     one_way = network([("ab", 1, 0)], ["ab"], rate=0.1)
-    with pytest.raises(InputError, match="no path whose links work in both directions"):
-        over_dcf(one_way)
-    followed = over_dcf(one_way, "code", seconds=1)
-    assert followed.transmissions_per_packet > 6 and any("no ACK" in note for note in followed.notes)
+    result = over_dcf(one_way, forwarding, seconds=1)
+    assert result.dropped == 0 and result.transmissions_per_packet > 6
+    assert any("no ACK" in note for note in result.notes)
+
+
+def test_under_tdma_acks_need_no_link_back():
+    one_way = network([("ab", 1, 0)], ["ab"], rate=0.1)
     in_one_room = over_dcf(replace(one_way, medium=Tdma()), seconds=1)
     assert in_one_room.transmissions_per_packet == 1 and any("no link back" in n for n in in_one_room.notes)
 

@@ -38,7 +38,6 @@ class InformedLinkLayer:
         self._rates = [float(min(air.rates[a, b] for b in receivers)) for a, receivers in channel.ends]
         self._contending: set[int] = set()
         self._open: set[Transmission] = set()  # those whose outcome the forwarding has yet to learn
-        self._one_way: tuple[int, int] | None = None
         engine.wake = engine.forwarding._wake = self._look
         self._records.env.process(self._follow_failures())
 
@@ -49,8 +48,6 @@ class InformedLinkLayer:
             if sending := self._engine.begin(link, weights[link], self._rates[link]):
                 sending._reached = 0
                 self._open.add(sending)
-                if not (self._air.all_hear or self._air.rates[sending.next_hops[0], node]):
-                    self._one_way = node, sending.next_hops[0]
                 return sending
         self._contending.discard(node)
         return None
@@ -78,17 +75,11 @@ class InformedLinkLayer:
             self._settle(transmission, gives_up=True)
 
     def notes(self) -> Iterator[str]:
-        """What flatters this forwarding, and what hampers it."""
+        """What flatters this forwarding."""
         if self._records.xors:
             yield (
                 "This forwarding learns at no cost who received each XOR and who holds each copy, and its "
                 'headers take no air time. `forwarding="cope"` and `forwarding="backpressure"` pay for both.'
-            )
-        if self._one_way:
-            sender, receiver = (self._records.scenario.nodes[node] for node in self._one_way)
-            yield (
-                f"No link leads back from '{receiver}' to '{sender}', so no ACK arrives there, and each "
-                "frame is sent until its tries run out. Give such links `both_ways: true`."
             )
 
     def _settle(self, sending: Transmission, gives_up: bool) -> None:

@@ -15,10 +15,17 @@ _FEW_PACKETS = 300
 
 
 def keeps_up(result: PacketResult) -> bool | None:
-    """False if packets piled up or were dropped, True if 99% of the input was delivered, and else None."""
-    if _growing(result) or result.dropped > (1 - _KEEPING_UP) * result.sent:
+    """False if packets piled up or overflowed, True if 99% of the input left the queues, and else None."""
+    lost = _lost_on_links(result)
+    if _growing(result) or result.dropped - lost > (1 - _KEEPING_UP) * result.sent:
         return False
-    return True if result.offered and (result.throughput or 0) >= _KEEPING_UP * result.offered else None
+    wanted = _KEEPING_UP - lost / max(result.sent, 1)
+    return True if result.offered and (result.throughput or 0) >= wanted * result.offered else None
+
+
+def _lost_on_links(result: PacketResult) -> int:
+    """The packets that 802.11 gave up on. That happens at any load, so it is no sign of an overload."""
+    return sum(result.dropped_by.get(cause, 0) for cause in ("retry_limit", "unacknowledged"))
 
 
 def is_about_backlog(note: str) -> bool:
@@ -81,6 +88,8 @@ def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterat
             f"Only {result.delivered} packets arrived, so the figures are rough. Over 802.11 a round is a "
             "millisecond. Raise `rounds`."
         )
+    if _lost_on_links(result) > (1 - _KEEPING_UP) * result.sent:
+        yield "Over 1% of the packets were lost on links, because their tries ran out. Nothing resends them."
     steady = {s.source for s in offer.scenario.sessions if not s.traffic.is_random}
     if settings.access == "dcf" and len(steady) > 1 and keeps_up(result) is not False:
         yield (

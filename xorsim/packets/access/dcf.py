@@ -69,6 +69,7 @@ class Dcf(MediumAccess):
         self._group = lru_cache(_REMEMBERED)(lambda nodes: [self._stations[n] for n in members(nodes)])
         self._duration = lru_cache(_REMEMBERED)(phy.duration)
         self._response = lru_cache(_REMEMBERED)(self._find_response)
+        self._one_way: set[tuple[int, int]] = set()  # the links in use that have no link back
         self._draws = uniform_draws(self.random)
         self._lives = [self._life(station) for station in self._stations]
         self._due = [next(life) for life in self._lives]  # the time of each station's next step
@@ -104,6 +105,13 @@ class Dcf(MediumAccess):
             yield (
                 f"A link's capacity is taken as its rate in Mbit/s, though {settings.phy} has no rate of "
                 f"{max(odd):g}. Its rates are {', '.join(map(str, self._phy.rates))}."
+            )
+        if self._one_way:
+            sender, receiver = (self.scenario.nodes[node] for node in min(self._one_way))
+            more = f" {len(self._one_way)} links in use are like that." * (len(self._one_way) > 1)
+            yield (
+                f"No link leads back from '{receiver}' to '{sender}', so no ACK arrives there, and each "
+                f"frame is sent until its tries run out.{more} `both_ways: true` adds a link back."
             )
         if (size := settings.packet_size * _BITS / 8) > LARGEST_PAYLOAD_BYTES:
             yield (
@@ -291,6 +299,8 @@ class Dcf(MediumAccess):
 
     def _find_response(self, sender: int, receiver: int, rate: float, size: int) -> tuple[float, float]:
         """The rate and the duration of an ACK or a CTS. It is never faster than the link back."""
+        if not (self.air.all_hear or self.air.rates[receiver, sender]):
+            self._one_way.add((sender, receiver))
         rate = self._phy.response_rate(min(rate, self.air.rates.item(receiver, sender) or rate))
         return rate, self._phy.duration(8 * size, rate)
 

@@ -146,7 +146,7 @@ class BackPressureRouter(CodingRouter):
                 if hop != self.nodes.sinks[packet.session]:
                     lengths = self._heard[hop]
                     self._learn(hop, {**lengths, packet.session: lengths.get(packet.session, 0) + 1})
-        elif addressed not in self._resting:
+        elif addressed not in self._resting and self.can_answer[addressed]:
             rest = self._rests[addressed] = min(2 * self._rests.get(addressed, _RESTS[0] / 2), _RESTS[1])
             self._resting.add(addressed)
             self._best = None

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, NoReturn, Protocol
 import numpy as np
 from scipy.sparse import csgraph, csr_array
 
+from xorsim.arrays import Flags
 from xorsim.backpressure.distances import paths_over
 from xorsim.errors import InputError
 from xorsim.network.channel import Channel
@@ -16,6 +17,9 @@ from xorsim.network.scenario import Scenario
 from xorsim.packets.air import Air, Signal, flagged, members
 from xorsim.packets.forwarding.base import Forwarding
 from xorsim.packets.packet import QUEUED, SENDING, Packet, Transmission
+
+# With no link back, no ACK comes. All the tries and their back-offs then take about so many packet times.
+_UNANSWERED_COST = 20.0
 
 
 @dataclass(slots=True, eq=False)
@@ -53,6 +57,7 @@ class LocalForwarding(Forwarding):
 
     Routers share only what a link-state routing protocol would tell them all: the `rates` and `delivery` of
     the links, the expected rounds `hop_times` to get a packet over each, and the `paths` that follow.
+    `can_answer[a][b]` says whether b's acknowledgements can reach a at all.
     """
 
     options: ClassVar[tuple[str, ...]] = ("optimum", "copy_lifetime")
@@ -72,15 +77,12 @@ class LocalForwarding(Forwarding):
         self._air, self.ready = air, ready
         self.rates: list[list[float]] = air.rates.tolist()
         self.delivery: list[list[float]] = scenario.delivery.tolist()
-        back = scenario.delivery.T
-        cut_off = self._first_cut_off(scenario.hears & scenario.hears.T)
-        if cut_off is not None and not air.all_hear:
-            raise InputError(
-                f"Session '{cut_off}' has no path whose links work in both directions, so its frames could "
-                "not be acknowledged. Give its links `both_ways: true`, or raise the power."
-            )
-        self._lacks_links_back = cut_off is not None
-        successes = scenario.delivery * (np.where(back > 0, back, 1.0) if cut_off is not None else back)
+        self._lacks_links_back = air.all_hear and not self._are_connected(scenario.hears & scenario.hears.T)
+        back = np.where(scenario.hears.T, scenario.delivery.T, 1.0 if self._lacks_links_back else 0.0)
+        if not air.all_hear:
+            back[~scenario.hears.T] = 1 / _UNANSWERED_COST
+        self.can_answer: list[list[bool]] = (scenario.hears.T | air.all_hear).tolist()
+        successes = scenario.delivery * back
         usable = successes > 0
         times = np.full(successes.shape, np.inf)
         times[usable] = [hop_time(rate) for rate in air.rates[usable].tolist()] / successes[usable]
@@ -247,11 +249,10 @@ class LocalForwarding(Forwarding):
                 keepers = [b for b in linked if fresh >> b & 1 and b not in packet._copies]
         self._air.log_try(sending, signal, keepers)
 
-    def _first_cut_off(self, links: Any) -> str | None:
-        """The name of the first session that has no path over these links, which go both ways."""
+    def _are_connected(self, links: Flags) -> bool:
+        """Whether every session has a path over these links, which go both ways."""
         _, component = csgraph.connected_components(csr_array(links * 1.0))
-        ends = zip(self.scenario.sessions, self.sources, self.sinks, strict=True)
-        return next((s.name for s, source, sink in ends if component[source] != component[sink]), None)
+        return bool((component[self.sources] == component[self.sinks]).all())
 
     def _refuse_links(self) -> NoReturn:
         raise InputError("An access method that sends signals must ask `link_layer` what the nodes send.")

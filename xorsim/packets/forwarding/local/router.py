@@ -67,6 +67,7 @@ class CodingRouter(ABC):
         self.nodes, self.node, self.width = nodes, node, nodes.width
         self._rates, self._sinks, self._packet_time = nodes.rates[node], nodes.sinks, nodes.packet_time
         self._trusted = _TRUSTED_LIFETIME * (nodes.settings.copy_lifetime or 0.0)
+        self.can_answer = nodes.can_answer[node]
         self._is_contending = False
         self._arrival: Transmission | None = None  # the transmission whose packet is being accepted
         self._guesses: dict[tuple[int, float], list[float]] = {}
@@ -177,7 +178,7 @@ class CodingRouter(ABC):
         holders: list[int] = []  # of each chosen packet, those that are certain
         probabilities: list[float] = []
         for entry, hop in candidates:
-            if entry.since < oldest or (entry.previous < 0 and not entry.packet.header.known):
+            if entry.since < oldest or entry.previous < 0 or not self.can_answer[hop]:
                 if chosen:
                     continue
                 return [(entry, hop)]
