@@ -1,4 +1,4 @@
-"""Packets delivered for each CPU second over 802.11b, with 1,500 real bytes in each, at the best of five.
+"""Packets delivered for each CPU second over 802.11b, with 1,500 real bytes in each: medians of nine runs.
 
 With --ns3 PROGRAM, runs of ns-3 take turns with xorsim's. That program reads "nodes N", and then lines
 "hear A B" and "flow A B ... Z". It takes --seconds and, for XORs at one node, --hub. It prints JSON with
@@ -11,13 +11,14 @@ import subprocess
 import time
 from collections.abc import Iterator
 from itertools import combinations
+from statistics import median
 
 from tests.networks import case
 from xorsim import Scenario, send_packets
 from xorsim.backpressure.distances import fastest_paths
 from xorsim.network.channel import Channel
 
-SECONDS = 60
+SECONDS = 40
 # Each network, its width, and the node that XORs.
 RUNS = [("relay", 1, -1), ("cross", 1, -1), ("stations-20", 1, -1), ("relay", 2, 1), ("cross", 4, 0)]
 
@@ -44,9 +45,9 @@ def measure() -> Iterator[tuple[str, str]]:
     program = os.environ.get("XORSIM_NS3")
     for name, width, hub in RUNS:
         scenario = case(f"ns3/{name}")
-        pairs = [(_xorsim(scenario, width), _ns3(program, scenario, hub) if program else 0) for _ in range(5)]
-        ours, theirs = map(max, zip(*pairs, strict=True))
-        beside = f", {ours / theirs:.2f} times ns-3's {theirs:,.0f}" if program else ""
+        pairs = [(_xorsim(scenario, width), _ns3(program, scenario, hub) if program else 0) for _ in range(9)]
+        ours, theirs = map(median, zip(*pairs, strict=True))
+        beside = f"; ns-3 {theirs:,.0f}; {median(a / b for a, b in pairs):.2f} times" if program else ""
         yield f"{name}, {'COPE' if width > 1 else 'routing'}", f"{ours:,.0f} packets a second{beside}"
-    speed = max(_xorsim(case("ns3/relay"), 2, "backpressure") for _ in range(3))
+    speed = median(_xorsim(case("ns3/relay"), 2, "backpressure") for _ in range(9))
     yield "relay, back-pressure with coding", f"{speed:,.0f} packets a second"

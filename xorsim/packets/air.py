@@ -89,7 +89,7 @@ class Air:
         self._in_reach = lru_cache(_REMEMBERED)(self._find_in_reach)
         self._signals: list[Signal] = []
         self._next_change = radio.next_change * MICROSECONDS
-        self._busy_until = 0.0
+        self.last_end = 0.0  # of all the signals so far
         self.on_links_changed: Callable[[], None] = lambda: None
 
     def begin(self, sender: int, start: float, end: float, rate: float) -> Signal:
@@ -98,15 +98,16 @@ class Air:
             self.follow(start)
         sensed = self._senses[sender]
         signal = Signal(sender, start, end, rate, sensed, sensed, self._in_reach(sender, rate))
-        self._records.airtime[sender] += (end - start) / MICROSECONDS
-        if start >= self._busy_until:
-            self._records.busy_time += end - start
-            self._busy_until = end
+        records, duration = self._records, end - start
+        records.airtime[sender] += duration / MICROSECONDS
+        if start >= self.last_end:
+            records.busy_time += duration
+            self.last_end = end
             self._signals = [signal]
             return signal
-        if end > self._busy_until:
-            self._records.busy_time += end - self._busy_until
-            self._busy_until = end
+        if end > self.last_end:
+            records.busy_time += end - self.last_end
+            self.last_end = end
         self._signals = [other for other in self._signals if other.end > start]
         for other in self._signals:
             signal.detected &= ~(other.sensed | 1 << other.sender)
@@ -132,7 +133,7 @@ class Air:
 
     def is_sending(self, node: int, now: float) -> bool:
         """Whether a node has a signal on the air."""
-        return now < self._busy_until and any(s.sender == node and s.end > now for s in self._signals)
+        return any(s.sender == node and s.end > now for s in self._signals)
 
     def busy_until(self, node: int) -> float:
         """When the last of the signals ends that a node senses or sends."""

@@ -19,7 +19,7 @@ class Clock(simpy.Environment):
 
     def skip_to(self, time: float) -> bool:
         """Move on to a time, and return True, if that comes before every event."""
-        if time >= self.peek():
+        if self._queue and time >= self._queue[0][0]:
             return False
         self._now = time
         return True

@@ -79,13 +79,14 @@ class Dcf(MediumAccess):
 
     def decide(self) -> None:
         """Let the stations take their steps in the order of time, until something else happens."""
-        due, lives, self._next = self._due, self._lives, -1.0
+        due, lives, wait_until, never = self._due, self._lives, self.wait_until, math.inf
+        self._next = -1.0
         time = min(due)
         while True:
             node = due.index(time)
             due[node] = lives[node].send(time)
             if (later := min(due)) > time:
-                if later == math.inf or not self.wait_until(later / MICROSECONDS):
+                if later == never or not wait_until(later / MICROSECONDS):
                     self._next = later
                     return
                 time = later
@@ -185,20 +186,20 @@ class Dcf(MediumAccess):
             self._log_signal("rts", sending, signal, receiver)
         else:
             self.link_layer.hand_over(sending, signal)
-        if answers and not signal.sensed >> receiver & 1:
-            self._defer(1 << receiver, now, now + sifs)
 
-        covered = 1 << receiver
+        covered = 1 << receiver  # the nodes that know of the answer without being told
         if answers:
+            if not signal.sensed & covered:
+                self._defer(covered, now, now + sifs)
             # Unless another station acts within SIFS, the answer can begin without an event of its own.
             self._due[node] = now + sifs
             if min(self._due) < now + sifs:
                 yield now + sifs
-            answers = not air.is_sending(receiver, now + sifs)
+            answers = now >= air.last_end or not air.is_sending(receiver, now + sifs)
         if answers:
             answer = self._transmit(receiver, now + sifs, answer_time, answer_rate)
             covered |= answer.sensed
-        if not is_rts and heard & ~covered:
+        if heard | covered != covered and not is_rts:
             self._defer(heard & ~covered, now, now + sifs + answer_time)  # virtual carrier sense
         if not answers:
             now = yield now + self._phy.response_timeout
@@ -217,7 +218,7 @@ class Dcf(MediumAccess):
     def _transmit(self, node: int, now: float, duration: float, rate: float) -> Signal:
         signal = self.air.begin(node, now, now + duration, rate)
         self._defer(signal.sensed | 1 << node, now, now + duration)
-        if confirmed := signal.detected & self._after_rts:
+        if self._after_rts and (confirmed := signal.detected & self._after_rts):
             self._after_rts ^= confirmed
             for station in self._group(confirmed):
                 if now <= station.rts[0]:
@@ -246,9 +247,9 @@ class Dcf(MediumAccess):
     def _receive(self, signal: Signal, receiver: int) -> int:
         """End a signal. A station that saw it begin, but could not read it, waits for EIFS."""
         heard = self.air.end(signal, receiver)
-        if heard & self._in_eifs:
+        if self._in_eifs and heard & self._in_eifs:
             self._end_eifs(heard & self._in_eifs, signal.end)
-        if damaged := signal.detected & ~heard:
+        if signal.detected != heard and (damaged := signal.detected & ~heard):
             for station in self._group(damaged & ~self._in_eifs):
                 station.before_eifs = station.counts_from
             self._in_eifs |= damaged

@@ -138,10 +138,11 @@ class LocalForwarding(Forwarding):
                 records.duplicates += (signal.heard & earlier) >> transmission.next_hops[0] & 1
         else:
             records.control_frames += 1
-        if transmission.header is None:  # Only its next hop has a use for it.
-            fresh &= 1 << transmission.next_hops[0]
-        for node in members(fresh):
-            self._routers[node].hear(transmission)
+        if transmission.header is not None:
+            for node in members(fresh):
+                self._routers[node].hear(transmission)
+        elif fresh >> (next_hop := transmission.next_hops[0]) & 1:  # Nobody else has a use for it.
+            self._routers[next_hop].hear(transmission)
         records.payload_time[transmission._taken != taken] += transmission.left / transmission.rate
 
     def conclude(self, transmission: Transmission, is_acknowledged: bool) -> None:
