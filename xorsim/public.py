@@ -36,7 +36,7 @@ from xorsim.files.scenario_file import (
     save_scenario as save_scenario,
 )
 from xorsim.files.starter import new_scenario as new_scenario
-from xorsim.files.topologies.importer import import_topology as import_topology
+from xorsim.importing.importer import import_topology as import_topology
 from xorsim.network.graphs import from_networkx as from_networkx
 from xorsim.network.media.base import Medium as Medium
 from xorsim.network.media.explicit import Explicit as Explicit

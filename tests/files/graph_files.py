@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from xorsim.files.topologies.importer import import_topology
+from xorsim.importing.importer import import_topology
 
 FAULTS = Path(__file__).parents[1] / "cases" / "faults"
 

@@ -95,7 +95,7 @@ def test_sweep():
 def test_packets_forwarded_by_back_pressure():
     result = xorsim.load_packets(LATER / "packets")
     saved = json.loads((LATER / "packets" / "summary.json").read_text())["sessions"]
-    added = {"dropped": 0, "dropped_at": {}, "jitter": None}
+    added = {"dropped": 0, "dropped_at": {}, "dropped_by": {}, "jitter": None}
     assert result.summary()["sessions"] == [session | added for session in saved]
     assert result.sent == result.delivered + result.in_flight > 0
 

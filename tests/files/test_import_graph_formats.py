@@ -14,7 +14,7 @@ from scipy.io import mmwrite, savemat
 
 from tests.files.graph_files import arcs, links, read, said
 from xorsim.errors import InputError
-from xorsim.files.topologies.formats_read import READ_FORMATS
+from xorsim.importing.checks import READ_FORMATS
 
 ABC = '*Vertices 3\n1 "a"\n2 "b"\n3 "c"\n'
 RING = nx.cycle_graph(12)

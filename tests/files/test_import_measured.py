@@ -10,8 +10,8 @@ from tests.commands import xorsim
 from tests.files.test_import_tables import SAVED
 from xorsim.errors import InputError
 from xorsim.files.scenario_file import load_scenario
-from xorsim.files.topologies.importer import import_topology
-from xorsim.files.topologies.topology import MAX_BYTES
+from xorsim.importing.checks import MAX_BYTES
+from xorsim.importing.importer import import_topology
 
 SURVEY = """\
 7700,1,0,31,32,0.9,30.5,7.1

@@ -8,8 +8,8 @@ import pytest
 from tests.commands import xorsim
 from xorsim.errors import InputError
 from xorsim.files.scenario_file import load_scenario
-from xorsim.files.topologies.importer import import_topology
-from xorsim.files.topologies.topology import MAX_BYTES
+from xorsim.importing.checks import MAX_BYTES
+from xorsim.importing.importer import import_topology
 
 ZOO_GML = """\
 graph [

@@ -48,6 +48,9 @@ def command(
         float | None, Option(metavar="A", help="Under shannon. Default: 4.")
     ] = None,
     min_snr_db: Annotated[float | None, Option(metavar="S", help="Under shannon. Default: 10.")] = None,
+    reference_loss_db: Annotated[
+        float | None, Option(metavar="L", help="Under shannon, the path loss at 1 m. Default: 0.")
+    ] = None,
     coordinates: Annotated[
         str | None,
         Option(metavar="KIND", help="metres, km, feet, latlon or lonlat, if the file does not say."),
@@ -111,7 +114,7 @@ def command(
     Any file may be compressed with gzip.
     """
     from xorsim.cli.new_file import say_written
-    from xorsim.files.topologies.importer import import_topology
+    from xorsim.importing.importer import import_topology
 
     imported = import_topology(
         file,
@@ -129,6 +132,7 @@ def command(
         noise_dbm=noise_dbm,
         path_loss_exponent=path_loss_exponent,
         min_snr_db=min_snr_db,
+        reference_loss_db=reference_loss_db,
         coordinates=coordinates,
         table=table,
         directed=directed,

@@ -1,0 +1,205 @@
+"""From a published topology file to a scenario, with a note on every choice made on the way."""
+
+import os
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from xorsim.arguments import plain_arguments
+from xorsim.errors import InputError, check_choice, check_number
+from xorsim.files.atomic import check_free
+from xorsim.files.scenario_file import save_with_comments
+from xorsim.files.text import errors_in
+from xorsim.importing.building import sessions as session_choice
+from xorsim.importing.building.edges import EdgeOptions, settle_edges
+from xorsim.importing.building.links import capacity_key
+from xorsim.importing.building.network import NetworkOptions, network_of
+from xorsim.importing.building.places import join_positions
+from xorsim.importing.checks import counted
+from xorsim.importing.formats.detection import TABLES, read_topology, text_to_import, without_gz
+from xorsim.importing.tables.options import ColumnNames, Columns, Conditions, TableOptions, parse_filter
+from xorsim.importing.tables.reader import columns_read
+from xorsim.importing.tables.titles import role_of
+from xorsim.importing.topology import Topology
+from xorsim.network.geometry import distances
+from xorsim.network.graphs import linked_pairs, sessions_from
+from xorsim.network.media.shannon import Shannon
+from xorsim.network.parts import Session
+from xorsim.network.scenario import MAX_SESSIONS, Scenario
+
+_NO_SESSIONS = (
+    "There are no sessions yet. Import again with --session SOURCE:SINK[:RATE] or --random-sessions K, "
+    "or add them to the file under 'sessions:'."
+)
+
+
+@dataclass(frozen=True)
+class ImportedTopology:
+    """The scenario, the format that was read, the pairs of nodes with a link, and the choices made."""
+
+    scenario: Scenario
+    format: str
+    links: int
+    notes: tuple[str, ...]
+
+
+@plain_arguments
+def import_topology(
+    path: str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    sessions: Iterable[str | Session | Sequence[Any]] = (),
+    largest_demands: int | None = None,
+    random_sessions: int | None = None,
+    seed: int = 0,
+    capacity: float | None = None,
+    capacity_attribute: str | None = None,
+    largest_component: bool = False,
+    medium: str | None = None,
+    range_m: float | None = None,
+    power_dbm: float | None = None,
+    noise_dbm: float | None = None,
+    path_loss_exponent: float | None = None,
+    min_snr_db: float | None = None,
+    reference_loss_db: float | None = None,
+    coordinates: str | None = None,
+    table: str | None = None,
+    directed: bool = False,
+    columns: ColumnNames | None = None,
+    where: Conditions = (),
+    positions: str | os.PathLike[str] | None = None,
+    position_columns: ColumnNames | None = None,
+    min_delivery: float | None = None,
+    measured: bool | None = None,
+    header: bool | None = None,
+    both_ways: bool = False,
+    sheet: str | None = None,
+    position_sheet: str | None = None,
+) -> ImportedTopology:
+    """Read a topology file and, if `out` is given, save it there as a scenario file.
+
+    The options are those of `xorsim import`; docs/importing.md explains them. A session is given as
+    "SOURCE:SINK[:RATE]", as (source, sink[, rate]) or as a `Session`. `columns` and `position_columns` may
+    also be a list of names or a dict from name to title, and `where` a dict from name to value.
+    """
+    radio_values = {
+        "power_dbm": power_dbm,
+        "noise_dbm": noise_dbm,
+        "path_loss_exponent": path_loss_exponent,
+        "min_snr_db": min_snr_db,
+        "reference_loss_db": reference_loss_db,
+    }
+    given = {key: value for key, value in radio_values.items() if value is not None}
+    options = NetworkOptions(
+        medium, capacity, capacity_attribute, range_m, given, coordinates, largest_component
+    )
+    choice = EdgeOptions(
+        Columns.parse(columns, "--columns"), parse_filter(where), measured, min_delivery, directed
+    )
+    position_names = Columns.parse(position_columns, "--position-columns")
+    for value, option in ((position_columns, "columns"), (position_sheet, "sheet")):
+        if value is not None and positions is None:
+            raise InputError(
+                f"--position-{option} is for the file that --positions names. Add that, or use --{option}."
+            )
+    if table is not None:
+        check_choice(table, TABLES, "kind of table")
+    for count, option in ((largest_demands, "--largest-demands"), (random_sessions, "--random-sessions")):
+        if count is not None:
+            check_number(count, option, least=1, most=MAX_SESSIONS, whole=True)
+    check_number(seed, "--seed", least=0, whole=True)
+    if out is not None:
+        check_free(Path(out))
+
+    layout = TableOptions(table, choice.columns, choice.where, directed, header=header, both_ways=both_ways)
+    file = Path(path)
+    decoding: list[str] = []
+    text = text_to_import(file, sheet, "--sheet", decoding)
+    with errors_in(file):
+        topology = read_topology(text, file, layout)
+        notes = topology.notes
+        notes += decoding
+        names = settle_edges(topology, choice, options)
+        geometric = options.is_geometric(topology)
+    if positions is not None:
+        join_positions(
+            topology, Path(positions), position_names, position_sheet, coordinates, needed=geometric
+        )
+        options = replace(options, coordinates=None)
+    with errors_in(file):
+        network = network_of(topology, names, options)
+        notes[:0] = account_of(topology, network, options.capacity_attribute, choice.where)
+        listed = [sessions] if isinstance(sessions, str) else sessions
+        flows = [session_choice.named(session, network.index) for session in listed]
+        if topology.measured:
+            session_choice.check_measured_paths(network, sessions_from(flows, network.nodes))
+        if largest_demands or (topology.demands and not flows and not random_sessions):
+            flows += session_choice.demanded(topology, names, network, largest_demands)
+        elif topology.demands:
+            notes.append(f"Left out the file's {counted(len(topology.demands), 'demand')}.")
+        if random_sessions:
+            flows += session_choice.drawn(network, random_sessions, seed)
+            notes.append(f"Drew {counted(random_sessions, 'session')} of rate 1 with seed {seed}.")
+        scenario = replace(
+            network,
+            name=" ".join(topology.name.split()) or without_gz(file).stem,
+            description=f"Imported from {file.name}.",
+            sessions=sessions_from(flows, network.nodes),
+        )
+    if not scenario.sessions:
+        notes.append(_NO_SESSIONS)
+    if out is not None:
+        save_with_comments(scenario, Path(out), {"format": "\n".join(notes)} | _session_hint(scenario))
+    return ImportedTopology(scenario, topology.format, linked_pairs(scenario), tuple(notes))
+
+
+def _session_hint(scenario: Scenario) -> dict[str, str]:
+    return {} if scenario.sessions else {"": "sessions:\n  - {name: one, source: NODE, sink: NODE, rate: 1}"}
+
+
+def account_of(
+    topology: Topology, network: Scenario, capacity_attribute: str | None, filtered: Collection[str]
+) -> list[str]:
+    """The use of each column, and a link or a distance as it came out. `where` has `filtered` roles."""
+    if not isinstance(network.medium, Shannon) and topology.edges:
+        key = capacity_key(topology, capacity_attribute)
+        if key in topology.titles and topology.columns:
+            topology.read_as[topology.titles[key]] = "the capacity"
+    for role, title in topology.titles.items():
+        if role_of(role) in filtered:
+            topology.read_as.setdefault(title, "a condition")
+    examples = [text for text in (_first_link(network), _first_place(network, topology)) if text]
+    example = [f"For example, {', and '.join(examples)}."] * bool(examples)
+    return [" ".join(parts)] if (parts := columns_read(topology) + example) else []
+
+
+def _first_link(network: Scenario) -> str:
+    if isinstance(network.medium, Shannon):
+        gains = network.medium.gains
+        return (
+            f"the gain from '{gains[0].sender}' to '{gains[0].receiver}' is {gains[0].gain_db:g} dB"
+            if gains
+            else ""
+        )
+    if not network.links:
+        return ""
+    link = network.links[0]
+    a, b = link.sender, link.receivers[0]
+    back = next((other for other in network.links if (other.sender, *other.receivers) == (b, a)), None)
+    is_alike = back and (back.capacity, back.delivery) == (link.capacity, link.delivery)
+    what = (
+        f"the link between '{a}' and '{b}'"
+        if is_alike
+        else f"the {'' if back else 'one-way '}link from '{a}' to '{b}'"
+    )
+    delivery = f" and delivery {link.delivery:.3g}" * (link.delivery < 1)
+    return f"{what} has capacity {link.capacity:g}{delivery}{' each way' * bool(is_alike)}"
+
+
+def _first_place(network: Scenario, topology: Topology) -> str:
+    placed = [(name, at) for name, at in zip(network.nodes, network.positions, strict=False) if at]
+    if len(placed) < 2 or (network.links and topology.format != "positions"):
+        return ""
+    (a, here), (b, there) = placed[:2]
+    return f"'{a}' and '{b}' are {distances([here, there])[0, 1]:,.6g} m apart"

@@ -1,0 +1,1 @@
+"""Edge lists, matrices and tables of positions."""

@@ -1,0 +1,131 @@
+"""The header of a table: finding it, and what it makes of the columns."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from xorsim.files.text import LineError
+from xorsim.importing.checks import fault
+from xorsim.importing.tables.cells import Row, is_number, refuse_error_cell
+from xorsim.importing.tables.options import UNUSED
+from xorsim.importing.tables.titles import AXES, is_known, quantity_of, role_of, signal_of, titles_of
+
+_OTHER_ENDS = {"source": ("transmitter", "node"), "target": ("neighbor", "neighbour", "nbr", "peer")}
+_HALVES = [[name, axis] for name in ("name", "id") for axis in ("x", "y", "lat", "lon")]
+_NAMES = ("name", "label", "id", "node", "mote", "site", "station", "host", "city")
+
+
+@dataclass(frozen=True)
+class Header:
+    """A table's kind, the header's line (0 if it has none), and the column of each role.
+
+    `titles` are those that gave the roles: the file's, or the user's in their place.
+    """
+
+    kind: str
+    line: int
+    columns: dict[str, int]
+    width: int
+    titles: Sequence[str] = ()
+
+    def needed(self, row: Row, role: str) -> str:
+        """The row's cell for a role, which must not be empty."""
+        if cell := row.cell(self.columns[role]):
+            refuse_error_cell(cell, row.line)
+            return cell
+        raise LineError(f"This row has no {role}. Fill it in, or remove the row.", row.line)
+
+
+def find_header(rows: Sequence[Row], kind: str | None, option: str) -> Header | None:
+    """The first row near the top that names the columns of a table of `kind`, or of either kind."""
+    above = [row for row in rows[:200] if row.commented]
+    body = [row for row in rows if not row.commented]
+    is_all_words = len(body) > 1 and not any(is_number(cell) for row in body[:40] for cell in row.cells)
+    for row in body[:20]:
+        header = _header(row, kind, option)
+        # A first link from 'a' to 'b' is no header, and the difference shows in whether the names return.
+        if header and header.kind == "edges":
+            ends = {row.cells[header.columns[role]] for role in ("source", "target")}
+            later = (cell for other in body if other.cells != row.cells for cell in other.cells)
+            if any(cell in ends for cell in later) or (len(row.cells) == 2 and max(map(len, ends)) == 1):
+                continue
+        elif header and is_all_words and "latitude" not in header.columns:
+            continue  # x and y are nodes
+        if header:
+            return header
+    for row in reversed(above):
+        if body and row.line < body[0].line and len(row.cells) == len(body[0].cells):
+            return _header(row, kind, option)
+    return None
+
+
+def refuse_half_header(rows: Sequence[Row]) -> None:
+    """Refuse a header that lacks a needed column, which would otherwise pass for a title or for data."""
+    for row in rows:
+        titles = [cell.lower() for cell in row.cells]
+        if "capacity" in titles[1:3] and len(titles) == 2:
+            raise LineError("An edge list needs the columns 'source' and 'target'. Add them.", row.line)
+        if len(titles) in (2, 3) and ({"latitude", "longitude"} & set(titles) or titles[:2] in _HALVES):
+            raise LineError(
+                "Positions need both 'x' and 'y', or 'latitude' and 'longitude'. Add one.", row.line
+            )
+
+
+def refuse_unknown_ends(above: Sequence[Row], width: int) -> None:
+    """Refuse a header that names a measurement, which has a direction, but not who sent."""
+    for row in above:
+        quality = next((cell for cell in row.cells if quantity_of(cell) or signal_of(cell)), None)
+        if quality and len(titles_of(row.cells)) == width > 2 and not any(map(is_number, row.cells)):
+            raise LineError(
+                f"The header has '{quality}', but no known titles for a link's ends. Name them, as in "
+                '--columns "from=TITLE,to=TITLE".',
+                row.line,
+            )
+
+
+def _header(row: Row, kind: str | None, option: str) -> Header | None:
+    if any(is_number(cell) or cell.startswith("{") for cell in row.cells):
+        return None
+    return header_of(titles_of(row.cells), row.line, kind, option)
+
+
+def header_of(titles: Sequence[str], line: int, kind: str | None, option: str) -> Header | None:
+    """The header with these titles, if they name what a table needs. The user's `option` renames them."""
+    columns: dict[str, int] = {}
+    repeated = []
+    for column, title in enumerate(titles):
+        if title == UNUSED:
+            continue
+        role = role_of(title)
+        if columns.setdefault(role, column) != column and (is_known(role) or quantity_of(role)):
+            repeated.append(role)
+    placed = kind != "edges" and ({"x", "y"} <= columns.keys() or {"latitude", "longitude"} <= columns.keys())
+    linked = columns if placed else _with_ends(columns)
+    if kind != "positions" and {"source", "target"} <= linked.keys():
+        found = Header("edges", line, linked, len(titles), titles)
+    elif placed:
+        found = Header("positions", line, _with_name(columns), len(titles), titles)
+    else:
+        return None
+    if repeated:
+        message = f"Two columns could hold the {repeated[0]}. Remove one, or name the columns with {option}."
+        raise fault(message, line or None)
+    return found
+
+
+def _with_ends(columns: dict[str, int]) -> dict[str, int]:
+    """The columns, with a title such as 'neighbor' for an end of the link that no other title names."""
+    ends = {
+        title: end
+        for end, titles in _OTHER_ENDS.items()
+        for title in [title for title in titles if title in columns and end not in columns][:1]
+    }
+    return {ends.get(title, title): column for title, column in columns.items()}
+
+
+def _with_name(columns: dict[str, int]) -> dict[str, int]:
+    """The columns, with the likeliest of those that have no role as the name."""
+    free = [title for title in columns if title not in AXES]
+    named = [title for word in _NAMES for title in free if re.search(rf"{word}(?![a-z])", title)]
+    likely = named or [title for title in free if columns[title] == 0]
+    return {**columns, "name": columns[likely[0]]} if likely else columns

@@ -1,0 +1,110 @@
+"""The network in a table, whichever kind it is, with a note on what was read as what."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from statistics import fmean
+
+from xorsim.errors import InputError
+from xorsim.files.text import LineError
+from xorsim.importing.checks import MAX_FILE_NODES, check_count, counted
+from xorsim.importing.tables.cells import Numbers, Row, rows_of
+from xorsim.importing.tables.edge_lists import add_edges, one_way_remark, refuse_lists_of_targets
+from xorsim.importing.tables.layout import layout_of
+from xorsim.importing.tables.matrices import read_matrix
+from xorsim.importing.tables.options import TableOptions
+from xorsim.importing.tables.positions import add_positions
+from xorsim.importing.tables.titles import titles_of
+from xorsim.importing.topology import Edge, Node, Topology
+
+
+def read_table(text: str, options: TableOptions) -> Topology:
+    """The table's content. `where` picks among positions here, and among edges once their scale is known."""
+    if options.directed and options.both_ways:
+        raise InputError("Give either --directed or --both-ways.")
+    rows = rows_of(text)
+    if options.kind != "positions" and (found := read_tossim(rows, options) or read_matrix(rows, options)):
+        return _both_ways(found, options)
+    notes: list[str] = []
+    header, data = layout_of(rows, options, notes)
+    topology = Topology(header.kind, notes=notes)
+    titles = next((titles_of(row.cells) for row in rows if row.line == header.line), [])
+    names = [
+        f"'{titles[c]}'" if c < len(titles) and titles[c] else f"column {c + 1}" for c in range(header.width)
+    ]
+    topology.titles = {role: names[column] for role, column in header.columns.items()}
+    above = [row for row in rows if row.line < data[0].line]
+    if header.kind == "edges":
+        if options.is_trace:  # k7 leaves an end empty in a measurement over all the neighbours.
+            whole = [row for row in data if all(row.cell(header.columns[e]) for e in ("source", "target"))]
+            if skipped := len(data) - len(whole):
+                notes.append(f"Skipped {counted(skipped, 'row')} with no source or no destination.")
+            data = whole
+        if not options.columns.names:
+            refuse_lists_of_targets(header, data)
+        remark = one_way_remark([row for row in above if row.line != header.line])
+        read = add_edges(topology, header, data, options.directed or remark is not None)
+        if remark and not (topology.states_directions or options.directed or options.both_ways):
+            topology.states_directions = True
+            notes.append(f"Each row is one direction, as line {remark.line} says. If not, use --both-ways.")
+    else:
+        read = add_positions(topology, header, data, above, options)
+    topology.read_as = {topology.titles[role]: meaning for role, meaning in read.items()}
+    topology.columns = _filled(names, data)
+    return _both_ways(topology, options)
+
+
+def _filled(names: Sequence[str], data: Sequence[Row]) -> list[str]:
+    return [name for column, name in enumerate(names) if any(row.cell(column) for row in data)]
+
+
+def _both_ways(topology: Topology, options: TableOptions) -> Topology:
+    """With `both_ways`, a direction that the table lacks takes the value of its opposite."""
+    if options.both_ways:
+        topology.edges = [replace(edge, directed=False) for edge in topology.edges]
+        topology.states_directions = True
+    return topology
+
+
+def read_tossim(rows: Sequence[Row], options: TableOptions) -> Topology | None:
+    """The gains and the mean noise floor, or None for another table."""
+    body = [row for row in rows if not row.commented]
+    marked = sum(row.cells[0].lower() in ("gain", "noise") and len(row.cells) == 4 for row in body)
+    if marked < 2 or 2 * marked <= len(body) or options.columns.names:
+        return None
+    topology = Topology(
+        "tossim",
+        states_directions=True,
+        titles={"source": "column 2", "target": "column 3", "gain": "column 4"},
+    )
+    numbers = Numbers(cell for row in body for cell in row.cells[2:])
+    names: dict[str, None] = {}
+    floors = []
+    for row in body:
+        kind, node, *rest = (row.cell(column) for column in range(4))
+        if kind.lower() == "gain" and len(row.cells) == 4:
+            gain = numbers.read(rest[1], "A gain", row.line)
+            topology.edges.append(Edge(node, rest[0], True, {"gain": gain}, row.line))
+            names |= dict.fromkeys((node, rest[0]))
+        elif kind.lower() == "noise":
+            floors.append(numbers.read(rest[0], "A noise floor", row.line))
+            names[node] = None
+        else:
+            raise LineError(
+                "A row of a TOSSIM file must read 'gain A B DB' or 'noise A DBM RANGE'.", row.line
+            )
+    check_count(len(names), MAX_FILE_NODES, "nodes")
+    topology.nodes = [Node(name) for name in names]
+    topology.noise_dbm = round(fmean(floors), 2) if floors else None
+    return topology
+
+
+def columns_read(topology: Topology) -> list[str]:
+    """A sentence on the columns of a table that were used, and one on the others."""
+    if not topology.columns:
+        return []
+    used = [
+        f"{title} as {topology.read_as[title]}" for title in topology.columns if title in topology.read_as
+    ]
+    unused = [title for title in topology.columns if title not in topology.read_as]
+    rest = f" Left unused: {', '.join(unused[:12])}{', and more' * (len(unused) > 12)}." * bool(unused)
+    return [f"Read {', '.join(used)}.{rest}"]
