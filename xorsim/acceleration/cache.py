@@ -20,6 +20,8 @@ from typing import Any
 
 import platformdirs
 
+from xorsim.locks import locked
+
 # A folder goes once it has been unused for so many days, or its kernel has so many that were used since.
 KEPT_DAYS, KEPT_VERSIONS = 30, 3
 
@@ -27,6 +29,7 @@ _PACKAGE = Path(__file__).parents[1]
 _IMPORT = re.compile(rb"^\s*from xorsim\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 _FOLDER = re.compile(r"(?:([\w.]+)-)?[0-9a-f]{16}")
 _CHECKSUM = "checksum"
+
 
 _log = logging.getLogger(__name__)
 
@@ -54,7 +57,6 @@ class KernelCache:
     def attach(self, dispatcher: Any) -> Callable[[Any], Any]:
         """A stand-in for `dispatcher.compile` that uses the folder if it can, and otherwise does without."""
         import numba
-        from filelock import FileLock
 
         compile_, folder = dispatcher.compile, cache_root() / self._name
 
@@ -65,7 +67,7 @@ class KernelCache:
                 try:
                     folder.mkdir(parents=True, exist_ok=True)
                     # Others that need this kernel wait here, and then find it compiled.
-                    stack.enter_context(FileLock(folder / "lock"))
+                    stack.enter_context(locked(folder / "lock", wait=True))
                     _empty_if_damaged(folder)
                     stack.callback(setattr, numba.config, "CACHE_DIR", numba.config.CACHE_DIR)
                     numba.config.CACHE_DIR = str(folder)

@@ -5,6 +5,8 @@ import logging
 import os
 import pkgutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
@@ -12,6 +14,7 @@ import typer
 from xorsim import __version__
 from xorsim.cli import commands, console, streams
 from xorsim.errors import InputError
+from xorsim.interrupts import terminated, termination_as_interrupt
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -45,14 +48,26 @@ def _typed() -> list[str]:
     return [os.path.expanduser(word) if word.startswith(homes) else word for word in sys.argv[1:]]  # noqa: PTH111
 
 
+@contextmanager
+def _ending_at_sigterm() -> Iterator[None]:
+    with termination_as_interrupt():
+        try:
+            yield
+        except (SystemExit, KeyboardInterrupt) as stop:
+            if terminated.is_set() and getattr(stop, "code", 130) == 130:
+                console.tell("SIGTERM ended the command early.", "yellow")
+                sys.exit(143)
+            raise
+
+
 def main(arguments: list[str] | None = None) -> None:
-    """Run one command and exit: with 2 for bad input, and with 130 after Ctrl-C."""
+    """Run one command and exit: with 2 for bad input, 130 after Ctrl-C, and 143 after SIGTERM."""
     streams.accept_any_text()
     log = logging.getLogger("xorsim")
     log.handlers = [console.LogHandler()]
     log.setLevel(logging.INFO)
     try:
-        with console.warnings_as_notes():
+        with console.warnings_as_notes(), _ending_at_sigterm():
             # Given no list, Typer on Windows would expand $NAME, %NAME% and * even in quoted text.
             app(args=_typed() if arguments is None else arguments, prog_name="xorsim")
     except InputError as error:

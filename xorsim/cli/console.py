@@ -15,7 +15,8 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from xorsim.cli.streams import as_shown
-from xorsim.errors import Note
+from xorsim.errors import InputError, Note
+from xorsim.interrupts import deferred_termination
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 _OPTION = re.compile(r"`([a-z_]{3,})(?:=([^`]+))?`")
@@ -122,6 +123,27 @@ def waiting(label: str) -> Iterator[None]:
         yield
     finally:
         timer.cancel()
+
+
+class Saving:
+    """Keeps a failure to save for later, so that the command can still print its figures."""
+
+    def __init__(self) -> None:
+        self.failure: InputError | OSError | None = None
+
+    @contextmanager
+    def attempt(self) -> Iterator[None]:
+        """The block that saves. SIGTERM waits for it."""
+        try:
+            with deferred_termination():
+                yield
+        except (InputError, OSError) as error:
+            self.failure = error
+
+    def raise_failure(self) -> None:
+        """End the command with the failure, if there was one."""
+        if self.failure:
+            raise self.failure
 
 
 class Meter:

@@ -6,21 +6,19 @@ The journal is the record. The tables, and the results in the summary, are writt
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from dataclasses import asdict, fields, replace
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-from msgspec import ValidationError, convert
-
 from xorsim import __version__
-from xorsim.errors import InputError, check_number
+from xorsim.errors import InputError
+from xorsim.experiments.journal import JOURNAL, Journal
 from xorsim.experiments.measures import SESSION_MEASURES
-from xorsim.experiments.result import SweepResult, SweepRun, in_order, place_of, with_notes_of
+from xorsim.experiments.result import SweepResult, in_order, with_notes_of
 from xorsim.experiments.values import Value, spelt
-from xorsim.files.atomic import drafting, write_file
+from xorsim.files.atomic import drafting
 from xorsim.files.folder import (
     SUMMARY,
     free_folder,
@@ -31,12 +29,11 @@ from xorsim.files.folder import (
     writing_folder,
 )
 from xorsim.files.scenario_file import load_scenario, save_scenario, scenario_to_dict
-from xorsim.files.text import MAX_BYTES, read_text
+from xorsim.locks import locked
 from xorsim.packets.options import PacketOptions
 from xorsim.settings import Settings
 from xorsim.simulation.auto import is_small
 
-JOURNAL = "journal.jsonl"
 KIND = "sweep"
 
 
@@ -50,9 +47,8 @@ def load_sweep(path: str | os.PathLike[str]) -> SweepResult:
         seeds, settings = tuple(summary["seeds"]), Settings(**{"codes": "paper"} | summary["settings"])
         notes, packets = tuple(summary["notes"]), summary.get("packets")
         packets = None if packets is None else PacketOptions(**packets)
-        runs = in_order(
-            {place_of(r.values, r.seed): r for r in _journal(folder / JOURNAL, vary)}, vary, seeds
-        )
+        journal = Journal(folder, vary, seeds)
+        runs = in_order(journal.runs, vary, seeds)
     return SweepResult(
         scenario=scenario,
         vary=vary,
@@ -60,7 +56,7 @@ def load_sweep(path: str | os.PathLike[str]) -> SweepResult:
         settings=settings,
         packets=packets,
         runs=runs,
-        notes=with_notes_of(runs, notes),
+        notes=with_notes_of(runs, (*notes, *journal.notes)),
         out=folder,
     )
 
@@ -77,8 +73,8 @@ def default_folder(empty: SweepResult) -> Path:
 
 
 @contextmanager
-def opened(folder: Path, empty: SweepResult) -> Iterator[tuple[list[SweepRun], Callable[[SweepRun], None]]]:
-    """Make the folder of this sweep, or take it up again. Yield its finished runs, and a way to add one."""
+def opened(folder: Path, empty: SweepResult) -> Iterator[Journal]:
+    """Make the folder of this sweep, or take it up again. Yield its journal, with the finished runs."""
     if not (folder / SUMMARY).is_file():
         with writing_folder(folder, KIND, empty.summary()) as draft:
             save_scenario(empty.scenario, draft / "scenario.yaml")
@@ -87,23 +83,21 @@ def opened(folder: Path, empty: SweepResult) -> Iterator[tuple[list[SweepRun], C
         raise InputError(
             f"{folder} holds another sweep: {difference}. Repeat that to resume it, or choose another `out`."
         )
-    try:
-        lock = FileLock(folder / ".lock").acquire(blocking=False)
-    except Timeout:
-        raise InputError(f"This sweep is already running in {folder}. Wait for it, or stop it.") from None
-    with lock:
-        finished = [run for run in load_sweep(folder).runs if run.error is None]
-        # A kill can leave half a line, to which nothing may be appended.
-        if (clean := "".join(map(_line, finished))).encode() != (folder / JOURNAL).read_bytes():
-            write_file(folder / JOURNAL, clean, overwrite=True)
-        with (folder / JOURNAL).open("ab") as journal:
-
-            def add(run: SweepRun) -> None:
-                journal.write(_line(run).encode())
-                journal.flush()
-                os.fsync(journal.fileno())
-
-            yield finished, add
+    with ExitStack() as stack:
+        unlocked = []
+        try:
+            stack.enter_context(locked(folder / ".lock", wait=False))
+        except TimeoutError:
+            raise InputError(f"This sweep is already running in {folder}. Wait for it, or stop it.") from None
+        except OSError as error:
+            unlocked.append(
+                f"{folder} cannot be locked ({error.strerror}), so the sweep runs without a lock. "
+                "Do not start it twice at once."
+            )
+        journal = Journal(folder, empty.vary, empty.seeds)
+        journal.resume()
+        journal.notes += unlocked
+        yield journal
 
 
 def write_results(result: SweepResult, folder: Path) -> list[str]:
@@ -205,29 +199,3 @@ def _settings_to_match(saved: dict[str, Any], wanted: SweepResult) -> dict[str, 
 
 def _listed(values: Sequence[Value]) -> str:
     return ",".join(map(spelt, values[:20])) + ",..." * (len(values) > 20)
-
-
-def _line(run: SweepRun) -> str:
-    return json.dumps(asdict(run), allow_nan=False) + "\n"
-
-
-def _journal(path: Path, keys: Iterable[str]) -> Iterator[SweepRun]:
-    with reading(path):
-        lines = read_text(path, path.stat().st_size + MAX_BYTES).split("\n")
-    for number, line in enumerate(lines, 1):
-        try:
-            if line.strip():
-                yield _run(json.loads(line), keys)
-        except (ValidationError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
-            if number < len(lines):  # a last line with no end is one that a kill cut off
-                raise InputError(
-                    f"{path}, line {number}: This run is damaged. Delete the line, and repeat the sweep."
-                ) from None
-
-
-def _run(saved: dict[str, Any], keys: Iterable[str]) -> SweepRun:
-    saved = {"session_measures": {}} | saved  # which an older journal lacks
-    run = convert({field.name: saved[field.name] for field in fields(SweepRun)}, SweepRun)
-    for value in run.measures.values():
-        check_number(value, "A measure")
-    return replace(run, values={key: run.values[key] for key in keys})

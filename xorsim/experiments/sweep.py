@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,9 +11,11 @@ from typing import Any
 from xorsim.errors import InputError, check_number, warn
 from xorsim.experiments import folder
 from xorsim.experiments.dispatch import remaining_runs
+from xorsim.experiments.journal import Journal
 from xorsim.experiments.plan import Plan, make_plan
 from xorsim.experiments.result import Place, SweepResult, SweepRun, in_order, place_of, with_notes_of
 from xorsim.experiments.workers import Cluster, Processes, ThisProcess, Workers, cores
+from xorsim.interrupts import deferred_termination
 from xorsim.network.scenario import Scenario
 from xorsim.simulation.result import custom_parts
 from xorsim.simulation.run import Progress
@@ -65,31 +67,42 @@ def carry_out(
     with ExitStack() as stack:
         # Connecting comes first, so that a wrong address leaves no folder behind.
         remote = None if cluster is None else stack.enter_context(closing(Cluster(cluster)))
-        earlier: list[SweepRun] = []
-        save: Callable[[SweepRun], None] | None = None
-        if out is not None:
-            earlier, save = stack.enter_context(folder.opened(out, empty))
-        runs = {place_of(run.values, run.seed): run for run in earlier}
+        journal = None if out is None else stack.enter_context(folder.opened(out, empty))
+        runs = dict(journal.runs) if journal else {}
+        earlier, passing = len(runs), [*journal.notes] if journal else []
+        lasting = _doubts_about_earlier_runs(plan, journal) if journal and earlier else []
+        for note in (*passing, *lasting):
+            warn(note)
         if left := empty.planned - len(runs):
             count = min(workers or cores(), left)
             with suppress(KeyboardInterrupt), closing(remote or _local(count)) as pool:
                 if progress:
                     progress(len(runs), empty.planned)
                 for run in remaining_runs(plan, runs, pool):
-                    if save:
-                        save(run)
+                    if journal:
+                        journal.add(run)
                     runs[place_of(run.values, run.seed)] = run
                     if progress:
                         progress(len(runs), empty.planned)
-        result = replace(result_of(plan, runs), out=out, resumed=len(earlier))
-        if earlier and any(
-            custom_parts(p.scenario, p.settings) or p.has_custom_packet_parts for p in plan.points
-        ):
-            result = replace(result, notes=(*result.notes, _RESUMED_CUSTOM))
-        stale = [] if out is None else folder.write_results(result, out)
+        with deferred_termination():
+            result = result_of(plan, runs)
+            result = replace(result, out=out, resumed=earlier, notes=(*result.notes, *lasting))
+            stale = [] if out is None else folder.write_results(result, out)
     for note in stale:
         warn(note)
-    return replace(result, notes=(*result.notes, *stale))
+    return replace(result, notes=(*result.notes, *passing, *stale))
+
+
+def _doubts_about_earlier_runs(plan: Plan, journal: Journal) -> list[str]:
+    notes = []
+    if older := journal.from_other_releases:
+        notes.append(
+            f"Another release of xorsim made {older:,} of the runs in the folder. Its constants may differ, "
+            "so a seed need not give the same figures now. To have all runs alike, sweep into a new folder."
+        )
+    if any(custom_parts(p.scenario, p.settings) or p.has_custom_packet_parts for p in plan.points):
+        notes.append(_RESUMED_CUSTOM)
+    return notes
 
 
 def result_of(plan: Plan, runs: Mapping[Place, SweepRun]) -> SweepResult:

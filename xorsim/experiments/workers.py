@@ -8,15 +8,17 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable, Iterator
+import warnings
+from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from typing import Any, Protocol
 
 import loky  # type: ignore[import-untyped, unused-ignore]
 
 from xorsim import __version__
 from xorsim.errors import InputError
+from xorsim.interrupts import unmistakable_interrupt
 
 _CONNECT_SECONDS = 10
 
@@ -43,7 +45,7 @@ class ThisProcess:
     def submit(self, job: Callable[..., Any], *arguments: Any) -> Future[Any]:
         future: Future[Any] = Future()
         try:
-            with _unmistakable_interrupt():
+            with unmistakable_interrupt():
                 future.set_result(job(*arguments))
         except Exception as error:
             future.set_exception(error)
@@ -53,27 +55,6 @@ class ThisProcess:
         pass
 
 
-@contextmanager
-def _unmistakable_interrupt() -> Iterator[None]:
-    """End with KeyboardInterrupt after Ctrl-C, which compiled code may swallow or turn into another error."""
-    usual, pressed = signal.getsignal(signal.SIGINT), threading.Event()
-    if threading.current_thread() is not threading.main_thread() or usual is not signal.default_int_handler:
-        yield
-        return
-
-    def interrupt(_signal: int, _frame: object) -> None:
-        pressed.set()
-        raise KeyboardInterrupt
-
-    signal.signal(signal.SIGINT, interrupt)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)
-        if pressed.is_set():
-            raise KeyboardInterrupt
-
-
 class Processes:
     """Fresh interpreters, which unlike those of `multiprocessing` do not run the user's script again.
 
@@ -81,6 +62,8 @@ class Processes:
     """
 
     def __init__(self, count: int) -> None:
+        # Without psutil or pgrep, loky cannot look for a worker's children. Ours have none, and are killed.
+        warnings.filterwarnings("ignore", "Failed to kill subprocesses", module="loky")
         self._lifeline, self._held_end = multiprocessing.Pipe(duplex=False)
         self._pools = [self._new_pool() for _ in range(count)]
         self._jobs: list[Future[Any] | None] = [None] * count
@@ -118,7 +101,7 @@ def cores() -> int:
 
 
 def _start(lifeline: Any) -> None:
-    """Leave Ctrl-C to the parent, and exit when its end of the pipe closes, as it does even after a kill."""
+    """Leave signals to the parent, and exit when its end of the pipe closes, as it does even after a kill."""
 
     def exit_with_parent() -> None:
         with suppress(EOFError, OSError):
@@ -126,6 +109,7 @@ def _start(lifeline: Any) -> None:
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
     threading.Thread(target=exit_with_parent, daemon=True).start()
 
 

@@ -13,7 +13,7 @@ import msgspec
 from xorsim import __version__
 from xorsim.arguments import plain
 from xorsim.errors import CallError, InputError
-from xorsim.files.atomic import check_writable, drafting
+from xorsim.files.atomic import check_writable, drafting, is_draft, naming
 from xorsim.files.file_names import file_stem, is_clutter
 
 FORMAT = 1
@@ -27,7 +27,9 @@ def free_folder(out: str | Path | None, label: str) -> Path:
         names = (Path("results", stem if n == 1 else f"{stem}-{n}") for n in count(1))
         out = next(name for name in names if not name.exists())
     path = Path(out)
-    if path.exists() and (not path.is_dir() or not all(is_clutter(entry.name) for entry in path.iterdir())):
+    if path.exists() and not (
+        path.is_dir() and all(is_clutter(entry.name) or is_draft(entry.name) for entry in path.iterdir())
+    ):
         raise InputError(
             f"{path} already exists and would be overwritten. Remove it, or choose another `out`."
         )
@@ -97,9 +99,9 @@ def read_json(path: Path) -> dict[str, Any]:
 
 def write_json(path: Path, content: Mapping[str, object]) -> None:
     """Write strict JSON in UTF-8."""
-    path.write_text(
-        json.dumps(plain(content), indent=2, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8"
-    )
+    text = json.dumps(plain(content), indent=2, ensure_ascii=False, allow_nan=False)
+    with naming(path):
+        path.write_text(text + "\n", encoding="utf-8")
 
 
 def inert(cell: object) -> object:
@@ -109,7 +111,7 @@ def inert(cell: object) -> object:
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write a table in UTF-8 whose text stays text in a spreadsheet."""
-    with path.open("w", newline="", encoding="utf-8") as file:
+    with naming(path), path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(map(inert, header))
         writer.writerows(map(inert, row) for row in rows)

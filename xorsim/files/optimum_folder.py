@@ -10,6 +10,7 @@ from msgspec import convert
 
 from xorsim.coding.code import explain_code
 from xorsim.errors import InputError, check_number
+from xorsim.files.atomic import write_file
 from xorsim.files.code_file import CODE, load_code, save_code
 from xorsim.files.folder import SUMMARY, read_summary, reading, write_json, writing_folder
 from xorsim.files.text import read_text
@@ -24,7 +25,7 @@ def save_optimum(optimum: Optimum, path: str | os.PathLike[str], *, region: Rate
     with writing_folder(Path(path), KIND, optimum.summary()) as folder:
         save_code(optimum.code, folder / CODE)
         save_code(optimum.routing_code, folder / ROUTING_CODE)
-        (folder / EXPLANATION).write_text(f"{explain_code(optimum.code)}\n", encoding="utf-8")
+        write_file(folder / EXPLANATION, f"{explain_code(optimum.code)}\n", overwrite=False)
         if region:
             write_json(folder / REGION, region.summary())
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from msgspec import convert
 
-from xorsim.files.atomic import drafting
+from xorsim.files.atomic import drafting, write_file
 from xorsim.files.code_file import load_code, save_code
 from xorsim.files.folder import SUMMARY, inert, read_summary, reading, write_csv, write_json, writing_folder
 from xorsim.files.scenario_file import load_scenario, save_scenario
@@ -64,7 +64,9 @@ def save_packets(result: PacketResult, folder: str | os.PathLike[str]) -> None:
         write_csv(draft / "hops.csv", ("session", "from", "to", "packets", "mean_delay"), hops)
         for place, session in enumerate(result.sessions):
             if session.payload:
-                received_file(draft, place, session.name).write_bytes(session.payload.received)
+                write_file(
+                    received_file(draft, place, session.name), session.payload.received, overwrite=False
+                )
 
 
 def received_file(folder: Path, place: int, session: str) -> Path:

@@ -11,6 +11,7 @@ from msgspec import convert
 
 from xorsim.backpressure.policies.published import paper_constants
 from xorsim.coding.queues import Queue
+from xorsim.files.atomic import naming
 from xorsim.files.code_file import load_code, save_code
 from xorsim.files.folder import (
     SUMMARY,
@@ -47,7 +48,8 @@ def write_run(result: RunResult, path: str | Path) -> None:
     with writing_folder(path, "run", result.summary()) as folder:
         save_scenario(replace(result.scenario, defaults=settings_to_repeat(result)), folder / "scenario.yaml")
         _write_queue_table(result, folder / "queues.csv")
-        np.savez_compressed(folder / "arrays.npz", **_arrays(result.trace), **_arrays(result.timeline))
+        with naming(folder / "arrays.npz"):
+            np.savez_compressed(folder / "arrays.npz", **_arrays(result.trace), **_arrays(result.timeline))
         names: dict[str, tuple[Any, ...]] = {"queues": result.trace.queues, "links": result.timeline.links}
         write_json(
             folder / "names.json", {key: [asdict(item) for item in items] for key, items in names.items()}

@@ -1,12 +1,13 @@
 """The limits of an import, the checks of single values, and the words of its messages."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
 
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
 
+Graph = TypeVar("Graph")
 MAX_BYTES = 16_000_000
 MAX_DEPTH = 50
 MAX_ROWS = 200_000
@@ -25,6 +26,13 @@ def check_count(count: int, limit: int, what: str) -> None:
     """Refuse a file with too many of something, before they are read."""
     if count > limit:
         raise InputError(f"The file is over the limit of {limit:,} {what}. Use a smaller network.")
+
+
+def only_graph(graphs: Sequence[Graph], file: str, kind: str) -> Graph:
+    """The one graph that a file must hold."""
+    if len(graphs) != 1:
+        raise InputError(f"{file} needs exactly one {kind}, and this has {len(graphs)}.")
+    return graphs[0]
 
 
 def finite(value: Any, what: str, line: int | None = None) -> float:

@@ -12,9 +12,8 @@ from xorsim.files.atomic import check_free
 from xorsim.files.scenario_file import save_with_comments
 from xorsim.files.text import errors_in
 from xorsim.importing.building import sessions as session_choice
-from xorsim.importing.building.edges import EdgeOptions, settle_edges
 from xorsim.importing.building.links import capacity_key
-from xorsim.importing.building.network import NetworkOptions, network_of
+from xorsim.importing.building.network import NetworkOptions, network_of, settle_edges
 from xorsim.importing.building.places import join_positions
 from xorsim.importing.checks import counted
 from xorsim.importing.formats.detection import TABLES, read_topology, text_to_import, without_gz
@@ -32,6 +31,7 @@ _NO_SESSIONS = (
     "There are no sessions yet. Import again with --session SOURCE:SINK[:RATE] or --random-sessions K, "
     "or add them to the file under 'sessions:'."
 )
+_SESSION_EXAMPLE = "sessions:\n  - {name: one, source: NODE, sink: NODE, rate: 1}"
 
 
 @dataclass(frozen=True)
@@ -91,12 +91,10 @@ def import_topology(
         "reference_loss_db": reference_loss_db,
     }
     given = {key: value for key, value in radio_values.items() if value is not None}
-    options = NetworkOptions(
-        medium, capacity, capacity_attribute, range_m, given, coordinates, largest_component
-    )
-    choice = EdgeOptions(
-        Columns.parse(columns, "--columns"), parse_filter(where), measured, min_delivery, directed
-    )
+    naming, conditions = Columns.parse(columns, "--columns"), parse_filter(where)
+    layout = TableOptions(table, naming, conditions, directed, header=header, both_ways=both_ways)
+    network_values = medium, capacity, capacity_attribute, range_m, given, coordinates, largest_component
+    options = NetworkOptions(*network_values, layout, measured, min_delivery)
     position_names = Columns.parse(position_columns, "--position-columns")
     for value, option in ((position_columns, "columns"), (position_sheet, "sheet")):
         if value is not None and positions is None:
@@ -112,7 +110,6 @@ def import_topology(
     if out is not None:
         check_free(Path(out))
 
-    layout = TableOptions(table, choice.columns, choice.where, directed, header=header, both_ways=both_ways)
     file = Path(path)
     decoding: list[str] = []
     text = text_to_import(file, sheet, "--sheet", decoding)
@@ -120,7 +117,7 @@ def import_topology(
         topology = read_topology(text, file, layout)
         notes = topology.notes
         notes += decoding
-        names = settle_edges(topology, choice, options)
+        names = settle_edges(topology, options)
         geometric = options.is_geometric(topology)
     if positions is not None:
         join_positions(
@@ -129,7 +126,7 @@ def import_topology(
         options = replace(options, coordinates=None)
     with errors_in(file):
         network = network_of(topology, names, options)
-        notes[:0] = account_of(topology, network, options.capacity_attribute, choice.where)
+        notes[:0] = account_of(topology, network, options.capacity_attribute, conditions)
         listed = [sessions] if isinstance(sessions, str) else sessions
         flows = [session_choice.named(session, network.index) for session in listed]
         if topology.measured:
@@ -150,12 +147,9 @@ def import_topology(
     if not scenario.sessions:
         notes.append(_NO_SESSIONS)
     if out is not None:
-        save_with_comments(scenario, Path(out), {"format": "\n".join(notes)} | _session_hint(scenario))
+        hint = {} if scenario.sessions else {"": _SESSION_EXAMPLE}
+        save_with_comments(scenario, Path(out), {"format": "\n".join(notes)} | hint)
     return ImportedTopology(scenario, topology.format, linked_pairs(scenario), tuple(notes))
-
-
-def _session_hint(scenario: Scenario) -> dict[str, str]:
-    return {} if scenario.sessions else {"": "sessions:\n  - {name: one, source: NODE, sink: NODE, rate: 1}"}
 
 
 def account_of(

@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from xorsim.errors import InputError
+from xorsim.interrupts import deferred_interrupt
 from xorsim.network.names import own_name
 from xorsim.network.scenario import Scenario
 from xorsim.optimum.goals import Goal
@@ -35,7 +36,10 @@ def rate_region(
     seed: int = 0,
     progress: Callable[[int, int], None] | None = None,
 ) -> RateRegion:
-    """The corners of the region of two `sessions`, which need naming if there are more. Others are silent."""
+    """The corners of the region of two `sessions`, which need naming if there are more. Others are silent.
+
+    After Ctrl-C the result has the corners so far, and is marked `partial`.
+    """
     pair = two_sessions(scenario, sessions)
     budget = Budget.of(time_limit, DEFAULT_WORK)
     if progress:
@@ -44,15 +48,18 @@ def rate_region(
     settings = with_best_class(pair, settings)
     problem = Problem(pair, settings)
     total = Goal(each=np.ones(2))
-    routed = problem.routed(problem.alone, total, budget.part(0.1), 0.0)
-    x, y = problem.alone.tolist()
-    routing, routing_proved = _corners(routed, [(0.0, y), (x, 0.0)], budget.part(0.3))
-    coded, coded_proved = _corners(problem.coded(routed, total, budget.part(0.3), 0.0), routing, budget)
+    with deferred_interrupt() as budget.stop:
+        routed = problem.routed(problem.alone, total, budget.part(0.1), 0.0)
+        x, y = problem.alone.tolist()
+        routing, routing_proved = _corners(routed, [(0.0, y), (x, 0.0)], budget.part(0.3))
+        coded, coded_proved = _corners(problem.coded(routed, total, budget.part(0.3), 0.0), routing, budget)
 
     notes = list(problem.notes)
     if len(scenario.sessions) > 2:
         notes.append("The scenario's other sessions are silent in this region.")
-    if not (routing_proved and coded_proved):
+    if budget.stop.is_set():
+        notes.append("The search was interrupted, so the true regions may be larger.")
+    elif not (routing_proved and coded_proved):
         notes.append(
             "The search was cut short, so the true regions may be larger. Try a longer `time_limit`."
         )
@@ -68,6 +75,7 @@ def rate_region(
         overhearing=overhearing,
         seed=seed,
         notes=tuple(notes),
+        partial=budget.stop.is_set(),
     )
 
 

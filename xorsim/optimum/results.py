@@ -161,6 +161,7 @@ class RateRegion:
 
     Each region is the polygon of the origin and its corners, which run from the second session's axis to
     the first's. Every corner is achieved. If `proved` is false, the true region may be larger.
+    `partial` says that the search was interrupted.
     """
 
     name: str
@@ -174,6 +175,7 @@ class RateRegion:
     overhearing: str
     seed: int
     notes: tuple[str, ...]
+    partial: bool = False
 
     @property
     def exact(self) -> bool:
@@ -182,7 +184,7 @@ class RateRegion:
 
     def summary(self) -> dict[str, Any]:
         """The regions as plain data, for JSON."""
-        names = "exact", "proved", "codes", "width", "radius", "overhearing", "seed"
+        names = "exact", "proved", "partial", "codes", "width", "radius", "overhearing", "seed"
         return {
             "name": self.name,
             "sessions": list(self.sessions),

@@ -290,7 +290,7 @@ def _cause(problem: Problem, stages: list[Outcome], gap: float, budget: Budget) 
         if found.failure:
             return f"early, because {found.failure}"
     if budget.stop.is_set():
-        return "at Ctrl-C"
+        return "when it was interrupted"
     if all(found.within(gap) for found in stages):
         return f"within a gap of {100 * gap:g}% (`gap=0` asks for a proof)"
     if not problem.searchable:

@@ -112,7 +112,7 @@ def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterat
     if settings.warm_up is not None and settings.warm_up >= settings.rounds:
         yield "The run ended within its warm-up, so it has no throughput and no delays."
     if result.partial:
-        yield f"Ctrl-C ended the run after {settings.rounds:,} rounds."
+        yield f"The run was interrupted after {settings.rounds:,} rounds."
     elif not result.delivered and all(endless):
         yield "No packet was delivered. Raise `rounds`, or lower `packet_size`."
 

@@ -34,4 +34,4 @@ def finish(simulation: Simulation, progress: Progress | None = None) -> RunResul
             )
             if progress:
                 progress(simulation.round, simulation.expected_rounds)
-    return simulation.result()
+        return simulation.result()

@@ -1,5 +1,6 @@
 """A sparse program on HiGHS that grows and shrinks between solves."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import highspy
@@ -43,6 +44,14 @@ class ProgramArrays(NamedTuple):
     upper: Floats
     row_lower: Floats
     row_upper: Floats
+
+
+@cache
+def _interior_point() -> str:
+    """The name of the method IPX. Before HiGHS had a second interior point method, it was 'ipm'."""
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    return "ipm" if highs.setOptionValue("solver", "ipx") == _ERROR else "ipx"
 
 
 class Model:
@@ -108,7 +117,7 @@ class Model:
         self._warm = False
         try:
             if self.height > _TALL:
-                self._set(solver="ipx", time_limit=highs.getRunTime() + budget.seconds)
+                self._set(solver=_interior_point(), time_limit=highs.getRunTime() + budget.seconds)
                 self._run()
                 self._set(solver="choose")
                 budget.charge(self.work_to_solve_afresh)
@@ -193,7 +202,8 @@ class Model:
 
     def _set(self, **options: float | str) -> None:
         for name, value in options.items():
-            self._highs.setOptionValue(name, value)
+            if self._highs.setOptionValue(name, value) == _ERROR:
+                raise SolverError(f"HiGHS {self._highs.version()} refused the option {name}={value}")
 
 
 def _compressed(count: int, lines: Indices, places: Indices, entries: Floats, length: int) -> tuple[Any, ...]:

@@ -61,6 +61,7 @@ def command(
     scenario, model, folder = prepare(
         file, out, codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed
     )
+    saving, region = console.Saving(), None
     with console.progress(SEARCHING) as progress:
 
         def show(kind: str, value: float, bound: float) -> None:
@@ -81,7 +82,8 @@ def command(
             with_region = len(scenario.sessions) == 2 and optimum.proved and time_limit is None
             with_region = with_region and not optimum.partial
             region = rate_region(scenario, progress=progress, **model) if with_region else None
-            save_optimum(optimum, folder, region=region)
+            with saving.attempt():
+                save_optimum(optimum, folder, region=region)
 
     explanation = explain_code(optimum.code)
     if json:
@@ -94,10 +96,14 @@ def command(
         elif explain is None:
             console.say("Add --explain to read the code.")
     console.warn(optimum.notes)
+    saving.raise_failure()
     if folder:
         console.tell(f"Saved in {folder}")
     if optimum.partial:
         console.tell("Interrupted. The result has the best codes so far, and is marked as partial.", "yellow")
+        raise typer.Exit(130)
+    if region and region.partial:
+        console.tell("Interrupted. The optimum is whole, and its rate region is marked as partial.", "yellow")
         raise typer.Exit(130)
 
 

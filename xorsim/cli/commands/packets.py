@@ -87,6 +87,7 @@ def command(
     if len(payloads) < len(texts) + len(files):
         raise InputError("A session is given two payloads. Give each at most one --text or --file.")
 
+    saving = console.Saving()
     with ExitStack() as stack:
         log = (
             None
@@ -103,16 +104,19 @@ def command(
                 progress=progress,
                 **settings,
             )
-        if out is not None:
-            save_packets(result, out)
+        with saving.attempt(), stack.pop_all():  # which completes the log
+            if out is not None:
+                save_packets(result, out)
     if as_json:
         console.say_json(result.summary() | ({"story": result.story()} if story else {}))
     else:
         if story:
             console.say(result.story() + "\n")
         _say_result(result, hops)
-        _say_payloads(result, {own_name(result.scenario.sessions, name): text for name, text in texts}, out)
+        sent = {own_name(result.scenario.sessions, name): text for name, text in texts}
+        _say_payloads(result, sent, None if saving.failure else out)
     console.warn(result.notes)
+    saving.raise_failure()
     for path in filter(None, (out, events)):
         console.tell(f"Saved {path}")
     if result.partial:
@@ -134,6 +138,8 @@ def _assignment(entry: str, option: str, what: str, sessions: list[str]) -> tupl
 @contextmanager
 def _outside(events: Path, out: Path | None) -> Iterator[Path]:
     """Where to write the log. One that belongs in the result folder goes there once the folder is whole."""
+    from xorsim.files.atomic import drafting
+
     if out is None or not events.resolve().is_relative_to(out.resolve()):
         yield events
         return
@@ -147,8 +153,8 @@ def _outside(events: Path, out: Path | None) -> Iterator[Path]:
         )
     with tempfile.TemporaryDirectory() as folder:
         yield Path(folder, "events.csv")
-        events.parent.mkdir(parents=True, exist_ok=True)
-        shutil.move(Path(folder, "events.csv"), events)
+        with drafting(events) as draft:
+            shutil.move(Path(folder, "events.csv"), draft)
 
 
 @contextmanager

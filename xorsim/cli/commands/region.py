@@ -7,6 +7,9 @@ import typer
 from xorsim.cli import console, options
 from xorsim.cli.commands.optimum import SEARCHING, TimeLimit, prepare
 
+# A result folder needs an optimum too, however short the search for it.
+_SECONDS_AFTER_INTERRUPT = 1.0
+
 
 def command(
     file: options.File,
@@ -32,12 +35,15 @@ def command(
     scenario, model, folder = prepare(
         file, out, codes=codes, width=width, radius=radius, overhearing=overhearing, seed=seed
     )
+    saving, optimum = console.Saving(), None
     with console.progress(SEARCHING) as progress:
         region = rate_region(scenario, sessions=sessions, time_limit=time_limit, progress=progress, **model)
         if folder:
             pair = two_sessions(scenario, sessions)
-            optimum = find_optimum(pair, time_limit=time_limit, progress=progress, **model)
-            save_optimum(optimum, folder, region=region)
+            seconds = _SECONDS_AFTER_INTERRUPT if region.partial else time_limit
+            optimum = find_optimum(pair, time_limit=seconds, progress=progress, **model)
+            with saving.attempt():
+                save_optimum(optimum, folder, region=region)
     if json:
         console.say_json(region.summary())
     else:
@@ -45,7 +51,9 @@ def command(
         console.say(f"{region.name}: the rate region{found}{class_phrase(region)}{exact}", "bold")
         console.say_table(("corners", *region.sessions), region.table())
     console.warn(region.notes)
+    saving.raise_failure()
     if folder:
         console.tell(f"Saved in {folder}")
-        if optimum.partial:
-            raise typer.Exit(130)
+    if region.partial or (optimum and optimum.partial):
+        console.tell("Interrupted. The result has what was found so far, and is marked as partial.", "yellow")
+        raise typer.Exit(130)

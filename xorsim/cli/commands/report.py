@@ -35,11 +35,11 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Write one HTML page with the verdict, a player for the whole run, the figures and the code in words."""
+    from xorsim.files.atomic import WriteError
     from xorsim.files.folder import SUMMARY
     from xorsim.files.run_folder import load_run
     from xorsim.files.scenario_file import bundled_scenarios
     from xorsim.plots.saving import check_target
-    from xorsim.simulation.result import VERDICTS
     from xorsim.web.report.page import save_report
 
     path = Path(source)
@@ -54,15 +54,26 @@ def command(
     file = check_target(out or _new_name(path, saved, overwrite), ("html", "htm"), overwrite)
     result = load_run(path) if saved else _run(source, settings)
     console.warn(result.notes)
-    with console.progress("Report") as progress:
-        save_report(result, file, start=start, overwrite=overwrite, progress=progress)
-    if as_json:
-        console.say_json({**result.summary(), "out": str(file)})
-    else:
-        console.say(f"{result.headline()}. Queues are {VERDICTS[result.stable]}.", "bold")
-        console.say(f"Wrote {file} ({file.stat().st_size / 1e6:.1f} MB). Open it in a browser.")
+    try:
+        with console.progress("Report") as progress:
+            save_report(result, file, start=start, overwrite=overwrite, progress=progress)
+    except WriteError:
+        _show(result, None, as_json)
+        raise
+    _show(result, file, as_json)
     if result.partial and not saved:
         raise typer.Exit(130)
+
+
+def _show(result: "RunResult", file: Path | None, as_json: bool) -> None:
+    from xorsim.simulation.result import VERDICTS
+
+    if as_json:
+        console.say_json({**result.summary(), "out": file and str(file)})
+        return
+    console.say(f"{result.headline()}. Queues are {VERDICTS[result.stable]}.", "bold")
+    if file:
+        console.say(f"Wrote {file} ({file.stat().st_size / 1e6:.1f} MB). Open it in a browser.")
 
 
 def _new_name(source: Path, saved: bool, overwrite: bool) -> Path:

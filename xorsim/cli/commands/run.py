@@ -36,14 +36,17 @@ def command(
     console.warn(simulation.notes())
     result = _with_progress(simulation)
     console.warn([note for note in result.notes if note not in simulation.notes()])
-    with console.waiting("Trimming the code and writing the result"):
+    saving, folder = console.Saving(), None
+    with console.waiting("Trimming the code and writing the result"), saving.attempt():
         folder = save_run(result, out)
     if as_json:
-        console.say_json({**result.summary(), "code_rates": result.code.rates, "out": str(folder)})
+        console.say_json({**result.summary(), "code_rates": result.code.rates, "out": folder and str(folder)})
     else:
         _show(result)
-        plot = folder / "queues.png"
-        console.say(f"\nWrote {folder}." + f" The plot is {plot}." * plot.exists())
+        if folder:
+            plot = folder / "queues.png"
+            console.say(f"\nWrote {folder}." + f" The plot is {plot}." * plot.exists())
+    saving.raise_failure()
     if result.partial:
         console.tell(
             f"Interrupted after {result.rounds:,} rounds. The result is marked as partial.", "yellow"

@@ -63,9 +63,10 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Run over many values and seeds, and write tables and a plot of the means. Repeat it to resume."""
-    from xorsim.experiments.folder import default_folder
+    from xorsim.experiments.folder import default_folder, load_sweep
     from xorsim.experiments.plan import make_plan
     from xorsim.experiments.sweep import carry_out, result_of
+    from xorsim.files.atomic import WriteError
     from xorsim.files.scenario_file import load_scenario
     from xorsim.plots.environment import add_figure
     from xorsim.plots.sweep import sweep_plot_file
@@ -87,13 +88,21 @@ def command(
                 console.tell(f"{todo} in {folder}.")
             draw(done, planned)
 
-        result = carry_out(plan, workers, folder, cluster, progress)
+        try:
+            result = carry_out(plan, workers, folder, cluster, progress)
+        except WriteError:
+            if started and not as_json:
+                _show(load_sweep(folder))
+                console.tell("The runs above are saved. Repeat the command to resume.", "yellow")
+            raise
     console.warn(note for note in result.notes if note not in plan.notes)
     drawn = add_figure(folder / "sweep.png", lambda: sweep_plot_file(result, list(dict.fromkeys(plot or ()))))
     if as_json:
         console.say_json({**result.summary(), "out": str(folder)})
     else:
-        _show(result, folder, drawn)
+        _show(result)
+        plot_file = f" The plot is {folder / 'sweep.png'}." * drawn
+        console.say(f"\nThe runs are in {folder / 'runs.csv'}.{plot_file}")
     _tell_failures(result)
     if result.partial:
         console.tell("Interrupted. The finished runs are saved; repeat the command to resume.", "yellow")
@@ -114,7 +123,7 @@ def _keys(specs: list[str]) -> dict[str, str]:
     return vary
 
 
-def _show(result: "SweepResult", folder: Path, drawn: bool) -> None:
+def _show(result: "SweepResult") -> None:
     header, *rows = result.table()
     console.say(result.headline(), "bold")
     span = (
@@ -128,7 +137,6 @@ def _show(result: "SweepResult", folder: Path, drawn: bool) -> None:
     console.say_table(header, rows[:_MOST_ROWS], text_columns=len(result.changing))
     if len(rows) > _MOST_ROWS:
         console.say(f"... and {len(rows) - _MOST_ROWS:,} more points in means.csv")
-    console.say(f"\nThe runs are in {folder / 'runs.csv'}." + f" The plot is {folder / 'sweep.png'}." * drawn)
 
 
 def _tell_failures(result: "SweepResult") -> None:

@@ -11,6 +11,7 @@ from xorsim.errors import InputError, suggestion
 from xorsim.files.shell import shell_argument
 from xorsim.importing.checks import counted, fault, finite, some
 from xorsim.importing.tables.cells import Numbers, is_missing, leaving_out
+from xorsim.importing.tables.options import spelt
 from xorsim.importing.tables.titles import names_a_unit, quantity_of
 from xorsim.importing.topology import Edge, Repeats, Topology
 from xorsim.importing.units import megabits_in, split_rate
@@ -122,9 +123,7 @@ def capacity_key(topology: Topology, attribute: str | None) -> str:
 
 def convert_rates(topology: Topology, key: str) -> None:
     """Turn capacities that have a unit, such as '1 Gbps', into Mbit/s."""
-    stated = {
-        str(value): e for e in topology.edges if not is_missing(str(value := e.attributes.get(key, "")))
-    }
+    stated = {text: e for e in topology.edges if not is_missing(text := spelt(e.attributes.get(key, "")))}
     if not (rates := {text: parts for text in stated if (parts := split_rate(text))}):
         return
     if bare := next((text for text in stated if text not in rates), None):
@@ -154,7 +153,8 @@ def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None
     known = [capacity for capacity in stated if capacity is not None]
     lacking = [edge for edge, capacity in zip(edges, stated, strict=True) if capacity is None]
     _refuse_mixed_units(topology, [e for e, c in zip(edges, stated, strict=True) if c is not None], key)
-    others = f" The others have {_span(known)}." if known else ""
+    span = " to ".join(f"{end:g}" for end in sorted({min(known), max(known)})) if known else ""
+    others = f" The others have {span}." if known else ""
     if default is None and has_unit_capacities(topology, key):
         return [1.0] * len(edges)
     if lacking and default is None:
@@ -182,11 +182,6 @@ def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None
     if 0 in known:
         topology.notes.append(f"Kept {counted(known.count(0), 'link')} of capacity 0, which carry nothing.")
     return [(default or 0.0) if capacity is None else capacity for capacity in stated]
-
-
-def _span(capacities: Sequence[float]) -> str:
-    least, most = f"{min(capacities):g}", f"{max(capacities):g}"
-    return least if least == most else f"{least} to {most}"
 
 
 def _refuse_mixed_units(topology: Topology, edges: Sequence[Edge], key: str) -> None:

@@ -1,4 +1,4 @@
-"""The nodes, links and medium of an imported scenario."""
+"""Which of a file's edges become links, and the nodes, links and medium of the scenario."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -6,11 +6,23 @@ from typing import Any
 import numpy as np
 
 from xorsim.errors import InputError, check_choice, check_number
-from xorsim.importing.building.links import capacity_key, has_unit_capacities, links_of
+from xorsim.importing.building.deliveries import measured_edges, measurements_of, qualities_of, quality_keys
+from xorsim.importing.building.links import (
+    capacity_key,
+    convert_rates,
+    has_unit_capacities,
+    is_radio,
+    links_of,
+    names_by_id,
+    not_radio,
+    note_cables_on_air,
+)
 from xorsim.importing.building.places import COORDINATES, positions_of, radio
-from xorsim.importing.building.signals import measured_radio
+from xorsim.importing.building.signals import mean_levels, measured_radio, signal_key
 from xorsim.importing.checks import counted, some
-from xorsim.importing.topology import Topology
+from xorsim.importing.tables.options import Filter, TableOptions, filtered
+from xorsim.importing.tables.titles import quantity_of
+from xorsim.importing.topology import Edge, Topology
 from xorsim.network.geometry import distances, links_within
 from xorsim.network.graphs import LINKED_MEDIA
 from xorsim.network.media.base import Medium
@@ -22,7 +34,7 @@ from xorsim.network.scenario import MAX_NODES, Scenario
 
 @dataclass(frozen=True)
 class NetworkOptions:
-    """The options that shape the network. `radio` has the values given for the Shannon medium."""
+    """`radio` has the values given for the Shannon medium, and `measured` is None to let the file decide."""
 
     medium: str | None
     capacity: float | None
@@ -31,6 +43,9 @@ class NetworkOptions:
     radio: dict[str, float]
     coordinates: str | None
     largest_component: bool
+    table: TableOptions
+    measured: bool | None
+    min_delivery: float | None
 
     def __post_init__(self) -> None:
         if self.medium is not None:
@@ -40,6 +55,10 @@ class NetworkOptions:
         for value, option in ((self.capacity, "--capacity"), (self.range_m, "--range")):
             if value is not None:
                 check_number(value, option, above=0, most=LARGEST)
+        if self.min_delivery is not None:
+            check_number(self.min_delivery, "--min-delivery, a fraction such as 0.5,", least=0, most=1)
+            if self.measured is False:
+                raise InputError("--min-delivery needs the measurements. Leave out --no-measured.")
 
     def model_for(self, topology: Topology) -> str:
         """The medium's name, which must agree with the other options."""
@@ -61,6 +80,110 @@ class NetworkOptions:
     def is_geometric(self, topology: Topology) -> bool:
         """Whether the links follow from positions, and not from the file's edges."""
         return not topology.signal and (self.model_for(topology) == Shannon.model or self.range_m is not None)
+
+
+def settle_edges(topology: Topology, options: NetworkOptions) -> dict[str, str]:
+    """Leave in `topology` only the edges that become links, and return the name of each node by its id."""
+    notes = topology.notes
+    keys = quality_keys(topology, options.table.columns.names)
+    topology.signal = _signal(topology, keys, options)
+    topology.measured = _is_measured(topology, keys, options)
+    ways = qualities_of(topology, keys) if topology.measured else []
+    if topology.format != "positions":
+        _filter(topology, options.table.where)
+    if options.table.directed and not topology.is_edge_list and topology.format != "sndlib":
+        notes.append("Ignored --directed, which is for edge lists and SNDlib.")
+    model = options.model_for(topology)
+    if topology.measured and model != "wired" and "type" not in options.table.where:
+        _drop_cables(topology)
+    elif not options.is_geometric(topology):
+        note_cables_on_air(topology.edges, model, notes)
+    names, key = names_by_id(topology), capacity_key(topology, options.capacity_attribute)
+    convert_rates(topology, key)
+    if topology.signal:
+        topology.drop_loops(names)
+        topology.levels = mean_levels(topology, topology.signal)
+    if topology.measured:
+        topology.drop_loops(names)
+        if cables := not_radio(topology.edges):
+            notes.append(f"Gave delivery 1 to {cables}.")
+        topology.edges = measured_edges(topology, measurements_of(topology, ways), options.min_delivery, key)
+    elif topology.is_edge_list and not topology.signal:
+        if not options.table.directed and not topology.states_directions:
+            notes.append("Links run both ways. Use --directed if each row is one direction.")
+        topology.split_two_way_pairs()
+    return names
+
+
+def _signal(topology: Topology, qualities: list[str], options: NetworkOptions) -> str:
+    """The attribute of signal strengths that become gains, if asked for or if a table has no other."""
+    key = signal_key(topology, options.table.columns.names) or ""
+    is_named = key in options.table.columns.names
+    is_geometric = (
+        options.range_m is not None or {"path_loss_exponent", "reference_loss_db"} & options.radio.keys()
+    )
+    if options.measured is False or is_geometric or not (topology.is_edge_list or is_named):
+        return ""
+    if options.medium is not None:
+        return key if options.medium == "shannon" else ""
+    has_capacities = capacity_key(topology, options.capacity_attribute) in topology.attribute_names()
+    if key and not is_named and (qualities or has_capacities):
+        topology.notes.append(
+            f"To make a table of gains from {topology.title_of(key)}, add --medium shannon."
+        )
+        return ""
+    return key
+
+
+def _is_measured(topology: Topology, keys: list[str], options: NetworkOptions) -> bool:
+    """Whether qualities become deliveries. In a graph with capacities, they do only on request."""
+    asked = (options.measured and not topology.signal) or options.min_delivery is not None
+    if asked and not keys:
+        raise InputError(
+            "Found no delivery ratio, ETX or other quality of the links. Say what holds it, as in --columns "
+            'delivery=TITLE, or --columns "from,to,delivery" for a table with no header.'
+        )
+    if asked and options.is_geometric(topology):
+        raise InputError(
+            "Measured links do not follow from positions. Leave out --range and --medium shannon."
+        )
+    if not keys or options.measured is False or options.is_geometric(topology):
+        return False
+    if asked or set(keys) & set(options.table.columns.names):
+        return True
+    attribute = capacity_key(topology, options.capacity_attribute)
+    stated = attribute in topology.attribute_names()
+    if topology.is_edge_list:
+        lossless = attribute in keys or (stated and all(quantity_of(key) == "etx" for key in keys))
+    else:
+        lossless = topology.format != "meshviewer" and (stated or options.capacity is not None)
+    if lossless:
+        titles = some(topology.title_of(key).strip("'") for key in keys)
+        topology.notes.append(
+            f"The links lose nothing. To take their deliveries from {titles}, add --measured."
+        )
+    return not lossless
+
+
+def _filter(topology: Topology, where: Filter) -> None:
+    def facts(edge: Edge) -> dict[str, object]:
+        return {**edge.attributes, "source": edge.source, "target": edge.target}
+
+    noun = "row" if topology.is_edge_list else "link"
+    optional = "channel" if topology.format == "k7" else ""
+    topology.edges = filtered(topology.edges, facts, where, noun, topology.notes, optional)
+    if topology.is_edge_list:
+        ends = {end for edge in topology.edges for end in (edge.source, edge.target)}
+        topology.nodes = [node for node in topology.nodes if node.id in ends]
+
+
+def _drop_cables(topology: Topology) -> None:
+    if cables := not_radio(topology.edges):
+        fix = "--medium wired, or --where type=TYPE for each type, keeps them."
+        topology.edges = list(filter(is_radio, topology.edges))
+        if not topology.edges:
+            raise InputError(f"There are no radio links, only {cables}. {fix}")
+        topology.notes.append(f"Left out {cables}, as only radio links share the air. {fix}")
 
 
 def network_of(topology: Topology, names: dict[str, str], options: NetworkOptions) -> Scenario:

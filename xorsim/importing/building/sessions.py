@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from xorsim.errors import InputError, suggestion
 from xorsim.importing.checks import counted, fault, finite
+from xorsim.importing.tables.options import number_in
 from xorsim.importing.topology import Topology
 from xorsim.network.parts import Session
 from xorsim.network.scenario import MAX_SESSIONS, Scenario
@@ -31,15 +32,16 @@ def named(given: str | Session | Sequence[Any], nodes: Collection[str]) -> Sessi
         return given
     given = unicodedata.normalize("NFC", given)
     pair, _, rate = given.rpartition(":")
+    is_rate = number_in(rate) is not None
     readings = [(source, sink, "1") for source, sink in _splits(given) if source in nodes and sink in nodes]
     rated = [(source, sink, rate) for source, sink in _splits(pair) if source in nodes and sink in nodes]
-    readings = readings + [reading for reading in rated if _is_rate(rate)] or rated
+    readings = readings + rated * is_rate or rated
     if len(readings) > 1:
         ways = " or as ".join(f"'{source}' to '{sink}'" for source, sink, _ in readings[:2])
         raise InputError(f"--session '{given}' can be read as {ways}. Add a rate, or write it in the file.")
     if readings:
         return *readings[0][:2], finite(readings[0][2], f"The rate in --session '{given}'")
-    splits = (_splits(pair) if _is_rate(rate) else []) or _splits(given)
+    splits = (_splits(pair) if is_rate else []) or _splits(given)
     if not splits:
         raise InputError(f"--session must read SOURCE:SINK or SOURCE:SINK:RATE, not '{given}'.")
     likeliest = max(splits, key=lambda ends: sum(end in nodes for end in ends))
@@ -49,14 +51,6 @@ def named(given: str | Session | Sequence[Any], nodes: Collection[str]) -> Sessi
 
 def _splits(text: str) -> list[tuple[str, str]]:
     return [(text[:i].strip(), text[i + 1 :].strip()) for i, mark in enumerate(text) if mark == ":"]
-
-
-def _is_rate(text: str) -> bool:
-    try:
-        float(text)
-    except ValueError:
-        return False
-    return True
 
 
 def check_measured_paths(network: Scenario, sessions: Sequence[Session]) -> None:

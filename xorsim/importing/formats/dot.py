@@ -34,7 +34,7 @@ Attributes = dict[str, str]
 
 def read_dot(text: str) -> Topology:
     """The one graph of a DOT file."""
-    graph = parse_dot(text)
+    graph = _Graph(text)
     topology = Topology("dot", graph.name, repeats=Repeats.UNSTATED)
     topology.add_attributed_nodes(
         (name, _labelled(name, lowered(facts)), line) for name, (facts, line) in graph.nodes.items()
@@ -57,9 +57,8 @@ def _arrowheads(attributes: dict[str, str], directed: bool, line: int) -> tuple[
     if direction not in _ARROWS:
         raise LineError(f"'dir' must be forward, back, both or none, not '{direction[:40]}'.", line)
     at_tail, at_head = _ARROWS[direction]
-    return at_tail and attributes.get("arrowtail") != "none", at_head and attributes.get(
-        "arrowhead"
-    ) != "none"
+    has_tail, has_head = (attributes.get(key) != "none" for key in ("arrowtail", "arrowhead"))
+    return at_tail and has_tail, at_head and has_head
 
 
 def _labelled(name: str, facts: dict[str, Any]) -> dict[str, Any]:
@@ -130,17 +129,6 @@ def _end_of_html(text: str, start: int, line: int) -> int:
 
 
 @dataclass
-class DotGraph:
-    """Nodes by their names, and edges as tail and head; each with its attributes and its line."""
-
-    name: str = ""
-    directed: bool = False
-    strict: bool = False
-    nodes: dict[str, tuple[Attributes, int]] = field(default_factory=dict)
-    edges: list[tuple[str, str, Attributes, int]] = field(default_factory=list)
-
-
-@dataclass
 class _Scope:
     """A graph or a subgraph. One that has a name can be opened again, with its members and defaults."""
 
@@ -149,32 +137,25 @@ class _Scope:
     named: dict[str, "_Scope"] = field(default_factory=dict)
 
 
-def parse_dot(text: str) -> DotGraph:
-    """The one graph in the text."""
-    return _Parser(text).parse()
+class _Graph:
+    """The one graph in a text: nodes by name, and edges as tail and head, each with attributes and a line."""
 
-
-class _Parser:
     def __init__(self, text: str) -> None:
+        self.nodes: dict[str, tuple[Attributes, int]] = {}
+        self.edges: list[tuple[str, str, Attributes, int]] = []
         self._tokens = tokens_of(text)
         self._next = next(self._tokens)
-        self._graph = DotGraph()
         self._scopes: list[_Scope] = []
         self._known_edges: dict[tuple[str, ...], Attributes] = {}
         self._counts = {"links": 0, "subgraphs": 0, "values": 0}
-
-    def parse(self) -> DotGraph:
-        graph = self._graph
-        graph.strict = self._skip("strict")
-        graph.directed = self._skip("digraph")
-        if not graph.directed:
+        self.strict, self.directed = self._skip("strict"), self._skip("digraph")
+        if not self.directed:
             self._take("graph", "'graph' or 'digraph'")
-        graph.name = self._name() if self._next.kind == "name" else ""
+        self.name = self._name() if self._next.kind == "name" else ""
         self._block(_Scope())
         self._skip(";")
         if self._next.kind != "end":
             raise LineError("A DOT file must hold one graph, and more follows it. Keep one.", self._next.line)
-        return graph
 
     def _take(self, kind: str, expected: str = "") -> Token:
         token = self._next
@@ -223,14 +204,14 @@ class _Parser:
             return
         ends = [self._ends(first, line)]
         while self._next.kind in ("--", "->"):
-            arrow, graph = ("->", "digraph") if self._graph.directed else ("--", "graph")
+            arrow, graph = ("->", "digraph") if self.directed else ("--", "graph")
             self._take(arrow, f"'{arrow}', as this is a {graph},")
             ends.append(self._ends(None, self._next.line))
         attributes = self._attributes()
         if first is not None and len(ends) == 1:
             for name in ends[0]:
                 self._count("values", len(attributes))
-                self._graph.nodes[name][0].update(attributes)
+                self.nodes[name][0].update(attributes)
         for tails, heads in pairwise(ends):
             self._count("links", len(tails) * len(heads))
             for tail, head in product(tails, heads) if tails and heads else ():
@@ -274,9 +255,9 @@ class _Parser:
         return found
 
     def _add_node(self, name: str, line: int) -> None:
-        if name not in self._graph.nodes:
-            self._graph.nodes[name] = self._defaults("node"), line
-            check_count(len(self._graph.nodes), MAX_FILE_NODES, "nodes")
+        if name not in self.nodes:
+            self.nodes[name] = self._defaults("node"), line
+            check_count(len(self.nodes), MAX_FILE_NODES, "nodes")
         for scope in reversed(self._scopes):
             if name in scope.members:
                 break
@@ -284,13 +265,12 @@ class _Parser:
 
     def _add_edge(self, tail: str, head: str, attributes: Attributes, line: int) -> None:
         """Add an edge. In a strict graph, or under the same key, a repeat only sets attributes."""
-        graph = self._graph
         self._count("values", len(attributes))
-        ends = (tail, head) if graph.directed else tuple(sorted((tail, head)))
-        identity = ends if graph.strict else (*ends, attributes["key"]) if "key" in attributes else None
+        ends = (tail, head) if self.directed else tuple(sorted((tail, head)))
+        identity = ends if self.strict else (*ends, attributes["key"]) if "key" in attributes else None
         if identity in self._known_edges:
             self._known_edges[identity].update(attributes)
             return
-        graph.edges.append((tail, head, self._defaults("edge") | attributes, line))
+        self.edges.append((tail, head, self._defaults("edge") | attributes, line))
         if identity:
-            self._known_edges[identity] = graph.edges[-1][2]
+            self._known_edges[identity] = self.edges[-1][2]

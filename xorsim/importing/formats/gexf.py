@@ -3,9 +3,8 @@
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.importing.checks import MAX_VALUES, check_count
+from xorsim.importing.checks import MAX_VALUES, check_count, only_graph
 from xorsim.importing.formats.drawings import drop_groups, flatten
 from xorsim.importing.formats.xml_tree import line_of, needed
 from xorsim.importing.topology import Edge, Repeats, Topology, lowered
@@ -16,10 +15,7 @@ _TIMES = {"start", "end", "startopen", "endopen", "timestamp", "timestamps", "in
 
 def read_gexf(root: Element) -> Topology:
     """The one graph under a <gexf> element. Nodes inside others join it."""
-    graphs = root.findall("graph")
-    if len(graphs) != 1:
-        raise InputError(f"A GEXF file needs exactly one <graph>, and this has {len(graphs)}.")
-    graph = graphs[0]
+    graph = only_graph(root.findall("graph"), "A GEXF file", "<graph>")
     topology = Topology("gexf", graph.get("name", ""), repeats=Repeats.UNSTATED)
     nodes, edges = list(graph.iter("node")), list(graph.iter("edge"))
     columns = _Attributes(graph, "node", len(nodes))

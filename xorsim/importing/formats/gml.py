@@ -5,9 +5,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.importing.checks import MAX_DEPTH, MAX_ROWS, check_count, flag
+from xorsim.importing.checks import MAX_DEPTH, MAX_ROWS, check_count, flag, only_graph
 from xorsim.importing.formats.drawings import centre, drawn, drop_groups, note_arrowheads
 from xorsim.importing.topology import Edge, Repeats, Topology, repeats_of
 
@@ -54,10 +53,8 @@ def read_gml(text: str) -> Topology:
     """The one graph of a GML file."""
     check_count(text.count("["), MAX_ROWS, "blocks")
     root = _parsed(text)
-    graphs = root.blocks("graph")
-    if len(graphs) != 1:
-        raise InputError(f"A GML file needs exactly one 'graph [ ... ]', and this has {len(graphs)}.")
-    graph, about = graphs[0], graphs[0].attributes()
+    graph = only_graph(root.blocks("graph"), "A GML file", "'graph [ ... ]'")
+    about = graph.attributes()
     topology = Topology("gml", about.get("label") or about.get("name", ""))
     topology.repeats = repeats_of(about.get("multigraph"), Repeats.UNSTATED, graph.line)
     from_yed = "yfiles" in str(root.attributes().get("creator")).lower()

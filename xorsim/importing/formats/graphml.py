@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 from xml.etree.ElementTree import Element
 
-from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.importing.checks import MAX_VALUES, check_count, flag
+from xorsim.importing.checks import MAX_VALUES, check_count, flag, only_graph
 from xorsim.importing.formats.drawings import centre, drawn, drop_groups, note_arrowheads
 from xorsim.importing.formats.xml_tree import line_of, needed
 from xorsim.importing.topology import Edge, Repeats, Topology, lowered
@@ -19,12 +18,10 @@ _REFUSED = {
 
 def read_graphml(root: Element) -> Topology:
     """The one graph under a <graphml> element. The nodes of nested graphs join it."""
-    graphs = root.findall("graph")
-    if len(graphs) != 1:
-        raise InputError(f"A GraphML file needs exactly one <graph>, and this has {len(graphs)}.")
-    parts = list(_parts(graphs[0], False))
+    graph = only_graph(root.findall("graph"), "A GraphML file", "<graph>")
+    parts = list(_parts(graph, False))
     keys = _Keys(root, len(parts))
-    about = keys.attributes(graphs[0])
+    about = keys.attributes(graph)
     topology = Topology("graphml", about.get("label") or about.get("name", ""), repeats=Repeats.UNSTATED)
     nodes = [part for part, _ in parts if part.tag == "node"]
     topology.add_attributed_nodes((needed(n, "id"), keys.attributes(n), line_of(n)) for n in nodes)

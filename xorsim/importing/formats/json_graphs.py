@@ -7,7 +7,7 @@ from typing import Any
 
 from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.importing.checks import MAX_ROWS, check_count, counted, finite, flag, not_read
+from xorsim.importing.checks import MAX_ROWS, check_count, counted, finite, flag, not_read, only_graph
 from xorsim.importing.topology import Demand, Edge, Repeats, Topology, lowered, repeats_of
 
 
@@ -26,11 +26,7 @@ def read_json(text: str) -> Topology:
         raise InputError("The JSON is nested too deeply, or has a number that is too long.") from None
     if _mapping(content).get("type") == "NetworkCollection":
         graphs = [entry for entry in _entries(content, "collection") if _is_network_graph(entry)]
-        if len(graphs) != 1:
-            raise InputError(
-                f"The collection holds {counted(len(graphs), 'NetworkGraph')}. Keep exactly one."
-            )
-        content = graphs[0]
+        content = only_graph(graphs, "A NetworkCollection", "NetworkGraph")
     if "medium" in _mapping(content):
         raise InputError("This is a scenario file already. Pass it to 'xorsim run' as it is.")
     _refuse_other_json(_mapping(content))

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from xorsim.errors import InputError
 from xorsim.files.text import LineError
-from xorsim.importing.checks import MAX_FILE_NODES, MAX_ROWS, MAX_VALUES, check_count, finite
+from xorsim.importing.checks import MAX_FILE_NODES, MAX_ROWS, MAX_VALUES, check_count, finite, only_graph
 from xorsim.importing.formats.drawings import flatten
 from xorsim.importing.topology import Edge, Repeats, Topology, lowered
 
@@ -41,19 +40,16 @@ def read_pajek(text: str) -> Topology:
     """The one network of a .net or .paj file. A link's value is its 'weight'."""
     check_count(text.count("\n"), MAX_ROWS, "rows")
     sections = list(_network_sections(text))
-    declared = [section for section in sections if section.name == "vertices"]
-    if len(declared) != 1:
-        raise InputError(
-            f"A Pajek file needs exactly one network with *Vertices, and this has {len(declared)}."
-        )
-    sizes = re.fullmatch(r"(\d{1,9})(?:\s+(\d{1,9}))?", declared[0].rest)
+    vertices = [section for section in sections if section.name == "vertices"]
+    declared = only_graph(vertices, "A Pajek file", "network with *Vertices")
+    sizes = re.fullmatch(r"(\d{1,9})(?:\s+(\d{1,9}))?", declared.rest)
     if not sizes:
-        raise LineError("*Vertices must be followed by the number of nodes.", declared[0].line)
+        raise LineError("*Vertices must be followed by the number of nodes.", declared.line)
     count, first_mode = int(sizes[1]), int(sizes[2] or 0)
     check_count(count, MAX_FILE_NODES, "nodes")
     name = next((section.rest.strip('"') for section in sections if section.name == "network"), "")
     topology = Topology("pajek", name, repeats=Repeats.UNSTATED)
-    topology.add_attributed_nodes(_vertices(declared[0], count))
+    topology.add_attributed_nodes(_vertices(declared, count))
     flatten(topology)
     for section in sections:
         if section.name in _LINK_SECTIONS:

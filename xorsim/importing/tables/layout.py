@@ -154,10 +154,7 @@ def _assumed_header(
             if kind == "positions"
             else f'"from,to,capacity" or {option} "from,to,-"'
         )
-        raise doubt(
-            f"The header has unknown titles. Name the columns in order, as in {option} {fix}.",
-            shown,
-        )
+        raise doubt(f"The header has unknown titles. Name the columns in order, as in {option} {fix}.", shown)
     remarks = " ".join(cell for row in above for cell in row.cells)
     if roles[-1] == "capacity" and not is_header and (word := _NO_CAPACITY.search(remarks)):
         raise doubt(

@@ -136,7 +136,7 @@ def spelt(value: Any) -> str:
 
 def in_order(values: Iterable[str]) -> list[str]:
     """The values sorted, with numbers by their size."""
-    return sorted(values, key=lambda value: (_number(value) or 0.0, value))
+    return sorted(values, key=lambda value: (number_in(value) or 0.0, value))
 
 
 def listed(values: Iterable[str]) -> str:
@@ -147,12 +147,13 @@ def listed(values: Iterable[str]) -> str:
 
 
 def _matches(value: str, pattern: str) -> bool:
-    if _number(value) is not None and _number(value) == _number(pattern):
+    if number_in(value) is not None and number_in(value) == number_in(pattern):
         return True
     return fnmatchcase(value.casefold(), pattern.casefold().replace("[", "[[]"))
 
 
-def _number(text: str) -> float | None:
+def number_in(text: str) -> float | None:
+    """The number that the user typed, if it is one."""
     try:
         return float(text)
     except ValueError:

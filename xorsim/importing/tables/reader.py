@@ -49,12 +49,8 @@ def read_table(text: str, options: TableOptions) -> Topology:
     else:
         read = add_positions(topology, header, data, above, options)
     topology.read_as = {topology.titles[role]: meaning for role, meaning in read.items()}
-    topology.columns = _filled(names, data)
+    topology.columns = [name for column, name in enumerate(names) if any(row.cell(column) for row in data)]
     return _both_ways(topology, options)
-
-
-def _filled(names: Sequence[str], data: Sequence[Row]) -> list[str]:
-    return [name for column, name in enumerate(names) if any(row.cell(column) for row in data)]
 
 
 def _both_ways(topology: Topology, options: TableOptions) -> Topology:
