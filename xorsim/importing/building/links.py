@@ -75,7 +75,7 @@ def links_of(
     topology.drop_loops(names)
     notes, key = topology.notes, capacity_key(topology, attribute)
     listed = _capacities(topology, topology.edges, default, key)
-    split_directions(topology, listed)
+    _split_directions(topology, listed)
     capacities: dict[tuple[str, str], list[float]] = defaultdict(list)
     last: dict[tuple[str, str], Edge] = {}
     parallel = []
@@ -214,26 +214,21 @@ def _holds_number(edge: Edge, key: str) -> bool:
         return False
 
 
-def split_directions(topology: Topology, capacities: Sequence[float]) -> None:
+def _split_directions(topology: Topology, capacities: Sequence[float]) -> None:
     """Make one direction of each entry for a link that is listed from both ends, where that is meant."""
-    if topology.repeats is Repeats.ALL_OR_NONE:
-        _refuse_mixed(topology)
-    if topology.repeats in (Repeats.DIRECTIONS, Repeats.ALL_OR_NONE) or (
-        topology.repeats is Repeats.UNSTATED and _lists_both_ends(topology, capacities)
-    ):
-        topology.split_two_way_pairs(is_radio)
-
-
-def _refuse_mixed(topology: Topology) -> None:
     listed = {(edge.source, edge.target): edge for edge in topology.edges if not edge.directed}
     once = [edge for (a, b), edge in listed.items() if (b, a) not in listed]
-    if 0 < len(once) < len(listed):
+    if topology.repeats is Repeats.ALL_OR_NONE and 0 < len(once) < len(listed):
         raise fault(
             f"The link from '{once[0].source}' to '{once[0].target}' is listed from one end and others from "
             "both, so it is unclear whether it runs both ways. Use --directed if each entry is one "
             "direction, or else list parallel links from the same end.",
             once[0].line,
         )
+    if topology.repeats in (Repeats.DIRECTIONS, Repeats.ALL_OR_NONE) or (
+        topology.repeats is Repeats.UNSTATED and _lists_both_ends(topology, capacities)
+    ):
+        topology.split_two_way_pairs(is_radio)
 
 
 def _lists_both_ends(topology: Topology, capacities: Sequence[float]) -> bool:
@@ -265,9 +260,7 @@ def only_capacity(arc: tuple[str, str], capacities: Sequence[float], line: int |
 
 def is_radio(edge: Edge) -> bool:
     """Whether the link may be a radio link: its type, if it has one, is no cable or tunnel."""
-    return "type" not in edge.attributes or not _NOT_RADIO.fullmatch(
-        str(edge.attributes["type"]).strip().lower()
-    )
+    return not _NOT_RADIO.fullmatch(str(edge.attributes.get("type", "")).strip().lower())
 
 
 def not_radio(edges: Sequence[Edge]) -> str:
