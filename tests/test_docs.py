@@ -11,7 +11,7 @@ import pytest
 import xorsim
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
@@ -73,5 +73,5 @@ def test_commands_paste_into_every_shell(page):
 
 
 def test_the_manual_lists_every_public_name():
-    text = (ROOT / "docs" / "python-api.md").read_text("utf-8")
+    text = (ROOT / "docs" / "guides" / "python.md").read_text("utf-8")
     assert [name for name in xorsim.__all__ if not re.search(rf"`{name}[`(]", text)] == []

@@ -1,6 +1,6 @@
 """XOR network coding across multiple unicast sessions.
 
-The names in `__all__` are the public API; docs/python-api.md lists them. They are imported on first use, so
+The names in `__all__` are the public API. They are imported on first use, so
 that a command pays only for the packages that it needs.
 """
 

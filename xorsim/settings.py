@@ -17,7 +17,7 @@ SCHEDULERS = ("auto", "exact", "greedy")
 @checked_call
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How to run a scenario. `None` and "auto" leave the choice to xorsim; see docs/command-line.md."""
+    """How to run a scenario. `None` and "auto" leave the choice to xorsim."""
 
     load: float | None = None
     rounds: int | None = None

@@ -1,4 +1,4 @@
-"""xorsim's column of docs/validation.md. Each figure has the independent answer after it."""
+"""xorsim's column of docs/background/validation.md. Each figure has the independent answer after it."""
 
 from collections.abc import Iterator
 

@@ -2,7 +2,9 @@
 
 from tests.test_docs import BLOCK, ROOT
 
-BLOCKS = [text for _, _, text in BLOCK.findall((ROOT / "docs" / "packet-parts.md").read_text("utf-8"))]
+BLOCKS = [
+    text for _, _, text in BLOCK.findall((ROOT / "docs" / "guides" / "packet-parts.md").read_text("utf-8"))
+]
 PAGE = {"__name__": __name__}
 for block in BLOCKS:
     if "class " in block:

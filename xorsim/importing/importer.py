@@ -79,7 +79,7 @@ def import_topology(
 ) -> ImportedTopology:
     """Read a topology file and, if `out` is given, save it there as a scenario file.
 
-    The options are those of `xorsim import`; docs/importing.md explains them. A session is given as
+    The options are those of `xorsim import`; docs/guides/importing.md explains them. A session is
     "SOURCE:SINK[:RATE]", as (source, sink[, rate]) or as a `Session`. `columns` and `position_columns` may
     also be a list of names or a dict from name to title, and `where` a dict from name to value.
     """

@@ -51,7 +51,7 @@ def send_packets(
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> PacketResult:
-    """Send real bytes, and check them at the sinks. docs/packets.md describes the options.
+    """Send real bytes, and check them at the sinks. docs/guides/packets.md describes the options.
 
     With `forwarding="code"` the packets follow the scenario's best code, or a given `code`. Otherwise the
     nodes decide as they go, and `optimum` may be that of an earlier such result for the same scenario, width
