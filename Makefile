@@ -2,7 +2,7 @@ PYTHON ?= python3
 TASKS := $(PYTHON) tasks.py
 BIN := .venv/bin
 
-.PHONY: demo test test-manual test-firefox test-slow lint benchmark
+.PHONY: demo test test-manual test-firefox test-slow docs lint benchmark
 
 demo test:
 	$(TASKS) $@
@@ -16,6 +16,10 @@ test-firefox:
 
 test-slow:
 	$(TASKS) test -m slow
+
+docs:
+	$(TASKS) install docs
+	$(BIN)/mkdocs build --strict
 
 lint:
 	$(TASKS) install test lint

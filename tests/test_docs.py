@@ -11,7 +11,7 @@ import pytest
 import xorsim
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
@@ -72,6 +72,10 @@ def test_commands_paste_into_every_shell(page):
     assert unfit == []
 
 
-def test_the_manual_lists_every_public_name():
-    text = (ROOT / "docs" / "guides" / "python.md").read_text("utf-8")
-    assert [name for name in xorsim.__all__ if not re.search(rf"`{name}[`(]", text)] == []
+def test_the_api_reference_lists_every_public_name():
+    text = (ROOT / "docs" / "reference" / "api.md").read_text("utf-8")
+    assert sorted(re.findall(r"^::: xorsim\.(\w+)$", text, re.MULTILINE)) == xorsim.__all__
+
+
+def test_the_manual_stays_short_enough_to_read():
+    assert sum(len(page.read_text("utf-8").split()) for page in (ROOT / "docs").rglob("*.md")) <= 35_600

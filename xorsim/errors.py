@@ -12,7 +12,15 @@ Where = tuple[str | int, ...]
 class InputError(ValueError):
     """Something the user gave cannot be used. The message names the cause and the likely fix.
 
-    `where` is the path of scenario-file keys to the faulty value, from which a reader finds its line.
+    Attributes:
+        where: The keys that lead to the faulty value in a scenario file, if the fault lies in one.
+
+    Examples:
+        >>> try:
+        ...     xorsim.run("star", policy="liner")
+        ... except xorsim.InputError as error:
+        ...     print(error)
+        Unknown policy 'liner'. Did you mean 'linear'?
     """
 
     def __init__(self, message: str, where: Where = ()) -> None:

@@ -17,7 +17,36 @@ SCHEDULERS = ("auto", "exact", "greedy")
 @checked_call
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """How to run a scenario. `None` and "auto" leave the choice to xorsim."""
+    """How to run a scenario: a scenario file's `run:` block, or the settings that a result was run with.
+
+    None and "auto" leave the choice to xorsim.
+
+    Args:
+        load: The offered traffic, as a multiple of the coded optimum. A run without coding gets the same
+            traffic. None runs the scenario's own rates.
+        rounds: How many rounds to run. None runs until the figures have settled.
+        policy: How a queue's length becomes its price: "exponential", "linear", "published" (the paper's
+            own algorithm), or your own `Policy`.
+        coding: False for routing only.
+        codes: The class of codes: "paper", "next-hop", or "best" for the class with the higher optimum.
+        width: The most sessions in one XOR. A width above 2 implies next-hop codes.
+        radius: The most hops that poison and remedies may travel under the paper's codes.
+        overhearing: "tagged", or "published" for the paper's own move, which can overstate the rates.
+        engine: "simpy", or "compiled", which gives the same result much faster. The compiled engine has no
+            message delay or loss, and cannot use your own policy or scheduler.
+        scheduler: "exact", "greedy", or your own `Scheduler`.
+        message_delay: The rounds that a queue-length message takes to arrive, up to 10,000.
+        message_loss: The probability that a queue-length message is lost.
+        seed: The seed for arrivals, shadowing, fading and message loss.
+        epsilon: The published policy's ε, between 0 and 0.5.
+        flow_links: The published policy's F. None takes it from the optimum's code.
+        path_links: The published policy's L. None takes it from the optimum's code.
+        gap: How close to its upper bound the optimum behind `load` must be: 0.01 is 1%, and 0 is a proof.
+
+    Examples:
+        >>> xorsim.Settings(load=0.9).updated(coding=False).load
+        0.9
+    """
 
     load: float | None = None
     rounds: int | None = None
@@ -71,7 +100,7 @@ class Settings:
         return self.codes == "next-hop" or self.width > 2
 
     def updated(self, **options: Any) -> "Settings":
-        """A copy with these options changed. They overrule an old class of codes or width."""
+        """A copy with these options changed. The class of codes and the width are made to agree with them."""
         for name in options:
             check_choice(name, [field.name for field in fields(self)], "setting", (name,))
         if "published" in (options.get("policy"), options.get("overhearing")) and "width" not in options:

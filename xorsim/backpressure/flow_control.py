@@ -14,9 +14,9 @@ import math
 from xorsim.acceleration.kernels import inline_kernel
 from xorsim.backpressure.policies.base import PolicyConstants
 
-# A source queue may always fill this share of its cap. Data that flows at so low a price is in nobody's way.
+# A source queue may always fill this share of its cap, so a session that hinders no other keeps its rate.
 FREE_SHARE = 0.1
-# It never holds more than so many times its cap.
+# A source queue never holds more than this many times its cap.
 MOST_FULLNESS = 2.0
 # A cap grows at a steady pace for about so many rounds, and then as the square root of time.
 STEADY_ROUNDS = 3000.0

@@ -9,9 +9,9 @@ SLACK = 1e-9
 # A grant, and a round, are used up once this share is left.
 GRANT_USED, ROUND_USED = 1e-12, 1e-9
 
-# A step that overshoots lets a session's whole rate cross a link on the slightest fall in price. A step
-# under one packet needs a fall of a fixed ratio at every hop, which on coded data's longer paths undoes the
-# gain. Two packets settle sooner than one, and take fewer picks.
+# The packets in one step. With one or more, a session's whole rate can cross a link on the slightest fall in
+# price. With less, the price must fall by a fixed ratio at every hop, which penalizes the longer paths of
+# coded data. Two packets settle sooner than one, and take fewer picks.
 STEP_PACKETS = 2.0
 
 BRIEF_PICK = 0.125  # of a round
@@ -21,14 +21,15 @@ BRIEF_PICK = 0.125  # of a round
 def step_size(packet: float, weight: float, slope: float, levels: bool) -> float:
     """How much of a move to make before weighing again, where lengths are exact.
 
-    Under a policy that `levels`, it is a packet more than zeroes the weight, which falls with this slope.
+    Under a policy that `levels`, a step is the amount that would make the move's weight zero, plus one
+    packet. The weight falls by `slope` for each unit that is moved.
     """
     return weight / slope + packet if levels else STEP_PACKETS * packet
 
 
 @inline_kernel
 def ends_the_round(levels: bool, links: int, busy: float) -> bool:
-    """Where prices are levelled, several links that have run for a good part of a round keep the rest."""
+    """Whether a pick keeps the rest of the round: it has several links, and has run for a good while."""
     return levels and links > 1 and busy >= BRIEF_PICK
 
 
@@ -60,7 +61,7 @@ def pooled_length(length: float, total: float, pooling: float) -> float:
 
 @inline_kernel
 def approximate_step(packet: float, available: float, headroom: float) -> float:
-    """The paper's least p - |delta| of a move. If old news has picked a dry origin, the time is wasted."""
+    """The paper's least p - |delta| of a move. If an outdated length chose an empty origin, time is lost."""
     return min(available, headroom) if available > SLACK * packet else math.inf
 
 

@@ -53,7 +53,10 @@ Seed = Annotated[
 ]
 Gap = Annotated[
     float | None,
-    typer.Option(metavar="SHARE", help="How near --load needs the optimum. Default: 0.01, which is 1%."),
+    typer.Option(
+        metavar="SHARE",
+        help="How close to its bound the optimum behind --load must be. Default: 0.01, or 1%.",
+    ),
 ]
 SchedulerName = Annotated[
     str | None, typer.Option(metavar="NAME", help="auto (default: exact on small networks), exact or greedy.")

@@ -58,7 +58,16 @@ def write_run(result: RunResult, path: str | Path) -> None:
 
 
 def load_run(path: str | Path) -> RunResult:
-    """The result that a folder holds."""
+    """Open a run that `save_run` or `xorsim run` saved, in this release or an earlier one.
+
+    Args:
+        path: The result folder.
+
+    Examples:
+        >>> folder = xorsim.save_run(xorsim.run("two-way-relay", rounds=200), "relay")
+        >>> xorsim.load_run(folder).rounds
+        200
+    """
     folder = Path(path)
     summary = read_summary(folder, "run")
     with reading(folder / "names.json"):

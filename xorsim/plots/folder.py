@@ -11,7 +11,20 @@ from xorsim.simulation.result import RunResult
 
 
 def save_run(result: RunResult, out: str | os.PathLike[str] | None = None) -> Path:
-    """Write a result folder, under results/ unless `out` names a new or empty one, and return its path."""
+    """Save a run as a result folder, with a plot of its queues.
+
+    Args:
+        result: What `run` returned.
+        out: A new or empty folder. The default is a new one under results/.
+
+    Returns:
+        The folder's path.
+
+    Examples:
+        >>> folder = xorsim.save_run(xorsim.run("two-way-relay", rounds=200), "relay")
+        >>> (folder / "queues.png").exists()
+        True
+    """
     path = free_folder(None if out is None else Path(out), result.scenario.name)
     write_run(result, path)
     add_figure(path / "queues.png", lambda: queue_plot_file(result))

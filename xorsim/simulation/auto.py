@@ -26,7 +26,7 @@ LONG_JOB, LONG_JOB_IF_SMALL = 3.0, 15.0
 WORTHWHILE = 1.005
 
 _ENGINES = {"simpy": "SimPy", "compiled": "compiled"}
-_OTHERS = "The paper's codes, which can also send remedies, may carry more: 'xorsim optimum' tells."
+_OTHERS = "The paper's codes, which can also send remedies, may carry more. 'xorsim optimum' will tell."
 
 
 class Choice(NamedTuple):

@@ -191,7 +191,7 @@ class Node:
         return step_size(move.packet, weight, move.slope, self._constants.levels), available
 
     def _make(self, move: Move, amount: float, available: float) -> Process:
-        """Move what is there. Old news may have promised more, and then the rest of the time is wasted."""
+        """Move the data that is there. If an outdated length promised more, the spare time is wasted."""
         moved, sent = min(amount, available), False
         for entry in move.flows:
             self.flow[entry] += moved

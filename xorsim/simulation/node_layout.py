@@ -1,4 +1,4 @@
-"""The model cut into what each node needs to know of it, and the cutting of the paper's."""
+"""What each node needs to know of the model, and how that is worked out for the paper's codes."""
 
 from collections import defaultdict
 from dataclasses import dataclass

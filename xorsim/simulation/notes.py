@@ -23,7 +23,9 @@ def notes_on_set_up(model: Model, settings: Settings, optimum: OptimumBounds | N
             "'xorsim packets' draws every loss."
         )
     if optimum is None:
-        notes.append(f"The optimum was skipped, as nodes times sessions is over {SMALL}. `load` finds it.")
+        notes.append(
+            f"The optimum was skipped, as nodes times sessions is over {SMALL}. Give `load` to have it found."
+        )
     else:
         notes += optimum.notes
         if settings.load is not None and not optimum.exact:

@@ -55,7 +55,7 @@ def replay(
     for start in stretches:
         check_start(result, start)
     recording = _Recording(result, longest, after_firsts, runners_up)
-    # A run cannot go back, so a first that came between two stops takes another run to find.
+    # A run cannot go back. If the first XOR or decoding fell between two stops, a second run looks for it.
     if missed := recording.run(stretches, samples, [_EARLY_ROUNDS]):
         recording.run({}, (), missed)
     return recording.playback()
@@ -91,7 +91,7 @@ class _Repeat(LiveSimulation):
         super().__init__(replace(result.scenario, defaults=settings), optimum=optimum, **options)
 
     def reached(self, milestones: Collection[str]) -> set[str]:
-        """Those of these keys of `Playback.firsts` that have come about."""
+        """Which of these events, named as in `Playback.firsts`, have happened."""
         flows = self.flows() if milestones else np.zeros(0)
         return {key for key in milestones if flows[self.milestone_flows[key]].any()}
 

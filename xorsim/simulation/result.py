@@ -41,18 +41,46 @@ def custom_parts(scenario: Scenario, settings: Settings) -> dict[str, str]:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class RunResult:
-    """A finished or interrupted run. Rates are in data units a round, over the second half of the run."""
+    """A finished or interrupted run. Rates are in data units a round, over the second half of the run.
 
-    scenario: Scenario  # with the rates that were run, and any shadowing drawn
-    settings: Settings  # with all that was left to xorsim filled in
-    scale: float  # the rates that were run, over the scenario's own
+    Attributes:
+        scenario: The scenario as it was run, with its rates scaled by the load and its shadowing drawn.
+        settings: The settings, with every choice that was left to xorsim filled in.
+        scale: The rates that were run, divided by the scenario's own.
+        optimum: The `routing` and `coded` optima as factors on the scenario's own rates, with their bounds
+            and their `gain`. None if the optimum was skipped.
+        stable: Whether the queues level off. None if the run cannot tell.
+        reason: Why `stable` is what it is, as a sentence.
+        coded_share: The fraction of the delivered data that was XORed on its way.
+        partial: Whether the run ended before its planned rounds and before its stop rule.
+        stop_rule_met: Whether the published policy's stop rule ended the run.
+        paper: The paper's constants under the published policy, and otherwise None.
+        exact_scheduler: False if the scheduler was greedy or your own.
+        messages: How many queue `lengths` were sent, how many were `lost`, and the scheduler's `orders`.
+        loop_seconds: The time spent in rounds, without set-up or compiling.
+        notes: Whatever was approximate or restricted.
+        trace: T samples of the queues, in data units. `rounds`, `backlog` and `potential` have the shape (T).
+            `by_kind` has the shape (T, 4), in the order of `kinds`: uncoded, poison, remedy and overflow.
+            `by_node` is (T, nodes, 4), and `by_session` (T, sessions, 4). `offered` and `delivered` are
+            running totals, (T, sessions). `queue_lengths` has a column for each of `queues`.
+        timeline: The links that were on in the last rounds, as `plot_schedule` draws them.
+
+    Examples:
+        >>> result = xorsim.run("two-way-relay", load=0.9, coding=False)
+        >>> result.stable, result.trace.by_node.shape[1:]
+        (False, (3, 4))
+    """
+
+    scenario: Scenario
+    settings: Settings
+    scale: float
     optimum: OptimumBounds | None
     stable: bool | None
     reason: str
-    coded_share: float  # of the delivered data, the part that was XORed on its way
-    partial: bool  # whether the run ended short of its rounds and of the stop rule
+    coded_share: float
+    partial: bool
     stop_rule_met: bool
-    paper: PaperConstants | None  # only under the published policy
+    paper: PaperConstants | None
     exact_scheduler: bool
     messages: Messages
     loop_seconds: float
@@ -73,12 +101,12 @@ class RunResult:
 
     @property
     def offered(self) -> Floats:
-        """Each session's input."""
+        """The rate at which each session's input arrived, in data units a round."""
         return per_round(self.trace, self.trace.offered)
 
     @property
     def throughput(self) -> Floats:
-        """What reached each session's sink."""
+        """The rate at which data reached each session's sink, in data units a round."""
         return per_round(self.trace, self.trace.delivered)
 
     @property

@@ -15,10 +15,7 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 
 
 def run(scenario: Scenario, *, progress: Progress | None = None, **options: Any) -> RunResult:
-    """Run `scenario` to the end, with the options of `Simulation`.
-
-    `progress` is called with the rounds done and expected. After Ctrl-C the result is marked `partial`.
-    """
+    """Run `scenario` to the end, with the options of `Simulation`."""
     return finish(Simulation(scenario, **options), progress)
 
 

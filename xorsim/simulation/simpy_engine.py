@@ -91,7 +91,7 @@ class SimPyEngine:
         return Messages(self._network.sent, self._network.lost, self._scheduler.grants)
 
     def _bring_input(self, arrivals: Floats, connected: Flags) -> None:
-        """With it comes the admitted share. A session that failures have cut off holds no other back."""
+        """Give each source its input and the admitted share. A session that is cut off limits no other."""
         fullness = max(source.fullness(c) * connected.item(c) for c, source in enumerate(self._sources))
         for c, amount in enumerate(arrivals.tolist()):
             self._sources[c].inbox.put(Input(c, amount, admitted_share(fullness)))

@@ -47,12 +47,19 @@ ENGINES: dict[str, Callable[[Model, Settings], Engine]] = {
 
 
 class Simulation:
-    """A run of `scenario`, with `options` (the fields of Settings) in place of its defaults.
+    """A back-pressure run that you advance by hand, and look into between rounds. `simulate` makes one.
 
-    The options `medium`, `propagation` and `traffic` replace those parts of the scenario.
-    `watch` names the queues to trace in a network that has too many to trace all. `explain` keeps the
-    weights that `picks` needs. `optimum` is that of an earlier result for the same scenario, codes, radius
-    and shadowing, which saves finding it again.
+    Attributes:
+        scenario: The scenario as it is run, with its rates scaled by the load and its shadowing drawn.
+        settings: The settings, with every choice that was left to xorsim filled in.
+        round: How many rounds are done.
+        stop_rule_met: Whether the published policy's stop rule has ended the run.
+
+    Examples:
+        >>> simulation = xorsim.simulate("two-way-relay")
+        >>> simulation.advance(500)
+        >>> simulation.length(xorsim.Queue("uncoded", node="relay", session="east", tag="alice")) > 0
+        True
     """
 
     def __init__(
@@ -152,7 +159,11 @@ class Simulation:
     def nodes(self) -> dict[str, Node]:
         """The SimPy nodes by name, each with its `uncoded`, `poison` and `remedy` subqueues.
 
-        If xorsim had chosen the compiled engine, the rounds so far are repeated on SimPy, and it stays there.
+        Those three map each `Queue` to the lengths of its subqueues. A node's `subqueues()` lists them all,
+        each with its `queue`, `link`, `length` and `approximate_length`.
+
+        The compiled engine has no nodes. If xorsim had chosen that engine, the run is repeated on SimPy and
+        stays there, which is slow late in a long run.
         """
         if self._may_change_engine:
             self._may_change_engine = False
@@ -162,7 +173,11 @@ class Simulation:
         return dict(zip(self.scenario.nodes, self._engine.nodes, strict=True))
 
     def links(self) -> list[LinkMoves]:
-        """Every real and virtual link that has moves, with the paper's set P_e of those moves."""
+        """Every real and virtual link that has moves, under the paper's codes.
+
+        Each has a `name`, `is_real`, a `capacity`, and in `moves` the paper's set P_e: pairs of origin queues
+        and destination queues.
+        """
         return links_with_moves(self._model)
 
     def queues(self) -> dict[Queue, float]:
@@ -181,7 +196,13 @@ class Simulation:
 
     @plain_arguments
     def picks(self, runners_up: int = 3) -> list[Pick]:
-        """The scheduler's choices in the latest round (its first 64), with the weights behind each."""
+        """The scheduler's first 64 choices in the latest round, with their weights. Needs `explain=True`.
+
+        A pick has its `start` and `span` in rounds, the `chosen` transmit scenario, and up to `runners_up`
+        others. Each scenario has `moves` and a `score`. The pick's `offers` are the best move of every link.
+        A move has its `link`, `kind`, `origins`, `destinations` and `weight`, and in `drops` the prices
+        behind that weight.
+        """
         if not len(self._model.log.weights):
             raise InputError("The weights were not kept. Make the Simulation with explain=True.")
         return last_picks(self._model, runners_up)

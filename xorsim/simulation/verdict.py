@@ -13,16 +13,16 @@ from xorsim.simulation.trace import Trace
 SHORTEST_HALF = 100
 # The share of its input that each session of a stable run delivers.
 CARRIED = 0.99
-# The share of the input by which its backlog may grow: at most, and if the optimum shows room to spare.
+# The share of the input by which a stable run's backlog may grow. It is larger if the rates are feasible.
 TOLERANCE, TOLERANCE_IF_FEASIBLE = 0.002, 0.01
-# A backlog has levelled off if it rises by less than the first share over the second half of the run. It may
-# pass for bounded if it rises by less than the second, ever more slowly.
+# A backlog has levelled off if it rises by less than LEVEL over the second half of the run. It also counts
+# as bounded if it rises by less than CREEP, and ever more slowly.
 LEVEL, CREEP = 0.03, 0.15
-# From this round on, a shortfall that the growth of the source caps has not eased is taken to last.
+# A session that is still short of its rate after this many rounds is taken to stay short.
 LONG_RUN = 20_000
 
-# A throughput has settled if it changes by less than the first share over the second half of the run, and
-# the session's queues inside the network change by less than the second share of what it delivers.
+# A throughput has settled if it changes by less than DRIFT over the second half of the run, and
+# the session's queues inside the network change by less than FILLING times what it delivers.
 DRIFT, FILLING = 0.02, 0.05
 # Filling matters less once the sources hold back and every session has this share of the proved bound.
 NEAR_THE_BOUND, FILLING_IF_AT_ITS_BEST = 0.96, 0.15

@@ -15,16 +15,17 @@ from xorsim.errors import InputError
 from xorsim.network.media.arrays import LISTED
 
 MAX_PICKS = 1024
-# The picks under levelled prices, if transmit scenarios are listed or capacities over so many times apart.
-# Elsewhere one pick seldom leaves much of a round unused, and a second would double the work.
+# A policy that levels prices makes one pick a round, since a second would double the work for little gain.
+# It makes up to LEVELLED_PICKS if the transmit scenarios are listed, or if the fastest link is over UNEVEN
+# times as fast as the slowest. One pick would then leave much of the round unused.
 LEVELLED_PICKS, UNEVEN = 8, 5.0
 
 # Less than this share of a session's rate is not worth a move.
 DUST = 1e-9
 
-# As the source caps start to grow, at most this share of a session's rate stays behind to fill queues.
+# Source caps grow with time. Filling the longer queues takes at most this share of a session's rate.
 FILLING = 0.2
-# They grow by at most this many times the first cap that holds the most rounds of its session's input.
+# Measured in rounds of input, a cap grows by at most this many times the largest initial cap.
 MOST_GROWTH = 15.0
 
 # The paper's alpha times the rate, for which the source caps are made.
@@ -39,7 +40,7 @@ class PolicyConstants(NamedTuple):
     subqueues: bool  # whether a queue has a subqueue for each link that uses it
     approximate: bool  # whether decisions rest on the paper's approximate lengths
     levels: bool  # whether a move is sized to level the prices
-    slope: Floats  # for that, the steepest that a price gets
+    slope: Floats  # if it levels: the greatest slope of a price
     pooling: float  # see rules.pooled_length
     picks: int  # the most transmit scenarios in a round
     epsilon: float  # the share by which input is raised, and that of the stop rule
@@ -48,7 +49,7 @@ class PolicyConstants(NamedTuple):
     offered_rate: Floats  # the session's own, which is above `rate` if its source could never send that
     controls_flow: bool  # whether sources follow the flow controller, or just fill up to their caps
     source_cap: Floats  # B * r_c
-    cap_growth: Floats  # what each unit of input adds to that, at first
+    cap_growth: Floats  # what each unit of input adds to the source cap, at first
     most_growth: Floats  # what all input adds, at most
     ceiling: Floats  # a destination is eligible below this length
     floor: Floats  # an origin is eligible above this length
@@ -67,13 +68,29 @@ class PriceCurve(NamedTuple):
 
 
 class Policy(Part):
-    """The slope of the potential that back-pressure pushes down. A subclass needs only `price`."""
+    """The rule that turns a queue's length into its price. Subclass it, and define `price`.
+
+    Back-pressure moves data from queues with high prices to queues with low ones.
+
+    Examples:
+        >>> class Squared(xorsim.Policy):
+        ...     def price(self, lengths, queues):
+        ...         return (lengths / queues.rate) ** 2
+        >>> xorsim.run("two-way-relay", policy=Squared(), rounds=200).custom_parts
+        {'policy': 'Squared'}
+    """
 
     role = "policy"
 
     @abstractmethod
     def price(self, lengths: Floats, queues: QueueFacts) -> Floats:
-        """The price of each of `queues` at its length. It must rise with that length, and use no other."""
+        """Return an array with the price of each queue. A price must rise with its own queue's length only.
+
+        Args:
+            lengths: The length of each queue, in data units.
+            queues: Arrays with an entry for each queue: its `kind`, `node`, `session`, the session's `rate`,
+                and the `distance` that its data has still to go.
+        """
 
     def potential(self, lengths: Floats, queues: QueueFacts) -> Floats:
         """The integral of each price from length 0, by Gauss-Legendre quadrature."""
@@ -122,14 +139,14 @@ def levelled(constants: PolicyConstants, table: Table, slope: Floats) -> PolicyC
 
 
 def priced_rates(table: Table) -> Floats:
-    """The sessions' rates, held to what their sources can send, as more would flatten the prices."""
+    """Each session's rate, limited to what its source can send. A larger rate would flatten its prices."""
     medium, sources = table.channel.arrays, table.queues.node[table.source_queues]
     most = [medium.peak[medium.sender == source].sum() for source in sources]
     return np.minimum([session.rate for session in table.scenario.sessions], most)
 
 
 def subqueue_cap(table: Table, rates: Floats) -> Floats:
-    """The paper's source cap for an epsilon of about 0.01, and room for two steps' fall at each hop."""
+    """The paper's source cap for an epsilon of about 0.01, plus two steps of data for each hop."""
     path = longest_path(table.scenario)
     return math.log(100 * len(rates) * (path + 1)) / (STEEPNESS / rates) + 4 * path * rates
 

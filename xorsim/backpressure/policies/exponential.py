@@ -22,7 +22,7 @@ from xorsim.coding.table import MoveTable
 _SUBQUEUES = 3  # of a typical queue, all of which fill as a source cap grows
 _FILLED = 0.2  # the share of a session's next-hop queues that do
 
-# On some processors np.exp rounds otherwise than compiled code does, and ties would then fall otherwise.
+# On some processors np.exp rounds differently from compiled code, which would break ties differently.
 _SAMPLE, _scalar_exp = np.linspace(0, 20, 1000), np.vectorize(math.exp, otypes=[float])
 _exp: Callable[[Floats], Floats] = np.exp if (np.exp(_SAMPLE) == _scalar_exp(_SAMPLE)).all() else _scalar_exp
 

@@ -17,7 +17,7 @@ from xorsim.coding.next_hop_table import NextHopTable
 # The price of a hop, in typical capacities. From 2 on, a link can send for a whole round on the bias alone.
 BIAS = 2.5
 POOLING = 0.8  # see rules.pooled_length
-# At first, a source queue's length may add this many times its bias to its price. Pooled queues need less.
+# The initial source cap, as a multiple of the length whose price equals the bias. Pooled queues need less.
 CAP, POOLED_CAP = 3.0, 1.5
 
 

@@ -24,7 +24,7 @@ def set_prices(state: State, node: int, c: int) -> None:
 
 @inline_kernel
 def set_pools(state: State, node: int, c: int) -> None:
-    """Find a session's dearest origin in each of a node's pools. Data at its sink goes no further."""
+    """Find a session's highest-priced origin in each of a node's pools. Data at its sink goes no further."""
     layout, queues, weights = state.layout, state.queues, state.weights
     floor = np.inf if node == layout.sinks[c] else state.constants.floor[c]
     for pool in range(layout.pool_start[node], layout.pool_start[node + 1]):
@@ -89,7 +89,7 @@ def choose_move(state: State, e: int, has_terms: bool) -> None:
 
 @inline_kernel
 def _weigh_xor(state: State, e: int, m: int, enough: float, has_terms: bool) -> float:
-    """An XOR's weight, or at least no more than `enough`. Its parts get sessions that differ."""
+    """An XOR's weight with distinct sessions for its parts. If at most `enough`, it may be inexact."""
     layout, weights = state.layout, state.weights
     base, first, end = layout.part_start[layout.move_start[e]], layout.part_start[m], layout.part_start[m + 1]
     weight, clash = favourites_weight(weights.best_term, weights.best_session, first, end)
