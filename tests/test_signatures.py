@@ -15,7 +15,6 @@ from xorsim.experiments import sweep
 from xorsim.files import inspection
 from xorsim.keywords import PacketKeywords, RunKeywords, SweepKeywords
 from xorsim.optimum import region, solve
-from xorsim.packets import send
 from xorsim.packets.options import ALL_OPTIONS, PACKET_OPTIONS
 
 RUN_OPTIONS = {field.name for field in fields(xorsim.Settings)} | {"medium", "propagation", "traffic"}
@@ -34,7 +33,7 @@ def test_help_names_every_keyword(call, options):
 
 @pytest.mark.parametrize(
     "inner",
-    [solve.find_optimum, region.rate_region, send.send_packets, sweep.sweep, inspection.check_scenario],
+    [solve.find_optimum, region.rate_region, sweep.sweep, inspection.check_scenario],
 )
 def test_a_public_call_has_the_parameters_and_defaults_of_the_one_that_it_wraps(inner):
     def defaults(call):

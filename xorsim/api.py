@@ -16,7 +16,7 @@ from xorsim.experiments.result import SweepResult
 from xorsim.files import inspection
 from xorsim.files.inspection import ScenarioCheck
 from xorsim.files.scenario_file import load_scenario
-from xorsim.keywords import PacketKeywords, RunKeywords, SweepKeywords
+from xorsim.keywords import PacketKeywords, RunKeywords, SweepKeywords, listing_packet_keywords
 from xorsim.network.scenario import Scenario
 from xorsim.optimum import region, solve
 from xorsim.optimum.results import Optimum, OptimumBounds, RateRegion
@@ -240,6 +240,7 @@ def rate_region(
     )
 
 
+@listing_packet_keywords
 @plain_arguments
 def send_packets(
     scenario: Scenario | Code | str | os.PathLike[str],

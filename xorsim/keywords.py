@@ -3,7 +3,9 @@
 These keywords have no defaults here, because one that is left out takes its value from the scenario file.
 """
 
-from typing import TypedDict
+from collections.abc import Callable
+from inspect import Parameter, signature
+from typing import TypedDict, TypeVar
 
 from xorsim.backpressure.policies.base import Policy
 from xorsim.coding.code import Code
@@ -14,7 +16,10 @@ from xorsim.network.traffic.named import Traffic
 from xorsim.optimum.results import OptimumBounds
 from xorsim.packets.access.base import MediumAccess
 from xorsim.packets.forwarding.base import Forwarding
+from xorsim.packets.options import PacketOptions
 from xorsim.scheduling.scheduler import Scheduler
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
 
 
 class _Shared(TypedDict, total=False):
@@ -70,3 +75,15 @@ class PacketKeywords(_Shared, _PacketsOnly, total=False):
 
 class SweepKeywords(RunKeywords, _PacketsOnly, total=False):
     """The options of either kind of run."""
+
+
+def listing_packet_keywords(function: _Function) -> _Function:
+    """Let `help` and notebooks show each keyword in place of `**options`. None leaves it to the scenario."""
+    written, defaults = signature(function), vars(PacketOptions())
+    keywords = [
+        Parameter(name, Parameter.KEYWORD_ONLY, default=defaults.get(name), annotation=kind)
+        for name, kind in PacketKeywords.__annotations__.items()
+    ]
+    *named, _ = written.parameters.values()
+    function.__signature__ = written.replace(parameters=[*named, *keywords])  # type: ignore[attr-defined]
+    return function
