@@ -126,7 +126,7 @@ def test_capacities_with_units_come_to_one_scale(read):
         ("0 1 2\n1 2\n2 0\n3 0 1\n", "neighbours of one node|--table"),
         ('from,to\na,"b,c"\nb,c\n', "several nodes"),
         ("from,to\na,b;c\nb,c\n", "several nodes|cells"),
-        ("# the last column is the cost\na b 3\nb c 4\nc a 5\n", "'cost', which is no capacity"),
+        ("# the last column is the cost\na b 3\nb c 4\nc a 5\n", "'cost', which is not a capacity"),
         ("0\n1 0\n2 3 0\n", "Use --table matrix"),
     ],
 )

@@ -140,7 +140,7 @@ def test_more_known_files():
         ("name,x (furlongs),y (furlongs)\na,0,0\nb,1,2\n", "unit of 'x .furlongs.'"),
         ("name,lat (rad),lon (rad)\na,0.8,0.2\nb,0.81,0.2\n", "unit of 'lon .rad.'"),
         ("name,x (km),y\na,0,0\nb,1,2\n", "units of one kind"),
-        ("# positions in km\nname,x,y\na,0,0\nb,1,2\n", "line 1 speaks of 'km'.*--coordinates"),
+        ("# positions in km\nname,x,y\na,0,0\nb,1,2\n", "line 1 mentions 'km'.*--coordinates"),
         ("name,x,y\na,5,5\nb,5,5\n", "All 2 nodes are at one point"),
         ("name,x,y\na,691000,5334000\nb,691100,5334000\nc,0,0\n", "none for 1 node: 'c'"),
         ("0 0\n100 0\n0 100\n100 100\n", "or x and y"),

@@ -108,7 +108,7 @@ class Lab(Page):
 @pytest.fixture
 def opened(driver, monkeypatch):
     # What a page shows must not depend on how busy the machine is.
-    monkeypatch.setattr("xorsim.web.lab.best_code.PATIENT", 60.0)
+    monkeypatch.setattr("xorsim.web.lab.best_code.SEARCH_SECONDS", 60.0)
 
     @contextmanager
     def open_lab(scenario, **server):

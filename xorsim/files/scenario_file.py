@@ -32,27 +32,41 @@ def _bundled_files() -> dict[str, Path]:
 
 
 def bundled_scenarios() -> dict[str, Scenario]:
-    """The scenarios that come with xorsim, by the names that stand in for a path."""
+    """Return the scenarios that come with xorsim, by name. Each name can be used in place of a path.
+
+    Examples:
+        >>> xorsim.bundled_scenarios()["butterfly"].medium.model
+        'wired'
+    """
     return {name: load_scenario(path) for name, path in _bundled_files().items()}
 
 
 def load_scenario(source: str | os.PathLike[str]) -> Scenario:
-    """The scenario in a YAML or JSON file or, if there is no such file, the bundled one of that name."""
+    """Read a scenario file, or a bundled scenario.
+
+    Args:
+        source: The path of a YAML or JSON file, or the name of a bundled scenario. A file takes precedence
+            over a bundled scenario of the same name.
+
+    Examples:
+        >>> xorsim.load_scenario("two-way-relay").nodes
+        ('alice', 'relay', 'bob')
+    """
     return read_scenario(source, Scenario)
 
 
 def read_scenario(source: str | os.PathLike[str], kind: type[Scenario]) -> Scenario:
-    """`load_scenario` for a kind of scenario with other checks."""
-    path = _located(os.fspath(source))
+    """As `load_scenario`, but make a `kind`, which is a subclass of Scenario with other checks."""
+    path = _find_file(os.fspath(source))
     if _is_packed_topology(path) and path.is_file():
-        raise _foreign(path)
+        raise _not_a_scenario_error(path)
     return _scenario_in(read_text_and_warn(path), path, kind)
 
 
 def scenario_from_bytes(data: bytes, path: Path, kind: type[Scenario], notes: list[str]) -> Scenario:
-    """The scenario in the content of a file. `path` only names it, and `notes` gets a guessed encoding."""
+    """Parse a file's content. `path` is only for messages, and a guessed encoding is added to `notes`."""
     if _is_packed_topology(path):
-        raise _foreign(path)
+        raise _not_a_scenario_error(path)
     with errors_in(path):
         text = text_of(data, notes)
     return _scenario_in(text, path, kind)
@@ -65,12 +79,12 @@ def _scenario_in(text: str, path: Path, kind: type[Scenario]) -> Scenario:
         raise (
             in_file(path, error)
             if "nodes:" in text or path.suffix.lower() not in _TOPOLOGY_SUFFIXES
-            else _foreign(path)
+            else _not_a_scenario_error(path)
         ) from None
     if not content:
         raise InputError(f"{path}: The file is empty. 'xorsim new' writes one to start from.")
     if not isinstance(content, dict) or {"type", "directed", "multigraph"} & content.keys():
-        raise _foreign(path)
+        raise _not_a_scenario_error(path)
     try:
         return scenario_from_dict(content, name=stem_as_text(path), make=kind)
     except InputError as error:
@@ -83,14 +97,14 @@ def _is_packed_topology(path: Path) -> bool:
     return path.suffix.lower() == ".gz" and inner in _TOPOLOGY_SUFFIXES
 
 
-def _foreign(path: Path) -> InputError:
+def _not_a_scenario_error(path: Path) -> InputError:
     return InputError(
         f"{path}, line 1: This is not a scenario file, which has keys such as 'nodes:' and 'sessions:'. "
         "If it is a topology, convert it with 'xorsim import'."
     )
 
 
-def _located(source: str) -> Path:
+def _find_file(source: str) -> Path:
     path, bundled = Path(os.path.expanduser(source)), _bundled_files()  # noqa: PTH111 (never raises)
     if source in bundled and not path.is_file():
         return bundled[source]
@@ -103,7 +117,21 @@ def _located(source: str) -> Path:
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write the scenario as YAML, or as JSON if the name ends in .json. An existing file is an error."""
+    """Write a scenario file, which `load_scenario` reads back as an equal scenario.
+
+    The file is written whole or not at all. A scenario that would be too large to read back is refused.
+
+    Args:
+        scenario: The scenario to save.
+        path: The file. It is JSON if the name ends in .json, and otherwise YAML.
+        overwrite: Whether to replace an existing file, which is otherwise an error.
+
+    Examples:
+        >>> half = xorsim.load_scenario("two-way-relay").scaled(0.5)
+        >>> xorsim.save_scenario(half, "half.yaml")
+        >>> xorsim.load_scenario("half.yaml") == half
+        True
+    """
     save_with_comments(scenario, Path(path), {}, overwrite=overwrite)
 
 

@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any, TypeVar, get_args, get_type_hints
 
 from xorsim.errors import InputError, Where, check_choice
-from xorsim.files.values import absent, built, entries, mapping, number, text, truth, whole
+from xorsim.files.values import absent, boolean, construct, entries, mapping, number, text, whole
 from xorsim.network.geometry import Position
 from xorsim.network.media.explicit import Explicit
 from xorsim.network.media.protocol import Protocol
@@ -28,7 +28,7 @@ MEDIA: dict[str, Any] = {medium.model: medium for medium in (Wired, Tdma, Protoc
 # The fields whose key in a file differs from their name.
 KEY_OF = {"sender": "from", "receiver": "to", "receivers": "to"}
 
-_SCALARS: dict[type, Reader] = {bool: truth, int: whole, float: number, str: text}
+_SCALARS: dict[type, Reader] = {bool: boolean, int: whole, float: number, str: text}
 
 
 def scenario_from_dict(
@@ -51,7 +51,7 @@ def scenario_from_dict(
         "defaults": _record(Settings, given.get("run", {}), ("run",)),
     }
     try:
-        return built((), make, nodes=nodes, positions=positions, **parts)
+        return construct((), make, nodes=nodes, positions=positions, **parts)
     except InputError as error:
         raise InputError(str(error), lists.place_in_file(error.where)) from None
 
@@ -100,7 +100,7 @@ def _record(record: type[T], value: object, where: Where, extra: str = "", **rea
             reader = readers.get(name, reader)
             assert reader is not None
             options[name] = None if optional and absent(entry) else reader(entry, (*where, key))
-    return built(where, record, **options)
+    return construct(where, record, **options)
 
 
 class _Lists:
@@ -114,7 +114,7 @@ class _Lists:
         for i, (entry, place) in enumerate(entries(value, where)):
             parts.append(_record(record, entry, place, "both_ways", **readers))
             origins.append((i, False))
-            if "both_ways" in entry and truth(entry["both_ways"], (*place, "both_ways")):
+            if "both_ways" in entry and boolean(entry["both_ways"], (*place, "both_ways")):
                 # A broadcast link has no single opposite, so each receiver gets a link back.
                 for receiver in getattr(parts[-1], "receivers", None) or [parts[-1].receiver]:
                     opposite = {**entry, "from": receiver, "to": entry["from"]}

@@ -145,7 +145,7 @@ def _decoded(data: bytes, notes: list[str]) -> str:
 
 
 def _refuse_mixed(data: bytes) -> None:
-    """Refuse UTF-8 with stray bytes, all of whose accents Windows-1252 would garble."""
+    """Refuse UTF-8 that has a few invalid bytes, since Windows-1252 would garble all of its accents."""
     sound, marked = data.decode("utf-8", "ignore"), data.decode("utf-8", "replace")
     if len(sound) - len(sound.encode("ascii", "ignore")) >= len(marked) - len(sound):
         line = marked.count("\n", 0, marked.index("\ufffd")) + 1

@@ -59,7 +59,7 @@ def whole(value: object, where: Where) -> Any:
     return int(found) if not isinstance(found, Integral) and float(found).is_integer() else found
 
 
-def truth(value: object, where: Where) -> bool:
+def boolean(value: object, where: Where) -> bool:
     """True or false."""
     if isinstance(value, bool | str) and str(value).lower() in _TRUTH:
         return _TRUTH[str(value).lower()]
@@ -104,8 +104,8 @@ def _key_fix(key: str, value: object, keys: Collection[str]) -> str:
     return suggestion(key, keys)
 
 
-def built(where: Where, make: Callable[..., T], *arguments: Any, **options: Any) -> T:
-    """A part of the model, whose complaints get `where` in front of their own place."""
+def construct(where: Where, make: Callable[..., T], *arguments: Any, **options: Any) -> T:
+    """Call `make`, and put `where` in front of the location of any InputError that it raises."""
     try:
         return make(*arguments, **options)
     except InputError as error:

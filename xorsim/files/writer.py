@@ -68,7 +68,7 @@ def _record(record: Any) -> Any:
 
 
 def _paired(parts: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    """The parts, with each that is followed by its opposite marked `both_ways` in its place."""
+    """The entries, with each one and its opposite merged into one `both_ways` entry if they are adjacent."""
     kept: list[dict[str, Any]] = []
     for part in parts:
         if kept and kept[-1] == {**part, "from": part["to"], "to": part["from"]}:

@@ -42,19 +42,19 @@ def finite(value: Any, what: str, line: int | None = None) -> float:
             return float(value)
     except (TypeError, ValueError, OverflowError):
         pass
-    raise fault(f"{what} must be a finite number such as 2.5, not '{str(value)[:40]}'.", line)
+    raise error_at(f"{what} must be a finite number such as 2.5, not '{str(value)[:40]}'.", line)
 
 
 def flag(value: Any, name: str, default: bool, line: int | None = None) -> bool:
     """A setting that is true or false, in any usual spelling, or the default if there is none."""
     word = "" if value is None else str(value).strip().lower()
     if word not in ("", "1", "1.0", "true", "yes", "0", "0.0", "false", "no"):
-        raise fault(f"'{name}' must be true or false, or 1 or 0, not '{str(value)[:40]}'.", line)
+        raise error_at(f"'{name}' must be true or false, or 1 or 0, not '{str(value)[:40]}'.", line)
     return word in ("1", "1.0", "true", "yes") if word else default
 
 
-def fault(message: str, line: int | None) -> InputError:
-    """An error at a line, if that is known."""
+def error_at(message: str, line: int | None) -> InputError:
+    """An InputError that gives the line number, if it is known."""
     return InputError(message) if line is None else LineError(message, line)
 
 

@@ -13,7 +13,7 @@ from xorsim.files.scenario_file import save_with_comments
 from xorsim.files.text import errors_in
 from xorsim.importing.building import sessions as session_choice
 from xorsim.importing.building.links import capacity_key
-from xorsim.importing.building.network import NetworkOptions, network_of, settle_edges
+from xorsim.importing.building.network import NetworkOptions, network_of, select_edges
 from xorsim.importing.building.places import join_positions
 from xorsim.importing.checks import counted
 from xorsim.importing.formats.detection import TABLES, read_topology, text_to_import, without_gz
@@ -77,11 +77,56 @@ def import_topology(
     sheet: str | None = None,
     position_sheet: str | None = None,
 ) -> ImportedTopology:
-    """Read a topology file and, if `out` is given, save it there as a scenario file.
+    """Convert a topology file or a table of measured links to a scenario, as `xorsim import` does.
 
-    The options are those of `xorsim import`; docs/guides/importing.md explains them. A session is
-    "SOURCE:SINK[:RATE]", as (source, sink[, rate]) or as a `Session`. `columns` and `position_columns` may
-    also be a list of names or a dict from name to title, and `where` a dict from name to value.
+    If no option asks for sessions, all of the file's demands become sessions.
+
+    Args:
+        path: The file to read. Its content decides the format.
+        out: If given, a new scenario file to write.
+        sessions: Sessions to add. Each is "SOURCE:SINK[:RATE]", (source, sink[, rate]) or a `Session`.
+        largest_demands: Make sessions of only this many of the file's largest demands.
+        random_sessions: Add this many sessions of rate 1, between different pairs that a path joins.
+        seed: The seed for `random_sessions`.
+        capacity: The capacity of links that state none, in data units a round.
+        capacity_attribute: The attribute or column that holds the capacities.
+        largest_component: Keep only the largest connected component, with links taken as undirected.
+        medium: "wired", "tdma", "protocol" or "shannon". The default is "shannon" for a table of positions or
+            signal strengths, "protocol" for measured links or with `range_m`, and otherwise "wired".
+        range_m: Replace the file's links by links of `capacity` between all nodes within this many metres.
+        power_dbm: The Shannon medium's transmit power. The default is the least whole dBm that connects all
+            nodes, or 0 dBm for signal strengths.
+        noise_dbm: The Shannon medium's noise power. The default is -90 dBm.
+        path_loss_exponent: The Shannon medium's path-loss exponent. The default is 4.
+        min_snr_db: The least SNR at which the Shannon medium has a link. The default is 10 dB.
+        reference_loss_db: The path loss at 1 m. The default is 0 dB; in free space it is 40 dB at 2.4 GHz.
+        coordinates: "metres", "km", "feet", "latlon" or "lonlat", if the file does not say. With `positions`,
+            it applies to that table.
+        table: "edges", "positions" or "matrix", if a table could be more than one of these.
+        directed: Take each row of an edge list, or each SNDlib link, as one direction.
+        columns: Names for a table's columns in order, as a list or with commas, or a dict from name to title.
+        where: Keep only the rows or links that match: "NAME=VALUE", a list of those, or a dict.
+        positions: A table of positions that replace the file's own. Nodes that it lacks have no position.
+        position_columns: As `columns`, for the table of positions.
+        min_delivery: Drop the one-way links whose mean delivery is below this fraction.
+        measured: Whether qualities become deliveries, and signal strengths gains. None lets the file decide.
+        header: Whether a table's first row is a header. None detects it.
+        both_ways: Give each direction that a table lacks the value of the opposite direction.
+        sheet: The sheet to read from an xlsx workbook.
+        position_sheet: As `sheet`, for the table of positions.
+
+    Returns:
+        An object with the `scenario`, the file's `format`, the number of linked pairs of nodes as `links`,
+            and `notes` on every choice made.
+
+    Examples:
+        >>> rows = ["source,target,capacity", "a,b,10", "b,c,5"]
+        >>> with open("links.csv", "w") as file:
+        ...     for row in rows:
+        ...         print(row, file=file)
+        >>> imported = xorsim.import_topology("links.csv", sessions=[("a", "c", 2)])
+        >>> imported.scenario.nodes, imported.links
+        (('a', 'b', 'c'), 2)
     """
     radio_values = {
         "power_dbm": power_dbm,
@@ -117,7 +162,7 @@ def import_topology(
         topology = read_topology(text, file, layout)
         notes = topology.notes
         notes += decoding
-        names = settle_edges(topology, options)
+        names = select_edges(topology, options)
         geometric = options.is_geometric(topology)
     if positions is not None:
         join_positions(
@@ -126,17 +171,17 @@ def import_topology(
         options = replace(options, coordinates=None)
     with errors_in(file):
         network = network_of(topology, names, options)
-        notes[:0] = account_of(topology, network, options.capacity_attribute, conditions)
+        notes[:0] = describe_reading(topology, network, options.capacity_attribute, conditions)
         listed = [sessions] if isinstance(sessions, str) else sessions
-        flows = [session_choice.named(session, network.index) for session in listed]
+        flows = [session_choice.parse_session(session, network.index) for session in listed]
         if topology.measured:
             session_choice.check_measured_paths(network, sessions_from(flows, network.nodes))
         if largest_demands or (topology.demands and not flows and not random_sessions):
-            flows += session_choice.demanded(topology, names, network, largest_demands)
+            flows += session_choice.from_demands(topology, names, network, largest_demands)
         elif topology.demands:
             notes.append(f"Left out the file's {counted(len(topology.demands), 'demand')}.")
         if random_sessions:
-            flows += session_choice.drawn(network, random_sessions, seed)
+            flows += session_choice.draw_random(network, random_sessions, seed)
             notes.append(f"Drew {counted(random_sessions, 'session')} of rate 1 with seed {seed}.")
         scenario = replace(
             network,
@@ -152,10 +197,10 @@ def import_topology(
     return ImportedTopology(scenario, topology.format, linked_pairs(scenario), tuple(notes))
 
 
-def account_of(
+def describe_reading(
     topology: Topology, network: Scenario, capacity_attribute: str | None, filtered: Collection[str]
 ) -> list[str]:
-    """The use of each column, and a link or a distance as it came out. `where` has `filtered` roles."""
+    """A note on how each column was used, with an example link. `filtered` are the roles in --where."""
     if not isinstance(network.medium, Shannon) and topology.edges:
         key = capacity_key(topology, capacity_attribute)
         if key in topology.titles and topology.columns:

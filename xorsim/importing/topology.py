@@ -58,10 +58,10 @@ class Demand:
 class Topology:
     """A file's content, with notes on each choice made in reading it.
 
-    `coordinates` is "metres", "latlon", "lonlat", or None for an unknown unit; `stated` is whether the file
-    says so itself. If it leaves a doubt, `doubt` words it. `titles` says how messages refer to a column
-    or attribute whose name here is not the file's. `measured` is whether its qualities become deliveries.
-    `joined` is whether the positions come from another file.
+    `coordinates` is "metres", "latlon", "lonlat", or None for an unknown unit. `stated` is whether the file
+    names the unit, and `unit_problem` says why the unit is unclear. `titles` has the file's own name for each
+    renamed column or attribute, for messages. `measured` is whether qualities become deliveries. `joined` is
+    whether the positions come from another file.
     """
 
     format: str
@@ -72,7 +72,7 @@ class Topology:
     repeats: Repeats = Repeats.PARALLEL
     coordinates: str | None = None
     stated: bool = False
-    doubt: str = ""
+    unit_problem: str = ""
     capacity_hint: str = ""
     titles: dict[str, str] = field(default_factory=dict)
     measured: bool = False
@@ -123,11 +123,11 @@ class Topology:
         """Take the positions for longitude and latitude, as the file calls them, unless they cannot be."""
         for node in self.nodes:
             if node.point and (abs(node.point[0]) > 360 or abs(node.point[1]) > 90):
-                self.doubt = (
+                self.unit_problem = (
                     f"'{node.name or node.id}' is off the globe, at longitude {node.point[0]:g} and "
                     f"latitude {node.point[1]:g}"
                 )
-                self.notes.append(f"Did not take the positions for degrees, as {self.doubt}.")
+                self.notes.append(f"Did not take the positions for degrees, as {self.unit_problem}.")
                 return
         self.coordinates, self.stated = "lonlat", True
 

@@ -32,14 +32,26 @@ def from_networkx(
     medium: Medium | str | None = None,
     name: str | None = None,
 ) -> Scenario:
-    """The scenario of a graph, with sessions given as `Session` or as (source, sink[, rate]).
+    """Make a scenario from a NetworkX graph.
 
-    Sessions without a name are called A, B and so on.
+    An undirected edge becomes a link each way. Parallel edges add their capacities, and self-loops are
+    dropped.
 
-    A node is named by its `str`, and placed by its `pos` attribute. An edge's capacity is its `capacity`
-    attribute, or else `capacity`, and it may have a `delivery`. Undirected edges run both ways, parallel ones
-    add up, and self-loops are dropped. `medium` is "wired" (the default), "tdma", "protocol" or a medium;
-    `Shannon` and `Explicit` make their own links and take only the nodes.
+    Args:
+        graph: Any NetworkX graph. A node is named by its `str`, and placed by its `pos` attribute, in metres.
+            An edge may have the attributes `capacity` and `delivery`.
+        sessions: Each is a `Session`, (source, sink) or (source, sink, rate). Tuples are named A, B and so
+            on.
+        capacity: The capacity of edges that state none, in data units a round.
+        medium: "wired" (the default), "tdma", "protocol" or a `Medium`. `Shannon` and `Explicit` make their
+            own links, and ignore the edges.
+        name: The scenario's title. The default is the graph's name.
+
+    Examples:
+        >>> import networkx as nx
+        >>> ring = xorsim.from_networkx(nx.cycle_graph(6), [(0, 3), (3, 0, 0.5)], capacity=1, medium="tdma")
+        >>> len(ring.links), [session.name for session in ring.sessions]
+        (12, ['A', 'B'])
     """
     if isinstance(medium, str):
         check_choice(medium, LINKED_MEDIA, "medium")
@@ -63,9 +75,9 @@ def from_networkx(
 def sessions_from(
     given: Iterable[Session | Sequence[Any]], nodes: Iterable[str], names: dict[Hashable, str] | None = None
 ) -> tuple[Session, ...]:
-    """Sessions with distinct names, of which the new ones are short and differ from those of the `nodes`.
+    """Turn tuples into sessions named A, B and so on, skipping the names of `nodes`. Number repeated names.
 
-    A node that `names` lacks is named by its `str`.
+    `names` maps a graph's nodes to their names. Any other node is named by its `str`.
     """
     given = list(given)
     unused = short_names([*nodes, *(str(flow.name) for flow in given if isinstance(flow, Session))])

@@ -48,7 +48,7 @@ def distinct_names(names: Iterable[str]) -> list[str]:
 
 
 def long_names(sessions: Sequence[Session]) -> dict[str, str]:
-    """Each long name and the short one that it stands for. None hides a session's own name."""
+    """Map each 'SOURCE to SINK' alias to its session's letter. An alias never hides a real name."""
     own = {session.name for session in sessions}
     longs = distinct_names(
         f"{s.source} to {s.sink}" if _SHORT_NAME.fullmatch(s.name) else s.name for s in sessions
@@ -64,7 +64,7 @@ def own_name(sessions: Sequence[Session], name: str) -> str:
 
 
 def named_like(sessions: Sequence[Session], others: Sequence[Session]) -> tuple[Session, ...]:
-    """The sessions, each under its long name if one of `others` has that as its own."""
+    """The sessions, each renamed to its 'SOURCE to SINK' alias if one of `others` has that name."""
     theirs = {session.name for session in others}
     renamed = {short: long for long, short in long_names(sessions).items() if long in theirs}
     return tuple(replace(s, name=renamed[s.name]) if s.name in renamed else s for s in sessions)

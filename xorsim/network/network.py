@@ -11,7 +11,7 @@ from xorsim.network.parts import Link
 
 @dataclass(frozen=True)
 class Network:
-    """A scenario's fields of the same names."""
+    """The `nodes`, `positions` and `links` of a scenario."""
 
     nodes: tuple[str, ...]
     positions: tuple[Position | None, ...]

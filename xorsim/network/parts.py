@@ -28,9 +28,18 @@ def check_delivery(delivery: float, key: str = "delivery") -> None:
 @checked_call
 @dataclass(frozen=True)
 class Link:
-    """A sender, the receivers that it addresses at once, and a capacity in data units a round.
+    """A one-way link from a sender to one receiver, or a broadcast link to several.
 
-    A transmission reaches each receiver with the chance `delivery`, whether or not it reaches the others.
+    Args:
+        sender: The name of the sending node. A file calls this `from`.
+        receivers: The names of the nodes that one transmission addresses. A file calls this `to`.
+        capacity: The data units that the link carries in a round while it is on.
+        delivery: The chance that a transmission reaches a receiver, from 0.0001 to 1. Each receiver gets or
+            misses it independently.
+
+    Examples:
+        >>> xorsim.Link("relay", ("alice", "bob"), capacity=1, delivery=0.9).receivers
+        ('alice', 'bob')
     """
 
     sender: str
@@ -56,7 +65,7 @@ class Link:
             raise InputError(f"The link from '{self.sender}' leads to itself. Name another node.", ("to",))
 
     def mentions(self, where: Where) -> Iterator[tuple[str, Where]]:
-        """Each of its nodes and that node's keys in a scenario file, where the link is at `where`."""
+        """Yield each of its nodes with the keys that lead to it in a file, where the link is at `where`."""
         yield self.sender, (*where, "from")
         for node in self.receivers:
             yield node, (*where, "to")
@@ -71,7 +80,22 @@ def _check_span(start: int, stop: int | None) -> None:
 @checked_call
 @dataclass(frozen=True)
 class Session:
-    """A unicast flow of `rate` data units a round, from round `start` until just before round `stop`."""
+    """A unicast flow of data from a source to a sink.
+
+    Args:
+        name: The session's name in results and figures.
+        source: The node at which the data enters.
+        sink: The node that wants the data.
+        rate: The mean input, in data units a round.
+        traffic: How the data arrives. By default, the same amount arrives in every round.
+        start: The first round with input, counted from 0.
+        stop: The first round without input, or None to send for ever.
+
+    Examples:
+        >>> late = xorsim.Session("late", "alice", "bob", rate=0.3, start=500)
+        >>> late.traffic.name, late.stop
+        ('constant', None)
+    """
 
     name: str
     source: str
@@ -97,7 +121,19 @@ class Session:
 @checked_call
 @dataclass(frozen=True)
 class Failure:
-    """`sender` cannot reach `receiver` from round `start` until just before round `stop`."""
+    """A period in which a link is down in one direction. Broadcasts that use the link are down too.
+
+    Args:
+        sender: The node at which the link starts.
+        receiver: The node that the sender cannot reach.
+        start: The round in which the link fails, counted from 0.
+        stop: The round in which the link works again, or None if it stays down.
+
+    Examples:
+        >>> cut = xorsim.Failure("relay", "bob", start=100, stop=200)
+        >>> cut.holds_at(100), cut.holds_at(200)
+        (True, False)
+    """
 
     sender: str
     receiver: str

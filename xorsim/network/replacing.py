@@ -1,4 +1,4 @@
-"""A scenario with other parts."""
+"""Replacing a scenario's medium, propagation model or traffic model."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,7 +12,7 @@ SCENARIO_PARTS = ("medium", "propagation", "traffic")
 
 
 def with_parts(scenario: Scenario, options: dict[str, Any]) -> tuple[Scenario, dict[str, Any]]:
-    """The scenario with any medium, propagation model and traffic model among `options`, and the others."""
+    """Apply any medium, propagation and traffic in `options`. Return the scenario and the other options."""
     medium, propagation, traffic = map(options.get, SCENARIO_PARTS)
     changes: dict[str, Any] = {}
     if medium is not None:

@@ -30,10 +30,30 @@ _SINGLE_FIELDS = (("name", str, "text"), ("description", str, "text"), ("default
 @checked_call
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
-    """What a scenario file holds. It is checked when it is made.
+    """A network, its medium and the sessions to carry: the content of a scenario file.
 
-    `positions` is empty, or has for each node its (x, y) or (x, y, z) in metres, or None.
-    `defaults` are the settings that a run uses unless told otherwise.
+    A scenario is immutable, and raises `InputError` if it is made with bad values. To change a field, use
+    `dataclasses.replace`.
+
+    Args:
+        name: The title in tables and figures.
+        description: Free text about the scenario.
+        nodes: The names of the nodes.
+        positions: Either empty, or an entry for each node in order: (x, y) or (x, y, z) in metres, or None.
+        links: The one-way links. Leave them out for `Shannon` and `Explicit`, which make their own.
+        medium: The rule for which links can run together, and how fast. The default is `Wired()`.
+        sessions: The flows to carry. A path must lead from each source to its sink.
+        failures: The periods in which links are down.
+        defaults: The settings that a run uses unless it is given others. In a file, this is the `run:` block.
+
+    Examples:
+        >>> pair = xorsim.Scenario(
+        ...     nodes=("a", "b"),
+        ...     links=(xorsim.Link("a", ("b",), capacity=2),),
+        ...     sessions=(xorsim.Session("one", "a", "b", rate=1),),
+        ... )
+        >>> pair.scaled(0.5).sessions[0].rate
+        0.5
     """
 
     _may_be_unfinished: ClassVar[bool] = False
@@ -69,17 +89,17 @@ class Scenario:
 
     @cached_property
     def network(self) -> Network:
-        """The part that the medium is given."""
+        """The nodes, positions and links, in the form that a medium receives."""
         return Network(self.nodes, self.positions, self.links)
 
     @property
     def index(self) -> dict[str, int]:
-        """The position of each name in `nodes`."""
+        """The index of each node in `nodes`, by name."""
         return self.network.index
 
     @property
     def written_out(self) -> "Scenario":
-        """The same scenario, with what a custom medium or propagation model gives in place of that part."""
+        """The scenario with any custom medium or propagation model replaced by the table that it yields."""
         return self._written_out or self
 
     @cached_property
@@ -91,12 +111,12 @@ class Scenario:
 
     @cached_property
     def hears(self) -> NDArray[np.bool_]:
-        """Whether a link leads from row to column, shape (N, N)."""
+        """An (N, N) array in which [a, b] says whether a link leads from node a to node b."""
         return self._written_out.hears if self._written_out else self.medium.hears(self.network)
 
     @cached_property
     def delivery(self) -> Floats:
-        """The chance that a transmission from row reaches column, shape (N, N). It is 0 with no link."""
+        """An (N, N) array of the chance that a transmission from a reaches b, or 0 if there is no link."""
         written = self.written_out
         return written.medium.delivery(written.network) * written.hears
 
@@ -107,7 +127,7 @@ class Scenario:
 
     @property
     def fading_rounds(self) -> int:
-        """The length of a fading block, or 0 if the channel does not fade."""
+        """The rounds between draws of the fading, or 0 if the channel does not fade."""
         return self.written_out.medium.block_rounds
 
     @property
@@ -128,12 +148,12 @@ class Scenario:
 
     @plain_arguments
     def scaled(self, factor: float) -> "Scenario":
-        """The scenario with every session's rate multiplied by `factor`."""
+        """Return a copy in which every session's rate is multiplied by `factor`."""
         check_number(factor, "The factor", above=0)
         return replace(self, sessions=tuple(replace(s, rate=s.rate * factor) for s in self.sessions))
 
     def realized(self, seed: int) -> "Scenario":
-        """The scenario written out, with its shadowing, if any, drawn from `seed` and fixed in a table."""
+        """Return `written_out`, with any shadowing drawn from `seed` and fixed in a table of gains."""
         written = self.written_out
         if not written.medium.is_shadowed:
             return written

@@ -25,7 +25,23 @@ def save_animation(
     frames: int = 40,
     overwrite: bool = False,
 ) -> Path:
-    """Write a looping GIF of up to `frames` frames: the whole run's queues, or the steps from `start`."""
+    """Write a looping GIF of a run: its queues from the first round to the last, or the scheduler's choices.
+
+    Args:
+        result: The result of `run` or `load_run`.
+        path: The file, whose name must end in .gif.
+        start: If given, replay the run and show each choice from this round on, with its prices and weights.
+        frames: The largest number of frames, up to 500.
+        overwrite: Whether to replace an existing file.
+
+    Returns:
+        The path of the file.
+
+    Examples:
+        >>> result = xorsim.run("two-way-relay", rounds=100)
+        >>> xorsim.save_animation(result, "queues.gif", frames=2).name
+        'queues.gif'
+    """
     require(result, RunResult, "run(...)")
     file = check_target(path, ("gif",), overwrite)
     write_file(file, animation(result, start=start, frames=frames), overwrite)

@@ -21,7 +21,20 @@ _TRIM = 12  # off a chart's margin, since a page has margins of its own
 
 
 def save_exchange(optimum: Optimum, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
-    """Write a looping GIF of a few packets, under the optimum's routing and under its code."""
+    """Write a looping GIF that follows a few packets hop by hop, under the best routing and the best code.
+
+    Args:
+        optimum: The result of `find_optimum` or `load_optimum`.
+        path: The file, whose name must end in .gif.
+        overwrite: Whether to replace an existing file.
+
+    Returns:
+        The path of the file.
+
+    Examples:
+        >>> xorsim.save_exchange(xorsim.find_optimum("two-way-relay"), "exchange.gif").name
+        'exchange.gif'
+    """
     file = check_target(path, ("gif",), overwrite)
     write_file(file, exchange_gif(optimum), overwrite)
     return file

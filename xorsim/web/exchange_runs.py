@@ -18,8 +18,8 @@ MOST_TRANSMISSIONS = 80
 
 _MOST_PACKETS = 4  # of a session, in a run that is shown whole
 _LONG_RUN = 60  # packets of a session, in a run that is searched for an XOR
-_TRIED = 3  # sets of sessions, or seeds on lossy links
-_UNCODED_SESSIONS = 3  # to follow where nothing is XORed
+_TRIED = 3  # how many sets of sessions are tried, or on lossy links how many seeds for each packet count
+_UNCODED_SESSIONS = 3  # how many sessions are shown if the code has no XOR
 _HOLD = 100.0  # rounds, in each of which a session makes one packet
 
 _TOO_LONG = (
@@ -69,7 +69,7 @@ def exchange_runs(optimum: Optimum) -> ExchangeRuns:
 
 
 def _xored_together(code: Code) -> list[tuple[str, ...]]:
-    """The sets of sessions that the code XORs, with the one that has most of its packets XORed first."""
+    """The sets of sessions that the code XORs together, sorted by how much is XORed, most first."""
     rates: dict[tuple[str, ...], float] = defaultdict(float)
     for flow in code.flows:
         if flow.operation in ("coding", "xor") and flow.rate > 0:

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from xorsim.errors import InputError
 from xorsim.files.shell import shell_argument
 from xorsim.importing.building.links import is_radio, stated_capacity
-from xorsim.importing.checks import counted, fault, finite, some
+from xorsim.importing.checks import counted, error_at, finite, some
 from xorsim.importing.tables.cells import Numbers, is_missing
 from xorsim.importing.tables.options import in_order, listed, spelt
 from xorsim.importing.tables.titles import SCALE, quantity_of, signal_of
@@ -29,7 +29,7 @@ _DIRECTIONS = (
     ("tq", None),
     ("source_tq", None),
     ("nlq", None),
-    ("lq", None),  # By itself, it is for the way back.
+    ("lq", None),  # Alone, it runs from the target to the source.
     ("link_quality", None),
     ("etx", None),
 )
@@ -134,14 +134,14 @@ class Quality:
         return f"the name {name} in --columns"
 
     def _fault(self, message: str, edge: Edge) -> InputError:
-        return fault(f"{self._subject(edge)} {message}", edge.line)
+        return error_at(f"{self._subject(edge)} {message}", edge.line)
 
     def _subject(self, edge: Edge) -> str:
         return f"The '{self.key}' from '{edge.source}' to '{edge.target}'"
 
 
 class Measurement(NamedTuple):
-    """A delivery, the row or link that gave it, and that link's chance to deliver there and back."""
+    """A measured delivery, the row or link that gave it, and that link's round-trip delivery."""
 
     delivery: float
     edge: Edge
@@ -149,7 +149,7 @@ class Measurement(NamedTuple):
 
 
 def quality_keys(topology: Topology, named: Collection[str]) -> list[str]:
-    """The links' attributes that hold qualities. Those that the user `named` shut out the others."""
+    """The link attributes that hold qualities. If the user `named` any, only those count."""
     keys = [key for key in topology.attribute_names() if quantity_of(key)]
     return [key for key in keys if key in named] or keys
 
@@ -175,7 +175,7 @@ def qualities_of(topology: Topology, keys: Sequence[str]) -> list[list[Quality]]
 
 
 def measurements_of(topology: Topology, ways: Sequence[Sequence[Quality]]) -> dict[Arc, list[Measurement]]:
-    """The measurements of each direction. One that has none of its own may take those of its opposite."""
+    """The measurements of each direction. An unmeasured direction may copy the opposite direction's."""
     measured: dict[Arc, list[Measurement]] = {}
     mirrored: dict[Arc, list[Measurement]] = {}
     used: dict[Sequence[Quality], None] = {}
@@ -210,7 +210,7 @@ def measurements_of(topology: Topology, ways: Sequence[Sequence[Quality]]) -> di
 
 
 def _reading(edge: Edge, ways: Sequence[Sequence[Quality]]) -> tuple[tuple[Quality, ...], list[float | None]]:
-    """The first way for which the edge has a value, and its deliveries. Without one, it loses nothing."""
+    """The first quality that the edge has, and its deliveries. An edge with no quality is lossless."""
     for way in ways if is_radio(edge) else ():
         deliveries = [quality.delivery(edge) for quality in way]
         if any(delivery is not None for delivery in deliveries):
@@ -234,7 +234,7 @@ def _reading_note(topology: Topology, way: Sequence[Quality]) -> str:
             "hears (for the other direction, name it 'delivery' with --columns)"
         )
     if reverse:
-        return f"{note}, and {reverse[0]} as that of the way back."
+        return f"{note}, and {reverse[0]} as the delivery the other way."
     by_rows = topology.is_edge_list and not topology.states_directions
     return f"{note}. {'Each row is one direction' if by_rows else 'An undirected link has it both ways'}."
 
@@ -295,7 +295,7 @@ def _note_repeats(topology: Topology, measured: Mapping[Arc, Sequence[Measuremen
             {spelt(m.edge.attributes.get(key, "")) for m in taken} - {""} for taken in measured.values()
         ]
         values = in_order(set().union(*groups))
-        # A setting has a few values that recur, where a second measurement has a new one in most rows.
+        # A radio setting has a few recurring values. A measured quantity differs in most rows.
         if any(len(group) > 1 for group in groups) and (2 * len(values) <= total or _SETTINGS.search(key)):
             notes.append(
                 f"The means mix {len(values):,} values of '{key}': {listed(values)}. To keep one, use "

@@ -9,7 +9,7 @@ from statistics import fmean
 
 from xorsim.errors import InputError, suggestion
 from xorsim.files.shell import shell_argument
-from xorsim.importing.checks import counted, fault, finite, some
+from xorsim.importing.checks import counted, error_at, finite, some
 from xorsim.importing.tables.cells import Numbers, is_missing, leaving_out
 from xorsim.importing.tables.options import spelt
 from xorsim.importing.tables.titles import names_a_unit, quantity_of
@@ -18,7 +18,7 @@ from xorsim.importing.units import megabits_in, split_rate
 from xorsim.network.names import distinct_names
 from xorsim.network.parts import Link
 
-# The Topology Zoo gives bit/s under the second.
+# The Topology Zoo's LinkSpeedRaw is in bit/s.
 _CAPACITIES = ("capacity", "linkspeedraw")
 # These may mean a capacity, or else a cost, a length or a count.
 _UNCLEAR = ("weight", "value", "bandwidth", "bw", "speed", "rate", "cap")
@@ -37,7 +37,7 @@ def names_by_id(topology: Topology) -> dict[str, str]:
     names: dict[str, str] = {}
     for node, name in zip(topology.nodes, distinct_names(given), strict=True):
         if node.id in names:
-            raise fault(
+            raise error_at(
                 f"Two nodes have the id '{node.id}', so links to it are ambiguous. Change one.", node.line
             )
         names[node.id] = name
@@ -64,7 +64,7 @@ def names_by_id(topology: Topology) -> dict[str, str]:
                     message = (
                         f"A {what} names the node '{end}', which the file does not declare. Add that node"
                     )
-                    raise fault(f"{message}, or correct the {what}.", part.line)
+                    raise error_at(f"{message}, or correct the {what}.", part.line)
     return names
 
 
@@ -127,7 +127,7 @@ def convert_rates(topology: Topology, key: str) -> None:
     if not (rates := {text: parts for text in stated if (parts := split_rate(text))}):
         return
     if bare := next((text for text in stated if text not in rates), None):
-        raise fault(
+        raise error_at(
             f"The capacity '{bare[:40]}' has no known unit, and others do. Add one.", stated[bare].line
         )
     read = Numbers(number for number, _ in rates.values()).read
@@ -160,7 +160,7 @@ def _capacities(topology: Topology, edges: Sequence[Edge], default: float | None
     if lacking and default is None:
         present = [name for name in _own_attributes(topology) if name != key and not quantity_of(name)]
         numeric = [name for name in present if _holds_number(lacking[0], name)]
-        raise fault(
+        raise error_at(
             f"No capacity is stated for {len(lacking):,} of {counted(len(edges), 'link')}.{others} "
             + (f"{topology.capacity_hint} " if topology.capacity_hint else "")
             + "Give one with --capacity C"
@@ -203,7 +203,7 @@ def stated_capacity(edge: Edge, key: str) -> float | None:
         return None
     capacity = finite(edge.attributes[key], "A link's capacity", edge.line)
     if capacity < 0:
-        raise fault(f"A link's capacity must be at least 0, not {capacity:g}.", edge.line)
+        raise error_at(f"A link's capacity must be at least 0, not {capacity:g}.", edge.line)
     return capacity
 
 
@@ -215,11 +215,11 @@ def _holds_number(edge: Edge, key: str) -> bool:
 
 
 def _split_directions(topology: Topology, capacities: Sequence[float]) -> None:
-    """Make one direction of each entry for a link that is listed from both ends, where that is meant."""
+    """If a link is listed from both ends and the format means it so, make each entry one direction."""
     listed = {(edge.source, edge.target): edge for edge in topology.edges if not edge.directed}
     once = [edge for (a, b), edge in listed.items() if (b, a) not in listed]
     if topology.repeats is Repeats.ALL_OR_NONE and 0 < len(once) < len(listed):
-        raise fault(
+        raise error_at(
             f"The link from '{once[0].source}' to '{once[0].target}' is listed from one end and others from "
             "both, so it is unclear whether it runs both ways. Use --directed if each entry is one "
             "direction, or else list parallel links from the same end.",
@@ -232,7 +232,7 @@ def _split_directions(topology: Topology, capacities: Sequence[float]) -> None:
 
 
 def _lists_both_ends(topology: Topology, capacities: Sequence[float]) -> bool:
-    """Whether every two-way link is there once from each end, which parallel links hardly ever are."""
+    """Whether each two-way link is listed once from each end. Parallel links rarely look like that."""
     # NetworkX gives a key to the links of a multigraph.
     if {"key", "networkx_key"} & set(topology.attribute_names()):
         return False
@@ -249,7 +249,7 @@ def _lists_both_ends(topology: Topology, capacities: Sequence[float]) -> bool:
 def only_capacity(arc: tuple[str, str], capacities: Sequence[float], line: int | None) -> float:
     """The capacity of a link that has no parallel ones, on which all of its entries must agree."""
     if min(capacities) != max(capacities):
-        raise fault(
+        raise error_at(
             f"The link between '{arc[0]}' and '{arc[1]}' is listed with the capacities {min(capacities):g} "
             f"and {max(capacities):g}, in a file that has no parallel links. Keep one entry, or mark the "
             "graph as a multigraph if they add up, or as directed if each is one direction.",

@@ -82,7 +82,7 @@ class NetworkOptions:
         return not topology.signal and (self.model_for(topology) == Shannon.model or self.range_m is not None)
 
 
-def settle_edges(topology: Topology, options: NetworkOptions) -> dict[str, str]:
+def select_edges(topology: Topology, options: NetworkOptions) -> dict[str, str]:
     """Leave in `topology` only the edges that become links, and return the name of each node by its id."""
     notes = topology.notes
     keys = quality_keys(topology, options.table.columns.names)
@@ -116,7 +116,7 @@ def settle_edges(topology: Topology, options: NetworkOptions) -> dict[str, str]:
 
 
 def _signal(topology: Topology, qualities: list[str], options: NetworkOptions) -> str:
-    """The attribute of signal strengths that become gains, if asked for or if a table has no other."""
+    """The attribute whose signal strengths become gains: on request, or if a table has nothing else."""
     key = signal_key(topology, options.table.columns.names) or ""
     is_named = key in options.table.columns.names
     is_geometric = (

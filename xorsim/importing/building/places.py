@@ -11,7 +11,7 @@ import numpy as np
 
 from xorsim.errors import InputError, check_number
 from xorsim.files.text import errors_in
-from xorsim.importing.checks import counted, fault, some
+from xorsim.importing.checks import counted, error_at, some
 from xorsim.importing.formats.detection import text_to_import
 from xorsim.importing.tables.options import Columns, TableOptions
 from xorsim.importing.tables.reader import columns_read, read_table
@@ -32,7 +32,7 @@ RADIO_DEFAULTS = {"noise_dbm": -90.0, "path_loss_exponent": 4.0, "min_snr_db": 1
 
 _CHOOSE = "--coordinates metres, km, feet, latlon or lonlat"
 _METRES = {kind: metres for kind in COORDINATES if (metres := metres_in(kind))}
-# How far from all other nodes the origin must be, for a node there to be one that nobody placed.
+# A node at 0, 0 counts as having no position if all other nodes are further away than this.
 _STRAY_DEGREES, _STRAY_METRES = 1.0, 100_000.0
 _ABSURD_DBM = 60
 
@@ -40,7 +40,7 @@ _ABSURD_DBM = 60
 def positions_of(topology: Topology, asked: str | None, needed: bool) -> list[Position | None]:
     """Each node's position. Unless they are `needed` for the links, positions only serve to draw."""
     kind = topology.coordinates if topology.stated else asked or topology.coordinates
-    nodes, notes = _without_strays(topology.nodes, kind), topology.notes
+    nodes, notes = _without_placeholders(topology.nodes, kind), topology.notes
     stray = " A position of 0, 0 far from all others counts as none." * (nodes != topology.nodes)
     missing = [node.name or node.id for node in nodes if node.point is None]
     if needed and missing:
@@ -58,16 +58,15 @@ def positions_of(topology: Topology, asked: str | None, needed: bool) -> list[Po
             "Check which columns hold the positions, and name them with --columns."
         )
     if kind is None and needed:
-        raise InputError(
-            f"The unit of the positions is unclear: {topology.doubt or 'none is stated'}. Use {_CHOOSE}."
-        )
+        reason = topology.unit_problem or "none is stated"
+        raise InputError(f"The unit of the positions is unclear: {reason}. Use {_CHOOSE}.")
     guessed = not topology.stated and not asked
     if kind is None:
         notes.append(f"Kept the positions as they are, for drawing. To state their unit, use {_CHOOSE}.")
     elif topology.stated and asked and asked != kind and (asked in _METRES or kind == "metres"):
         notes.append(f"Ignored --coordinates, as the file says that it holds {COORDINATES[kind]}.")
     elif guessed:
-        reason = f" ({topology.doubt})" if topology.doubt else ""
+        reason = f" ({topology.unit_problem})" if topology.unit_problem else ""
         projected = "" if kind == "metres" else ", and projected them to metres"
         notes.append(f"Took the positions for {COORDINATES[kind]}{reason}{projected}. If not, use {_CHOOSE}.")
     if kind is None or kind in _METRES:
@@ -78,8 +77,8 @@ def positions_of(topology: Topology, asked: str | None, needed: bool) -> list[Po
     return _projected(nodes, latitude_first=kind == "latlon")
 
 
-def _without_strays(nodes: Sequence[Node], kind: str | None) -> list[Node]:
-    """The nodes, without the 0, 0 that devices and databases write where they know no position."""
+def _without_placeholders(nodes: Sequence[Node], kind: str | None) -> list[Node]:
+    """The nodes, with no position for those at 0, 0, which devices write when they have no fix."""
     others = [node.point[:2] for node in nodes if node.point and any(node.point[:2])]
     if kind is None or len(others) < 2:
         return list(nodes)
@@ -102,7 +101,7 @@ def _projected(nodes: Sequence[Node], latitude_first: bool) -> list[Position | N
         east, north = degrees[row, 0], degrees[row, 1]
         if abs(north) > 90 or abs(east) > 360:
             message = f"Latitude {north:g} and longitude {east:g} are off the globe. Are they swapped?"
-            raise fault(message, nodes[i].line)
+            raise error_at(message, nodes[i].line)
     # The map is cut in the widest gap between nodes, so that one across the date line stays whole.
     ordered = np.sort(longitude % 360)
     west = ordered[np.argmax(np.diff(ordered, prepend=ordered[-1] - 360))]
@@ -123,7 +122,7 @@ def radio(
     values: dict[str, Any] = {"power_dbm": 0.0} | RADIO_DEFAULTS | given
     medium = Shannon(**values)
     assumed = [f"--{key.replace('_', '-')} {values[key]:g}" for key in RADIO_DEFAULTS if key not in given]
-    doubts = (
+    warnings = (
         [f"{close} If the positions are not in metres, use {_CHOOSE}."]
         if (close := too_close(names, positions))
         else []
@@ -135,16 +134,16 @@ def radio(
         medium = replace(medium, power_dbm=math.ceil(medium.noise_dbm + values["min_snr_db"] + loss_db))
         assumed.append(f"--power-dbm {medium.power_dbm} (the least that connects all nodes)")
         if medium.power_dbm_of(names[0]) > _ABSURD_DBM:
-            loneliest = names[int(np.argmax(np.sort(distances(positions), axis=1)[:, 1]))]
-            doubts.append(
+            most_isolated = names[int(np.argmax(np.sort(distances(positions), axis=1)[:, 1]))]
+            warnings.append(
                 f"That power is over a kilowatt, as it must bridge {reach_m:,.0f} m. Check the unit of the "
-                f"positions, and that of '{loneliest}', or lower --path-loss-exponent."
+                f"positions and the place of '{most_isolated}', or lower --path-loss-exponent."
             )
     elif "reference_loss_db" not in given:
         assumed.append("--reference-loss-db 0 (the loss at 1 m, which in free space is 40 dB at 2.4 GHz)")
     if assumed:
         notes.append(f"The file says nothing about the radio, so these were assumed: {', '.join(assumed)}.")
-    notes += doubts
+    notes += warnings
     sharing = Counter(positions)
     if shared := [name for name, position in zip(names, positions, strict=True) if sharing[position] > 1]:
         notes.append(f"Nodes that share a position count as 1 m apart: {some(shared)}.")
@@ -195,5 +194,5 @@ def _rows_by_name(table: Topology) -> dict[str, Node]:
     for node in table.nodes:
         first = rows.setdefault(node.name, node)
         if first.point != node.point:
-            raise fault(f"'{node.name}' has another position in line {first.line}. Keep one.", node.line)
+            raise error_at(f"'{node.name}' has another position in line {first.line}. Keep one.", node.line)
     return rows

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from xorsim.errors import InputError, suggestion
-from xorsim.importing.checks import counted, fault, finite
+from xorsim.importing.checks import counted, error_at, finite
 from xorsim.importing.tables.options import number_in
 from xorsim.importing.topology import Topology
 from xorsim.network.parts import Session
@@ -19,14 +19,14 @@ Flow = tuple[str, str, float]
 
 
 def reachable(scenario: Scenario) -> NDArray[np.bool_]:
-    """Whether a path leads from row to another node in the column, shape (N, N)."""
+    """An (N, N) array in which [a, b] says whether a path leads from node a to a different node b."""
     from scipy.sparse import csgraph, csr_array
 
     hops = csgraph.shortest_path(csr_array(scenario.hears.astype(float)), unweighted=True)
     return np.isfinite(hops) & (hops > 0)
 
 
-def named(given: str | Session | Sequence[Any], nodes: Collection[str]) -> Session | Sequence[Any]:
+def parse_session(given: str | Session | Sequence[Any], nodes: Collection[str]) -> Session | Sequence[Any]:
     """The session that 'SOURCE:SINK[:RATE]' names. Names may hold colons, so every split is tried."""
     if not isinstance(given, str):
         return given
@@ -66,7 +66,7 @@ def check_measured_paths(network: Scenario, sessions: Sequence[Session]) -> None
             )
 
 
-def demanded(
+def from_demands(
     topology: Topology, names: Mapping[str, str], network: Scenario, largest: int | None
 ) -> list[Flow]:
     """The file's demands that can be carried, or the `largest` of them, with ties in the file's order."""
@@ -77,7 +77,7 @@ def demanded(
     for demand in topology.demands:
         source, sink = names[demand.source], names[demand.target]
         if demand.rate < 0:
-            raise fault(f"A demand must be at least 0, not {demand.rate:g}.", demand.line)
+            raise error_at(f"A demand must be at least 0, not {demand.rate:g}.", demand.line)
         if demand.rate and source in index and sink in index and paths[index[source], index[sink]]:
             flows.append((source, sink, demand.rate))
     if dropped := len(topology.demands) - len(flows):
@@ -98,7 +98,7 @@ def demanded(
     return flows
 
 
-def drawn(network: Scenario, count: int, seed: int) -> list[Flow]:
+def draw_random(network: Scenario, count: int, seed: int) -> list[Flow]:
     """Sessions of rate 1 between different pairs of nodes, drawn evenly from those that a path joins."""
     pairs = np.argwhere(reachable(network))
     if count > len(pairs):

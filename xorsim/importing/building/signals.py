@@ -8,7 +8,7 @@ from statistics import fmean
 from xorsim.errors import InputError
 from xorsim.importing.building.deliveries import Arc
 from xorsim.importing.building.places import RADIO_DEFAULTS
-from xorsim.importing.checks import counted, fault, finite
+from xorsim.importing.checks import counted, error_at, finite
 from xorsim.importing.tables.cells import is_missing
 from xorsim.importing.tables.titles import signal_of
 from xorsim.importing.topology import Edge, Topology
@@ -65,7 +65,7 @@ def _level(edge: Edge, key: str, signal: str) -> float:
     level = finite(edge.attributes[key], what, edge.line)
     if signal != "snr" and (level <= 0 if signal == "path loss" else level >= 0):
         side = "above" if signal == "path loss" else "below"
-        raise fault(
+        raise error_at(
             f"{what} is {level:g}, but {_MEANINGS[signal]} is {side} 0. Convert it, empty the cell, or leave "
             "out the column with --no-measured.",
             edge.line,

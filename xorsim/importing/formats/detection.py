@@ -101,7 +101,7 @@ _SIGNATURES = {
     "an SVG image": _FIRST + r"(<[?!][^>]*+>\s*+)*+<svg\b",
     "a list in brackets, such as a JSON array": _FIRST + r'\[(\s*+[\[{("]|[ \t]*$|[\d, ]*+\]\s*+\Z)',
 }
-# Formats that no mark tells from a table.
+# Formats with no signature, which could be mistaken for a table.
 _SUFFIXES = {
     ".adjlist": "an adjacency list",
     ".g6": "a graph6 file",
@@ -123,7 +123,7 @@ def text_to_import(path: Path, sheet: str | None, option: str, notes: list[str])
         if is_workbook(data):
             return text_of(sheet_text(data, sheet, option).encode(), notes)
         if sheet is not None:
-            raise InputError(f"This is no xlsx workbook. Leave out {option}.")
+            raise InputError(f"This is not an xlsx workbook. Leave out {option}.")
         refuse_binary(data)
         return text_of(data, notes)
 
@@ -138,16 +138,16 @@ def read_topology(text: str, path: Path, options: TableOptions) -> Topology:
             read_table(table, replace(options, kind="edges", is_trace=True)), format="k7", name=location
         )
     suffix = without_gz(path).suffix.lower()
-    # Naming the columns makes a table of any rows that have some.
+    # If the user names the columns, any text with columns is read as a table.
     if not options.columns.names:
         refuse_marked_text(text)
     if options.kind and (_SURELY_GRAPH.match(text) or is_dot(text) or is_pajek(text)):
-        raise InputError("This is no table. Leave out --table.")
+        raise InputError("This is not a table. Leave out --table.")
     if not options.kind and (graph := _read_graph(text, suffix, options.directed)):
         if options.columns.names:
             _rename_attributes(graph, options.columns)
         if options.both_ways or options.header is not None:
-            raise InputError("This is no table. Leave out --both-ways, --header and --no-header.")
+            raise InputError("This is not a table. Leave out --both-ways, --header and --no-header.")
         return graph
     if not options.kind and not options.columns.names:
         refuse_lookalike(text, suffix)
@@ -202,7 +202,7 @@ def _read_xml(text: str, directed: bool) -> Topology:
 def _rename_attributes(topology: Topology, columns: Columns) -> None:
     """Give the attributes of a graph's links the names in `columns`."""
     if not columns.titles:
-        raise InputError(f"This is no table, so {columns.option} must read NAME=ATTRIBUTE, as in etx=cost.")
+        raise InputError(f"For a graph file, {columns.option} must read NAME=ATTRIBUTE, as in etx=cost.")
     old = topology.attribute_names()
     new = dict(zip(old, columns.renamed(old), strict=True))
     topology.titles |= {name: f"'{key}'" for key, name in new.items() if key != name}
@@ -213,7 +213,7 @@ def _rename_attributes(topology: Topology, columns: Columns) -> None:
 
 
 def split_k7(text: str) -> tuple[str, str] | None:
-    """The trace's location and its table, with every row on its own line still; or None for other text."""
+    """A k7 trace's location and its table, with line numbers unchanged, or None for other text."""
     if not (start := _START.match(text[:20_000])):
         return None
     location = ""
@@ -237,7 +237,7 @@ def refuse_binary(data: bytes) -> None:
 
 
 def refuse_marked_text(text: str) -> None:
-    """Refuse text that bears the mark of another format."""
+    """Refuse text that has the signature of a format that is not read."""
     head = text[:_HEAD]
     for what, signature in _SIGNATURES.items():
         if re.search(signature, head, re.MULTILINE):

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from xorsim.importing.checks import counted, fault, finite, some
+from xorsim.importing.checks import counted, error_at, finite, some
 from xorsim.importing.topology import Edge, Topology
 
 
@@ -41,7 +41,7 @@ def drop_groups(topology: Topology, groups: Collection[str], boxes: Collection[s
         linked |= {edge.source, edge.target}
         if box := next((end for end in (edge.source, edge.target) if end in boxes), None):
             name = next(node.name or node.id for node in topology.nodes if node.id == box)
-            raise fault(f"A link ends at the group box '{name}'. Attach it to a node in the box.", edge.line)
+            raise error_at(f"A link ends at the group box '{name}'. Attach it to a node inside.", edge.line)
     holders = [node for node in topology.nodes if node.id in groups]
     if dropped := [node.name or node.id for node in holders if node.id not in linked]:
         topology.notes.append(

@@ -174,7 +174,7 @@ def _node_link(content: dict[str, Any]) -> Topology:
         (_id({"id": i, **node}, "id"), _flattened(node), None) for i, node in enumerate(nodes)
     )
     ends = [_end(link, key) for link in links for key in ("source", "target")]
-    # Only the NetworkX that counted places wrote 'graph' as a list.
+    # Only old NetworkX, whose links give nodes by index, wrote 'graph' as a list.
     ids = _ids_of_ends(ends, nodes, topology, counts_places=isinstance(content.get("graph"), list))
     default = flag(content.get("directed", about.get("directed") is True), "directed", False)
     for link, source, target in zip(links, ids[::2], ids[1::2], strict=True):
@@ -216,7 +216,7 @@ def _ids_of_ends(
         if are_places and named != words:
             raise _unclear_ends("name")
         return named
-    # A number among ids that are numbers is an id, and a mistake if no node has it.
+    # If the ids are numbers, a number is an id, and an error if no node has it.
     if not are_places or (not counts_places and any(type(node.get("id")) in (int, float) for node in nodes)):
         return words
     placed = [ids[end] for end in ends]

@@ -77,12 +77,12 @@ def refuse_error_cell(text: str, line: int) -> None:
 
 
 def usual_width(rows: Sequence[Row]) -> int:
-    """The commonest number of cells, or of equally common ones the latest."""
+    """The most common number of cells in a row. In a tie, the number seen last wins."""
     widths = Counter(len(row.cells) for row in reversed(rows))
     return max(widths, key=widths.__getitem__, default=0)
 
 
-def doubt(message: str, rows: Sequence[Row]) -> InputError:
+def layout_error(message: str, rows: Sequence[Row]) -> InputError:
     """An error about a table's layout, which shows its first rows."""
     shown = ("  ".join(cell[:24] for cell in row.cells[:10]) for row in rows[:4])
     return InputError(f"{message} The table starts:" + "".join(f"\n  {line}" for line in shown))
@@ -109,7 +109,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _fit(lines: list[str], separator: str) -> int:
-    """How many lines split into the commonest number of cells, two or more, leaving no separator in one."""
+    """Score a separator: how many lines it splits cleanly into the usual number of cells, at least two."""
     others = {" ": ",;|", ",": ";\t"}.get(separator, "")
     widths: Counter[int] = Counter()
     marks: Counter[int] = Counter()  # which count the empty cells at a line's end too

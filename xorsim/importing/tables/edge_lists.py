@@ -7,7 +7,7 @@ from typing import Any
 
 from xorsim.files.text import LineError
 from xorsim.importing.checks import MAX_FILE_NODES, check_count
-from xorsim.importing.tables.cells import Numbers, Row, doubt, is_missing, leaving_out, whole_number
+from xorsim.importing.tables.cells import Numbers, Row, is_missing, layout_error, leaving_out, whole_number
 from xorsim.importing.tables.header import Header
 from xorsim.importing.tables.titles import forward_title, quantity_of, role_of, signal_of
 from xorsim.importing.topology import Edge, Node, Topology, lowered
@@ -87,7 +87,7 @@ def _refuse_reverse_values(header: Header, rows: Sequence[Row]) -> None:
     for title in header.titles:
         forward = forward_title(title)
         if role_of(forward) == "capacity" or quantity_of(forward) or signal_of(forward):
-            raise doubt(
+            raise layout_error(
                 f"'{title}' seems to be for the opposite direction. Give each direction a row of its own, or "
                 f"leave the column out with {leaving_out(title)}.",
                 rows,
@@ -138,7 +138,7 @@ def direction_of(row: Row, header: Header, role: str) -> str:
     if found := words.get(cell) or words.get(_bare(cell)):
         return found
     raise LineError(
-        f"The '{role}' of this link is '{cell[:40]}', which is no known direction. Write directed or "
+        f"The '{role}' of this link is '{cell[:40]}', which is not a known direction. Write directed or "
         f"undirected, or leave the column out with {leaving_out(role)}.",
         row.line,
     )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from xorsim.files.text import LineError
-from xorsim.importing.checks import fault
+from xorsim.importing.checks import error_at
 from xorsim.importing.tables.cells import Row, is_number, refuse_error_cell
 from xorsim.importing.tables.options import UNUSED
 from xorsim.importing.tables.titles import AXES, is_known, quantity_of, role_of, signal_of, titles_of
@@ -43,7 +43,7 @@ def find_header(rows: Sequence[Row], kind: str | None, option: str) -> Header | 
     is_all_words = len(body) > 1 and not any(is_number(cell) for row in body[:40] for cell in row.cells)
     for row in body[:20]:
         header = _header(row, kind, option)
-        # A first link from 'a' to 'b' is no header, and the difference shows in whether the names return.
+        # A first row 'a,b' is a link, and not a header, if those names recur below it.
         if header and header.kind == "edges":
             ends = {row.cells[header.columns[role]] for role in ("source", "target")}
             later = (cell for other in body if other.cells != row.cells for cell in other.cells)
@@ -109,12 +109,12 @@ def header_of(titles: Sequence[str], line: int, kind: str | None, option: str) -
         return None
     if repeated:
         message = f"Two columns could hold the {repeated[0]}. Remove one, or name the columns with {option}."
-        raise fault(message, line or None)
+        raise error_at(message, line or None)
     return found
 
 
 def _with_ends(columns: dict[str, int]) -> dict[str, int]:
-    """The columns, with a title such as 'neighbor' for an end of the link that no other title names."""
+    """The columns, with a title such as 'neighbor' taken as the link's missing source or target."""
     ends = {
         title: end
         for end, titles in _OTHER_ENDS.items()
@@ -124,7 +124,7 @@ def _with_ends(columns: dict[str, int]) -> dict[str, int]:
 
 
 def _with_name(columns: dict[str, int]) -> dict[str, int]:
-    """The columns, with the likeliest of those that have no role as the name."""
+    """The columns, with the likeliest unused column taken as the node's name."""
     free = [title for title in columns if title not in AXES]
     named = [title for word in _NAMES for title in free if re.search(rf"{word}(?![a-z])", title)]
     likely = named or [title for title in free if columns[title] == 0]

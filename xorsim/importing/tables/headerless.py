@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Sequence
 
-from xorsim.importing.tables.cells import Row, doubt, is_number, usual_width, whole_number
+from xorsim.importing.tables.cells import Row, is_number, layout_error, usual_width, whole_number
 from xorsim.importing.tables.edge_lists import ARROWS
 
 _CHOOSE = "Use --header to skip it, or --no-header to keep it."
@@ -16,7 +16,7 @@ _PLACES = "nodes with their positions (--table positions)"
 
 
 def without_titles(rows: list[Row]) -> list[Row]:
-    """The rows from the first that looks like those below it."""
+    """Drop the leading title rows, up to the first row that looks like the rows below it."""
     for first, row in enumerate(rows[: min(len(rows) - 1, 10)]):
         below = rows[first + 1 : first + 200]
         width = usual_width(below)
@@ -33,14 +33,14 @@ def without_titles(rows: list[Row]) -> list[Row]:
 
 
 def without_counts(rows: list[Row]) -> list[Row]:
-    """The rows, less a first one that counts the nodes and links, as those of many generators do."""
+    """Drop a first row that counts the nodes and links, as many generators write."""
     first, *rest = rows
     if len(first.cells) != 2 or len(rest) < 2 or not all(re.fullmatch(r"\d{1,9}", c) for c in first.cells):
         return rows
     nodes, links = map(int, first.cells)
     counts = f"The first row may say that there are {nodes:,} nodes and {links:,} links"
     if len(rest) == nodes + links and min(nodes, links) > 0 and usual_width(rest) > 2:
-        raise doubt(
+        raise layout_error(
             f"{counts}, which follow as two tables. Save the links alone, and give the nodes to --positions. "
             "If it is a link, use --no-header.",
             rows,
@@ -51,11 +51,11 @@ def without_counts(rows: list[Row]) -> list[Row]:
         return rows
     if nodes == links or ends.isdisjoint(first.cells) or all(len(row.cells) > 2 for row in rest):
         return rest
-    raise doubt(f"{counts}, or be a link itself. {_CHOOSE}", rows)
+    raise layout_error(f"{counts}, or be a link itself. {_CHOOSE}", rows)
 
 
-def refuse_stranger(rows: Sequence[Row], kind: str) -> None:
-    """Refuse a first row that may be a header, because it is unlike the others and has no part in them."""
+def refuse_ambiguous_header(rows: Sequence[Row], kind: str) -> None:
+    """If the first row could be a header or data, raise an error that asks which."""
     first, *rest = rows
     later = [cell for row in rest for cell in row.cells[:2]]
     if not rest or (kind == "edges" and set(first.cells[:2]) & set(later)):
@@ -63,14 +63,14 @@ def refuse_stranger(rows: Sequence[Row], kind: str) -> None:
     # A data frame with no titles numbers its columns.
     is_numbering = first.cells == [str(column) for column in range(len(first.cells))]
     if kind == "positions":
-        is_strange = is_numbering and not all(row.cells[0].isdigit() for row in rest)
+        is_ambiguous = is_numbering and not all(row.cells[0].isdigit() for row in rest)
     elif len(first.cells) > 2 and not is_numbering:
-        is_strange = False  # it has a value where a header would have a title
+        is_ambiguous = False  # it has a value where a header would have a title
     else:
         likeness = _pattern if len(set(later)) < len(later) else _letter_case
-        is_strange = not set(map(likeness, first.cells[:2])) <= set(map(likeness, later))
-    if is_strange:
-        raise doubt(f"The first row could be a header or data. {_CHOOSE}", rows)
+        is_ambiguous = not set(map(likeness, first.cells[:2])) <= set(map(likeness, later))
+    if is_ambiguous:
+        raise layout_error(f"The first row could be a header or data. {_CHOOSE}", rows)
 
 
 def _is_value(cell: str) -> bool:
@@ -78,7 +78,7 @@ def _is_value(cell: str) -> bool:
 
 
 def _pattern(name: str) -> str:
-    """The same for n1 and n25, and for a and b, but not for two words."""
+    """A name's shape. n1 and n25 have the same shape, as do a and b, but two different words do not."""
     return "x" if len(name) == 1 and name.isalpha() else re.sub(r"\d+", "0", name)
 
 
@@ -102,7 +102,7 @@ def kind_of(rows: Sequence[Row], option: str) -> str:
         readings = _numeric_readings(rows, width, option)
     if len(readings) == 1 and (kind := next(iter(readings.values()))):
         return kind
-    raise doubt(f"No header says what the columns hold. They could be {', or '.join(readings)}.", rows)
+    raise layout_error(f"No header says what the columns hold. They could be {', or '.join(readings)}.", rows)
 
 
 def roles_of(kind: str, rows: Sequence[Row], option: str) -> list[str]:
@@ -117,15 +117,15 @@ def roles_of(kind: str, rows: Sequence[Row], option: str) -> list[str]:
             :width
         ]
         if width == len(roles) and values and all(is_number(v) and v[0] in "-\N{MINUS SIGN}" for v in values):
-            message = f'Negative values are no capacities. Name them, as in {option} "from,to,rssi".'
-            raise doubt(message, rows)
+            message = f'Capacities cannot be negative. Name the columns, as in {option} "from,to,rssi".'
+            raise layout_error(message, rows)
         senders, names = (
             {row.cells[0] for row in rows},
             {cell for row in rows for cell in row.cells[: len(ends)]},
         )
         is_ragged = 0 < len(values) < len(rows) and all(map(str.isdecimal, values))
         if len(senders) == len(rows) and (is_ragged or (len(ends) == 3 and values and names >= set(values))):
-            raise doubt(
+            raise layout_error(
                 "Each row could list all the neighbours of one node. Give each link a row of its own. If the "
                 f'last values are capacities, say so with {option} "{",".join(roles)}".',
                 rows,
@@ -133,7 +133,7 @@ def roles_of(kind: str, rows: Sequence[Row], option: str) -> list[str]:
     if usual_width(rows) > len(roles):
         wide = "experiment,-,-,from,to,delivery" if width > 5 else "from,to,-,delivery"
         example = "name,-,lat,lon" if kind == "positions" else wide
-        raise doubt(
+        raise layout_error(
             f"Nothing says what the table's {width} columns mean. Add a header, or name them, with - "
             f'for one to skip, as in {option} "{example}".',
             rows,
@@ -142,15 +142,15 @@ def roles_of(kind: str, rows: Sequence[Row], option: str) -> list[str]:
 
 
 def _numeric_readings(rows: Sequence[Row], width: int, option: str) -> dict[str, str | None]:
-    """Each reading that fits, in words, with its kind of table, or None if only an option can ask for it."""
+    """Map each possible reading, in words, to its kind of table, or to None if it needs an option."""
     first, second = ([row.cell(column) for row in rows] for column in (0, 1))
     senders, receivers = _ids(first), _ids(second)
     has_points = [any("." in cell or "," in cell for cell in column) for column in (first, second)]
     ends = {*(senders or ()), *(receivers or ())}
     is_distinct = senders is not None and len(set(first)) == len(first)
-    # Points on a lattice repeat their coordinates as links do their ends, but one lies on the diagonal.
+    # Lattice coordinates repeat as node ids do, but some point has x = y, which as a link is a self-loop.
     is_lattice = any(a == b for a, b in zip(first, second, strict=True)) and math.gcd(*ends) > 1
-    # Links that hold a network together name few more nodes than there are rows.
+    # A connected network has at most one more node than it has links.
     is_scattered = len(ends) > len(rows) + 2 and not _is_dense(ends)
     readings: dict[str, str | None] = {}
     if senders is not None and receivers is not None and has_points[0] == has_points[1]:
@@ -182,7 +182,7 @@ def _ids(cells: Sequence[str]) -> list[int] | None:
 
 
 def _is_dense(numbers: set[int], start: int = 0) -> bool:
-    """Whether they take up at least half of the numbers from `start` on, as those of nodes tend to."""
+    """Whether the numbers fill at least half of their range from `start`, as node ids tend to."""
     return max(numbers, default=0) - start <= 2 * len(numbers)
 
 

@@ -10,7 +10,7 @@ from xorsim.errors import InputError
 from xorsim.files.text import LineError
 from xorsim.importing.checks import READ_FORMATS, counted, some
 from xorsim.importing.tables import headerless
-from xorsim.importing.tables.cells import Row, doubt, is_number, usual_width
+from xorsim.importing.tables.cells import Row, is_number, layout_error, usual_width
 from xorsim.importing.tables.header import (
     Header,
     find_header,
@@ -56,7 +56,7 @@ def layout_of(rows: Sequence[Row], options: TableOptions, notes: list[str]) -> t
         titles_row = next(row.cells for row in rows if row.line == line)
         data = [row for row in data if row.cells != titles_row]
     if options.header is None:
-        _refuse_doubtful_start(header, skipped, data)
+        _refuse_ambiguous_start(header, skipped, data)
     if skipped := [row for row in skipped if row.line != header.line]:
         titles = some(" ".join(row.cells)[:40] for row in skipped)
         notes.append(f"Skipped {counted(len(skipped), 'row')} above the data: {titles}.")
@@ -78,7 +78,7 @@ def _data_below_titles(body: list[Row], has_header: bool | None) -> list[Row]:
         and [len(row.cells) for row in body] == list(range(1, len(body) + 1))
         and all(is_number(cell) for row in body for cell in row.cells)
     ):
-        raise doubt("Each row is longer than the last, as in half a matrix. Write it out in full.", body)
+        raise layout_error("Each row is longer than the last, as in half a matrix. Write it in full.", body)
     start = next((i for i, row in enumerate(body[:10]) if len(row.cells) == 2), 0)
     if any(is_number(cell) for row in body[:start] for cell in row.cells[1:]):
         start = 0
@@ -86,16 +86,16 @@ def _data_below_titles(body: list[Row], has_header: bool | None) -> list[Row]:
     return rest if len(rest) < len(body) - start else headerless.without_titles(body)
 
 
-def _refuse_doubtful_start(header: Header, skipped: Sequence[Row], data: Sequence[Row]) -> None:
+def _refuse_ambiguous_start(header: Header, skipped: Sequence[Row], data: Sequence[Row]) -> None:
     """Refuse to keep a first row that may be a header, or to skip one that may be a link."""
     ends = [header.columns[end] for end in ("source", "target") if header.kind == "edges"]
     is_titled = header.line or (skipped and len(skipped[-1].cells) == header.width)
     if not is_titled and ends in ([], [0, 1]):
-        headerless.refuse_stranger(data, header.kind)
+        headerless.refuse_ambiguous_header(data, header.kind)
     names = {row.cell(column) for row in data for column in ends}
     for row in skipped:
         if header.line and len(row.cells) == header.width and names & {row.cell(column) for column in ends}:
-            raise doubt(
+            raise layout_error(
                 f"Line {row.line} looks like a link, but stands above what looks like a header. Remove "
                 "one of them, or use --no-header if every row is a link.",
                 [*skipped, *data],
@@ -117,7 +117,7 @@ def _named_header(rows: Sequence[Row], options: TableOptions) -> Header:
             own = None if options.header is False else find_header(rows, kind, columns.option)
         line, titles = own.line if own else 0, list(columns.names)
         if len(titles) > max(len(row.cells) for row in body):
-            raise doubt(f"{columns.option} lists {len(titles)} columns, and no row has as many.", body)
+            raise layout_error(f"{columns.option} lists {len(titles)} columns, and no row has as many.", body)
         width = max(len(titles), own.width if own else usual_width(body))
     for name in columns.names:
         near = difflib.get_close_matches(name, ("delivery", "capacity"), cutoff=0.85)
@@ -148,17 +148,17 @@ def _assumed_header(
         titles = []
     # A comment of as many words may be just a remark.
     is_header = bool(titles) and (not above[-1].commented or names_another_measure(titles[-1]))
-    if is_header and (kind == "positions" or not _fit_links(titles, roles)):
+    if is_header and (kind == "positions" or not _titles_fit_roles(titles, roles)):
         fix = (
             f'"name,x,y" or {option} "name,lat,lon"'
             if kind == "positions"
             else f'"from,to,capacity" or {option} "from,to,-"'
         )
-        raise doubt(f"The header has unknown titles. Name the columns in order, as in {option} {fix}.", shown)
+        raise layout_error(f"The header has unknown titles. Name the columns, as in {option} {fix}.", shown)
     remarks = " ".join(cell for row in above for cell in row.cells)
     if roles[-1] == "capacity" and not is_header and (word := _NO_CAPACITY.search(remarks)):
-        raise doubt(
-            f"A remark speaks of '{word[0]}', which is no capacity. Name the columns, as in {option} "
+        raise layout_error(
+            f"A remark mentions '{word[0]}', which is not a capacity. Name the columns, as in {option} "
             f'"from,to,capacity" or {option} "from,to,-".',
             shown,
         )
@@ -171,8 +171,8 @@ def _assumed_header(
     return Header(kind, above[-1].line if is_header else 0, columns, len(roles), roles)
 
 
-def _fit_links(titles: Sequence[str], roles: Sequence[str]) -> bool:
-    """Whether titles that are not all known leave no doubt that the columns have these roles."""
+def _titles_fit_roles(titles: Sequence[str], roles: Sequence[str]) -> bool:
+    """Whether a header with some unknown titles clearly gives the columns these roles."""
     if roles[-1] == "capacity" and not names_a_rate(titles[-1]):
         return False
     return all(

@@ -15,9 +15,9 @@ from xorsim.importing.checks import MAX_ROWS, check_count, counted, some
 from xorsim.importing.tables.cells import (
     Numbers,
     Row,
-    doubt,
     is_missing,
     is_number,
+    layout_error,
     refuse_error_cell,
     whole_number,
 )
@@ -55,7 +55,7 @@ class Square:
 
     @property
     def is_named_twice(self) -> bool:
-        """Whether rows and columns both stand for the nodes, as those of no other table do."""
+        """Whether both rows and columns are labelled by node, which happens only in a matrix."""
         return self.has_names_above and self.has_names_beside
 
     @property
@@ -77,7 +77,7 @@ def read_matrix(rows: Sequence[Row], options: TableOptions) -> Topology | None:
         return _topology(square, titles, [row for row in body if row.line >= square.first_line], options)
     names = {row.cells[0] for row in body[1:] if not is_number(row.cells[0])}
     if options.kind or (len(names) > 2 and len(names & set(body[0].cells)) > max(2, len(names) - 2)):
-        raise doubt("A matrix needs a row and a column for each node, with numbers or empty cells.", body)
+        raise layout_error("A matrix needs a row and a column for each node, with numbers or blanks.", body)
     return None
 
 
@@ -96,7 +96,7 @@ def _topology(square: Square, titles: Sequence[str], rows: Sequence[Row], option
             f"Skipped {counted(len(titles), 'row')} above the matrix: {some(title[:40] for title in titles)}."
         )
     np.fill_diagonal(values, np.nan)
-    measure = _named_measure(square, titles, rows, options) or _evident_measure(
+    measure = _named_measure(square, titles, rows, options) or _inferred_measure(
         values, square, rows, topology.notes
     )
     is_listed = ~np.isnan(values) if signal_of(measure) == "snr" else np.nan_to_num(values) != 0
@@ -138,7 +138,7 @@ def _named_measure(
     words = [square.corner, *(word for title in titles for word in (title, *re.findall(r"\w+", title)))]
     found = next(filter(None, map(_measure_in, names or [w for w in words if w.lower() != "link"])), None)
     if not found and (other := next(filter(names_another_measure, words), None)):
-        raise doubt(f"The entries seem to be of '{other}', which is no capacity. {_NAME_THEM}", rows)
+        raise layout_error(f"The entries seem to be of '{other}', not of capacity. {_NAME_THEM}", rows)
     return found
 
 
@@ -148,19 +148,19 @@ def _measure_in(title: str) -> str | None:
     return title.lower() if title == "link" or quantity_of(title) or signal_of(title) else None
 
 
-def _evident_measure(values: Floats, square: Square, rows: Sequence[Row], notes: list[str]) -> str:
-    """What entries with no name can only be, or most likely are."""
+def _inferred_measure(values: Floats, square: Square, rows: Sequence[Row], notes: list[str]) -> str:
+    """Infer from their values what unlabelled entries measure."""
     entries = values[np.nan_to_num(values) != 0]
     if (entries == 1).all():
         return "link"
     if (entries < -1).all():
         return "rssi"
     if (entries < 0).any():
-        raise doubt(f"Some entries are negative, and not all are levels in dB. {_NAME_THEM}", rows)
+        raise layout_error(f"Some entries are negative, and not all are levels in dB. {_NAME_THEM}", rows)
     if (entries <= 1).all() or any(cell.endswith("%") for row in square.cells for cell in row):
-        raise doubt(f"The entries could be delivery ratios, capacities or gains. {_NAME_THEM}", rows)
+        raise layout_error(f"The entries could be delivery ratios, capacities or gains. {_NAME_THEM}", rows)
     if len(entries) == len(values) * (len(values) - 1) and len(values) > 2 and np.ptp(entries):
-        raise doubt(
+        raise layout_error(
             f"Every pair has an entry, so they could be distances, losses or demands. {_NAME_THEM}", rows
         )
     notes.append(f"Nothing names the entries, so they were taken for capacities. {_NAME_THEM}")
@@ -198,12 +198,12 @@ def _likeliest(squares: list[Square], rows: Sequence[Row], is_asked: bool) -> Sq
         if not square.corner and (is_unlike or _counts_up(square.names)):
             return square
     if others:
-        raise doubt("The first row could be names or values. Use --header or --no-header.", rows)
+        raise layout_error("The first row could be names or values. Use --header or --no-header.", rows)
     if is_asked or square.is_named_twice or len(square.names) >= _SURE_SIZE:
         return square
     if len(square.names) < 3:
         return None  # as with two links
-    raise doubt(
+    raise layout_error(
         "This square table has nothing on its diagonal, but is too small to be sure of. Use --table matrix, "
         "edges or positions.",
         rows,

@@ -56,7 +56,7 @@ class Columns:
         return len({title.lower() for title in titles} & {title.lower() for title in self.titles})
 
     def renamed(self, titles: Sequence[str], meaning: Callable[[str], str] = str.lower) -> list[str]:
-        """The titles with the names in their places. Any other with the `meaning` of a name goes unused."""
+        """The titles after renaming. Any other title with the same `meaning` as a new name is ignored."""
         present = [title.lower() for title in titles]
         for name, title in zip(self.names, self.titles, strict=True):
             if title.lower() not in present:

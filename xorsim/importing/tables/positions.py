@@ -1,4 +1,4 @@
-"""The nodes in a table of positions, and the unit of those."""
+"""The nodes in a table of positions, and the unit of their coordinates."""
 
 import re
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from xorsim.errors import InputError
 from xorsim.files.shell import shell_argument
 from xorsim.importing.checks import MAX_FILE_NODES, check_count, some
-from xorsim.importing.tables.cells import Numbers, Row, doubt, is_missing, leaving_out
+from xorsim.importing.tables.cells import Numbers, Row, is_missing, layout_error, leaving_out
 from xorsim.importing.tables.edge_lists import node_names
 from xorsim.importing.tables.header import Header
 from xorsim.importing.tables.options import TableOptions, filtered
@@ -31,7 +31,7 @@ def add_positions(
     numbers = Numbers(cell for point in cells for cell in point)
     is_named = "name" in header.columns
     given = [header.needed(row, "name") if is_named else str(count) for count, row in enumerate(rows, 1)]
-    _refuse_trace(header, rows, given, shown)
+    _refuse_times(header, rows, given, shown)
     names = node_names(given)
     factors = [unit if isinstance(unit := units[axis], float) else 1.0 for axis in axes]
     for count, (row, name, point) in enumerate(zip(rows, given, cells, strict=True), 1):
@@ -45,7 +45,7 @@ def add_positions(
         topology.coordinates = "lonlat" if has_degrees or units["x"] == DEGREES else "metres"
         topology.stated = True
     elif mention := _unit_in([row for row in above if row.line != header.line]):
-        topology.doubt = mention
+        topology.unit_problem = mention
     else:
         _guess_coordinates(topology, cells, labelled=bool(header.line or options.columns.names))
     scaled = (
@@ -65,7 +65,7 @@ def _unit_column(header: Header, rows: Sequence[Row], shown: Sequence[Row], opti
             if len(units) == 1:
                 return role, units.pop()
             if any(map(metres_in, units)):
-                raise doubt(
+                raise layout_error(
                     f"The column '{role}' holds several units: {some(sorted(units))}. Convert the positions "
                     f"to one, or leave the column out with {leaving_out(role, option)}.",
                     shown,
@@ -73,7 +73,7 @@ def _unit_column(header: Header, rows: Sequence[Row], shown: Sequence[Row], opti
     return "", ""
 
 
-def _refuse_trace(header: Header, rows: Sequence[Row], names: Sequence[str], shown: Sequence[Row]) -> None:
+def _refuse_times(header: Header, rows: Sequence[Row], names: Sequence[str], shown: Sequence[Row]) -> None:
     """Refuse the same nodes at several times, each of which would otherwise become a node of its own."""
     if 2 * len(set(names)) > len(names):
         return
@@ -82,13 +82,13 @@ def _refuse_trace(header: Header, rows: Sequence[Row], names: Sequence[str], sho
         is_key = 2 * len(set(moments)) <= len(rows) == len(set(zip(names, moments, strict=True)))
         if is_key and role not in (*AXES, "name"):
             choice = shell_argument(f"{role}={moments[0]}")
-            raise doubt(f"The nodes have a row for each '{role}'. Keep one, as with --where {choice}.", shown)
+            raise layout_error(f"The nodes have a row for each '{role}'. Keep one: --where {choice}.", shown)
 
 
 def _units(
     header: Header, axes: Sequence[str], common_unit: str, rows: Sequence[Row], option: str
 ) -> dict[str, float | str | None]:
-    """The unit in each axis's title, or else the common one. It must be known, and leave no axis in doubt."""
+    """The unit of each axis, from its title or else the common unit. An unclear unit is an error."""
     titles = {axis: header.titles[header.columns[axis]] for axis in axes}
     if common_unit:
         plain = [axis for axis in axes if axis in "xyz" and not unit_of(titles[axis])]
@@ -100,9 +100,9 @@ def _units(
         if unit and (
             unit != DEGREES if axis not in "xyz" else not is_length and (unit != DEGREES or axis == "z")
         ):
-            raise doubt(f"The unit of '{titles[axis]}' is not one that xorsim knows for it. {fix}", rows)
+            raise layout_error(f"The unit of '{titles[axis]}' is not one that xorsim knows. {fix}", rows)
     if "x" in units and type(units["x"]) is not type(units["y"]) and {units["x"], units["y"]} != {1.0, None}:
-        raise doubt(f"'{titles['x']}' and '{titles['y']}' do not have units of one kind. {fix}", rows)
+        raise layout_error(f"'{titles['x']}' and '{titles['y']}' do not have units of one kind. {fix}", rows)
     return units
 
 
@@ -130,7 +130,7 @@ def _unit_in(remarks: Sequence[Row]) -> str:
     for row in remarks:
         for number, word in re.findall(r"(\d\s*)?([^\W\d_]+)", " ".join(row.cells).lower()):
             if not number and metres_in(word) not in (None, 1.0):
-                return f"line {row.line} speaks of '{word}'"
+                return f"line {row.line} mentions '{word}'"
     return ""
 
 
@@ -146,17 +146,17 @@ def _guess_coordinates(topology: Topology, cells: Sequence[Sequence[str]], label
         topology.coordinates = "metres"
     elif is_fine and extent <= 1 < largest[1] and not labelled:
         topology.coordinates = "lonlat" if max(map(abs, first)) > 90 else "latlon"
-        topology.doubt = _WITHIN_A_METRE
+        topology.unit_problem = _WITHIN_A_METRE
     elif is_fine and extent <= 1:
-        topology.doubt = _WITHIN_A_METRE
-    elif (is_fine and not labelled) or _could_be_a_map(points, decimals[len(decimals) // 2], is_fine):
-        topology.doubt = "the values fit both degrees and metres, and no header says which"
+        topology.unit_problem = _WITHIN_A_METRE
+    elif (is_fine and not labelled) or _could_be_degrees(points, decimals[len(decimals) // 2], is_fine):
+        topology.unit_problem = "the values fit both degrees and metres, and no header says which"
     else:
         topology.coordinates = "metres"
 
 
-def _could_be_a_map(points: Sequence[tuple[float, ...]], decimals: int, is_fine: bool) -> bool:
-    """A plan in metres starts near its origin. Degrees have many decimals, and lie apart from theirs."""
+def _could_be_degrees(points: Sequence[tuple[float, ...]], decimals: int, is_fine: bool) -> bool:
+    """Degrees have many decimals and lie far from 0, 0, whereas a plan in metres starts near 0, 0."""
     placed = [point for point in points if any(point)]
     if decimals < 2 or len(placed) < 2 or (not is_fine and decimals > 8):
         return False

@@ -18,7 +18,7 @@ from xorsim.importing.topology import Edge, Node, Topology
 
 
 def read_table(text: str, options: TableOptions) -> Topology:
-    """The table's content. `where` picks among positions here, and among edges once their scale is known."""
+    """Read a table. --where filters positions here, but edges later, once their scale is known."""
     if options.directed and options.both_ways:
         raise InputError("Give either --directed or --both-ways.")
     rows = rows_of(text)

@@ -83,7 +83,7 @@ def names_a_unit(title: str) -> bool:
 
 
 def forward_title(title: str) -> str:
-    """For the title of a value in the opposite direction, as 'reverse_capacity' is, the rest of it."""
+    """For a title in the opposite direction, the forward title: 'reverse_capacity' gives 'capacity'."""
     words = _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title))
     rest = [word for word in words if word not in ("reverse", "rev", "backward", "back", "return")]
     return " ".join(rest) if rest != words else ""

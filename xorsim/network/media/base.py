@@ -22,12 +22,25 @@ Delivery = tuple[str, str, float, Where]  # a sender, a receiver, the chance, an
 
 
 class Medium(Part):
-    """The paper's transmit scenarios u and capacities C_(e,u). A subclass needs only the first method."""
+    """The base class for the rule that says which links can run together, and how fast.
+
+    It defines the paper's transmit scenarios u and capacities C_(e,u). A subclass needs only
+    `transmit_scenarios`.
+
+    Examples:
+        >>> from dataclasses import replace
+        >>> class OneLinkAtATime(xorsim.Medium):
+        ...     def transmit_scenarios(self, network):
+        ...         return [[link] for link in network.links]
+        >>> relay = replace(xorsim.load_scenario("two-way-relay"), medium=OneLinkAtATime())
+        >>> len(relay.written_out.medium.scenarios)
+        4
+    """
 
     role = "medium"
     model: ClassVar[str] = "custom"
     makes_links: ClassVar[bool] = False  # whether a scenario must leave out its own `links`
-    derives_links: ClassVar[bool] = False  # whether a node has one link to every few that hear it
+    derives_links: ClassVar[bool] = False  # whether a node gets a link to each small set of its neighbours
     is_wired: ClassVar[bool] = False
     has_fixed_rates: ClassVar[bool] = True  # whether a link that runs at all runs at its peak rate
     is_to_scale: ClassVar[bool] = False  # whether positions may decide the rates
@@ -35,7 +48,11 @@ class Medium(Part):
 
     @abstractmethod
     def transmit_scenarios(self, network: Network) -> Iterable[Iterable[Link]] | None:
-        """Each set of links that can run together, at their rates in it. None if `arrays` has a rule."""
+        """Return each set of links that can run together, with the capacities that they have in that set.
+
+        `network` has `nodes`, `positions`, `links`, `index` and `distances_m`. A built-in medium with too
+        many sets to list returns None, and gives its rule in `arrays`.
+        """
 
     def mentions(self) -> Iterator[tuple[str, Where]]:
         """Each node that the medium names, and the keys of a scenario file that lead there."""
@@ -50,7 +67,7 @@ class Medium(Part):
             )
 
     def hears(self, network: Network) -> Flags:
-        """Whether a link leads from row to column, shape (N, N)."""
+        """An (N, N) array in which [a, b] says whether a link leads from node a to node b."""
         hears = np.zeros((len(network.nodes),) * 2, dtype=bool)
         for rates in self._listed(network):
             for sender, receivers in rates:
@@ -64,7 +81,7 @@ class Medium(Part):
                 yield link.sender, receiver, link.delivery, ("links", i)
 
     def delivery(self, network: Network) -> Floats:
-        """The chance that a transmission from row reaches column, shape (N, N), and 1 if none is stated."""
+        """An (N, N) array of the chance that a transmission from a reaches b, or 1 if none is stated."""
         stated: dict[tuple[str, str], float] = {}
         delivery = np.ones((len(network.nodes),) * 2)
         for sender, receiver, chance, where in self.deliveries(network):
@@ -78,7 +95,7 @@ class Medium(Part):
         return delivery
 
     def arrays(self, network: Network, width: int) -> tuple[list[Ends], MediumArrays]:
-        """The links in order, and their arrays. None is derived for over `width` receivers."""
+        """The links in order, and their arrays. A derived broadcast has at most `width` receivers."""
         listed = self._listed(network)
         links = sorted({ends for rates in listed for ends in rates})
         return links, listed_arrays(len(network.nodes), links, listed)
@@ -96,7 +113,7 @@ class Medium(Part):
         return rates[links]
 
     def rates_among(self, arrays: MediumArrays, links: Ints, senders: Ints) -> Floats:
-        """The rate that each of these derived links would have while just these nodes send, its own too."""
+        """The rate of each link if exactly `senders` transmit. They must include the link's own sender."""
         return arrays.peak[links]
 
     @property
@@ -106,7 +123,7 @@ class Medium(Part):
 
     @property
     def is_shadowed(self) -> bool:
-        """Whether the seed decides the links."""
+        """Whether the medium has shadowing, so that its links depend on the seed."""
         return False
 
     def realized(self, network: Network, seed: int) -> "Medium":
@@ -114,12 +131,12 @@ class Medium(Part):
         return self
 
     def written_out(self, network: Network) -> "Medium":
-        """The medium with plain data in place of a custom part inside it."""
+        """The medium with any custom propagation model replaced by the gains that it yields."""
         return self
 
     @property
     def custom_parts(self) -> dict[str, str]:
-        """The name of a custom part that the medium was written out from, by its role."""
+        """The names of the custom parts that produced this medium's tables, by role."""
         return {}
 
     def power(self, node: str) -> float:

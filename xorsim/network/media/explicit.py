@@ -1,4 +1,4 @@
-"""The medium whose transmit scenarios are listed, as those of a custom medium are."""
+"""The medium whose transmit scenarios are listed. Custom media are converted to it."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -15,9 +15,17 @@ from xorsim.network.parts import Link
 @checked_call
 @dataclass(frozen=True)
 class Explicit(Medium):
-    """A list of transmit scenarios, each a set of links that can run together.
+    """A medium whose transmit scenarios are listed one by one.
 
-    `made_by` names the custom medium that listed them, if one did.
+    Args:
+        scenarios: The sets of links that can run together. A link may have another capacity in each set.
+        made_by: The name of the custom medium that produced the list. xorsim sets this itself.
+
+    Examples:
+        >>> there, back = xorsim.Link("a", ("b",), 2), xorsim.Link("b", ("a",), 1)
+        >>> half_duplex = xorsim.Explicit(((there,), (back,)))
+        >>> xorsim.Scenario(nodes=("a", "b"), medium=half_duplex).hears.tolist()
+        [[False, True], [True, False]]
     """
 
     model = "explicit"
@@ -55,7 +63,7 @@ class Explicit(Medium):
 
 
 def listed_by(medium: Medium, network: Network) -> Explicit | None:
-    """A custom medium's transmit scenarios, or None for one that keeps the rule of a built-in one."""
+    """List a custom medium's transmit scenarios, or return None if it inherits a built-in rule."""
     name, given = label(medium), medium.transmit_scenarios(network)
     if given is None and medium.derives_links:
         return None
@@ -68,7 +76,7 @@ def listed_by(medium: Medium, network: Network) -> Explicit | None:
         if (count := count + max(len(links), 1)) > MAX_LINKS:
             raise InputError(
                 f"The transmit scenarios of the medium {name} have over {MAX_LINKS:,} links in all. "
-                "Leave out those that are part of another."
+                "Leave out any transmit scenario that is a subset of another."
             )
     if not any(scenarios):
         raise InputError(f"The medium {name} gives no transmit scenario for this network.")

@@ -12,7 +12,15 @@ from xorsim.network.network import Network
 
 @dataclass(frozen=True)
 class Protocol(GraphMedium):
-    """Any set of senders. A node receives if it is silent and hears exactly one sender."""
+    """The protocol model of interference: a node receives if it is silent and hears exactly one sender.
+
+    The scenario's links say who hears whom. A broadcast runs at the lowest of its receivers' capacities.
+
+    Examples:
+        >>> from dataclasses import replace
+        >>> replace(xorsim.load_scenario("two-way-relay"), medium=xorsim.Protocol()).medium.model
+        'protocol'
+    """
 
     model = "protocol"
 

@@ -31,18 +31,39 @@ FADING_MODELS = ("none", "rayleigh")
 # Below this the rate is under 1e-9 of the bandwidth, which no solver can tell from no link.
 FAINTEST_SNR_DB = -90.0
 
-# Among so few nodes, the rates for every set of senders are worked out once.
+# With at most this many nodes, the rates for every set of senders are worked out once.
 _TABLED_NODES = 8
 
 
 @checked_call
 @dataclass(frozen=True, kw_only=True)
 class Shannon(Medium):
-    """Any set of senders, at `bandwidth * log2(1 + SINR)` with the other senders as noise.
+    """Radios whose rate is `bandwidth * log2(1 + SINR)`, where all other senders count as noise.
 
-    `power_dbm` is one value, or a mapping from each node's name to its own. Gains come from the
-    first that is given of `propagation`, `gains` and `path_loss_exponent`. `made_by` names the custom
-    propagation model that `gains` came from, if they did. `link_delivery` multiplies every link's delivery.
+    Any set of nodes may send, but a sender cannot receive. The channel gains come from `propagation` if it is
+    given, or else from `gains`, or else from the positions and `path_loss_exponent`.
+
+    Args:
+        power_dbm: The transmit power in dBm: one value, or a mapping with a value for every node.
+        noise_dbm: The noise power at each receiver, in dBm.
+        path_loss_exponent: The exponent a in gain = max(distance, 1 m) ** -a. It is usually 2 to 4.
+        reference_loss_db: The path loss at 1 m, in dB.
+        bandwidth: The data units a round that each bit of spectral efficiency carries.
+        min_snr_db: Pairs with a lower mean SNR, in dB, have no link, but still interfere.
+        gains: A table of gains. A pair that it leaves out neither hears nor interferes.
+        shadowing_db: The standard deviation of log-normal shadowing, in dB. It is drawn once for each pair
+            from the run's seed, and is the same in both directions.
+        fading: "none", or "rayleigh" for block fading. The scheduler sees the current gains.
+        fading_rounds: The rounds between draws of the fading.
+        propagation: A custom model of the gains.
+        made_by: The name of the custom model that produced `gains`. xorsim sets this itself.
+        link_delivery: A factor, at most 1, on the delivery of every link.
+
+    Examples:
+        >>> radio = xorsim.Shannon(power_dbm=10, noise_dbm=-90, path_loss_exponent=4)
+        >>> pair = xorsim.Scenario(nodes=("a", "b"), positions=((0, 0), (100, 0)), medium=radio)
+        >>> print(radio.snr_db(pair.network)[0, 1])
+        20.0
     """
 
     model = "shannon"
@@ -90,11 +111,11 @@ class Shannon(Medium):
         check_delivery(self.link_delivery, "link_delivery")
 
     def power_dbm_of(self, node: str) -> float:
-        """The transmit power of one node."""
+        """The transmit power of one node, in dBm."""
         return self.power_dbm[node] if isinstance(self.power_dbm, Mapping) else self.power_dbm
 
     def gains_db(self, network: Network) -> Floats:
-        """The mean gain from row to column, shape (N, N), and -inf where nothing is heard."""
+        """An (N, N) array of the mean gain in dB from node a to node b, or -inf if b hears nothing."""
         model = self.propagation
         if model is None and self.gains:
             model = GainTable(self.gains)
@@ -109,7 +130,7 @@ class Shannon(Medium):
         return gains
 
     def snr_db(self, network: Network) -> Floats:
-        """The mean signal-to-noise ratio from row to column with no other sender, shape (N, N)."""
+        """An (N, N) array of the mean SNR in dB from node a to node b, with no other sender."""
         power_dbm = np.array([self.power_dbm_of(node) for node in network.nodes], dtype=float)
         return np.asarray(power_dbm[:, None] + self.gains_db(network) - self.noise_dbm)
 
@@ -130,7 +151,7 @@ class Shannon(Medium):
                 raise InputError(f"power_dbm has no value for '{node}'. Add one.", ("medium", "power_dbm"))
 
     def hears(self, network: Network) -> Flags:
-        """A pair that is too weak for a link still interferes."""
+        """Which pairs have a link. A pair that is too weak for a link still interferes."""
         floor = FAINTEST_SNR_DB if self.min_snr_db is None else max(self.min_snr_db, FAINTEST_SNR_DB)
         return self.snr_db(network) >= floor - 1e-9
 
@@ -192,7 +213,7 @@ class Shannon(Medium):
 
 
 def _sinr(arrays: MediumArrays, sending: Flags, links: Ints) -> Floats:
-    """At each link's worse receiver, snr / (1 + the sum of snr from the other senders). Senders are deaf."""
+    """Each link's SINR at its worst receiver: snr / (1 + the other senders' snr), or 0 if that node sends."""
     senders, ends = arrays.sender[links], arrays.ends[links]
     others = np.flatnonzero(sending)[:, None, None]
     noise = 1 + (arrays.snr[others, ends] * (others != senders[:, None])).sum(axis=0)

@@ -9,7 +9,15 @@ from xorsim.network.network import Network
 
 @dataclass(frozen=True)
 class Tdma(GraphMedium):
-    """One sender at a time in the whole network."""
+    """The medium in which only one node of the whole network sends at a time.
+
+    The scenario's links say who hears whom. A broadcast runs at the lowest of its receivers' capacities.
+
+    Examples:
+        >>> from dataclasses import replace
+        >>> replace(xorsim.load_scenario("two-way-relay"), medium=xorsim.Tdma()).medium.model
+        'tdma'
+    """
 
     model = "tdma"
 

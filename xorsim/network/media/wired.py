@@ -10,7 +10,13 @@ from xorsim.network.parts import Link
 
 @dataclass(frozen=True)
 class Wired(Medium):
-    """One transmit scenario, in which every link runs at its capacity."""
+    """The medium without interference: every link runs at its capacity, all at the same time.
+
+    Examples:
+        >>> from dataclasses import replace
+        >>> replace(xorsim.load_scenario("two-way-relay"), medium=xorsim.Wired()).medium.model
+        'wired'
+    """
 
     model = "wired"
     is_wired = True

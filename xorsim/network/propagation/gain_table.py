@@ -15,9 +15,18 @@ from xorsim.network.propagation.base import MAX_DB, Propagation
 @checked_call
 @dataclass(frozen=True)
 class Gain:
-    """The channel gain from one node to another, in place of the path-loss formula.
+    """The channel gain in one direction between two nodes: an entry of a `Shannon` medium's `gains`.
 
-    `delivery` is the chance that a transmission arrives, at whatever rate it is sent.
+    Args:
+        sender: The name of the sending node.
+        receiver: The name of the receiving node.
+        gain_db: The received power less the transmit power, in dB. It is normally negative.
+        delivery: The chance that a transmission arrives, at whatever rate it is sent.
+
+    Examples:
+        >>> radio = xorsim.Shannon(power_dbm=0, noise_dbm=-90, gains=(xorsim.Gain("a", "b", -60),))
+        >>> xorsim.Scenario(nodes=("a", "b"), medium=radio).hears.tolist()
+        [[False, True], [False, False]]
     """
 
     sender: str
@@ -37,7 +46,7 @@ class Gain:
 
 @dataclass(frozen=True)
 class GainTable(Propagation):
-    """The pairs that it leaves out hear nothing."""
+    """Gains from a table. A pair that is not in the table hears nothing."""
 
     gains: tuple[Gain, ...]
 
@@ -49,7 +58,7 @@ class GainTable(Propagation):
 
 
 def tabulated(network: Network, gains_db: Floats, delivery: Floats) -> tuple[Gain, ...]:
-    """The table of a matrix of gains and one of deliveries."""
+    """Turn matrices of gains and deliveries into a `Gain` for each pair that hears anything."""
     names = network.nodes
     return tuple(
         Gain(names[a], names[b], float(gains_db[a, b]), float(delivery[a, b]))

@@ -13,13 +13,29 @@ BLOCK = 1024
 
 
 class TrafficModel(Part):
-    """How a session's data arrives. A subclass needs only `arrivals`."""
+    """The base class for how a session's data arrives. A subclass needs only `arrivals`.
+
+    Examples:
+        >>> class EveryOtherRound(xorsim.TrafficModel):
+        ...     def arrivals(self, rate, random):
+        ...         while True:
+        ...             yield 2 * rate
+        ...             yield 0
+        >>> session = xorsim.Session("one", "a", "b", rate=0.25, traffic=EveryOtherRound())
+        >>> next(session.traffic.arrivals(session.rate, None))
+        0.5
+    """
 
     role = "traffic"
 
     @abstractmethod
     def arrivals(self, rate: float, random: np.random.Generator) -> Iterator[float | Floats]:
-        """Yield the data units of round after round, singly or in arrays, with `rate` as their mean."""
+        """Yield the data units that arrive in each round, as single numbers or in arrays of many rounds.
+
+        Args:
+            rate: The mean that the amounts must have, in data units a round.
+            random: The session's own seeded generator. Draw from it so that runs can be repeated.
+        """
 
     @property
     def name(self) -> str:
@@ -28,14 +44,14 @@ class TrafficModel(Part):
 
     @property
     def is_random(self) -> bool:
-        """Whether the seed may make a difference."""
+        """Whether the arrivals may depend on the seed."""
         return True
 
     @property
     def cycle_rounds(self) -> float:
-        """The rounds from one burst to the next, of which a verdict needs many."""
+        """The mean rounds from one burst to the next. A verdict on stability needs many such cycles."""
         return 0.0
 
     def dispersion(self, rate: float) -> float:
-        """The variance over the mean of the data that arrives in a long time, in data units."""
+        """The index of dispersion: variance / mean of the arrivals over a long time, in data units."""
         return 0.0

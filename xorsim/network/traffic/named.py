@@ -29,11 +29,19 @@ class _Unstated(float):
 @checked_call
 @dataclass(frozen=True, kw_only=True)
 class Traffic(TrafficModel):
-    """How a session's data arrives. Every model has the session's rate as its mean.
+    """A built-in traffic model. The mean of each model is the session's rate.
 
-    `poisson` brings a Poisson number of batches of `size` data units each round. `bursts` alternates
-    between sending and silence, for geometric times with means of `on_rounds` and `off_rounds`.
-    If no `size` is given, a batch is one data unit, or one packet in a packet run.
+    Args:
+        model: "constant" brings the same amount in every round. "poisson" brings a Poisson number of batches.
+            "bursts" alternates between sending and silence, for geometrically distributed times.
+        size: The data units in a Poisson batch. If it is left out, a batch is one data unit, or one packet in
+            a packet run.
+        on_rounds: The mean length of a burst, in rounds.
+        off_rounds: The mean length of the silence between bursts, in rounds.
+
+    Examples:
+        >>> xorsim.Traffic(model="bursts", on_rounds=5, off_rounds=15).cycle_rounds
+        20
     """
 
     model: str = "constant"

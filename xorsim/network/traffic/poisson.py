@@ -18,7 +18,7 @@ class Poisson(TrafficModel):
 
     def arrivals(self, rate: float, random: np.random.Generator) -> Iterator[Floats]:
         if rate / self.size > 1e15:
-            raise InputError("It brings over 1e15 batches a round. Raise its size.")
+            raise InputError("More than 1e15 batches would arrive in a round. Raise its size.")
         while True:
             yield random.poisson(rate / self.size, BLOCK).astype(np.float64) * self.size
 

@@ -17,13 +17,13 @@ from xorsim.simulation.auto import FEW_NODES, is_small
 
 # The seconds that a search may take while a node is dragged, and once it is dropped.
 # On lossy links its steps are longer, so it runs further past its limit.
-HURRIED, HURRIED_IF_LOSSY, PATIENT = 0.25, 0.17, 5.0
+DRAG_SECONDS, LOSSY_DRAG_SECONDS, SEARCH_SECONDS = 0.25, 0.17, 5.0
 
-_GAP = 0.01  # that a hurried or large search leaves
+_GAP = 0.01  # a search during a drag, or on a large network, stops this close to its bound
 _CLOSE = 1.03  # a gain is close if its bounds are within this factor of each other
-_FAINT = 0.02  # of the largest flow, or of the largest session if that is less
+_FAINT = 0.02  # flows below this share of the largest flow and of the largest session are not drawn
 _MODEL = ("codes", "width", "radius", "overhearing", "seed")
-_KEPT = 8
+_KEPT = 8  # optima in the cache
 
 Checkpoint = Callable[[], None]  # called during a search, which it may end with an exception
 
@@ -42,7 +42,9 @@ class Optima:
             scenario,
             **model,
             gap=_GAP if hurried or len(scenario.nodes) > FEW_NODES else 0.0,
-            time_limit=(HURRIED_IF_LOSSY if scenario.is_lossy else HURRIED) if hurried else PATIENT,
+            time_limit=(LOSSY_DRAG_SECONDS if scenario.is_lossy else DRAG_SECONDS)
+            if hurried
+            else SEARCH_SECONDS,
             progress=lambda *_: checkpoint(),
         )
         self._kept = dict([*self._kept.items(), (key, found)][-_KEPT:])

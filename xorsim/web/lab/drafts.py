@@ -69,7 +69,7 @@ class Drafts:
         return [draft for _, draft in self._read() if self._is_edited(draft.work)]
 
     def to_resume(self) -> Work | None:
-        """What the latest lab with the same opening was showing, if that had been edited."""
+        """The edited work that the latest lab opened on the same file was showing, if any."""
         own = (draft.work for _, draft in self._read() if draft.opening_key == self.opening_key)
         latest = next(own, None)
         return latest if latest and self._is_edited(latest) else None

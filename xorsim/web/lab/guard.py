@@ -10,7 +10,7 @@ LOOPBACK = "127.0.0.1"
 
 
 class Guard:
-    """Turns away other host names, which may be rebound to this machine, other sites' pages, and guesses."""
+    """Rejects requests with another Host (DNS rebinding), another Origin, or a wrong token."""
 
     def __init__(self, app: ASGIApp, port: int, token: str) -> None:
         self._app, self._token = app, token.encode()

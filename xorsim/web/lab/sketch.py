@@ -110,7 +110,7 @@ def radio_links(sketch: Sketch) -> list[Entry]:
 
 
 def _check_size(nodes: int, sessions: int) -> None:
-    """Refuse what would keep a class waiting."""
+    """Refuse a network that is too large for quick answers."""
     for count, most, what in ((nodes, MOST_NODES, "nodes"), (sessions, MOST_SESSIONS, "sessions")):
         if count > most:
             raise InputError(

@@ -13,7 +13,7 @@ from xorsim.simulation.compiled.engine import LOOPS, compile_engine
 
 
 def compile_for_the_lab() -> None:
-    """Start another process on it, unless the cache has it all."""
+    """Start a process that compiles the kernels, unless they are all in the cache."""
     compile_in_background([CHOOSERS[SHANNON], CHOOSERS[PROTOCOL], *LOOPS.values()], warm_up)
 
 

@@ -32,11 +32,11 @@ from xorsim.web.report.player import player_data
 from xorsim.web.report.stretches import playback_for
 from xorsim.web.shared.pages import page
 
-# A run that took longer is not repeated to its end unless asked.
+# A run that took longer than this is not repeated to its end unless asked.
 LONG_SECONDS = 120
 
-_PACKETS = 2_000
-_STAGES = 4
+_PACKETS = 2_000  # about this many are sent for the figures of packets
+_TASKS = 4
 _COLUMN_POINTS = 650  # a wider figure gets a row to itself
 
 
@@ -62,10 +62,23 @@ def save_report(
     overwrite: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> Path:
-    """Write a run's report, as one HTML file that needs no network.
+    """Write a run's report: one HTML file with a player, the verdict and the figures, which works offline.
 
-    The player covers the whole run. It opens halfway, or at round `start` with a long stretch of choices.
-    `progress` is called with the stages done and their number.
+    Args:
+        result: The result of `run` or `load_run`.
+        path: The file, whose name must end in .html or .htm.
+        start: The round at which the player opens, and from which it keeps a long stretch of the scheduler's
+            choices. By default the player opens halfway through the run.
+        overwrite: Whether to replace an existing file.
+        progress: A function that is called with the number of tasks done and their total.
+
+    Returns:
+        The path of the file.
+
+    Examples:
+        >>> result = xorsim.run("two-way-relay", rounds=100)
+        >>> xorsim.save_report(result, "relay.html").name
+        'relay.html'
     """
     require(result, RunResult, "run(...)")
     file = check_target(path, ("html", "htm"), overwrite)
@@ -73,18 +86,18 @@ def save_report(
     check_start(result, 1 if start is None else start)
     done = progress or (lambda *_: None)
 
-    done(0, _STAGES)
+    done(0, _TASKS)
     small = len(result.scenario.nodes) * len(result.scenario.sessions) <= SMALL
     player = {}
     if can_repeat(result):
         player = player_data(result, playback_for(result, start, small=small, whole=not long), start)
-    done(1, _STAGES)
+    done(1, _TASKS)
     extras = _extras(result, small, long)
-    done(2, _STAGES)
+    done(2, _TASKS)
     sections = _figures(result, extras)
-    done(3, _STAGES)
+    done(3, _TASKS)
     write_file(file, _page(result, extras, player, sections), overwrite)
-    done(4, _STAGES)
+    done(4, _TASKS)
     return file
 
 
@@ -122,13 +135,15 @@ def _extras(result: RunResult, small: bool, long: bool) -> _Extras:
     try:
         rounds = max(round(_PACKETS / sum(best.code.rates)), 1)
         extras.packets = send_all_packets(best.code, rounds=rounds, seed=settings.seed)
-        extras.random_packets = send_all_packets(_at_random(best.code), rounds=rounds, seed=settings.seed)
+        extras.random_packets = send_all_packets(
+            _with_poisson_traffic(best.code), rounds=rounds, seed=settings.seed
+        )
     except InputError as error:
         extras.missing.append(f"No packets were sent. {error}")
     return extras
 
 
-def _at_random(code: Code) -> Code:
+def _with_poisson_traffic(code: Code) -> Code:
     """The code with Poisson arrivals in place of constant ones, under which delays hardly vary."""
     sessions = tuple(
         session if session.traffic.is_random else replace(session, traffic=Traffic(model="poisson"))

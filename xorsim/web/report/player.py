@@ -68,7 +68,7 @@ def _network(scenario: Scenario) -> tuple[dict[str, Any], list[str]]:
 
 
 def _jumps(result: RunResult, playback: Playback) -> Iterator[dict[str, Any]]:
-    """The steps of the firsts and the changes, each with the place among its moves of the one to look at."""
+    """The player's jumps: the step of each first event or change, and which of its moves to show."""
     steps = playback.steps
     opens = {step.round: i for i, step in reversed(list(enumerate(steps)))}
     for key, number in playback.firsts.items():

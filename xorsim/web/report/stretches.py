@@ -11,20 +11,20 @@ from xorsim.simulation.result import RunResult
 
 
 class Budget(NamedTuple):
-    """How much of a run to keep."""
+    """How many steps of a run the page keeps. A step is one choice of transmit scenario."""
 
-    stretches: int  # spread over the run
-    steps: int  # in each of those, and at each change or first
+    stretches: int  # groups of consecutive steps, spread over the run
+    steps: int  # in each stretch, and at each of the player's jumps
     opening_steps: int  # from round 1, and from the middle, where the player opens
     asked_steps: int  # from the round that the user names
 
 
 IF_SMALL, IF_LARGE = Budget(24, 20, 80, 300), Budget(16, 6, 20, 100)
-MOST_CHANGES = 12
+MOST_CHANGES = 12  # changes of a link or a session that get a jump
 
-_SAMPLES, _FEWEST_SAMPLES = 256, 32
+_SAMPLES, _FEWEST_SAMPLES = 256, 32  # snapshots of the queues, beside those of the stretches
 _NODE_SAMPLES = 20_000  # nodes times samples
-_NAMED_QUEUES, _FEWEST_NAMED, _MOST_NAMED = 240, 3, 16  # in a sample, and for each node
+_NAMED_QUEUES, _FEWEST_NAMED, _MOST_NAMED = 240, 3, 16  # queues listed: by sample, then by node
 
 
 def playback_for(result: RunResult, start: int | None, *, small: bool, whole: bool) -> Playback:
