@@ -286,7 +286,7 @@ def test_columns_and_filters_serve_a_table_of_positions(read):
         ("src,dst,etx\na,b,128\nb,c,300\n", {}, "scaled.* etx/128=etx"),
         ("src,dst,tq\na,b,90\n", {}, "line 2: .*tq%=tq"),
         ("src,dst,pdr,prr\na,b,1,1\n", {}, "Both 'pdr' and 'prr'"),
-        (ROUTERS, {"columns": "from,to"}, "no table"),
+        (ROUTERS, {"columns": "from,to"}, "For a graph file"),
         (gzip.compress(TRACE.encode())[:-12], {}, "cut short"),
     ],
     ids=lambda value: str(value)[:16],

@@ -144,11 +144,11 @@ def test_more_known_files():
         ("name,x,y\na,5,5\nb,5,5\n", "All 2 nodes are at one point"),
         ("name,x,y\na,691000,5334000\nb,691100,5334000\nc,0,0\n", "none for 1 node: 'c'"),
         ("0 0\n100 0\n0 100\n100 100\n", "or x and y"),
-        ("a b -60\nb c -70\n", "Negative.*--columns .from,to,rssi"),
+        ("a b -60\nb c -70\n", "cannot be negative.*--columns .from,to,rssi"),
         ("src,dst,rssi\na,b,35\n", "line 2: .*is 35, but the received power in dBm is below 0"),
         ("src,dst,gain (linear)\na,b,0.001\n", "is in 'linear'"),
         ("src,dst,rssi\na,b,-95\n", "-5 dB above the noise.*--noise-dbm"),
-        ("from,to,direction\na,b,north\n", "line 2: .*no known direction"),
+        ("from,to,direction\na,b,north\n", "line 2: .*not a known direction"),
         (",a,b,c\na,0,0.9,0\nb,0.8,0,0.5\nc,0,0.4,0\n", "delivery ratios.*--columns capacity, delivery"),
         (",a,b,c\na,0,3,4\nb,3,0,5\nc,4,5,0\n", "could be distances"),
         ("km,a,b,c\na,0,3,0\nb,3,0,5\nc,0,5,0\n", "seem to be of 'km'"),
@@ -215,7 +215,7 @@ def test_an_absurd_power_names_the_node_that_calls_for_it(read):
     assert "over a kilowatt, as it must bridge 89,900 m" in told(
         far := read("name,x,y\na,0,0\nb,100,0\nc,90000,0\n")
     )
-    assert "that of 'c'" in told(far)
+    assert "the place of 'c'" in told(far)
 
 
 def test_from_networkx_warns_of_distances_under_a_metre():

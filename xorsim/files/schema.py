@@ -80,7 +80,7 @@ def _layout(record: Any) -> tuple[dict[str, tuple[str, Reader | None, bool]], li
     hints = get_type_hints(record)
     keys, needed = {}, []
     for field in fields(record):
-        if field.name == "propagation":  # an object, of which a file has only the gains
+        if field.name == "propagation":  # a Python object; a file holds only the gains that it yields
             continue
         kinds = get_args(hints[field.name]) or (hints[field.name],)
         key = KEY_OF.get(field.name, field.name)

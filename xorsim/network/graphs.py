@@ -128,5 +128,5 @@ def _session(session: Session | Sequence[Any], names: dict[Hashable, str], unuse
             f"Give sessions as a list of (source, sink) or (source, sink, rate), not {session!r}."
         )
     source, sink = named(session[0]), named(session[1])
-    # It is checked under its long name, which tells the user which one is at fault.
+    # Check the session under the name 'SOURCE to SINK', so that an error identifies it.
     return replace(Session(f"{source} to {sink}", source, sink, *session[2:]), name=next(unused))

@@ -9,7 +9,7 @@ from xorsim.errors import InputError, Where, check_number
 from xorsim.network.traffic.base import TrafficModel
 from xorsim.network.traffic.named import Traffic
 
-# Rates and capacities within these bounds keep every product of two of them far inside a float.
+# Rates and capacities within these bounds can be multiplied without overflow or underflow.
 SMALLEST, LARGEST = 1e-30, 1e30
 LEAST_DELIVERY = 1e-4
 

@@ -17,7 +17,7 @@ from xorsim.plots.saving import check_target
 from xorsim.plots.sources import require
 from xorsim.web.exchange_runs import exchange_runs
 
-_TRIM = 12  # off a chart's margin, since a page has margins of its own
+_TRIM = 12  # cut from each margin of a chart, since a page has margins of its own
 
 
 def save_exchange(optimum: Optimum, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:

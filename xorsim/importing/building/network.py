@@ -17,7 +17,7 @@ from xorsim.importing.building.links import (
     not_radio,
     note_cables_on_air,
 )
-from xorsim.importing.building.places import COORDINATES, positions_of, radio
+from xorsim.importing.building.places import COORDINATES, positions_of, shannon_medium
 from xorsim.importing.building.signals import mean_levels, measured_radio, signal_key
 from xorsim.importing.checks import counted, some
 from xorsim.importing.tables.options import Filter, TableOptions, filtered
@@ -209,7 +209,7 @@ def network_of(topology: Topology, names: dict[str, str], options: NetworkOption
         if topology.signal:
             medium = measured_radio(topology, names, options.radio)
         else:
-            medium = radio(nodes, points, options.radio, notes)
+            medium = shannon_medium(nodes, points, options.radio, notes)
         pairs = np.argwhere(medium.hears(Network(tuple(nodes), tuple(positions), ())))
         if options.capacity or options.capacity_attribute:
             notes.append("Ignored the capacity, as rates under shannon follow from the signal.")

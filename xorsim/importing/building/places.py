@@ -115,7 +115,7 @@ def _projected(nodes: Sequence[Node], latitude_first: bool) -> list[Position | N
     return positions
 
 
-def radio(
+def shannon_medium(
     names: Sequence[str], positions: Sequence[Position], given: dict[str, float], notes: list[str]
 ) -> Shannon:
     """The Shannon medium with the `given` values. A power left open is the least that connects all nodes."""

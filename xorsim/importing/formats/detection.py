@@ -66,7 +66,7 @@ _FIRST_BYTES = (
     (rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\n\r\r\n.{4}\x4d\x3c\x2b\x1a", "a packet capture", ""),
 )
 _UNICODE_MARKS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, codecs.BOM_UTF32_BE)
-# Without those that text may hold: white space, the escape of coloured output, and separators.
+# Control characters, except those found in text: white space, ANSI escapes and separators.
 _CONTROL = re.compile("[\0-\x08\x0e-\x19]")
 _FIRST = r"\A\s*+"
 _LINE = r"^[ \t]*+"

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from xorsim.files.text import LineError
 from xorsim.importing.checks import MAX_DEPTH, MAX_FILE_NODES, MAX_ROWS, MAX_VALUES, check_count, counted
-from xorsim.importing.formats.drawings import drawn, note_arrowheads
+from xorsim.importing.formats.drawings import note_arrowheads, oriented
 from xorsim.importing.topology import Edge, Repeats, Topology, lowered
 
 # Whether there is an arrowhead at the tail, and at the head.
@@ -16,7 +16,7 @@ _ARROWS = {"forward": (False, True), "back": (True, False), "both": (True, True)
 _LONGEST_LABEL = 1000
 _GAP = r"(?:\s++|(?://|\#)[^\n]*+|/\*.*?\*/)*+"
 _QUOTED = r'"(?:[^"\\]++|\\.)*+"'
-# Graphviz takes all beyond ASCII for letters, also the spaces, dashes, quotes and arrows of a word processor.
+# Graphviz treats every non-ASCII character as a letter, even typographic spaces, dashes, quotes and arrows.
 _LETTER = r"\w\xa1-\u1fff\u2020-\u218f\u2200-\U0010ffff"
 _START = re.compile(
     rf"{_GAP}(?:strict\b{_GAP})?(?:di)?graph\b{_GAP}(?:{_QUOTED}|[^\s{{]*+){_GAP}\{{(?!')", re.I | re.S
@@ -43,7 +43,7 @@ def read_dot(text: str) -> Topology:
     for tail, head, attributes, line in graph.edges:
         if "invis" not in attributes.get("style", ""):
             plain = Edge(tail, head, graph.directed, lowered(attributes), line)
-            topology.edges.append(drawn(plain, *_arrowheads(attributes, graph.directed, line)))
+            topology.edges.append(oriented(plain, *_arrowheads(attributes, graph.directed, line)))
             redirected |= topology.edges[-1] != plain
     if hidden := len(graph.edges) - len(topology.edges):
         topology.notes.append(f"Left out {counted(hidden, 'invisible edge')}, as those only shape a drawing.")

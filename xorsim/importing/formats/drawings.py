@@ -8,7 +8,7 @@ from xorsim.importing.checks import counted, error_at, finite, some
 from xorsim.importing.topology import Edge, Topology
 
 
-def drawn(edge: Edge, at_source: bool, at_target: bool) -> Edge:
+def oriented(edge: Edge, at_source: bool, at_target: bool) -> Edge:
     """The edge as its arrowheads show it: towards the only one, or both ways if it has none or two."""
     if at_source and not at_target:
         return replace(edge, source=edge.target, target=edge.source, directed=True)

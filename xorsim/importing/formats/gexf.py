@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 from xorsim.files.text import LineError
 from xorsim.importing.checks import MAX_VALUES, check_count, only_graph
 from xorsim.importing.formats.drawings import drop_groups, flatten
-from xorsim.importing.formats.xml_tree import line_of, needed
+from xorsim.importing.formats.xml_tree import line_of, required
 from xorsim.importing.topology import Edge, Repeats, Topology, lowered
 
 _IS_DIRECTED = {"directed": True, "undirected": False, "mutual": False}
@@ -19,7 +19,7 @@ def read_gexf(root: Element) -> Topology:
     topology = Topology("gexf", graph.get("name", ""), repeats=Repeats.UNSTATED)
     nodes, edges = list(graph.iter("node")), list(graph.iter("edge"))
     columns = _Attributes(graph, "node", len(nodes))
-    topology.add_attributed_nodes((needed(n, "id"), _drawing(n) | columns.of(n), line_of(n)) for n in nodes)
+    topology.add_attributed_nodes((required(n, "id"), _drawing(n) | columns.of(n), line_of(n)) for n in nodes)
     columns = _Attributes(graph, "edge", len(edges))
     default = graph.get("defaultedgetype", "undirected")
     topology.edges = [_edge(edge, default, columns.of(edge)) for edge in edges]
@@ -27,7 +27,7 @@ def read_gexf(root: Element) -> Topology:
         topology.notes.append("The graph changes over time. Kept every node and link that it ever has.")
         if any(map(_is_timed, edges)):
             topology.repeats = Repeats.SAME
-    groups = {needed(node, "id") for node in nodes if node.find("nodes/node") is not None}
+    groups = {required(node, "id") for node in nodes if node.find("nodes/node") is not None}
     groups |= {node.get("pid", "") for node in nodes} | {p.get("for", "") for p in graph.iter("parent")}
     drop_groups(topology, groups)
     flatten(topology)
@@ -52,7 +52,7 @@ def _edge(edge: Element, default: str, values: dict[str, Any]) -> Edge:
             f"This edge needs a type of directed, undirected or mutual, as the default is '{default[:40]}'.",
             line_of(edge),
         )
-    ends = needed(edge, "source"), needed(edge, "target")
+    ends = required(edge, "source"), required(edge, "target")
     return Edge(*ends, _IS_DIRECTED[direction], lowered(own) | values, line_of(edge))
 
 
@@ -68,7 +68,7 @@ class _Attributes:
         self._defaults: dict[str, str] = {}
         for group in graph.findall("attributes"):
             for attribute in group.findall("attribute") if group.get("class", "").lower() == kind else ():
-                id_ = needed(attribute, "id")
+                id_ = required(attribute, "id")
                 title = self._titles[id_] = attribute.get("title") or id_
                 if default := attribute.findtext("default", "").strip():
                     self._defaults[title] = default

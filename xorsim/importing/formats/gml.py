@@ -7,7 +7,7 @@ from typing import Any
 
 from xorsim.files.text import LineError
 from xorsim.importing.checks import MAX_DEPTH, MAX_ROWS, check_count, flag, only_graph
-from xorsim.importing.formats.drawings import centre, drawn, drop_groups, note_arrowheads
+from xorsim.importing.formats.drawings import centre, drop_groups, note_arrowheads, oriented
 from xorsim.importing.topology import Edge, Repeats, Topology, repeats_of
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]\n"]|[^\s\[\]"]+')
@@ -42,7 +42,7 @@ class _Block:
         """The plain values in the blocks under `key`."""
         return {name: v for block in self.blocks(key) for name, v in block.pairs if isinstance(v, str)}
 
-    def needed(self, key: str, kind: str) -> str:
+    def required(self, key: str, kind: str) -> str:
         for name, value in self.pairs:
             if name == key and isinstance(value, str):
                 return value
@@ -59,19 +59,19 @@ def read_gml(text: str) -> Topology:
     topology.repeats = repeats_of(about.get("multigraph"), Repeats.UNSTATED, graph.line)
     from_yed = "yfiles" in str(root.attributes().get("creator")).lower()
     nodes = graph.blocks("node")
-    topology.add_attributed_nodes((n.needed("id", "node"), _node_facts(n, from_yed), n.line) for n in nodes)
+    topology.add_attributed_nodes((n.required("id", "node"), _node_facts(n, from_yed), n.line) for n in nodes)
     default = flag(about.get("directed"), "directed", False, graph.line)
     has_arrows = False
     for block in graph.blocks("edge"):
-        ends, facts = (block.needed("source", "edge"), block.needed("target", "edge")), block.attributes()
+        ends, facts = (block.required("source", "edge"), block.required("target", "edge")), block.attributes()
         edge = Edge(*ends, flag(facts.get("directed"), "directed", default, block.line), facts, block.line)
         # yEd calls every graph directed, however its edges are drawn.
         if from_yed and edge.directed and block.blocks("graphics"):
-            edge, has_arrows = drawn(edge, *_arrowheads(block.nested("graphics"))), True
+            edge, has_arrows = oriented(edge, *_arrowheads(block.nested("graphics"))), True
         topology.edges.append(edge)
     if has_arrows:
         note_arrowheads(topology)
-    boxes = {node.needed("id", "node") for node in nodes if ("isgroup", "1") in node.pairs}
+    boxes = {node.required("id", "node") for node in nodes if ("isgroup", "1") in node.pairs}
     drop_groups(topology, boxes, boxes)
     return topology
 

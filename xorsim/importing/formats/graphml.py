@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 
 from xorsim.files.text import LineError
 from xorsim.importing.checks import MAX_VALUES, check_count, flag, only_graph
-from xorsim.importing.formats.drawings import centre, drawn, drop_groups, note_arrowheads
-from xorsim.importing.formats.xml_tree import line_of, needed
+from xorsim.importing.formats.drawings import centre, drop_groups, note_arrowheads, oriented
+from xorsim.importing.formats.xml_tree import line_of, required
 from xorsim.importing.topology import Edge, Repeats, Topology, lowered
 
 _REFUSED = {
@@ -24,16 +24,16 @@ def read_graphml(root: Element) -> Topology:
     about = keys.attributes(graph)
     topology = Topology("graphml", about.get("label") or about.get("name", ""), repeats=Repeats.UNSTATED)
     nodes = [part for part, _ in parts if part.tag == "node"]
-    topology.add_attributed_nodes((needed(n, "id"), keys.attributes(n), line_of(n)) for n in nodes)
+    topology.add_attributed_nodes((required(n, "id"), keys.attributes(n), line_of(n)) for n in nodes)
     has_arrows = False
     for element, default in parts:
         if element.tag == "edge":
-            ends, line = (needed(element, "source"), needed(element, "target")), line_of(element)
+            ends, line = (required(element, "source"), required(element, "target")), line_of(element)
             directed = flag(element.get("directed"), "directed", default, line)
             edge = Edge(*ends, directed, keys.attributes(element), line)
             # yEd calls every edge directed, however it is drawn.
             if directed and (arrows := element.find("data/*/Arrows")) is not None:
-                edge = drawn(edge, *(arrows.get(end, "none") != "none" for end in ("source", "target")))
+                edge = oriented(edge, *(arrows.get(end, "none") != "none" for end in ("source", "target")))
                 has_arrows = True
             if element.get("sourceport") or element.get("targetport"):
                 topology.repeats = Repeats.PARALLEL
@@ -44,8 +44,8 @@ def read_graphml(root: Element) -> Topology:
         topology.notes.append("The links' styles are not read, so their arrowheads do not set directions.")
     if topology.repeats is Repeats.PARALLEL:
         topology.notes.append("A link to a port became a link to the node that has the port.")
-    boxes = {needed(node, "id") for node in nodes if node.get("yfiles.foldertype") in ("group", "folder")}
-    drop_groups(topology, boxes | {needed(n, "id") for n in nodes if n.find("graph") is not None}, boxes)
+    boxes = {required(node, "id") for node in nodes if node.get("yfiles.foldertype") in ("group", "folder")}
+    drop_groups(topology, boxes | {required(n, "id") for n in nodes if n.find("graph") is not None}, boxes)
     return topology
 
 
@@ -72,7 +72,7 @@ class _Keys:
         self._names: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
         self._defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
         for key in root.findall("key"):
-            id_ = needed(key, "id")
+            id_ = required(key, "id")
             name = key.get("attr.name") or id_
             for kind, names in self._names.items():
                 names.setdefault(id_, name)

@@ -149,7 +149,7 @@ def _meshviewer(content: dict[str, Any]) -> Topology:
             babel += 1
             costs = {key: 65535 * (1 - finite(tq, f"'{key}'")) for key, tq in qualities.items() if tq}
             link = link | {key: (256 / max(round(cost), 256)) ** 0.5 for key, cost in costs.items()}
-        if any(qualities.values()):  # It leaves a 0 for the end that has sent no report.
+        if any(qualities.values()):  # Yanic leaves a 0 for an end that has sent no report.
             link = link | {key: None for key, tq in qualities.items() if tq == 0}
         topology.edges.append(Edge(_id(link, "source"), _id(link, "target"), False, lowered(link)))
     if babel:

@@ -6,7 +6,7 @@ from xml.etree.ElementTree import Element
 
 from xorsim.files.text import LineError
 from xorsim.importing.checks import MAX_ROWS, check_count, finite
-from xorsim.importing.formats.xml_tree import line_of, needed
+from xorsim.importing.formats.xml_tree import line_of, required
 from xorsim.importing.topology import Demand, Edge, Node, Repeats, Topology
 
 _SECTION = re.compile(r"([A-Z_]+)\s*\(")
@@ -65,14 +65,15 @@ def read_sndlib_xml(root: Element, directed: bool) -> Topology:
     network = _Network("", root.findtext("meta/unit"), directed)
     for node in root.iterfind("networkStructure/nodes/node"):
         place = node.find("coordinates")
-        point = [] if place is None else [needed(place, axis) for axis in "xy"]
-        network.add_node(needed(node, "id"), point, line_of(node))
+        point = [] if place is None else [required(place, axis) for axis in "xy"]
+        network.add_node(required(node, "id"), point, line_of(node))
     for link in root.iterfind("networkStructure/links/link"):
-        modules = [needed(module, "capacity") for module in link.iterfind("additionalModules/addModule")]
+        modules = [required(module, "capacity") for module in link.iterfind("additionalModules/addModule")]
         installed = link.findtext("preInstalledModule/capacity", "0")
-        network.add_link(needed(link, "source"), needed(link, "target"), installed, modules, line_of(link))
+        source, target = required(link, "source"), required(link, "target")
+        network.add_link(source, target, installed, modules, line_of(link))
     for demand in root.iterfind("demands/demand"):
-        source, target, value = (needed(demand, key) for key in ("source", "target", "demandValue"))
+        source, target, value = (required(demand, key) for key in ("source", "target", "demandValue"))
         network.add_demand(source, target, value, line_of(demand))
     if root.find("networkStructure/nodes[@coordinatesType='geographical']") is not None:
         network.topology.state_degrees()

@@ -28,7 +28,7 @@ def sheet_text(data: bytes, sheet: str | None, option: str) -> str:
                 raise InputError(
                     f"Unpacked, the workbook is over the limit of {MAX_BYTES / 1e6:g} MB. Save it as CSV."
                 )
-        with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which are not read
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             values, formulas = (
                 openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
                 for results in (True, False)

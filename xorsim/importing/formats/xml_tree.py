@@ -56,7 +56,7 @@ def line_of(element: Element) -> int:
     return int(element.attrib[_LINE])
 
 
-def needed(element: Element, key: str) -> str:
+def required(element: Element, key: str) -> str:
     """The value of an attribute, or else the text of a child, that must be there."""
     value = (element.get(key) or element.findtext(key) or "").strip()
     if not value:

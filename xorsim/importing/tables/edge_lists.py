@@ -30,7 +30,7 @@ _ONE_WAY_REMARK = re.compile(
 
 def add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed: bool) -> dict[str, str]:
     """Add a link for each row. Return the meaning of the columns that are used whatever the options say."""
-    names = node_names([header.needed(row, end) for row in rows for end in _ENDS])
+    names = node_names([header.required(row, end) for row in rows for end in _ENDS])
     check_count(len(names), MAX_FILE_NODES, "nodes")
     topology.nodes = [Node(name) for name in dict.fromkeys(names.values())]
     _refuse_reverse_values(header, rows)
@@ -48,7 +48,7 @@ def add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed:
             elif row.cell(column):
                 attributes[role] = values[role][row.cell(column)]
         way = direction_of(row, header, stating) if stating else FORWARD if directed else BOTH
-        a, b = (names[header.needed(row, end)] for end in (_ENDS[::-1] if way == BACKWARD else _ENDS))
+        a, b = (names[header.required(row, end)] for end in (_ENDS[::-1] if way == BACKWARD else _ENDS))
         topology.edges.append(Edge(a, b, way != BOTH, attributes, row.line))
 
     naming = "delivery=TITLE" if header.line else '"from,to,delivery"'
@@ -68,10 +68,10 @@ def add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed:
 
 def refuse_lists_of_targets(header: Header, rows: Sequence[Row]) -> None:
     """Refuse a cell that seems to name several neighbours, which would otherwise become one new node."""
-    sources, targets = ({header.needed(row, end) for row in rows} for end in _ENDS)
+    sources, targets = ({header.required(row, end) for row in rows} for end in _ENDS)
     names = sources | targets
     for row in rows:
-        cell = header.needed(row, "target")
+        cell = header.required(row, "target")
         known = [part in names for part in re.split(r"\s*[,;|]\s*|\s+", cell.strip("[]{}").replace("'", ""))]
         is_list = re.search("[;|]", cell) or ("," in cell and any(known)) or all(known)
         if len(known) > 1 and is_list and cell not in sources:

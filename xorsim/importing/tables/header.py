@@ -28,7 +28,7 @@ class Header:
     width: int
     titles: Sequence[str] = ()
 
-    def needed(self, row: Row, role: str) -> str:
+    def required(self, row: Row, role: str) -> str:
         """The row's cell for a role, which must not be empty."""
         if cell := row.cell(self.columns[role]):
             refuse_error_cell(cell, row.line)

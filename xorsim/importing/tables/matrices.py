@@ -193,7 +193,7 @@ def find_square(body: Sequence[Row], has_header: bool | None, is_asked: bool) ->
 def _likeliest(squares: list[Square], rows: Sequence[Row], is_asked: bool) -> Square | None:
     square, *others = [s for s in squares if s.is_named_twice or s.has_empty_diagonal] or squares
     if square.is_named_twice and others:
-        # The names are numbers, and so could be entries. A corner unlike the diagonal tells them apart.
+        # Numeric names could be entries. They are names if the corner cell differs from the diagonal.
         is_unlike = square.corner != square.cells[0][0]
         if not square.corner and (is_unlike or _counts_up(square.names)):
             return square
@@ -265,7 +265,7 @@ def _filled(
     are_names = all(
         not is_blank(n) and (not is_number(n) or (whole_number(n) or 0) > 0 or n == "0") for n in names
     )
-    # Rows have lost the empty cells at their ends, but only names tell that a whole column is empty.
+    # Rows lack their trailing empty cells, so only a name above can show an entirely empty column.
     if (
         not are_names
         or len(set(names)) < max(count, 2)

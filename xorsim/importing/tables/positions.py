@@ -27,10 +27,10 @@ def add_positions(
     shown, option = [*above[-1:], *rows], options.columns.option
     unit_role, common_unit = _unit_column(header, rows, shown, option)
     units = _units(header, axes, common_unit, shown, option)
-    cells = [[header.needed(row, axis) for axis in axes] for row in rows]
+    cells = [[header.required(row, axis) for axis in axes] for row in rows]
     numbers = Numbers(cell for point in cells for cell in point)
     is_named = "name" in header.columns
-    given = [header.needed(row, "name") if is_named else str(count) for count, row in enumerate(rows, 1)]
+    given = [header.required(row, "name") if is_named else str(count) for count, row in enumerate(rows, 1)]
     _refuse_times(header, rows, given, shown)
     names = node_names(given)
     factors = [unit if isinstance(unit := units[axis], float) else 1.0 for axis in axes]

@@ -10,7 +10,7 @@ AXES = ("x", "y", "z", "latitude", "longitude")
 DEGREES = "degrees"
 
 _DEGREES = re.compile(r"(decimal)?(°|deg|degrees?|dd)[ne]?|wgs84|gps")
-# In the place of a unit, these tell only which way an axis runs.
+# These words may stand where a unit would, but only give the direction of an axis.
 _NO_UNIT = re.compile(r"[ne]|east(ing)?|north(ing)?|utm\w*|agl|asl|")
 # Words that say nothing about which column is which.
 _FILLER = re.compile(r"location|loc|position|pos|coordinates?|coord|degrees|deg|gps|node(?!\W*$)|id(?=$)")

@@ -29,13 +29,13 @@ class MediumArrays(NamedTuple):
     bandwidth: float
     link_start: Ints  # (N + 1) each sender's first link
     sender: Ints  # (E)
-    ends: Ints  # (E, W) the receivers; the last one fills the row
-    legs: Ints  # (E, W) the one-receiver links to those
+    ends: Ints  # (E, W) the receivers; padded by repeating the last
+    legs: Ints  # (E, W) the one-receiver link to each receiver
     peak: Floats  # (E) the rate with no other sender
-    listed_start: Ints  # (scenarios + 1) into the next two
+    listed_start: Ints  # (scenarios + 1) offsets into the next two arrays
     listed_link: Ints
     listed_rate: Floats
-    hearer_start: Ints  # (N + 1) into the next
+    hearer_start: Ints  # (N + 1) offsets into `hearer`
     hearer: Ints  # the nodes that hear each sender
     snr: Floats  # (N, N) received power over noise, from row to column; under PROTOCOL, 1 if heard
     rate_table: Floats  # (2^N, E) each link's rate beside the senders of each bit mask; or empty

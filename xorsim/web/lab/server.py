@@ -140,7 +140,7 @@ def _response(question: Question, asked: object, abandoned: threading.Event) -> 
         return Response(status_code=204)
     except InputError as error:
         return _json({"problem": str(error)})
-    except Exception as error:  # a lecture must go on
+    except Exception as error:  # keep serving, whatever one request does
         _log.exception("The lab could not answer: %r", error)
         return _problem(f"xorsim failed on this network: {error!r}. Undo the last change to go on.", 500)
 

@@ -115,7 +115,7 @@ def _sample(done: int, sample: QueueSample, index: _Index) -> dict[str, Any]:
 
 
 def _step(step: ReplayStep, index: _Index) -> dict[str, Any]:
-    """`offers` starts with the moves that are made. A scenario's terms are places in it, with rates."""
+    """One step as data. `offers` lists the moves made first, and a scenario's terms are indices into it."""
     offers = [_offer(move, index) for move in step.moves]
     places = {offer[0]: place for place, offer in enumerate(offers)}
 
@@ -163,6 +163,6 @@ def _offer(move: BestMove | NodeMove, index: _Index) -> list[Any]:
 
 
 def short(value: float, digits: int = 4) -> float:
-    """The value to so many digits, which keeps a page small."""
+    """The value rounded to `digits` significant digits, which keeps a page small."""
     short = rounded(value, digits)
     return int(short) if short.is_integer() and abs(short) < 1e15 else short
