@@ -17,7 +17,7 @@ from xorsim.importing.building.links import (
     not_radio,
     note_cables_on_air,
 )
-from xorsim.importing.building.places import COORDINATES, positions_of, radio
+from xorsim.importing.building.places import COORDINATES, positions_of, shannon_medium
 from xorsim.importing.building.signals import mean_levels, measured_radio, signal_key
 from xorsim.importing.checks import counted, some
 from xorsim.importing.tables.options import Filter, TableOptions, filtered
@@ -82,7 +82,7 @@ class NetworkOptions:
         return not topology.signal and (self.model_for(topology) == Shannon.model or self.range_m is not None)
 
 
-def settle_edges(topology: Topology, options: NetworkOptions) -> dict[str, str]:
+def select_edges(topology: Topology, options: NetworkOptions) -> dict[str, str]:
     """Leave in `topology` only the edges that become links, and return the name of each node by its id."""
     notes = topology.notes
     keys = quality_keys(topology, options.table.columns.names)
@@ -116,7 +116,7 @@ def settle_edges(topology: Topology, options: NetworkOptions) -> dict[str, str]:
 
 
 def _signal(topology: Topology, qualities: list[str], options: NetworkOptions) -> str:
-    """The attribute of signal strengths that become gains, if asked for or if a table has no other."""
+    """The attribute whose signal strengths become gains: on request, or if a table has nothing else."""
     key = signal_key(topology, options.table.columns.names) or ""
     is_named = key in options.table.columns.names
     is_geometric = (
@@ -209,7 +209,7 @@ def network_of(topology: Topology, names: dict[str, str], options: NetworkOption
         if topology.signal:
             medium = measured_radio(topology, names, options.radio)
         else:
-            medium = radio(nodes, points, options.radio, notes)
+            medium = shannon_medium(nodes, points, options.radio, notes)
         pairs = np.argwhere(medium.hears(Network(tuple(nodes), tuple(positions), ())))
         if options.capacity or options.capacity_attribute:
             notes.append("Ignored the capacity, as rates under shannon follow from the signal.")

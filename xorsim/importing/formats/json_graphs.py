@@ -149,7 +149,7 @@ def _meshviewer(content: dict[str, Any]) -> Topology:
             babel += 1
             costs = {key: 65535 * (1 - finite(tq, f"'{key}'")) for key, tq in qualities.items() if tq}
             link = link | {key: (256 / max(round(cost), 256)) ** 0.5 for key, cost in costs.items()}
-        if any(qualities.values()):  # It leaves a 0 for the end that has sent no report.
+        if any(qualities.values()):  # Yanic leaves a 0 for an end that has sent no report.
             link = link | {key: None for key, tq in qualities.items() if tq == 0}
         topology.edges.append(Edge(_id(link, "source"), _id(link, "target"), False, lowered(link)))
     if babel:
@@ -174,7 +174,7 @@ def _node_link(content: dict[str, Any]) -> Topology:
         (_id({"id": i, **node}, "id"), _flattened(node), None) for i, node in enumerate(nodes)
     )
     ends = [_end(link, key) for link in links for key in ("source", "target")]
-    # Only the NetworkX that counted places wrote 'graph' as a list.
+    # Only old NetworkX, whose links give nodes by index, wrote 'graph' as a list.
     ids = _ids_of_ends(ends, nodes, topology, counts_places=isinstance(content.get("graph"), list))
     default = flag(content.get("directed", about.get("directed") is True), "directed", False)
     for link, source, target in zip(links, ids[::2], ids[1::2], strict=True):
@@ -216,7 +216,7 @@ def _ids_of_ends(
         if are_places and named != words:
             raise _unclear_ends("name")
         return named
-    # A number among ids that are numbers is an id, and a mistake if no node has it.
+    # If the ids are numbers, a number is an id, and an error if no node has it.
     if not are_places or (not counts_places and any(type(node.get("id")) in (int, float) for node in nodes)):
         return words
     placed = [ids[end] for end in ends]

@@ -7,7 +7,7 @@ from typing import Any
 
 from xorsim.files.text import LineError
 from xorsim.importing.checks import MAX_FILE_NODES, check_count
-from xorsim.importing.tables.cells import Numbers, Row, doubt, is_missing, leaving_out, whole_number
+from xorsim.importing.tables.cells import Numbers, Row, is_missing, layout_error, leaving_out, whole_number
 from xorsim.importing.tables.header import Header
 from xorsim.importing.tables.titles import forward_title, quantity_of, role_of, signal_of
 from xorsim.importing.topology import Edge, Node, Topology, lowered
@@ -30,7 +30,7 @@ _ONE_WAY_REMARK = re.compile(
 
 def add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed: bool) -> dict[str, str]:
     """Add a link for each row. Return the meaning of the columns that are used whatever the options say."""
-    names = node_names([header.needed(row, end) for row in rows for end in _ENDS])
+    names = node_names([header.required(row, end) for row in rows for end in _ENDS])
     check_count(len(names), MAX_FILE_NODES, "nodes")
     topology.nodes = [Node(name) for name in dict.fromkeys(names.values())]
     _refuse_reverse_values(header, rows)
@@ -48,7 +48,7 @@ def add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed:
             elif row.cell(column):
                 attributes[role] = values[role][row.cell(column)]
         way = direction_of(row, header, stating) if stating else FORWARD if directed else BOTH
-        a, b = (names[header.needed(row, end)] for end in (_ENDS[::-1] if way == BACKWARD else _ENDS))
+        a, b = (names[header.required(row, end)] for end in (_ENDS[::-1] if way == BACKWARD else _ENDS))
         topology.edges.append(Edge(a, b, way != BOTH, attributes, row.line))
 
     naming = "delivery=TITLE" if header.line else '"from,to,delivery"'
@@ -68,10 +68,10 @@ def add_edges(topology: Topology, header: Header, rows: Sequence[Row], directed:
 
 def refuse_lists_of_targets(header: Header, rows: Sequence[Row]) -> None:
     """Refuse a cell that seems to name several neighbours, which would otherwise become one new node."""
-    sources, targets = ({header.needed(row, end) for row in rows} for end in _ENDS)
+    sources, targets = ({header.required(row, end) for row in rows} for end in _ENDS)
     names = sources | targets
     for row in rows:
-        cell = header.needed(row, "target")
+        cell = header.required(row, "target")
         known = [part in names for part in re.split(r"\s*[,;|]\s*|\s+", cell.strip("[]{}").replace("'", ""))]
         is_list = re.search("[;|]", cell) or ("," in cell and any(known)) or all(known)
         if len(known) > 1 and is_list and cell not in sources:
@@ -87,7 +87,7 @@ def _refuse_reverse_values(header: Header, rows: Sequence[Row]) -> None:
     for title in header.titles:
         forward = forward_title(title)
         if role_of(forward) == "capacity" or quantity_of(forward) or signal_of(forward):
-            raise doubt(
+            raise layout_error(
                 f"'{title}' seems to be for the opposite direction. Give each direction a row of its own, or "
                 f"leave the column out with {leaving_out(title)}.",
                 rows,
@@ -138,7 +138,7 @@ def direction_of(row: Row, header: Header, role: str) -> str:
     if found := words.get(cell) or words.get(_bare(cell)):
         return found
     raise LineError(
-        f"The '{role}' of this link is '{cell[:40]}', which is no known direction. Write directed or "
+        f"The '{role}' of this link is '{cell[:40]}', which is not a known direction. Write directed or "
         f"undirected, or leave the column out with {leaving_out(role)}.",
         row.line,
     )

@@ -10,7 +10,7 @@ AXES = ("x", "y", "z", "latitude", "longitude")
 DEGREES = "degrees"
 
 _DEGREES = re.compile(r"(decimal)?(°|deg|degrees?|dd)[ne]?|wgs84|gps")
-# In the place of a unit, these tell only which way an axis runs.
+# These words may stand where a unit would, but only give the direction of an axis.
 _NO_UNIT = re.compile(r"[ne]|east(ing)?|north(ing)?|utm\w*|agl|asl|")
 # Words that say nothing about which column is which.
 _FILLER = re.compile(r"location|loc|position|pos|coordinates?|coord|degrees|deg|gps|node(?!\W*$)|id(?=$)")
@@ -83,7 +83,7 @@ def names_a_unit(title: str) -> bool:
 
 
 def forward_title(title: str) -> str:
-    """For the title of a value in the opposite direction, as 'reverse_capacity' is, the rest of it."""
+    """For a title in the opposite direction, the forward title: 'reverse_capacity' gives 'capacity'."""
     words = _words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title))
     rest = [word for word in words if word not in ("reverse", "rev", "backward", "back", "return")]
     return " ".join(rest) if rest != words else ""
