@@ -11,17 +11,19 @@ from xorsim.coding.checker import check_code
 from xorsim.coding.next_hop import build_next_hop_table
 from xorsim.coding.table import build_table
 from xorsim.network.channel import Channel
-from xorsim.optimum import income, neighbourhoods, problem, radius, search, solve, stages, trees
-from xorsim.optimum.arc_flow import ArcFlows
-from xorsim.optimum.cuts import cut_bound
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.lifting import lifted
+from xorsim.optimum import problem, solve, strategy
+from xorsim.optimum.bounds import neighbourhoods
+from xorsim.optimum.bounds.cuts import cut_bound
+from xorsim.optimum.master import scenario_pricing, search
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import Dual
+from xorsim.optimum.master.program import Program
 from xorsim.optimum.next_hop.slots import XorSlots
-from xorsim.optimum.outcome import Dual
+from xorsim.optimum.paper import radius, trees
+from xorsim.optimum.paper.arc_flow import ArcFlows
 from xorsim.optimum.problem import Problem
-from xorsim.optimum.program import Program
 from xorsim.optimum.solve import find_optimum
-from xorsim.optimum.warm_start import search_from
+from xorsim.optimum.warm_start import lifted, search_from
 from xorsim.scheduling.max_weight import MaxWeightScheduler
 from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
@@ -62,8 +64,8 @@ def as_if_large(monkeypatch):
     monkeypatch.setattr(trees, "_FEW_PAIRS", 0)
     monkeypatch.setattr(search, "_FIRST_WORK", 0.004)
     monkeypatch.setattr(search, "_TRIAL_SHARE", 0.0)
-    monkeypatch.setattr(stages, "_FIRST_TURN", 0.01)
-    monkeypatch.setattr(income, "_QUICK", 0)
+    monkeypatch.setattr(strategy, "_FIRST_TURN", 0.01)
+    monkeypatch.setattr(scenario_pricing, "_QUICK", 0)
     monkeypatch.setattr(neighbourhoods, "_FEW_SENDERS", dict.fromkeys(neighbourhoods._FEW_SENDERS, 0))
     monkeypatch.setattr(neighbourhoods, "_FIRST_SIZE", 1)
 
@@ -113,9 +115,9 @@ def test_any_neighbourhood_bounds_the_papers_optimum(model, seed, monkeypatch):
     channel, sizes, goal = ready.channel, routed.source.program.sizes, replace(SCALE, most=2.0)
     for size in 2, 4, 6:
         links = np.isin(channel.arrays.sender, np.random.default_rng([seed, size]).permutation(6)[:size])
-        scouted = search.maximize(ready._next_hop(Program(channel, sizes, scheduled=links)), goal, ample())
-        assert unit * scouted.bound >= exact(model, seed, "next-hop").coded * (1 - 1e-6)
-        proof = search_from(scouted, ready._paper(Program(channel, sizes, scheduled=links)), goal, ample())
+        restricted = search.maximize(ready._next_hop(Program(channel, sizes, scheduled=links)), goal, ample())
+        assert unit * restricted.bound >= exact(model, seed, "next-hop").coded * (1 - 1e-6)
+        proof = search_from(restricted, ready._paper(Program(channel, sizes, scheduled=links)), goal, ample())
         at_once, in_the_end = proof.bounds.proved, proof.run(ample(), 0.0).bound
         assert unit * min(at_once, in_the_end) >= exact(model, seed).coded * (1 - 1e-6)
     assert unit * in_the_end == pytest.approx(exact(model, seed).coded, rel=1e-6)

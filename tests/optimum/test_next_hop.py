@@ -12,10 +12,10 @@ from tests.optimum.test_optimum import assert_codes_pass, chain
 from xorsim.coding import next_hop
 from xorsim.errors import InputError
 from xorsim.optimum import solve
-from xorsim.optimum.goals import Goal
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.program import Program
 from xorsim.optimum.next_hop import arc_flow
 from xorsim.optimum.next_hop.slots import XorSlots
-from xorsim.optimum.program import Program
 from xorsim.optimum.region import rate_region
 from xorsim.optimum.solve import find_optimum
 from xorsim.solver.budget import Budget

@@ -11,7 +11,7 @@ from tests.optimum.hubs import random_hub
 from xorsim.coding.checker import check_code
 from xorsim.coding.next_hop import build_next_hop_table
 from xorsim.optimum import trim
-from xorsim.optimum.goals import Goal
+from xorsim.optimum.master.goals import Goal
 from xorsim.optimum.next_hop.column_generation import NextHopPaths
 from xorsim.optimum.problem import Problem
 from xorsim.optimum.solve import find_optimum

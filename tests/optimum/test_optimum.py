@@ -18,7 +18,9 @@ from xorsim.network.media.tdma import Tdma
 from xorsim.network.media.wired import Wired
 from xorsim.network.parts import Failure, Link, Session
 from xorsim.network.scenario import Scenario
-from xorsim.optimum import income, radius as radius_choice, solve
+from xorsim.optimum import solve
+from xorsim.optimum.master import scenario_pricing
+from xorsim.optimum.paper import radius as radius_choice
 from xorsim.optimum.solve import find_optimum
 from xorsim.scheduling.integer_program import best_packing
 from xorsim.scheduling.max_weight import MaxWeightScheduler
@@ -241,9 +243,9 @@ def test_the_integer_program_finds_the_schedulers_choice(seed):
 
 
 def test_the_optimum_is_the_same_when_the_integer_program_prices(monkeypatch):
-    monkeypatch.setattr(income, "_QUICK", 1)
-    monkeypatch.setattr(income, "_LONG", 0)
-    monkeypatch.setattr(income, "_ROOM_TO_PACK", 0)
+    monkeypatch.setattr(scenario_pricing, "_QUICK", 1)
+    monkeypatch.setattr(scenario_pricing, "_LONG", 0)
+    monkeypatch.setattr(scenario_pricing, "_INTEGER_PROGRAM_WORK", 0)
     optimum = find_optimum(case("carpool-10"), tidy=False)
     assert optimum.exact and optimum.coded == pytest.approx(1 / 3)
     assert_codes_pass(optimum)

@@ -10,10 +10,10 @@ from tests.optimum import whole_program
 from xorsim.coding.checker import check_code
 from xorsim.coding.code import explain_code
 from xorsim.coding.table import build_table
-from xorsim.optimum.arc_flow import ArcFlows
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.program import Program
-from xorsim.optimum.search import maximize
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.program import Program
+from xorsim.optimum.master.search import maximize
+from xorsim.optimum.paper.arc_flow import ArcFlows
 from xorsim.optimum.trim import trimmed_code
 from xorsim.simulation.run import run
 from xorsim.solver.budget import Budget

@@ -7,8 +7,8 @@ import pytest
 
 from tests.networks import random_scenario, uneven_scenario
 from xorsim.network.channel import Channel
-from xorsim.optimum import income
-from xorsim.optimum.income import IncomeSearch
+from xorsim.optimum.master import scenario_pricing
+from xorsim.optimum.master.scenario_pricing import ScenarioPricer
 from xorsim.scheduling import russian_doll
 from xorsim.scheduling.russian_doll import DollSearch
 from xorsim.solver.budget import Budget
@@ -62,14 +62,14 @@ def test_it_finds_the_best_set_however_often_it_is_resumed(monkeypatch, seed, mo
 @pytest.mark.parametrize("work", [1e-9, 10])
 def test_senders_in_groups_give_a_true_bound(monkeypatch, model, seed, work):
     monkeypatch.setattr(russian_doll, "_MOST", 4)
-    monkeypatch.setattr(income, "_GROUP", 3)
-    monkeypatch.setattr(income, "_QUICK", 0)
-    monkeypatch.setattr(income, "_SLICE", 5e-6)
+    monkeypatch.setattr(scenario_pricing, "_GROUP", 3)
+    monkeypatch.setattr(scenario_pricing, "_QUICK", 0)
+    monkeypatch.setattr(scenario_pricing, "_SLICE", 5e-6)
     channel, weights = weighted(model, seed)
-    search = IncomeSearch(channel, None)
+    search = ScenarioPricer(channel, None)
     found = search.best(weights, Budget.of(None, work))
     assert found.least * (1 - 1e-9) <= brute_force(channel, weights, 0.0) <= found.most * (1 + 1e-9)
-    assert found.most <= search.all_at_once(weights)
+    assert found.most <= search.without_interference(weights)
 
 
 def test_no_weight_gives_no_scenario():

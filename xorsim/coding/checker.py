@@ -74,7 +74,7 @@ def _name_problems(code: Code) -> Iterator[str]:
     sessions = {session.name for session in code.scenario.sessions}
     if len(code.rates) != len(sessions):
         yield f"The code has {len(code.rates)} rates for {len(sessions)} sessions."
-    links = [link for part in code.schedule for link in part.links]
+    links = [link for period in code.schedule for link in period.links]
     queues = [queue for flow in code.flows for queue in (*flow.inputs, *flow.outputs)]
     nodes = {node for flow in code.flows for node in (flow.node, *flow.receivers)}
     nodes |= {node for link in links for node in (link.sender, *link.receivers)}
@@ -87,7 +87,11 @@ def _name_problems(code: Code) -> Iterator[str]:
         len(flow.overhearers) > _MOST_LISTENERS for flow in code.flows if flow.outputs
     ):
         yield f"A flow is overheard by over {_MOST_LISTENERS} nodes, whose losses are too many to check."
-    for amount in (*code.rates, *(flow.rate for flow in code.flows), *(part.share for part in code.schedule)):
+    for amount in (
+        *code.rates,
+        *(flow.rate for flow in code.flows),
+        *(period.share for period in code.schedule),
+    ):
         if not 0 <= amount < math.inf:
             yield f"A rate or time share is {amount}."
 
@@ -230,9 +234,9 @@ def _capacity_problems(code: Code, tolerance: float) -> Iterator[str]:
     for flow in code.flows:
         if flow.receivers:
             load[flow.node, frozenset(flow.receivers)] += flow.rate
-    for part in code.schedule:
-        for link in part.links:
-            room[link.sender, frozenset(link.receivers)] += part.share * link.capacity
+    for period in code.schedule:
+        for link in period.links:
+            room[link.sender, frozenset(link.receivers)] += period.share * link.capacity
     for (sender, receivers), amount in load.items():
         if amount > room[sender, receivers] * (1 + tolerance):
             yield (

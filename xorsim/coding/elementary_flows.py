@@ -1,6 +1,6 @@
 """The paper's F and L for a code (its section IV-A).
 
-An elementary flow is a part of a session whose data all takes the same route and the same XORs. It consists
+An elementary flow is a share of a session whose data all takes the same route and the same XORs. It consists
 of a primary path from source to sink, and a remedy path for each XOR on the way.
 """
 

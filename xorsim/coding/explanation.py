@@ -19,7 +19,7 @@ class Step:
     uncoded       sends `session`'s data to `receivers`
     overhearing   does the same to receivers[0], while the other receivers keep copies
     joint_poison  sends the XOR, for both sessions
-    branching     parts the XOR: that for `session` goes to receivers[0], and the other to receivers[1]
+    branching     splits the XOR: that for `session` goes to receivers[0], and the other to receivers[1]
     poison        sends the XOR, to be decoded for `session`
     remedy        sends `session`'s remedy, which is a copy of the other session's data
     decoding      recovers `session`'s data
@@ -82,7 +82,10 @@ class Explanation:
         if self.uncoded:
             yield "Uncoded:", [_sentence(step, (), self._arrivals(step)) for step in self.uncoded]
         if self.schedule:
-            yield "Schedule (share of time: links at their rates):", [_slot(part) for part in self.schedule]
+            yield (
+                "Schedule (share of time: links at their rates):",
+                [_time_share(period) for period in self.schedule],
+            )
 
     def _arrivals(self, step: Step) -> str:
         """How much of an uncoded hop each receiver gets, if any of them loses some."""
@@ -109,7 +112,7 @@ def copies_of(parts: Sequence[str]) -> str:
 def explain_flows(
     scenario: Scenario, rates: Sequence[float], flows: Sequence[Flow], schedule: tuple[TimeShare, ...]
 ) -> Explanation:
-    """The explanation of the code with these parts."""
+    """The explanation of the code with these rates, flows and schedule."""
     names = [session.name for session in scenario.sessions]
     order = {name: c for c, name in enumerate(names)}
     made: dict[tuple[str, ...], float] = defaultdict(float)
@@ -193,8 +196,8 @@ def _downstream(steps: list[Step], start: str) -> list[Step]:
 
 
 def _in_story_order(steps: list[Step], coder: str) -> tuple[Step, ...]:
-    stages = ("joint_poison", "branching", "poison", "remedy", "decoding")
-    return tuple(sorted(_downstream(steps, coder), key=lambda step: stages.index(step.operation)))
+    sequence = ("joint_poison", "branching", "poison", "remedy", "decoding")
+    return tuple(sorted(_downstream(steps, coder), key=lambda step: sequence.index(step.operation)))
 
 
 def _sentence(step: Step, sessions: tuple[str, ...], arrivals: str = "") -> str:
@@ -220,6 +223,6 @@ def _sentence(step: Step, sessions: tuple[str, ...], arrivals: str = "") -> str:
     return f"{step.node} {action} ({step.rate:.4g}{arrivals})."
 
 
-def _slot(part: TimeShare) -> str:
-    links = (f"{link.sender} -> {' & '.join(link.receivers)} at {link.capacity:.4g}" for link in part.links)
-    return f"{100 * part.share:.3g}%: {', '.join(links)}"
+def _time_share(period: TimeShare) -> str:
+    links = (f"{link.sender} -> {' & '.join(link.receivers)} at {link.capacity:.4g}" for link in period.links)
+    return f"{100 * period.share:.3g}%: {', '.join(links)}"

@@ -1,4 +1,4 @@
-"""The parts of a code: its flows, and the time shares of its schedule."""
+"""What a code consists of: its flows, and the time shares of its schedule."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Flow:
     queues that the data reaches if nothing is lost. A holder that misses it is left out. Data that misses its
     receiver stays in its input, or under overhearing gains as holders the other receivers that did get it.
 
-    forgetting   U_a^(cH) to U_a^(cH'), where H' is a part of H. It uses no link.
+    forgetting   U_a^(cH) to U_a^(cH'), where H' is a subset of H. It uses no link.
     """
 
     operation: str

@@ -24,7 +24,7 @@ def schedule_problems(
 
     Unless its links are listed, a sender may address over two receivers only if the code is `wide`.
     """
-    total = sum(part.share for part in schedule)
+    total = sum(period.share for period in schedule)
     if total > 1 + tolerance:
         yield f"The time shares add up to {total:.9g}, which is more than 1."
     scenario = scenario.written_out
@@ -32,15 +32,15 @@ def schedule_problems(
     if isinstance(medium, Wired | Explicit):
         groups = medium.scenarios if isinstance(medium, Explicit) else [scenario.links]
         offered = [_capacities(links) for links in groups]
-        for number, part in enumerate(schedule, 1):
-            asked = _capacities(part.links).items()
+        for number, period in enumerate(schedule, 1):
+            asked = _capacities(period.links).items()
             if not any(all(rate <= has[ends] * (1 + tolerance) for ends, rate in asked) for has in offered):
                 yield f"Transmit scenario {number} has links or rates that the medium never offers at once."
         return
     rate = _shannon_rate(scenario, medium) if isinstance(medium, Shannon) else _graph_rate(scenario)
-    for number, part in enumerate(schedule, 1):
-        senders = Counter(link.sender for link in part.links)
-        for link in part.links:
+    for number, period in enumerate(schedule, 1):
+        senders = Counter(link.sender for link in period.links)
+        for link in period.links:
             where = f"In transmit scenario {number}, {link.sender}"
             most = min(rate(link.sender, receiver, set(senders)) for receiver in link.receivers)
             if senders[link.sender] > 1 or (len(link.receivers) > 2 and not wide):

@@ -52,10 +52,10 @@ def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = Fal
     ]
     schedule = [
         {
-            "share": part.share,
-            "links": [{"from": e.sender, "to": e.receivers, "capacity": e.capacity} for e in part.links],
+            "share": period.share,
+            "links": [{"from": e.sender, "to": e.receivers, "capacity": e.capacity} for e in period.links],
         }
-        for part in code.schedule
+        for period in code.schedule
     ]
     names = (session.name for session in code.scenario.sessions)
     entries = {
@@ -119,13 +119,13 @@ def _code(content: dict[str, Any]) -> Code:
     sessions = [session.name for session in scenario.sessions]
     flows = msgspec.convert(content["flows"], tuple[Flow, ...])
     schedule = tuple(
-        TimeShare(part.share, tuple(Link(link.sender, link.to, link.capacity) for link in part.links))
-        for part in msgspec.convert(content["schedule"], list[_SavedShare])
+        TimeShare(period.share, tuple(Link(link.sender, link.to, link.capacity) for link in period.links))
+        for period in msgspec.convert(content["schedule"], list[_SavedShare])
     )
     rates = msgspec.convert(content["rates"], dict[str, float])
     queues = {queue for flow in flows for queue in (*flow.inputs, *flow.outputs)}
     nodes = {node for flow in flows for node in (flow.node, *flow.receivers)}
-    nodes |= {node for part in schedule for link in part.links for node in (link.sender, *link.receivers)}
+    nodes |= {node for period in schedule for link in period.links for node in (link.sender, *link.receivers)}
     for names, choices, what in (
         ({*nodes, *(node for q in queues for node in (q.node, q.tag, *q.holders))}, scenario.index, "node"),
         ({name for queue in queues for name in (queue.session, queue.partner)}, sessions, "session"),
@@ -138,8 +138,8 @@ def _code(content: dict[str, Any]) -> Code:
         check_number(flow.rate, "A flow's rate", least=0)
         if not flow.inputs or not flow.outputs:
             raise InputError("A flow has no inputs or no outputs.")
-    for part in schedule:
-        check_number(part.share, "A time share", least=0)
+    for period in schedule:
+        check_number(period.share, "A time share", least=0)
     for session in sessions:
         check_number(rates[session], f"The rate of '{session}'", least=0)
     return Code(scenario, tuple(rates[session] for session in sessions), flows, schedule)

@@ -1,15 +1,18 @@
 """The code of least cost at given rates, and the simplest among codes of equal cost."""
 
 import math
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from xorsim.arrays import Floats
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.outcome import EXACT, GeneratedSource, Outcome
-from xorsim.optimum.search import maximize
+from xorsim.coding.code import Code
+from xorsim.network.channel import Channel
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import EXACT, GeneratedSource, Outcome
+from xorsim.optimum.master.search import maximize
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import SolverError
 
@@ -44,12 +47,12 @@ def cheapest(
         fixed = start.rates / source.program.sizes * (1 - margin)
         goal = Goal(fixed=fixed, link_costs=link_costs / unit, by_airtime=by_airtime)
         try:
-            least = None if budget.spent else maximize(source, goal, budget.part(0.9), gap)
+            least = None if budget.spent else maximize(source, goal, budget.fraction(0.9), gap)
         except SolverError:
             continue
         if least:
             least = replace(least, bound=math.inf) if found.confined else least
-            return _plainest(least, goal, budget), max(-least.bound * unit, 0.0)
+            return _break_ties(least, goal, budget), max(-least.bound * unit, 0.0)
         break
     return Outcome(source, start), 0.0
 
@@ -67,7 +70,7 @@ def simplest(least: Outcome, budget: Budget) -> Outcome:
     senders = channel.arrays.sender
 
     def attempt(surcharges: Floats) -> Outcome:
-        trial = _plainest(best, replace(goal, surcharges=surcharges), budget)
+        trial = _break_ties(best, replace(goal, surcharges=surcharges), budget)
         return min(best, trial, key=_complexity)
 
     favoured: list[int] = []
@@ -89,7 +92,7 @@ def _complexity(found: Outcome) -> tuple[int, int]:
     return len({flow.node for flow in flows if flow.operation in ("coding", "xor")}), len(flows)
 
 
-def _plainest(least: Outcome, goal: Goal, budget: Budget) -> Outcome:
+def _break_ties(least: Outcome, goal: Goal, budget: Budget) -> Outcome:
     """A solution of the same cost without the XORs and broadcasts that save nothing, if one is soon found."""
     source, program = least.source, least.source.program
     program.aim(replace(goal, tie_break=_TIE_BREAK))
@@ -103,3 +106,22 @@ def _plainest(least: Outcome, goal: Goal, budget: Budget) -> Outcome:
             if not source.extend(solution, budget).added:
                 break
     return plain
+
+
+def link_powers(channel: Channel) -> Floats:
+    """The power of each link's sender."""
+    powers = [channel.scenario.medium.power(node) for node in channel.scenario.nodes]
+    return np.array(powers)[channel.arrays.sender]
+
+
+def energy_of(code: Code) -> float:
+    """The energy that a code spends in a round. A link with room to spare is silent for that period."""
+    load: dict[tuple[str, tuple[str, ...]], float] = defaultdict(float)
+    room, airtime = load.copy(), load.copy()
+    for flow in code.flows:
+        load[flow.node, flow.receivers] += flow.rate
+    for period in code.schedule:
+        for link in period.links:
+            room[link.sender, link.receivers] += period.share * link.capacity
+            airtime[link.sender, link.receivers] += period.share
+    return sum(code.scenario.medium.power(ends[0]) * airtime[ends] * load[ends] / room[ends] for ends in room)

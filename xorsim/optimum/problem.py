@@ -1,4 +1,4 @@
-"""A scenario made ready for the program, and the stages in which a goal is reached."""
+"""A scenario made ready for the program, and the outcomes in which a goal is reached."""
 
 import math
 from dataclasses import replace
@@ -14,19 +14,19 @@ from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.coding.table import MoveTable, build_table
 from xorsim.errors import InputError, check_choice
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.column_generation import GeneratedFlows
-from xorsim.optimum.cuts import cut_bound
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.income import IncomeSearch
+from xorsim.optimum.bounds.cuts import cut_bound
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import GeneratedSource, Outcome, Report, better_of
+from xorsim.optimum.master.program import Program
+from xorsim.optimum.master.scenario_pricing import ScenarioPricer
+from xorsim.optimum.master.search import Search
 from xorsim.optimum.next_hop.arc_flow import check_size
 from xorsim.optimum.next_hop.column_generation import NextHopPaths
 from xorsim.optimum.next_hop.lossy_flows import GeneratedLossyArcs, fastest_paths
-from xorsim.optimum.outcome import GeneratedSource, Outcome, Report, better_of
-from xorsim.optimum.program import Program
-from xorsim.optimum.radius import choose_radius
-from xorsim.optimum.search import Search
-from xorsim.optimum.stages import Stages
-from xorsim.optimum.uncoded import UncodedGraph
+from xorsim.optimum.paper.column_generation import GeneratedFlows
+from xorsim.optimum.paper.radius import choose_radius
+from xorsim.optimum.paper.uncoded import UncodedGraph
+from xorsim.optimum.strategy import Strategy
 from xorsim.optimum.written_out import written_out
 from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
@@ -59,7 +59,7 @@ def lossy_note(width: int) -> str:
 class Problem:
     """`radius` is None if it excludes nothing. `alone[c]` is the rate of session c's best single path.
 
-    `narrowings` are those of the `notes` that tell of a limit on the codes that nobody asked for.
+    `restrictions` are those of the `notes` that tell of a limit on the codes that nobody asked for.
     `scale_of_any_code` is the least bound found so far that holds in every class of codes.
     """
 
@@ -103,7 +103,7 @@ class Problem:
         self.searchable = self._table is not None or self._near is not None
         if self.radius is not None and self.searchable:
             self.notes.append(f"Coding is held within radius {self.radius}; a wider code may do better.")
-        self.narrowings = list(self.notes) if radius is None and self._table is None else []
+        self.restrictions = list(self.notes) if radius is None and self._table is None else []
         if scenario.varies:
             self.notes.append(MEAN_NETWORK)
 
@@ -126,9 +126,9 @@ class Problem:
         first = source.program.solve(Budget(np.inf, np.inf))
         assert first is not None
         # With links priced by their airtime, each session's best single path is its cheapest.
-        income = IncomeSearch(self.channel, None).good(1 / self.channel.peak, budget).most
-        bound = min(goal.bound(sizes / self.alone, income), self._evident_bound(sizes, goal))
-        return Stages(Outcome(source, first, bound), goal, report, self._routing).run(
+        max_weight = ScenarioPricer(self.channel, None).good(1 / self.channel.peak, budget).most
+        bound = min(goal.bound(sizes / self.alone, max_weight), self._source_bound(sizes, goal))
+        return Strategy(Outcome(source, first, bound), goal, report, self._routing).run(
             budget, gap, _FOR_ROUTING_BOUND
         )
 
@@ -144,11 +144,13 @@ class Problem:
             return best
         if table is None:
             has_time = budget.seconds > _TABLE_SECONDS * len(self.channel)
-            scout = self._next_hop if has_time and not best.within(gap) and self._next_hop_table else None
+            restricted = (
+                self._next_hop if has_time and not best.within(gap) and self._next_hop_table else None
+            )
             new_source = self._paper if self.searchable else None
-            return Stages(best, goal, report, new_source, scout).run(budget, gap)
+            return Strategy(best, goal, report, new_source, restricted).run(budget, gap)
         if isinstance(table, NextHopTable) and not self._written:
-            return Stages(best, goal, report, self._next_hop).run(budget, gap)
+            return Strategy(best, goal, report, self._next_hop).run(budget, gap)
         program = Program(self.channel, routed.source.program.sizes)
         program.adopt_schedule(routed.solution)
         arcs = written_out(program, table)
@@ -162,7 +164,7 @@ class Problem:
         return min(self._width * routed.bound, self._bound_for_any_code(routed, goal, budget))
 
     def _bound_for_any_code(self, routed: Outcome, goal: Goal, budget: Budget) -> float:
-        bound = self._evident_bound(routed.source.program.sizes, goal)
+        bound = self._source_bound(routed.source.program.sizes, goal)
         # The published overhearing lets a node decode what it cannot know, so it may beat a cut.
         if self.settings.overhearing != "published" and not budget.spent:
             bound = min(bound, cut_bound(routed, goal, self._graph, budget))
@@ -206,7 +208,7 @@ class Problem:
         source.add_routes(self._routes)
         return source
 
-    def _evident_bound(self, sizes: Floats, goal: Goal) -> float:
+    def _source_bound(self, sizes: Floats, goal: Goal) -> float:
         """No session gets more than its source can send."""
         arrays, sources = self.channel.arrays, self._graph.sources
         peaks = (arrays.peak[arrays.link_start[source] : arrays.link_start[source + 1]] for source in sources)

@@ -10,12 +10,12 @@ from xorsim.errors import InputError
 from xorsim.interrupts import deferred_interrupt
 from xorsim.network.names import own_name
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.goals import Goal
 from xorsim.optimum.load import with_best_class
-from xorsim.optimum.outcome import Outcome
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import Outcome
+from xorsim.optimum.master.search import maximize
 from xorsim.optimum.problem import Problem
 from xorsim.optimum.results import Point, RateRegion
-from xorsim.optimum.search import maximize
 from xorsim.optimum.solve import DEFAULT_WORK
 from xorsim.settings import Settings
 from xorsim.solver.budget import Budget
@@ -49,10 +49,12 @@ def rate_region(
     problem = Problem(pair, settings)
     total = Goal(each=np.ones(2))
     with deferred_interrupt() as budget.stop:
-        routed = problem.routed(problem.alone, total, budget.part(0.1), 0.0)
+        routed = problem.routed(problem.alone, total, budget.fraction(0.1), 0.0)
         x, y = problem.alone.tolist()
-        routing, routing_proved = _corners(routed, [(0.0, y), (x, 0.0)], budget.part(0.3))
-        coded, coded_proved = _corners(problem.coded(routed, total, budget.part(0.3), 0.0), routing, budget)
+        routing, routing_proved = _corners(routed, [(0.0, y), (x, 0.0)], budget.fraction(0.3))
+        coded, coded_proved = _corners(
+            problem.coded(routed, total, budget.fraction(0.3), 0.0), routing, budget
+        )
 
     notes = list(problem.notes)
     if len(scenario.sessions) > 2:
@@ -107,7 +109,7 @@ def _corners(start: Outcome, known: list[Point], budget: Budget) -> tuple[list[P
         found = (
             None
             if budget.spent
-            else maximize(source, Goal(each=each / each.max()), budget.part(0.5), 0.0, start)
+            else maximize(source, Goal(each=each / each.max()), budget.fraction(0.5), 0.0, start)
         )
         if found is None or found.failure:
             return _outline(points), False

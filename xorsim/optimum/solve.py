@@ -12,10 +12,9 @@ from xorsim.errors import check_choice
 from xorsim.interrupts import deferred_interrupt
 from xorsim.network.parts import LARGEST
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.energy import energy_of, link_powers
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.min_cost import cheapest, simplest
-from xorsim.optimum.outcome import EXACT, Outcome, Report
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import EXACT, Outcome, Report
+from xorsim.optimum.min_cost import cheapest, energy_of, link_powers, simplest
 from xorsim.optimum.problem import Problem, next_hop_note
 from xorsim.optimum.results import FEASIBLE, MEASURES, Bottleneck, Measure, Optimum
 from xorsim.settings import Settings
@@ -72,7 +71,7 @@ def find_optimum(
     tidy_work = _TIDY_WORK_WITH_GAP if gap else math.inf if time_limit else _TIDY_WORK
     with deferred_interrupt() as budget.stop:
         found = [
-            _optimum(problem, budget.part(share), gap, tidy_work if tidy else 0.0, objective, on_bounds)
+            _optimum(problem, budget.fraction(share), gap, tidy_work if tidy else 0.0, objective, on_bounds)
             for problem, share in zip(problems, (1 / len(problems), 1.0), strict=False)
         ]
     return _better_class(*found)
@@ -95,7 +94,9 @@ def _better_class(next_hop: Optimum, paper: Optimum | None = None) -> Optimum:
     """The optimum that does better at its objective, with bounds that hold for both classes."""
     if paper is None:
         return next_hop
-    is_better = _merit(paper) > _merit(next_hop) + 10 * EXACT * abs(_merit(next_hop))
+    is_better = _objective_value(paper) > _objective_value(next_hop) + 10 * EXACT * abs(
+        _objective_value(next_hop)
+    )
     best, other = (paper, next_hop) if is_better else (next_hop, paper)
     bounds = best.coded_bound, other.coded_bound
     notes = [note for note in best.notes if note != next_hop_note(next_hop.width)]
@@ -110,7 +111,7 @@ def _better_class(next_hop: Optimum, paper: Optimum | None = None) -> Optimum:
     )
 
 
-def _merit(optimum: Optimum) -> float:
+def _objective_value(optimum: Optimum) -> float:
     """The coded figure of the objective, with the sign for which more is better."""
     if optimum.measure is None:
         return optimum.coded
@@ -142,23 +143,23 @@ def _optimum(
 
     share = 0.4 if objective != "scale" else 0.92 if tidy_work else 1.0
     reports = [on_bounds and _reporter(on_bounds, kind, unit) for kind in ("routing", "coded")]
-    scaled = best = _both(problem, rates * unit, Goal(common=1.0), budget.part(share), gap, *reports)
+    scaled = best = _both(problem, rates * unit, Goal(common=1.0), budget.fraction(share), gap, *reports)
     routing, coded = (float(np.min(found.rates / rates)) for found in scaled)
     coded = max(coded, routing)
-    stages, measure, notes = [*scaled], None, []
+    outcomes, measure, notes = [*scaled], None, []
     if objective == "throughput":
-        best, measure = _throughput(problem, budget.part(0.8), gap)
-        stages += best
+        best, measure = _throughput(problem, budget.fraction(0.8), gap)
+        outcomes += best
     elif objective != "scale":
         best, measure = _least_cost(problem, objective, scaled, rates, unit, budget, gap)
-        stages += best
+        outcomes += best
         if measure.routing is None:
             which = "without coding" if measure.coded else "with or without coding"
             notes.append(f"No code was found for these rates {which}; that of the largest scale stands in.")
     if tidy_work and objective in ("scale", "throughput"):
         sends = np.ones(len(problem.channel))
         tidying = budget.capped(tidy_work)
-        routed = cheapest(best[0], sends, tidying.part(0.3), gap)[0]
+        routed = cheapest(best[0], sends, tidying.fraction(0.3), gap)[0]
         best = routed, cheapest(best[1], sends, tidying, gap, like=routed)[0]
         if not all(found.within(gap) for found in best):
             notes.append("A code of the same rates may need fewer transmissions: that search was cut short.")
@@ -168,8 +169,8 @@ def _optimum(
             simplest(best[1], budget.capped(_SIMPLIFYING)),
         )
 
-    proved = all(found.proved for found in stages)
-    lifted = problem.narrowings if objective == "scale" and _meets_the_outer_bound(problem, scaled) else []
+    proved = all(found.proved for found in outcomes)
+    lifted = problem.restrictions if objective == "scale" and _meets_the_outer_bound(problem, scaled) else []
     optimum = Optimum(
         routing=routing,
         coded=coded,
@@ -193,7 +194,7 @@ def _optimum(
         routing_code=best[0].code,
     )
     if not proved:
-        notes.insert(0, _unproved(optimum, stages, _cause(problem, stages, gap, budget)))
+        notes.insert(0, _unproved(optimum, outcomes, _cause(problem, outcomes, gap, budget)))
     return replace(optimum, notes=(*(note for note in problem.notes if note not in lifted), *notes))
 
 
@@ -206,13 +207,13 @@ def _both(
     report_routed: Report | None = None,
     report_coded: Report | None = None,
 ) -> _Pair:
-    routed = problem.routed(sizes, goal, budget.part(0.35), gap, report_routed)
+    routed = problem.routed(sizes, goal, budget.fraction(0.35), gap, report_routed)
     return routed, problem.coded(routed, goal, budget, gap, report_coded)
 
 
 def _meets_the_outer_bound(problem: Problem, scaled: _Pair) -> bool:
     """Whether a search that had to be narrowed has lost nothing by that."""
-    if not problem.narrowings:
+    if not problem.restrictions:
         return False
     bound = problem.outer_bound(scaled[0], Goal(common=1.0), Budget.of(None, 1.0))
     return replace(scaled[1], bound=bound).proved
@@ -252,7 +253,9 @@ def _least_cost(
     link_costs = link_powers(channel) / channel.peak if objective == "energy" else np.ones(len(channel))
     cost: Callable[[Code], float] = energy_of if objective == "energy" else lambda code: code.transmissions
     # Rates far below the optimum need a program of their own, in units of their size.
-    starts = _both(problem, rates, Goal(common=1.0, most=1.0), budget.part(0.2), gap) if unit > 1 else scaled
+    starts = (
+        _both(problem, rates, Goal(common=1.0, most=1.0), budget.fraction(0.2), gap) if unit > 1 else scaled
+    )
     best = list(scaled)
     figures: list[tuple[float | None, float | None]] = []
     for i, start in enumerate(starts):
@@ -263,7 +266,7 @@ def _least_cost(
         best[i], bound = cheapest(
             start,
             link_costs,
-            budget.part((i + 1) / 2),
+            budget.fraction((i + 1) / 2),
             gap,
             scale=1 / max(scale, 1.0),
             by_airtime=objective == "energy",
@@ -284,14 +287,14 @@ def _bottlenecks(found: Outcome) -> tuple[Bottleneck, ...]:
     )
 
 
-def _cause(problem: Problem, stages: list[Outcome], gap: float, budget: Budget) -> str:
+def _cause(problem: Problem, outcomes: list[Outcome], gap: float, budget: Budget) -> str:
     """Why the search stopped without a proof."""
-    for found in stages:
+    for found in outcomes:
         if found.failure:
             return f"early, because {found.failure}"
     if budget.stop.is_set():
         return "when it was interrupted"
-    if all(found.within(gap) for found in stages):
+    if all(found.within(gap) for found in outcomes):
         return f"within a gap of {100 * gap:g}% (`gap=0` asks for a proof)"
     if not problem.searchable:
         return "short of the paper's codes"
@@ -300,10 +303,10 @@ def _cause(problem: Problem, stages: list[Outcome], gap: float, budget: Budget) 
     return f"at the time limit of {budget.time_limit:g} s"
 
 
-def _unproved(optimum: Optimum, stages: list[Outcome], cause: str) -> str:
+def _unproved(optimum: Optimum, outcomes: list[Outcome], cause: str) -> str:
     bound = optimum.coded_bound
     reach = f"at least {optimum.coded:.6g}" + (f" and at most {bound:.6g}" if bound else "")
     return (
         f"The search stopped {cause}, so the figures are achieved but not proved optimal. "
-        f"The coded scale is {f'proved to be {bound:.6g}' if stages[1].proved else reach}."
+        f"The coded scale is {f'proved to be {bound:.6g}' if outcomes[1].proved else reach}."
     )

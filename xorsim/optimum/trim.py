@@ -12,11 +12,11 @@ from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.coding.table import MoveTable
 from xorsim.network.channel import Channel
-from xorsim.optimum.assembly import Schedule
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.outcome import Dual, Outcome, PricingResult
-from xorsim.optimum.program import ColumnBlock, Program, Rates, Solution
-from xorsim.optimum.search import maximize
+from xorsim.optimum.master.assembly import Schedule
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import Dual, Outcome, PricingResult
+from xorsim.optimum.master.program import ColumnBlock, Program, Rates, Solution
+from xorsim.optimum.master.search import maximize
 from xorsim.optimum.written_out import written_out
 from xorsim.solver.budget import Budget
 
@@ -69,16 +69,16 @@ def trimmed_code(
     each = np.full(len(rates), weight)
     goal = Goal(common=100 * each.sum(), each=each, link_costs=costs, tie_break=1e-3)
     source.program.aim(goal)
-    kept = source.program.solve(budget.part(0.8))
+    kept = source.program.solve(budget.fraction(0.8))
     if kept is None or not kept.loads.any():
         return empty
-    schedule = _schedule(channel, kept.loads, list(scenarios), budget.part(0.5))
+    schedule = _schedule(channel, kept.loads, list(scenarios), budget.fraction(0.5))
     best = Outcome(source, replace(kept, schedule=schedule))
     if best.rates.sum() < _NEARLY * kept.rates.sum():
         # The flows do not fit the medium. Giving up the dearest of them costs less than shrinking all.
         source = written_out(Program(channel, sizes), table, limits)
         source.program.add_scenarios([scenario for _, scenario in schedule])
-        chosen = maximize(source, goal, budget.part(0.2), start=best) or best
+        chosen = maximize(source, goal, budget.fraction(0.2), start=best) or best
         best = max(
             best, chosen, key=lambda found: 100 * (found.rates / sizes).min() + (found.rates / sizes).mean()
         )
@@ -106,7 +106,7 @@ class _Loads:
         self.program.prune()
         return PricingResult(0, [Dual(solution.prices, solution.prices[self._links])])
 
-    def floor(self, prices: Floats) -> Floats:
+    def cost_bounds(self, prices: Floats) -> Floats:
         return prices[self._links]
 
     def flows(self, solution: Solution) -> list[Flow]:

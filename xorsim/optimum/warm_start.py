@@ -2,13 +2,20 @@
 
 from functools import partial
 
-from xorsim.optimum.column_generation import GeneratedFlows
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.lifting import lifted
+import numpy as np
+
+from xorsim.arrays import Flags, Floats
+from xorsim.network.channel import Channel
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import GeneratedSource, Outcome, Report
+from xorsim.optimum.master.search import Search
 from xorsim.optimum.next_hop.column_generation import NextHopPaths
-from xorsim.optimum.outcome import GeneratedSource, Outcome, Report
-from xorsim.optimum.search import Search
+from xorsim.optimum.paper.column_generation import GeneratedFlows
+from xorsim.scheduling.max_weight import MaxWeightScheduler
 from xorsim.solver.budget import Budget
+
+# The sets of senders tried when the price of one link is lifted.
+_EFFORT = 5_000
 
 
 def search_from(
@@ -17,16 +24,35 @@ def search_from(
     """A search with the columns of `start`. That of the paper's class also takes a next-hop search's dual."""
     source.adopt(start)
     search = Search(source, goal, report)
-    scout = start.source
+    restricted = start.source
     if (
         isinstance(source, GeneratedFlows)
-        and isinstance(scout, NextHopPaths)
-        and (pools := scout.pool_values())
+        and isinstance(restricted, NextHopPaths)
+        and (pools := restricted.pool_values())
     ):
         (places, dual), program = pools, source.program
         if program.channel.scenario.medium.has_fixed_rates and not program.scheduled.all():
             dual = dual._replace(
-                prices=lifted(program.channel, dual.prices, program.scheduled, budget.part(0.3))
+                prices=lifted(program.channel, dual.prices, program.scheduled, budget.fraction(0.3))
             )
-        search.start_from(partial(source.start_from, places, dual), budget, is_easy=not scout.was_rough)
+        search.start_from(
+            partial(source.start_from, places, dual), budget, is_easy=not restricted.was_approximate
+        )
     return search
+
+
+def lifted(channel: Channel, prices: Floats, links: Flags, budget: Budget) -> Floats:
+    """The prices with those of `links` raised one by one, as far as they go. The medium has fixed rates."""
+    scheduler, arrays, prices = MaxWeightScheduler(channel), channel.arrays, prices * links
+    max_weight, is_single = scheduler.best(prices, _EFFORT).score, arrays.legs[:, 0] == arrays.legs[:, 1]
+    work = 2e-5 + 2e-8 * len(channel) + 5e-7 * len(np.unique(arrays.sender[links])) ** 2
+    for e in np.r_[np.flatnonzero(links & is_single), np.flatnonzero(links & ~is_single)].tolist():
+        if budget.spent:
+            break
+        weights = prices.copy()
+        weights[e] = 2 * max_weight / arrays.peak[e]  # enough to force the link in
+        best = scheduler.best(weights, _EFFORT)
+        budget.charge(work)
+        if best.proved:
+            prices[e] = max(prices[e], (3 * max_weight - best.score) / arrays.peak[e])
+    return prices

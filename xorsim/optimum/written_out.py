@@ -3,11 +3,11 @@
 from xorsim.arrays import Floats
 from xorsim.coding.classes import Table
 from xorsim.coding.table import MoveTable
-from xorsim.optimum.arc_flow import ArcFlows
+from xorsim.optimum.master.outcome import Flows
+from xorsim.optimum.master.program import Program
 from xorsim.optimum.next_hop.arc_flow import NextHopArcFlows
 from xorsim.optimum.next_hop.lossy_flows import LossyArcs
-from xorsim.optimum.outcome import Flows
-from xorsim.optimum.program import Program
+from xorsim.optimum.paper.arc_flow import ArcFlows
 
 
 def written_out(program: Program, table: Table, limits: Floats | None = None) -> Flows:

@@ -2,7 +2,7 @@
 
 The senders are put in a row that sweeps across the network, and the best score is found for the last one,
 the last two, and so on. A further sender never raises another's rate. So whatever the senders from place k on
-add to a set is at most their own best score, which is known by then. Where every part of the network is
+add to a set is at most their own best score, which is known by then. Where every area of the network is
 about equally worth serving, that prunes far more than the scheduler's own bound.
 """
 

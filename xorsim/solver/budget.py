@@ -38,7 +38,7 @@ class Budget:
         """Whether nothing is left."""
         return self.work <= 0 or self.seconds <= 0
 
-    def part(self, share: float) -> "Budget":
+    def fraction(self, share: float) -> "Budget":
         """A share of what is left. What it does not use stays here."""
         deadline = clock() + share * self.seconds
         return Budget(deadline, share * self.work, self.charge, self.stop, time_limit=self.time_limit)

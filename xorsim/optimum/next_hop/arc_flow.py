@@ -9,11 +9,11 @@ from xorsim.arrays import Floats
 from xorsim.coding.flows import Flow
 from xorsim.coding.next_hop_table import NextHopTable
 from xorsim.errors import InputError
+from xorsim.optimum.master.outcome import Dual, PricingResult
+from xorsim.optimum.master.program import Program, Solution
 from xorsim.optimum.next_hop.operations import Path, operations
 from xorsim.optimum.next_hop.slots import XorSlots
 from xorsim.optimum.next_hop.transmissions import NEGLIGIBLE
-from xorsim.optimum.outcome import Dual, PricingResult
-from xorsim.optimum.program import Program, Solution
 from xorsim.solver.budget import Budget
 
 _MAX_COLUMNS = 500_000
@@ -77,7 +77,7 @@ class NextHopArcFlows:
         dual = Dual(solution.prices, solution.values[: len(self.program.sizes)])
         return PricingResult(0, () if self._limited else [dual])
 
-    def floor(self, prices: Floats) -> Floats:
+    def cost_bounds(self, prices: Floats) -> Floats:
         """Other prices would need another solve."""
         return np.zeros(len(self.program.sizes))
 

@@ -1,26 +1,21 @@
 """The program with only the paths that its prices have called for."""
 
 from collections.abc import Iterable
-from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from xorsim.arrays import Floats, Ints
 from xorsim.coding.flows import Flow
 from xorsim.coding.next_hop_table import NextHopTable
-from xorsim.optimum.bounds import blended
-from xorsim.optimum.columns import ANY, Column, Route
+from xorsim.optimum.master.duality import blended
+from xorsim.optimum.master.outcome import Dual, Outcome, PricingResult
+from xorsim.optimum.master.program import Program, Solution
 from xorsim.optimum.next_hop.operations import Path, as_columns, operations
 from xorsim.optimum.next_hop.pricing import PathPricer, tie_broken
 from xorsim.optimum.next_hop.slots import XorSlots
-from xorsim.optimum.outcome import Dual, Outcome, PricingResult
-from xorsim.optimum.program import Program, Solution
+from xorsim.optimum.paper.column_generation import GeneratedFlows
+from xorsim.optimum.paper.columns import ANY, Column, Route
 from xorsim.solver.budget import Budget
-
-
-@runtime_checkable
-class _Routes(Protocol):
-    def used(self, solution: Solution) -> list[tuple[Column, float]]: ...
 
 
 class NextHopPaths:
@@ -34,7 +29,7 @@ class NextHopPaths:
         self._droppable = np.zeros(0, dtype=bool)
         # The prices of links, and in place of values those of parts: an average of rough rounds, or the last.
         self._centre: Dual | None = None
-        self.was_rough = False  # whether any round has been
+        self.was_approximate = False  # whether any round has been
 
     def used(self, solution: Solution) -> dict[Path, float]:
         """The paths with flow, and their rates."""
@@ -75,7 +70,7 @@ class NextHopPaths:
         self.program.adopt_schedule(other.solution)
         if isinstance(other.source, NextHopPaths):
             self.add(other.source.used(other.solution))
-        elif isinstance(other.source, _Routes):
+        elif isinstance(other.source, GeneratedFlows):
             self.add_routes(route for route, _ in other.source.used(other.solution))
 
     def extend(self, solution: Solution, budget: Budget) -> PricingResult:
@@ -86,9 +81,9 @@ class NextHopPaths:
         raised = tie_broken(program, solution.prices)
         prices = self._slots.prices(raised + program.link_costs, solution.slot_prices)
         found = self._pricer.round(prices, solution.values[: len(program.sizes)], budget)
-        if solution.is_rough or not self.was_rough:
-            self._centre = blended(self._centre if self.was_rough else None, Dual(raised, found.shared))
-            self.was_rough = solution.is_rough
+        if solution.is_approximate or not self.was_approximate:
+            self._centre = blended(self._centre if self.was_approximate else None, Dual(raised, found.shared))
+            self.was_approximate = solution.is_approximate
         return PricingResult(self.add(found.surest) or self.add(found.cheapest), [Dual(raised, found.costs)])
 
     def pool_values(self) -> tuple[Ints, Dual] | None:
@@ -98,9 +93,9 @@ class NextHopPaths:
         pools = np.array([(node, (*holders, ANY)[0]) for node, holders in self._table.pools])
         return pools, self._centre._replace(values=self._pricer.pool_values(self._centre.values))
 
-    def floor(self, prices: Floats) -> Floats:
+    def cost_bounds(self, prices: Floats) -> Floats:
         """The price of each session's cheapest path, if the parts of an XOR pay equal shares."""
-        return self._pricer.floor(prices + self.program.link_costs)
+        return self._pricer.cost_bounds(prices + self.program.link_costs)
 
     def _following(self, route: Route) -> Path:
         hops = zip(route.steps, route.places[1:], strict=True)

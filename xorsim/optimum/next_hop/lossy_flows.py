@@ -10,13 +10,13 @@ import numpy as np
 from xorsim.arrays import Flags, Floats
 from xorsim.coding.flows import Flow
 from xorsim.coding.next_hop_table import NextHopTable
+from xorsim.optimum.master.outcome import Dual, Outcome, PricingResult
+from xorsim.optimum.master.program import Program, Solution
 from xorsim.optimum.next_hop.expected_paths import ExpectedPaths
 from xorsim.optimum.next_hop.lossy_operations import lossy_operations
 from xorsim.optimum.next_hop.operations import Path
 from xorsim.optimum.next_hop.pricing import PathPricer, tie_broken
 from xorsim.optimum.next_hop.slots import XorSlots
-from xorsim.optimum.outcome import Dual, Outcome, PricingResult
-from xorsim.optimum.program import Program, Solution
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import Indices
 
@@ -64,7 +64,7 @@ class LossyArcs:
         dual = Dual(solution.prices, solution.values[: len(self.program.sizes)])
         return PricingResult(0, [dual] if self._limits is None else ())
 
-    def floor(self, prices: Floats) -> Floats:
+    def cost_bounds(self, prices: Floats) -> Floats:
         """Other prices would need another solve."""
         return np.zeros(len(self.program.sizes))
 
@@ -160,9 +160,9 @@ class GeneratedLossyArcs(LossyArcs):
         added = self._add(found.surest, found.unshared) or self._add(found.cheapest, found.unshared)
         return PricingResult(added, [Dual(raised, found.costs)])
 
-    def floor(self, prices: Floats) -> Floats:
+    def cost_bounds(self, prices: Floats) -> Floats:
         """The price of each session's cheapest path, if the parts of an XOR pay equal shares."""
-        return self._pricer.floor(prices + self.program.link_costs)
+        return self._pricer.cost_bounds(prices + self.program.link_costs)
 
     def _add(self, paths: Iterable[Path], values: Floats | None) -> int:
         parts, draws = (

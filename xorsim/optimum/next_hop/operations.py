@@ -9,9 +9,9 @@ import numpy as np
 
 from xorsim.coding.flows import Flow
 from xorsim.coding.next_hop_table import NextHopTable
-from xorsim.optimum.columns import ANY, NO_LINK, Column, Hop, Operations, Place, Route, Tree
+from xorsim.optimum.master.program import Solution
 from xorsim.optimum.next_hop.transmissions import NEGLIGIBLE, Crossing, transmissions
-from xorsim.optimum.program import Solution
+from xorsim.optimum.paper.columns import ANY, NO_LINK, Column, Hop, Operations, Place, Route, Tree
 
 
 class Path(NamedTuple):

@@ -10,11 +10,11 @@ import numpy as np
 
 from xorsim.arrays import Floats, Indices
 from xorsim.coding.next_hop_table import NextHopTable
+from xorsim.optimum.master.program import Program
 from xorsim.optimum.next_hop.expected_paths import ExpectedPaths
 from xorsim.optimum.next_hop.operations import Path
 from xorsim.optimum.next_hop.shortest_paths import ShortestPaths
 from xorsim.optimum.next_hop.slots import PartPrices
-from xorsim.optimum.program import Program
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import TOLERANCE
 
@@ -61,7 +61,7 @@ class PathPricer:
         """Each session's least cost from each pool, shape (P, K)."""
         return self._search(shared, self._sessions).cost[len(self._table.holdings) :]
 
-    def floor(self, link_prices: Floats) -> Floats:
+    def cost_bounds(self, link_prices: Floats) -> Floats:
         """Every session's least cost, if the parts of an XOR pay equal shares."""
         search = self._search(self._equal_shares(link_prices[self._table.move_link]), self._sessions)
         return np.asarray(search.cost[self._starts, self._sessions])

@@ -7,8 +7,8 @@ import numpy as np
 
 from xorsim.arrays import Floats, Indices
 from xorsim.coding.next_hop_table import NextHopTable
+from xorsim.optimum.master.paths import Arcs, Paths
 from xorsim.optimum.next_hop.operations import Path
-from xorsim.optimum.paths import Arcs, Paths
 
 _graphs: WeakKeyDictionary[NextHopTable, tuple[Arcs, Indices]] = WeakKeyDictionary()
 

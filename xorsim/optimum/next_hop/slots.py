@@ -14,7 +14,7 @@ import numpy as np
 
 from xorsim.arrays import Floats
 from xorsim.coding.next_hop_table import NextHopTable
-from xorsim.optimum.program import ColumnBlock, Program
+from xorsim.optimum.master.program import ColumnBlock, Program
 from xorsim.solver.highs import Indices
 
 

@@ -55,7 +55,7 @@ def costs_to_sink(graph: PartGraph, prices: Floats, sink: int, cost: Floats, via
         sweep += 1
         for i in range(nodes):
             node = i if sweep % 2 else nodes - 1 - i
-            if node == sink or not _has_news(graph, node, fell, sweep - 1):
+            if node == sink or not _has_changed_nearby(graph, node, fell, sweep - 1):
                 continue
             for g in range(graph.node_part_start[node], graph.node_part_start[node + 1]):
                 if max(fell[node], fell[graph.holding_node[graph.part_holding[g]]]) >= sweep - 1:
@@ -69,11 +69,11 @@ def costs_to_sink(graph: PartGraph, prices: Floats, sink: int, cost: Floats, via
 
 
 @inline_kernel
-def _has_news(graph: PartGraph, node: int, fell: Ints, since: int) -> bool:
-    has_news = fell[node] >= since
+def _has_changed_nearby(graph: PartGraph, node: int, fell: Ints, since: int) -> bool:
+    has_changed = fell[node] >= since
     for other in range(len(fell)):
-        has_news |= graph.hears[node, other] and fell[other] >= since
-    return bool(has_news)
+        has_changed |= graph.hears[node, other] and fell[other] >= since
+    return bool(has_changed)
 
 
 @inline_kernel

@@ -9,8 +9,8 @@ from typing import NamedTuple, Protocol, runtime_checkable
 from xorsim.arrays import Floats
 from xorsim.coding.code import Code
 from xorsim.coding.flows import Flow
-from xorsim.optimum.assembly import assembled, fitted
-from xorsim.optimum.program import Program, Solution
+from xorsim.optimum.master.assembly import assembled, fitted
+from xorsim.optimum.master.program import Program, Solution
 from xorsim.solver.budget import Budget
 
 # A bound this close to the solution counts as meeting it.
@@ -41,7 +41,7 @@ class Flows(Protocol):
     def extend(self, solution: Solution, budget: Budget) -> PricingResult:
         """Add columns that may improve on `solution`."""
 
-    def floor(self, prices: Floats) -> Floats:
+    def cost_bounds(self, prices: Floats) -> Floats:
         """The least that a unit of each session can cost at these prices, or less."""
 
     def flows(self, solution: Solution) -> list[Flow]:

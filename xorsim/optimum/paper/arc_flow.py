@@ -10,9 +10,9 @@ from xorsim.coding.flows import Flow
 from xorsim.coding.moves import MOVE_KINDS
 from xorsim.coding.queues import JOINT_POISON, SOURCE, Queue
 from xorsim.coding.table import MoveTable
-from xorsim.optimum.assembly import branches, joint_poison
-from xorsim.optimum.outcome import Dual, PricingResult
-from xorsim.optimum.program import ColumnBlock, Program, Solution
+from xorsim.optimum.master.assembly import branches, joint_poison
+from xorsim.optimum.master.outcome import Dual, PricingResult
+from xorsim.optimum.master.program import ColumnBlock, Program, Solution
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import Indices
 
@@ -48,7 +48,7 @@ class ArcFlows:
         dual = Dual(solution.prices, solution.values[: len(self.program.sizes)])
         return PricingResult(0, () if self._limited else [dual])
 
-    def floor(self, prices: Floats) -> Floats:
+    def cost_bounds(self, prices: Floats) -> Floats:
         """Other prices would need another solve."""
         return np.zeros(len(self.program.sizes))
 
@@ -83,11 +83,11 @@ class ArcFlows:
 
     def _branching_at_coders(self, flows: list[Flow]) -> list[Flow]:
         """Individual poison drains at its coding node. Forwards, that is a branching there."""
-        parted: dict[Queue, float] = defaultdict(float)
+        split: dict[Queue, float] = defaultdict(float)
         for flow in flows:
             if flow.operation == "poison" and flow.node == flow.inputs[0].tag:
-                parted[joint_poison(self._table.scenario, flow.inputs[0])] += flow.rate / 2
+                split[joint_poison(self._table.scenario, flow.inputs[0])] += flow.rate / 2
         return [
             Flow("branching", joint.node, (), (joint,), branches(joint, joint.node, joint.node), rate)
-            for joint, rate in parted.items()
+            for joint, rate in split.items()
         ]

@@ -7,19 +7,19 @@ solution optimal.
 """
 
 from collections.abc import Iterable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.coding.flows import Flow
-from xorsim.optimum.bounds import blended
-from xorsim.optimum.columns import ANY, Column, Operations, Place, Route, Tree
-from xorsim.optimum.next_hop.column_generation import NextHopPaths
-from xorsim.optimum.outcome import Dual, Outcome, PricingResult
-from xorsim.optimum.paths import Paths
-from xorsim.optimum.program import ColumnBlock, Program, Solution
-from xorsim.optimum.tree_pricing import TreePricer
-from xorsim.optimum.uncoded import UncodedGraph
+from xorsim.optimum.master.duality import blended
+from xorsim.optimum.master.outcome import Dual, Outcome, PricingResult
+from xorsim.optimum.master.paths import Paths
+from xorsim.optimum.master.program import ColumnBlock, Program, Solution
+from xorsim.optimum.paper.columns import ANY, Column, Operations, Place, Route, Tree
+from xorsim.optimum.paper.tree_pricing import TreePricer
+from xorsim.optimum.paper.uncoded import UncodedGraph
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import TOLERANCE
 
@@ -30,6 +30,13 @@ _TREES_PER_SESSION = 4
 # Trees that gain only in a chain unsettle the values. So a rough round adds them only once in so many rounds,
 # and only so many. With more queues than this, it also waits until it finds fewer other trees than this.
 _CHAINS_EVERY, _CHAINED_TREES, _FEW_QUEUES, _FEW_TREES = 3, 100, 800, 20
+
+
+@runtime_checkable
+class _Convertible(Protocol):
+    """Flows of another class of codes, whose solutions can be written as routes and trees."""
+
+    def columns(self, solution: Solution) -> list[Column]: ...
 
 
 class GeneratedFlows:
@@ -102,7 +109,7 @@ class GeneratedFlows:
         self.program.adopt_schedule(other.solution)
         if isinstance(other.source, GeneratedFlows):
             self.add(column for column, _ in other.source.used(other.solution))
-        elif isinstance(other.source, NextHopPaths):
+        elif isinstance(other.source, _Convertible):
             self.add(other.source.columns(other.solution))
 
     def start_from(self, pools: Ints, dual: Dual, budget: Budget) -> list[Dual]:
@@ -141,12 +148,12 @@ class GeneratedFlows:
         # Trees that gain from the least to the most do so at any values. Others gain only in a chain, or not.
         trees, _ = self._pricer.gaining(prices, least, most, budget)
         has_room = len(self._queues) <= _FEW_QUEUES or len(trees) < _FEW_TREES
-        if solution.is_rough and has_room and self._rounds % _CHAINS_EVERY == 0:
+        if solution.is_approximate and has_room and self._rounds % _CHAINS_EVERY == 0:
             trees += self._pricer.gaining(prices, between, between, budget)[0][:_CHAINED_TREES]
-        most_trees = None if solution.is_rough else _TREES_PER_SESSION * len(sizes)
+        most_trees = None if solution.is_approximate else _TREES_PER_SESSION * len(sizes)
         added = self.add(routes + self._joined(trees[:most_trees], inward, onward, has_row))
         is_due = self._rounds % _BOUND_EVERY == 0 and not budget.spent
-        if solution.is_rough:
+        if solution.is_approximate:
             self._centre = blended(self._centre, Dual(raised, most))
             return PricingResult(added, self._proofs(self._centre, budget) if is_due else ())
         if added and not is_due:
@@ -157,7 +164,7 @@ class GeneratedFlows:
             added, () if budget.spent else [Dual(raised + surcharge, self._at_sources(most))]
         )
 
-    def floor(self, prices: Floats) -> Floats:
+    def cost_bounds(self, prices: Floats) -> Floats:
         """The price of each session's cheapest path or, since a transmission can serve two, half of it."""
         cost = self._untagged.to_sinks(self._with_costs(prices)).cost
         return self._at_sources(cost) / (1 if self._near is None else 2)

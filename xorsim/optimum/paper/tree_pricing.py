@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from xorsim.arrays import Flags, Floats
-from xorsim.optimum.columns import Tree
-from xorsim.optimum.program import Program
-from xorsim.optimum.trees import Coder, Trees
-from xorsim.optimum.uncoded import UncodedGraph
+from xorsim.optimum.master.program import Program
+from xorsim.optimum.paper.columns import Tree
+from xorsim.optimum.paper.trees import Coder, Trees
+from xorsim.optimum.paper.uncoded import UncodedGraph
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import TOLERANCE
 

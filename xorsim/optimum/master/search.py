@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from xorsim.optimum.bounds import Bounds
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.outcome import Dual, Flows, GeneratedSource, Outcome, Report
-from xorsim.optimum.program import Solution
-from xorsim.optimum.schedules import Schedules
+from xorsim.optimum.master.duality import Bounds
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import Dual, Flows, GeneratedSource, Outcome, Report
+from xorsim.optimum.master.program import Solution
+from xorsim.optimum.master.schedules import Schedules
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import SolverError
 
@@ -17,7 +17,7 @@ _FIRST_WORK = 0.15
 # From a given dual they have up to this much, while the simplex method takes at most this share of a round.
 _TRIAL_WORK, _TRIAL_SHARE = 4.0, 0.25
 # A stretch of rough rounds adds this share to the work so far, or this many times that of summing it up.
-_GROWTH, _SUMMINGS = 0.3, 4
+_GROWTH, _EXACT_SOLVES = 0.3, 4
 # Between two searches for flows, steps and scenarios get this share of the work of one.
 _BETWEEN_FLOWS = 0.7
 # A change of less than this share of the value is slight, and prices that promise this gap are near enough.
@@ -55,7 +55,7 @@ class Search:
         self.source, self._report = source, report
         source.program.aim(goal)
         self._schedules = Schedules(source.program)
-        self.bounds = Bounds(source.program, self._schedules, source.floor)
+        self.bounds = Bounds(source.program, self._schedules, source.cost_bounds)
         self._best: Outcome | None = None
         self._budget = Budget(0.0, 0.0)  # that of the present run
         self._work = self._flow_work = 0.0  # in all, and of the last usual search for flows
@@ -82,15 +82,15 @@ class Search:
         self, budget: Budget, gap: float, start: Outcome | None = None, pause: float = math.inf
     ) -> Outcome | None:
         """Go on as `maximize` does, or until the first exact solution after the work `pause`."""
-        searching, self.is_paused = budget.part(0.95).watched(self._count), False
+        searching, self.is_paused = budget.fraction(0.95).watched(self._count), False
         self._budget = searching
         try:
             while not (self._is_within(gap) or searching.spent or self.has_ended):
                 if self._best and searching.used >= pause:
                     self.is_paused = True
                     return self._outcome()
-                if self._best and self._work >= self._exact_until and self._has_room_to_sum_up(searching):
-                    self._rough_rounds(self._best.solution.value, searching, gap)
+                if self._best and self._work >= self._exact_until and self._can_afford_exact_solve(searching):
+                    self._gradient_rounds(self._best.solution.value, searching, gap)
                 elif not self._exact_round(searching, gap):
                     break
         except SolverError as error:
@@ -119,15 +119,15 @@ class Search:
             self._exact_until = 0.0
         return True
 
-    def _rough_rounds(self, last: float, budget: Budget, gap: float) -> None:
+    def _gradient_rounds(self, last: float, budget: Budget, gap: float) -> None:
         """A stretch of rough rounds, and the exact solve that sums it up. `last` is the value so far."""
         program, bounds, slight = self.source.program, self.bounds, _SLIGHT * abs(last)
-        stretch = budget.capped(max(self._allowance, _SUMMINGS * program.work_to_realize))
+        stretch = budget.capped(max(self._allowance, _EXACT_SOLVES * program.work_on_support))
         flows_due = 0.0
         was_left, self._is_on_trial = bounds.latest - last, False
         while not self._is_within(gap):
             rough = program.estimate(stretch)
-            if stretch.spent or not self._has_room_to_sum_up(budget):
+            if stretch.spent or not self._can_afford_exact_solve(budget):
                 break
             if stretch.used < flows_due:
                 self._schedules.propose(rough, stretch)
@@ -135,12 +135,12 @@ class Search:
             self._extend(rough, stretch, gap)
             flows_due = stretch.used + _BETWEEN_FLOWS * self._flow_work
             has_arrived = abs(bounds.tentative - rough.value) < max(gap / 2 * abs(last), slight)
-            if has_arrived and rough.value > last + slight and stretch.used > program.work_to_realize:
+            if has_arrived and rough.value > last + slight and stretch.used > program.work_on_support:
                 break
-        if solution := self._solve(program.realize, budget):
-            self._go_on(solution.value, last, was_left, stretch.used, budget, gap)
+        if solution := self._solve(program.solve_on_support, budget):
+            self._choose_next_rounds(solution.value, last, was_left, stretch.used, budget, gap)
 
-    def _go_on(
+    def _choose_next_rounds(
         self, value: float, last: float, was_left: float, work: float, budget: Budget, gap: float
     ) -> None:
         """Choose what follows a stretch of this much work, before which `was_left` seemed left to gain."""
@@ -148,12 +148,12 @@ class Search:
         if self.is_hard:
             # Exact rounds are of no use while the best transmit scenario cannot be proved.
             if (left < _NEAR * abs(last) or self._has_untested_promise(value)) and gained < 10 * slight:
-                self._press_for_a_bound(budget)
+                self._prove_bound(budget)
         elif gap > 5 * _SLIGHT and self._work < _TRIAL_WORK:
             return  # Rough rounds are the quicker way to such a gap, unless they are stuck.
         elif gained < slight and left < 5 * slight:
             self._exact_until = self._work + _IF_CONVERGED * work
-        elif gained < slight and left > 0.8 * was_left and self.source.program.work_to_realize < _CHEAP_SOLVE:
+        elif gained < slight and left > 0.8 * was_left and self.source.program.work_on_support < _CHEAP_SOLVE:
             self._exact_until = self._work + _IF_STALLED * work
 
     @property
@@ -164,7 +164,7 @@ class Search:
     @property
     def is_hard(self) -> bool:
         """Whether the best transmit scenario has been too slow to prove."""
-        return self._schedules.too_little > (_HARD if self.seeks_proof else _HARD / _RETRY**2)
+        return self._schedules.unfinished_work > (_HARD if self.seeks_proof else _HARD / _RETRY**2)
 
     def _has_untested_promise(self, value: float) -> bool:
         """Whether the tentative bound would close most of the gap, and the search can afford to test it."""
@@ -172,11 +172,11 @@ class Search:
         would_close = bounds.tentative - value < _LEFT_OPEN * (bounds.proved - value)
         return self.seeks_proof and would_close and bounds.is_due(self._work)
 
-    def _press_for_a_bound(self, budget: Budget) -> None:
+    def _prove_bound(self, budget: Budget) -> None:
         """The prices are about as good as they will be, so a long search of scenarios is worth its work."""
         self.has_ended = not self.seeks_proof
         if self.seeks_proof:
-            self.bounds.settle(budget.part(0.5).capped(self._work), self._work)
+            self.bounds.settle(budget.fraction(0.5).capped(self._work), self._work)
 
     def _extend(self, solution: Solution, budget: Budget, gap: float) -> bool:
         """Add the columns that are quick to find, and say whether there may be more."""
@@ -194,7 +194,7 @@ class Search:
     def _check_the_bound(self, gap: float) -> None:
         """Put the tentative bound to the test if it would end the search, and otherwise now and then."""
         assert self._best is not None
-        bounds, failed = self.bounds, self._schedules.too_little
+        bounds, failed = self.bounds, self._schedules.unfinished_work
         is_due = bounds.is_due(self._work)
         promises = replace(self._best, bound=bounds.tentative)
         if self.is_hard or not (is_due or (promises.within(gap) and not failed)):
@@ -220,8 +220,8 @@ class Search:
             self._report(best.solution.value, best.bound)
         return best is not None and best.within(gap)
 
-    def _has_room_to_sum_up(self, budget: Budget) -> bool:
-        return min(budget.work, budget.seconds) > 2 * self.source.program.work_to_realize
+    def _can_afford_exact_solve(self, budget: Budget) -> bool:
+        return min(budget.work, budget.seconds) > 2 * self.source.program.work_on_support
 
     @property
     def _allowance(self) -> float:

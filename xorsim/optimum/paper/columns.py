@@ -8,7 +8,7 @@ from typing import NamedTuple
 from xorsim.coding.flows import Flow
 from xorsim.coding.queues import Queue
 from xorsim.network.channel import Channel
-from xorsim.optimum.assembly import branches
+from xorsim.optimum.master.assembly import branches
 
 ANY = -1  # the tag of uncoded data whose copies no longer matter
 NO_LINK = -1
@@ -98,9 +98,9 @@ class Operations:
                     sent[tail, link, head._replace(tag=tail.node) if head.tag == ANY else head] += rate
         for (tail, link, head), rate in sent.items():
             operation = "uncoded" if head.tag in (tail.node, tail.tag) else "overhearing"
-            for tag, part in _drawn(came[tail], rate) if tail.tag == ANY else [(tail.tag, rate)]:
+            for tag, portion in _drawn(came[tail], rate) if tail.tag == ANY else [(tail.tag, rate)]:
                 taken, left = self._uncoded(tail._replace(tag=tag)), self._uncoded(head)
-                flows.append(Flow(operation, taken.node, self._receivers(link), (taken,), (left,), part))
+                flows.append(Flow(operation, taken.node, self._receivers(link), (taken,), (left,), portion))
         return flows
 
     def _uncoded(self, place: Place) -> Queue:
@@ -119,8 +119,8 @@ class Operations:
         yield from self._carried(joint, tree.joint, rate)
         link, at, _ = tree.fork[0]
         poisons = branches(joint, nodes[tree.fork[0].receiver], nodes[tree.fork[1].receiver])
-        parting = replace(joint, node=nodes[at])
-        yield Flow("branching", nodes[at], self._receivers(link), (parting,), poisons, rate)
+        at_fork = replace(joint, node=nodes[at])
+        yield Flow("branching", nodes[at], self._receivers(link), (at_fork,), poisons, rate)
         for side in range(2):
             yield from self._carried(poisons[side], tree.poisons[side], rate)
             yield from self._carried(remedies[side], tree.remedies[side], rate)
@@ -135,12 +135,12 @@ class Operations:
 
 
 def _drawn(stock: dict[int, float], amount: float) -> Iterator[tuple[int, float]]:
-    """Take `amount` from the stock of each tag, largest first. Rounding errors go with the last part."""
+    """Take `amount` from the stock of each tag, largest first. Rounding errors go with the last portion."""
     while stock and amount > 0:
         tag = max(stock, key=stock.__getitem__)
-        part = amount if amount <= stock[tag] * (1 + 1e-9) or len(stock) == 1 else stock[tag]
-        yield tag, part
-        amount -= part
-        stock[tag] -= part
-        if stock[tag] <= 1e-9 * part and len(stock) > 1:
+        portion = amount if amount <= stock[tag] * (1 + 1e-9) or len(stock) == 1 else stock[tag]
+        yield tag, portion
+        amount -= portion
+        stock[tag] -= portion
+        if stock[tag] <= 1e-9 * portion and len(stock) > 1:
             del stock[tag]

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from xorsim.arrays import Flags, Floats
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.income import IncomeSearch
-from xorsim.optimum.outcome import Outcome
-from xorsim.optimum.uncoded import UncodedGraph
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import Outcome
+from xorsim.optimum.master.scenario_pricing import ScenarioPricer
+from xorsim.optimum.paper.uncoded import UncodedGraph
 from xorsim.solver.budget import Budget
 
 _MOST_CUTS = 8
@@ -22,12 +22,12 @@ _MOST_CUTS = 8
 def cut_bound(routed: Outcome, goal: Goal, graph: UncodedGraph, budget: Budget) -> float:
     """The least bound on the goal among the cuts that the prices of a solution without coding point to."""
     program, bound = routed.source.program, math.inf
-    arrays, search = program.channel.arrays, IncomeSearch(program.channel, None)
+    arrays, search = program.channel.arrays, ScenarioPricer(program.channel, None)
     for inside in _cuts(routed.solution.prices * routed.solution.loads, graph)[:_MOST_CUTS]:
         prices = (inside[arrays.sender] & ~inside[arrays.ends].all(axis=1)).astype(float)
-        worth = program.sizes * (inside[graph.sources] & ~inside[graph.sinks])
-        if goal.bound(worth, search.good(prices, budget).least) < min(bound, 2 * routed.bound):
-            bound = min(bound, goal.bound(worth, search.best(prices, budget.capped(0.1)).most))
+        unit_costs = program.sizes * (inside[graph.sources] & ~inside[graph.sinks])
+        if goal.bound(unit_costs, search.good(prices, budget).least) < min(bound, 2 * routed.bound):
+            bound = min(bound, goal.bound(unit_costs, search.best(prices, budget.capped(0.1)).most))
     return bound
 
 

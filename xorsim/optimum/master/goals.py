@@ -27,20 +27,20 @@ class Goal:
     tie_break: float = 0.0
     surcharges: Floats | float = 0.0
 
-    def bound(self, worth: Floats, income: float) -> float:
+    def bound(self, unit_costs: Floats, max_weight: float) -> float:
         """An upper bound on the goal, by weak duality.
 
-        At some link prices, a size of session c costs at least `worth[c]` to carry, `link_costs` included,
-        and no transmit scenario earns more than `income`.
+        At some link prices, a size of session c costs at least `unit_costs[c]` to carry, `link_costs` included,
+        and no transmit scenario earns more than `max_weight`.
         """
         if self.fixed is not None:
-            return income - float(worth @ self.fixed)
+            return max_weight - float(unit_costs @ self.fixed)
         if self.each is not None:
             wanted = self.each > 0
-            cheapest = float(np.min(worth[wanted] / self.each[wanted]))
-            return income / cheapest if cheapest > 0 else math.inf
-        total = float(worth.sum())
-        return self.common * min(income / total if total > 0 else math.inf, self.most)
+            cheapest = float(np.min(unit_costs[wanted] / self.each[wanted]))
+            return max_weight / cheapest if cheapest > 0 else math.inf
+        total = float(unit_costs.sum())
+        return self.common * min(max_weight / total if total > 0 else math.inf, self.most)
 
     @property
     def ceiling(self) -> float:

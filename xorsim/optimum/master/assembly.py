@@ -11,7 +11,7 @@ from xorsim.coding.flows import OPERATIONS, Flow, TimeShare
 from xorsim.coding.queues import Queue
 from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
-from xorsim.optimum.program import Rates
+from xorsim.optimum.master.program import Rates
 
 Schedule = list[tuple[float, Rates]]
 _Queues = tuple[Queue, ...]

@@ -4,11 +4,11 @@ import math
 from dataclasses import replace
 
 from xorsim.arrays import Floats
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.neighbourhoods import Neighbourhoods, has_neighbourhoods
-from xorsim.optimum.outcome import NewSource, Outcome, Report, better_of
-from xorsim.optimum.program import Program
-from xorsim.optimum.search import Search
+from xorsim.optimum.bounds.neighbourhoods import Neighbourhoods, has_neighbourhoods
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import NewSource, Outcome, Report, better_of
+from xorsim.optimum.master.program import Program
+from xorsim.optimum.master.search import Search
 from xorsim.optimum.warm_start import search_from
 from xorsim.solver.budget import Budget
 
@@ -22,10 +22,10 @@ _WARM_UP, _WARM = 0.45, 0.002
 _IF_HARD, _FIRST_RELAXED = 3, 0.6
 
 
-class Stages:
-    """Improves on `start` among the codes of `new_source`, after a warm-up among those of `new_scout`.
+class Strategy:
+    """Improves on `start` among the codes of `new_source`, after a warm-up among those of `new_restricted`.
 
-    The scout's codes are some of the source's, and with no source they are all that is tried. On a large
+    The restricted's codes are some of the source's, and with no source they are all that is tried. On a large
     wireless network, each search takes turns with the bounds of `Neighbourhoods`.
     """
 
@@ -35,33 +35,35 @@ class Stages:
         goal: Goal,
         report: Report | None,
         new_source: NewSource | None,
-        new_scout: NewSource | None = None,
+        new_restricted: NewSource | None = None,
     ) -> None:
         self._best, self._goal, self._report = start, goal, report
-        self._new_source, self._new_scout = new_source, new_scout
+        self._new_source, self._new_restricted = new_source, new_restricted
         self._neighbourhoods, self._relaxation_leads = None, False
         if new_source and has_neighbourhoods(start.source.program.channel, goal):
-            self._neighbourhoods = Neighbourhoods(goal, new_source, new_scout)
+            self._neighbourhoods = Neighbourhoods(goal, new_source, new_restricted)
 
     def run(self, budget: Budget, gap: float, for_the_bound: float = 1.0) -> Outcome:
         """The best outcome once its bound is within `gap`, or the budget is spent.
 
         Past the share `for_the_bound` of the budget, the search goes on only while its solution improves.
         """
-        patience = replace(budget.part(for_the_bound), on_charge=None)
+        patience = replace(budget.fraction(for_the_bound), on_charge=None)
         budget = budget.watched(patience.charge)
-        if self._new_scout and not budget.spent:
-            search = self._warm_up(self._new_scout, budget.part(_WARM_UP if self._new_source else 1.0), gap)
+        if self._new_restricted and not budget.spent:
+            search = self._warm_up(
+                self._new_restricted, budget.fraction(_WARM_UP if self._new_source else 1.0), gap
+            )
             # Where the whole network's best scenario is hard to prove, the neighbourhoods are the best hope.
             work = (_IF_HARD if search.is_hard else 1) * budget.used
-            self._relax(search.bounds.average, budget.part(_FIRST_RELAXED), work, gap)
+            self._relax(search.bounds.average, budget.fraction(_FIRST_RELAXED), work, gap)
         if self._new_source and not budget.spent:
-            self._close_in(self._new_source, budget, patience, gap)
+            self._main_search(self._new_source, budget, patience, gap)
         return self._best
 
-    def _warm_up(self, new_scout: NewSource, budget: Budget, gap: float) -> Search:
-        """Improve the solution, and return the search. The scout's bounds hold only for its own codes."""
-        search = self._search(new_scout, budget, gap, lambda value, _: self._tell(value))
+    def _warm_up(self, new_restricted: NewSource, budget: Budget, gap: float) -> Search:
+        """Improve the solution, and return the search. The restricted's bounds hold only for its own codes."""
+        search = self._search(new_restricted, budget, gap, lambda value, _: self._report_best(value))
         search.seeks_proof, near = False, max(gap / 5, _WARM)
         while True:
             last = self._best.solution.value
@@ -71,8 +73,8 @@ class Stages:
             if not search.is_paused or (is_near and self._best.solution.value < (1 + near) * last):
                 return search
 
-    def _close_in(self, new_source: NewSource, budget: Budget, patience: Budget, gap: float) -> None:
-        search = self._search(new_source, budget, gap, self._tell)
+    def _main_search(self, new_source: NewSource, budget: Budget, patience: Budget, gap: float) -> None:
+        search = self._search(new_source, budget, gap, self._report_best)
         while True:
             turn = max(_FIRST_TURN, (_TRAILING if self._relaxation_leads else _GROWTH) * budget.used)
             last = self._best
@@ -103,8 +105,8 @@ class Stages:
         if self._neighbourhoods and prices is not None and not best.within(gap) and not budget.spent:
             bound = self._neighbourhoods.bound(best, prices, budget.capped(max(_LEAST, work)), gap)
             self._best, self._relaxation_leads = replace(best, bound=bound), bound < best.bound
-            self._tell(best.solution.value)
+            self._report_best(best.solution.value)
 
-    def _tell(self, value: float, bound: float = math.inf) -> None:
+    def _report_best(self, value: float, bound: float = math.inf) -> None:
         if self._report:
             self._report(max(value, self._best.solution.value), min(bound, self._best.bound))

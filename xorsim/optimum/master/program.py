@@ -17,7 +17,7 @@ import numpy as np
 
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.network.channel import Channel
-from xorsim.optimum.goals import Goal
+from xorsim.optimum.master.goals import Goal
 from xorsim.solver.budget import Budget
 from xorsim.solver.first_order import PrimalDual
 from xorsim.solver.highs import TOLERANCE, Indices, Model, Point
@@ -63,7 +63,7 @@ class Solution:
     prices: Floats  # (E)
     time_price: float
     slot_prices: Floats
-    is_rough: bool
+    is_approximate: bool
 
 
 class Program:
@@ -78,7 +78,7 @@ class Program:
         self._known: dict[bytes, int] = {}  # each scenario's last column
         self.scheduled: Flags = np.full(len(channel), scheduled)
         self._model = Model()
-        self._rough: PrimalDual | None = None
+        self._primal_dual: PrimalDual | None = None
         self._solved = self._latest = Point(0.0, *np.zeros((3, 0)))  # the last exact point, and the last
         self._link_unit = np.clip(channel.peak, sizes.min() / _FASTEST, sizes.max())
         # A link whose rate is cut to _FASTEST has its price cut alike, or it would seem to earn too much.
@@ -107,7 +107,7 @@ class Program:
 
     def aim(self, goal: Goal) -> None:
         """Change what is maximized."""
-        self.goal, self._rough = goal, None
+        self.goal, self._primal_dual = goal, None
         count = len(self.sizes)
         none = np.zeros(count)
         lower = none if goal.fixed is None else goal.fixed
@@ -137,8 +137,8 @@ class Program:
         first, rows = len(self._queue_row), self._model.add_rows(len(sessions), 0.0, 0.0)
         self._queue_row = np.r_[self._queue_row, rows]
         self._queue_unit = np.r_[self._queue_unit, self.sizes[sessions]]
-        if self._rough and values is not None:
-            self._rough.guess(rows, values * self.sizes[sessions])
+        if self._primal_dual and values is not None:
+            self._primal_dual.guess(rows, values * self.sizes[sessions])
         return np.arange(first, len(self._queue_row))
 
     def add_flows(self, new: ColumnBlock) -> Indices:
@@ -217,7 +217,7 @@ class Program:
             if len(links) and not (key in self._known and self._model.present[self._known[key]]):
                 new[key] = (links[order], rates[order])
         if new:
-            links, rates = (np.concatenate(parts) for parts in zip(*new.values(), strict=True))
+            links, rates = (np.concatenate(pieces) for pieces in zip(*new.values(), strict=True))
             each = np.arange(len(new))
             added = self._model.add_columns(
                 len(new),
@@ -242,8 +242,8 @@ class Program:
         self.add_scenarios(scenarios)
 
     @property
-    def work_to_realize(self) -> float:
-        """About what `realize` takes."""
+    def work_on_support(self) -> float:
+        """About what `solve_on_support` takes."""
         return self._model.work_to_solve_afresh
 
     def solve(self, budget: Budget) -> Solution | None:
@@ -255,16 +255,16 @@ class Program:
 
     def guess(self, prices: Floats, values: Floats) -> None:
         """Let `estimate` start from these link prices and queue values, after a first `solve`."""
-        self._rough, links = PrimalDual(self._model, self._solved), np.flatnonzero(self._link_row >= 0)
-        self._rough.guess(self._link_row[links], -(prices * self._price_unit)[links])
-        self._rough.guess(self._queue_row, values * self._queue_unit)
+        self._primal_dual, links = PrimalDual(self._model, self._solved), np.flatnonzero(self._link_row >= 0)
+        self._primal_dual.guess(self._link_row[links], -(prices * self._price_unit)[links])
+        self._primal_dual.guess(self._queue_row, values * self._queue_unit)
 
     def estimate(self, budget: Budget) -> Solution:
         """A step towards the best solution, after a first `solve`. Its flows need not fit its schedule."""
-        self._rough = self._rough or PrimalDual(self._model, self._solved)
-        return self._solution(self._rough.advance(budget))
+        self._primal_dual = self._primal_dual or PrimalDual(self._model, self._solved)
+        return self._solution(self._primal_dual.advance(budget))
 
-    def realize(self, budget: Budget) -> Solution | None:
+    def solve_on_support(self, budget: Budget) -> Solution | None:
         """The best solution among the columns of the last `estimate` and those of the last solution."""
         allowed = np.zeros(len(self._model.present), dtype=bool)
         allowed[: len(self._latest.reduced)] = self._latest.reduced <= 1
@@ -295,7 +295,7 @@ class Program:
             prices=np.maximum(-duals[self._link_row], 0.0) / self._price_unit,
             time_price=max(-float(duals[0]), 0.0),
             slot_prices=np.maximum(-duals[self._slot_row], 0.0) / self._flow_unit[self._slot_xor],
-            is_rough=point is not self._solved,
+            is_approximate=point is not self._solved,
         )
 
     def prune(self, droppable: Flags | None = None) -> Indices:
@@ -305,7 +305,7 @@ class Program:
         """
         flows = np.zeros(0, dtype=int) if droppable is None else np.flatnonzero(droppable)
         present = self._model.present
-        is_finishing = self._rough is not None and self._latest is self._solved
+        is_finishing = self._primal_dual is not None and self._latest is self._solved
         if present.sum() > (_CROWDED_AT_END if is_finishing else _CROWDED) * self._model.height + _SPARE:
             columns = np.r_[self._flow_column[flows], self._scenario_column[~self._lasting]]
             reduced, needed = self._latest.reduced, np.flatnonzero(self._solved.amounts)

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 
 from xorsim.arrays import Floats
-from xorsim.optimum.outcome import Dual
-from xorsim.optimum.program import Program, Solution
-from xorsim.optimum.schedules import Schedules
+from xorsim.optimum.master.outcome import Dual
+from xorsim.optimum.master.program import Program, Solution
+from xorsim.optimum.master.schedules import Schedules
 from xorsim.solver.budget import Budget
 
 # Bounds are worked out once in this many rounds, from running averages that keep this share each round.
@@ -26,12 +26,14 @@ def _mixed(old: Floats, new: Floats) -> Floats:
 class Bounds:
     """The least upper bound `proved` so far, and a `tentative` one that awaits a thorough search.
 
-    `latest` is what the last rounds' duals promise. `floor` gives the sessions' least costs, or less, at any
+    `latest` is what the last rounds' duals promise. `cost_bounds` gives the sessions' least costs, or less, at any
     prices.
     """
 
-    def __init__(self, program: Program, schedules: Schedules, floor: Callable[[Floats], Floats]) -> None:
-        self._program, self._schedules, self._floor = program, schedules, floor
+    def __init__(
+        self, program: Program, schedules: Schedules, cost_bounds: Callable[[Floats], Floats]
+    ) -> None:
+        self._program, self._schedules, self._cost_bounds = program, schedules, cost_bounds
         self.proved = self.tentative = self.latest = program.goal.ceiling
         self.prices: Floats | None = None  # those that give `proved`
         self.average: Floats | None = None  # of the prices of rough rounds or, until there are any, of all
@@ -52,15 +54,15 @@ class Bounds:
 
     def note(self, solution: Solution, duals: Sequence[Dual], budget: Budget) -> None:
         """Take in a round's prices and duals."""
-        self._is_steady |= solution.is_rough
-        if solution.is_rough or not self._is_steady:
+        self._is_steady |= solution.is_approximate
+        if solution.is_approximate or not self._is_steady:
             self.average = solution.prices if self.average is None else _mixed(self.average, solution.prices)
         if duals:
             self._blend = blended(self._blend, duals[-1])
             self._offered = [*duals, self._blend]
         self._rounds += 1
         if self._rounds % _EVERY == 0:
-            self._catch_up(budget)
+            self._evaluate_offered(budget)
 
     def is_due(self, work: float) -> bool:
         """Whether a search that has done this much work can afford to `settle` again."""
@@ -68,23 +70,23 @@ class Bounds:
 
     def settle(self, budget: Budget, work: float) -> None:
         """Put the tentative bound to a thorough search. `work` is that of the search so far."""
-        self._catch_up(budget)
+        self._evaluate_offered(budget)
         if self._pending and self.tentative < self.proved:
             self._consider(self._pending, budget, thorough=True)
         self.tentative, self._pending = self.proved, None
         self._due = work + (1 + _REST) * budget.used
 
-    def _catch_up(self, budget: Budget) -> None:
+    def _evaluate_offered(self, budget: Budget) -> None:
         self.offer(self._offered, budget)
         self._offered = ()
         if self.average is not None and (self._blend is None or self._rounds % _EVERY**2 == 0):
-            self._consider(Dual(self.average, self._floor(self.average)), budget)
+            self._consider(Dual(self.average, self._cost_bounds(self.average)), budget)
 
     def _consider(self, dual: Dual, budget: Budget, thorough: bool = False) -> float:
         """Keep what the dual proves, and return what it would if no better scenario were left to find."""
-        goal, worth = self._program.goal, dual.values * self._program.sizes
-        income = self._schedules.income(dual.prices, budget, thorough)
-        tentative, proved = goal.bound(worth, income.least), goal.bound(worth, income.most)
+        goal, unit_costs = self._program.goal, dual.values * self._program.sizes
+        max_weight = self._schedules.max_weight(dual.prices, budget, thorough)
+        tentative, proved = goal.bound(unit_costs, max_weight.least), goal.bound(unit_costs, max_weight.most)
         if proved < self.proved:
             self.proved, self.prices = proved, dual.prices
         if not thorough and tentative < min(self.tentative, self.proved):

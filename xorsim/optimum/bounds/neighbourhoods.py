@@ -13,10 +13,10 @@ import numpy as np
 from xorsim.arrays import Flags, Floats
 from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import PROTOCOL, SHANNON
-from xorsim.optimum.goals import Goal
-from xorsim.optimum.outcome import EXACT, NewSource, Outcome
-from xorsim.optimum.program import Program
-from xorsim.optimum.search import Search
+from xorsim.optimum.master.goals import Goal
+from xorsim.optimum.master.outcome import EXACT, NewSource, Outcome
+from xorsim.optimum.master.program import Program
+from xorsim.optimum.master.search import Search
 from xorsim.optimum.warm_start import search_from
 from xorsim.solver.budget import Budget
 
@@ -31,7 +31,7 @@ _PROMISING = 0.2
 # Once one is, a turn goes on after a neighbourhood of no use only within this share of its work.
 _PATIENCE = 0.4
 # The share of a turn for new neighbourhoods, if one is to be searched among all codes; and where that pauses.
-_SCOUTING, _PAUSE = 0.7, 0.7
+_SELECTION, _PAUSE = 0.7, 0.7
 
 
 def has_neighbourhoods(channel: Channel, goal: Goal) -> bool:
@@ -43,20 +43,23 @@ def has_neighbourhoods(channel: Channel, goal: Goal) -> bool:
 class Neighbourhoods:
     """Bounds on the codes that `new_source` makes.
 
-    `new_scout` makes some of those codes, and is quicker to search. It serves to choose the neighbourhood.
+    `new_restricted` makes some of those codes, and is quicker to search. It serves to choose the neighbourhood.
     """
 
-    def __init__(self, goal: Goal, new_source: NewSource, new_scout: NewSource | None) -> None:
-        self._goal, self._new_source, self._new_scout = goal, new_source, new_scout
+    def __init__(self, goal: Goal, new_source: NewSource, new_restricted: NewSource | None) -> None:
+        self._goal, self._new_source, self._new_restricted = goal, new_source, new_restricted
         self._size = 0
-        self._scout: Search | None = None
-        self._scouted: Outcome | None = None  # the last relaxation that a scout has solved
+        self._candidate: Search | None = None
+        self._last_solved: Outcome | None = None  # the last relaxation that a restricted has solved
         self._proof: Search | None = None  # the search among all codes with the best outlook
 
     def bound(self, best: Outcome, prices: Floats, budget: Budget, gap: float) -> float:
         """The bound after one more turn, given the whole program's `best` outcome and its recent `prices`."""
-        scouting, patience = budget.part(_SCOUTING if self._new_scout else 1.0), _PATIENCE * budget.work
-        while not (best.within(gap) or scouting.spent) and (found := self._next(best, prices, scouting)):
+        selection, patience = (
+            budget.fraction(_SELECTION if self._new_restricted else 1.0),
+            _PATIENCE * budget.work,
+        )
+        while not (best.within(gap) or selection.spent) and (found := self._next(best, prices, selection)):
             known = best.bound
             best = replace(best, bound=min(known, self._proved_by(found, best, budget)))
             if best.within(_PROMISING) and best.bound >= known and budget.used > patience:
@@ -69,51 +72,59 @@ class Neighbourhoods:
         return best.bound
 
     def _next(self, best: Outcome, prices: Floats, budget: Budget) -> Outcome | None:
-        """The scout's outcome on the next neighbourhood, or None if there is none or it is not solved yet."""
-        if self._scout is None:
+        """The restricted's outcome on the next neighbourhood, or None if there is none or it is not solved yet."""
+        if self._candidate is None:
             if (links := self._next_neighbourhood(best.source.program.channel, prices)) is None:
                 return None
-            # A scout's own bound is of no use, so it may as well stop once it is not promising.
+            # A restricted's own bound is of no use, so it may as well stop once it is not promising.
             far = replace(best, bound=min(best.bound, (1 + _PROMISING) * best.solution.value))
-            self._scout = self._search(
-                self._new_scout or self._new_source, links, far if self._new_scout else best, budget
+            self._candidate = self._search(
+                self._new_restricted or self._new_source, links, far if self._new_restricted else best, budget
             )
-        found = self._scout.run(budget, _ROUGH_GAP, best)
+        found = self._candidate.run(budget, _ROUGH_GAP, best)
         if found and _is_promising(found, best):
-            found = self._scout.run(budget, min(_FINE_GAP, (best.bound / best.solution.value - 1) / 10), best)
-        if found and (found.within(_ROUGH_GAP) or self._scout.has_ended):
-            self._scout = None
+            found = self._candidate.run(
+                budget, min(_FINE_GAP, (best.bound / best.solution.value - 1) / 10), best
+            )
+        if found and (found.within(_ROUGH_GAP) or self._candidate.has_ended):
+            self._candidate = None
             if not found.failure:
-                self._scouted = found
+                self._last_solved = found
                 return found
         return None
 
     def _proved_by(self, found: Outcome, best: Outcome, budget: Budget) -> float:
-        """The bound that follows at once from a scout's outcome."""
-        if self._new_scout is None:
+        """The bound that follows at once from a restricted's outcome."""
+        if self._new_restricted is None:
             return found.bound
         if not _is_promising(found, best) or budget.spent:
             return math.inf
         proof = self._search(self._new_source, found.source.program.scheduled, best, budget)
-        if math.isfinite(proof.value) and (self._proof is None or _outlook(proof) < _outlook(self._proof)):
+        if math.isfinite(proof.value) and (
+            self._proof is None or _expected_bound(proof) < _expected_bound(self._proof)
+        ):
             self._proof = proof
         return proof.bounds.proved
 
     def _next_neighbourhood(self, channel: Channel, prices: Floats) -> Flags | None:
         """The links of its senders, or None if they would be too many."""
-        sender, earnings = channel.arrays.sender, np.zeros(len(channel.scenario.nodes))
-        np.maximum.at(earnings, sender, prices * channel.peak)
+        sender, weights = channel.arrays.sender, np.zeros(len(channel.scenario.nodes))
+        np.maximum.at(weights, sender, prices * channel.peak)
         self._size = math.ceil(_GROWTH * self._size) or _FIRST_SIZE
-        if self._size > min(_MOST_SENDERS[channel.arrays.rule], _MOST_SHARE * len(earnings)):
+        if self._size > min(_MOST_SENDERS[channel.arrays.rule], _MOST_SHARE * len(weights)):
             return None
-        return np.isin(sender, np.argsort(-earnings, kind="stable")[: self._size])
+        return np.isin(sender, np.argsort(-weights, kind="stable")[: self._size])
 
     def _search(self, new: NewSource, links: Flags, best: Outcome, budget: Budget) -> Search:
         """The relaxation on these links. The known bound keeps its value finite."""
         whole, goal = best.source.program, replace(self._goal, most=best.bound / self._goal.common)
         source = new(Program(whole.channel, whole.sizes, scheduled=links))
         source.program.adopt_schedule(best.solution)
-        return search_from(self._scouted, source, goal, budget) if self._scouted else Search(source, goal)
+        return (
+            search_from(self._last_solved, source, goal, budget)
+            if self._last_solved
+            else Search(source, goal)
+        )
 
 
 def _is_promising(relaxed: Outcome, best: Outcome) -> bool:
@@ -122,6 +133,6 @@ def _is_promising(relaxed: Outcome, best: Outcome) -> bool:
     return relaxed.solution.value < ceiling * (1 - EXACT)
 
 
-def _outlook(proof: Search) -> float:
+def _expected_bound(proof: Search) -> float:
     """Halfway between its bound and the least that this can become."""
     return (proof.value + proof.bounds.proved) / 2

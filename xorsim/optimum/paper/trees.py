@@ -20,23 +20,23 @@ import numpy as np
 
 from xorsim.acceleration.kernels import EntryKernel
 from xorsim.arrays import Flags, Floats, Ints
-from xorsim.optimum.columns import NO_LINK, Hop, Place, Tree
-from xorsim.optimum.paths import Arcs, Paths
+from xorsim.optimum.master.paths import Arcs, Paths
+from xorsim.optimum.paper.columns import NO_LINK, Hop, Place, Tree
 
 # Up to so many pairs, it is quicker to work out all of them.
 _FEW_PAIRS = 20
 
 
 @EntryKernel
-def _part(forks: Ints, prices: Floats, poison: Floats, parted: Floats, via: Ints) -> None:
+def _split(forks: Ints, prices: Floats, poison: Floats, split: Floats, via: Ints) -> None:
     """`forks` has rows of (link, a, b, b'). `poison` has a column for (c, d), then later one for (d, c)."""
-    pairs = parted.shape[1]
+    pairs = split.shape[1]
     for i in range(len(forks)):
         link, a, b, other = forks[i, 0], forks[i, 1], forks[i, 2], forks[i, 3]
         for k in range(pairs):
             cost = prices[link] + poison[b, k] + poison[other, pairs + k]
-            if cost < parted[a, k]:
-                parted[a, k], via[a, k] = cost, i
+            if cost < split[a, k]:
+                split[a, k], via[a, k] = cost, i
 
 
 @EntryKernel
@@ -103,10 +103,10 @@ class Coder:
         remedy = self.remedy_arcs.inward(prices, -taken)
         own, other = pairs.T.ravel(), pairs.T[::-1].ravel()
         poison = self.poison_arcs.onward(prices, left[:, own] + remedy.cost[:, other])
-        parted = np.full((len(self.nodes), len(pairs)), np.inf)
-        fork = np.zeros(parted.shape, dtype=np.int32)
-        _part(self.forks, prices, poison.cost, parted, fork, steps=2 * len(self.forks) * parted.size)
-        return Trees(self, pairs, remedy, poison, fork, self.poison_arcs.onward(prices, parted))
+        split = np.full((len(self.nodes), len(pairs)), np.inf)
+        fork = np.zeros(split.shape, dtype=np.int32)
+        _split(self.forks, prices, poison.cost, split, fork, steps=2 * len(self.forks) * split.size)
+        return Trees(self, pairs, remedy, poison, fork, self.poison_arcs.onward(prices, split))
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ import numpy as np
 from xorsim.arrays import Floats
 from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import LISTED, PROTOCOL
-from xorsim.optimum.program import Rates
+from xorsim.optimum.master.program import Rates
 from xorsim.scheduling.integer_program import best_packing
 from xorsim.scheduling.max_weight import MaxWeightScheduler
 from xorsim.scheduling.russian_doll import DollSearch
@@ -30,10 +30,10 @@ _GROUP = 60
 # Under the protocol model, the integer program takes over after this much work.
 _LONG = 1.0
 # It can take seconds before its first bound, so it starts only if this much work is allowed.
-_ROOM_TO_PACK = 4.0
+_INTEGER_PROGRAM_WORK = 4.0
 
 
-class Income(NamedTuple):
+class MaxWeight(NamedTuple):
     """Good scenarios, what the first of them earns, and what none can pass."""
 
     scenarios: list[Rates]
@@ -41,7 +41,7 @@ class Income(NamedTuple):
     most: float
 
 
-class IncomeSearch:
+class ScenarioPricer:
     """`power_costs` are those of a data unit on each link at its peak rate, if waste is to be charged."""
 
     def __init__(self, channel: Channel, power_costs: Floats | None) -> None:
@@ -55,7 +55,7 @@ class IncomeSearch:
             3e-5 + 1e-8 * len(channel) + (0 if self._arrays.rule == PROTOCOL else 1e-7 * senders**2)
         )
 
-    def good(self, prices: Floats, budget: Budget) -> Income:
+    def good(self, prices: Floats, budget: Budget) -> MaxWeight:
         """What a quick search finds."""
         if self._arrays.rule == LISTED:
             return self._listed(prices)
@@ -64,8 +64,8 @@ class IncomeSearch:
         self._budget = budget
         found = self._scheduler.best(prices, _QUICK)
         budget.charge(self._local_work * (1 if found.proved else 6))
-        most = found.score if found.proved else self.all_at_once(prices)
-        return Income([(found.links, found.rates)], found.score, most)
+        most = found.score if found.proved else self.without_interference(prices)
+        return MaxWeight([(found.links, found.rates)], found.score, most)
 
     def near(self, prices: Floats, scenario: Rates, budget: Budget) -> Rates:
         """What local search makes of this scenario."""
@@ -74,7 +74,7 @@ class IncomeSearch:
         budget.charge(self._local_work)
         return found.links, found.rates
 
-    def best(self, prices: Floats, budget: Budget, enough: float = math.inf) -> Income:
+    def best(self, prices: Floats, budget: Budget, enough: float = math.inf) -> MaxWeight:
         """Search until a scenario is proved the best or earns over `enough`, or until the budget ends."""
         quick = self.good(prices, budget)
         if quick.most <= quick.least or quick.least > enough:
@@ -83,27 +83,27 @@ class IncomeSearch:
         slight = prices * self._arrays.peak < TOLERANCE * np.max(prices * self._arrays.peak)
         found = self._among_senders(prices * ~slight, budget, enough)
         better = quick if quick.least > found.least else found
-        return better._replace(most=min(quick.most, found.most + self.all_at_once(prices * slight)))
+        return better._replace(most=min(quick.most, found.most + self.without_interference(prices * slight)))
 
-    def all_at_once(self, prices: Floats) -> float:
+    def without_interference(self, prices: Floats) -> float:
         """What the links would earn if none disturbed another."""
-        earned = np.append(prices * self._arrays.peak, 0.0)
+        weighted = np.append(prices * self._arrays.peak, 0.0)
         if not self._channel.derived:
-            return float(earned.sum())
-        return float(np.maximum.reduceat(earned, np.unique(self._arrays.link_start[:-1])).sum())
+            return float(weighted.sum())
+        return float(np.maximum.reduceat(weighted, np.unique(self._arrays.link_start[:-1])).sum())
 
-    def _listed(self, prices: Floats) -> Income:
+    def _listed(self, prices: Floats) -> MaxWeight:
         links, rates, starts = self._arrays.listed_link, self._arrays.listed_rate, self._arrays.listed_start
-        earned = prices[links] * rates - self._costs[links] * (self._arrays.peak[links] - rates)
+        weighted = prices[links] * rates - self._costs[links] * (self._arrays.peak[links] - rates)
         scenario = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-        scores = np.bincount(scenario, np.maximum(earned, 0.0))
-        chosen = (scenario == scores.argmax()) & (earned > 0)
-        return Income([(links[chosen], rates[chosen])], float(scores.max()), float(scores.max()))
+        scores = np.bincount(scenario, np.maximum(weighted, 0.0))
+        chosen = (scenario == scores.argmax()) & (weighted > 0)
+        return MaxWeight([(links[chosen], rates[chosen])], float(scores.max()), float(scores.max()))
 
-    def _among_senders(self, prices: Floats, budget: Budget, enough: float) -> Income:
+    def _among_senders(self, prices: Floats, budget: Budget, enough: float) -> MaxWeight:
         arrays = self._arrays
         weights, tolls = prices + self._costs, self._costs * arrays.peak
-        may_pack = arrays.rule == PROTOCOL and min(budget.work, budget.seconds) > _ROOM_TO_PACK
+        may_pack = arrays.rule == PROTOCOL and min(budget.work, budget.seconds) > _INTEGER_PROGRAM_WORK
         search = DollSearch(self._channel, weights, tolls)
         allowed = budget.capped(_LONG if may_pack else math.inf)
         budget.charge(1e-3)
@@ -119,6 +119,6 @@ class IncomeSearch:
         if may_pack and is_open:
             links, bound = best_packing(self._channel, prices, budget)
             scenarios, most = [*scenarios, (links, arrays.peak[links])], min(most, bound)
-        earned = [float(weights[links] @ rates - tolls[links].sum()) for links, rates in scenarios]
-        order = np.argsort(np.negative(earned), kind="stable")
-        return Income([scenarios[i] for i in order], max(earned, default=0.0), most)
+        weighted = [float(weights[links] @ rates - tolls[links].sum()) for links, rates in scenarios]
+        order = np.argsort(np.negative(weighted), kind="stable")
+        return MaxWeight([scenarios[i] for i in order], max(weighted, default=0.0), most)

@@ -6,8 +6,8 @@ import numpy as np
 
 from xorsim.arrays import Flags, Floats, Ints
 from xorsim.network.channel import Channel
-from xorsim.optimum.columns import ANY, NO_LINK, Place, Route
-from xorsim.optimum.paths import Arcs, Paths
+from xorsim.optimum.master.paths import Arcs, Paths
+from xorsim.optimum.paper.columns import ANY, NO_LINK, Place, Route
 
 
 class UncodedGraph:

@@ -6,8 +6,8 @@ import numpy as np
 
 from xorsim.arrays import Floats
 from xorsim.network.media.arrays import LISTED, PROTOCOL
-from xorsim.optimum.income import Income, IncomeSearch
-from xorsim.optimum.program import Program, Rates, Solution
+from xorsim.optimum.master.program import Program, Rates, Solution
+from xorsim.optimum.master.scenario_pricing import MaxWeight, ScenarioPricer
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import TOLERANCE, SolverError
 
@@ -23,7 +23,7 @@ _OVERLOOKED = 10
 class Schedules:
     """Adds scenarios to one program.
 
-    `exhausted` says whether the last `search` proved that none is missing. `too_little` is the work after
+    `exhausted` says whether the last `search` proved that none is missing. `unfinished_work` is the work after
     which the last thorough search for a bound was still unfinished, or 0.
     """
 
@@ -31,11 +31,11 @@ class Schedules:
         self._program, self._channel, self._arrays = program, program.channel, program.channel.arrays
         varied = not program.channel.scenario.medium.has_fixed_rates
         self._power_costs = program.goal.link_costs if varied and program.goal.by_airtime else None
-        self._search = IncomeSearch(program.channel, self._power_costs)
+        self._search = ScenarioPricer(program.channel, self._power_costs)
         self._spare: list[Rates] = []  # those that searches for a bound came upon
         self._overlooked: deque[Rates] = deque(maxlen=_OVERLOOKED)
         self._rounds = 0
-        self.exhausted, self.too_little = False, 0.0
+        self.exhausted, self.unfinished_work = False, 0.0
 
     def raised(self, solution: Solution) -> Floats:
         """The prices, raised wherever no scenario earns more for it, so that fewer flows seem to gain."""
@@ -48,17 +48,17 @@ class Schedules:
         speedup = arrays.peak[arrays.legs] / arrays.peak[:, None] if arrays.rule == PROTOCOL else 1.0
         return np.asarray(np.maximum(prices, (prices[arrays.legs] * speedup).max(axis=1)))
 
-    def income(self, prices: Floats, budget: Budget, thorough: bool) -> Income:
+    def max_weight(self, prices: Floats, budget: Budget, thorough: bool) -> MaxWeight:
         """What the best scenario earns at these prices."""
         inside, before = self._program.scheduled, budget.used
         found = (self._search.best if thorough else self._search.good)(prices * inside, budget)
         if thorough and self._arrays.rule != LISTED:
             self._spare += found.scenarios
             self._overlooked.extend(found.scenarios[:1])
-            self.too_little = (budget.used - before) * (found.most > found.least * (1 + 1e-6))
-        least = max([found.least, *(self._earning(prices, scenario) for scenario in self._overlooked)])
-        outside = self._search.all_at_once(prices * ~inside)
-        return Income(found.scenarios, least + outside, found.most + outside)
+            self.unfinished_work = (budget.used - before) * (found.most > found.least * (1 + 1e-6))
+        least = max([found.least, *(self._weight(prices, scenario) for scenario in self._overlooked)])
+        outside = self._search.without_interference(prices * ~inside)
+        return MaxWeight(found.scenarios, least + outside, found.most + outside)
 
     def propose(self, solution: Solution, budget: Budget) -> bool:
         """Add scenarios that are quick to find, and say whether any earns more than time costs."""
@@ -97,9 +97,9 @@ class Schedules:
     def _add_gaining(self, scenarios: list[Rates], solution: Solution) -> bool:
         enough = solution.time_price + TOLERANCE
         return (
-            self._program.add_scenarios([u for u in scenarios if self._earning(solution.prices, u) > enough])
+            self._program.add_scenarios([u for u in scenarios if self._weight(solution.prices, u) > enough])
             > 0
         )
 
-    def _earning(self, prices: Floats, scenario: Rates) -> float:
+    def _weight(self, prices: Floats, scenario: Rates) -> float:
         return float(prices[scenario[0]] @ scenario[1]) - self._program.waste(scenario)

@@ -51,7 +51,7 @@ class Arcs:
     @classmethod
     def of(cls, *blocks: tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike]) -> "Arcs":
         """The arcs of several (tail, head, link, node) blocks, in order of node."""
-        columns = [np.concatenate(parts).astype(np.int32) for parts in zip(*blocks, strict=True)]
+        columns = [np.concatenate(pieces).astype(np.int32) for pieces in zip(*blocks, strict=True)]
         order = np.argsort(columns[3], kind="stable")
         return cls(*(column[order] for column in columns))
 

@@ -1,0 +1,4 @@
+"""Upper bounds from relaxations of the network.
+
+The bound that a search's own prices give is in `master/duality.py`.
+"""

@@ -1,0 +1,1 @@
+"""The master problem of column generation, and the search that every class of codes shares."""
