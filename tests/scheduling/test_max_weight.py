@@ -12,8 +12,8 @@ from xorsim import Explicit, Gain, InputError, Link, Scenario, Session, Shannon,
 from xorsim.acceleration.kernels import EntryKernel
 from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import set_snr
-from xorsim.scheduling.greedy import GreedyScheduler
 from xorsim.scheduling.max_weight import CHOOSERS, UNLIMITED, MaxWeightScheduler
+from xorsim.scheduling.named import GreedyScheduler
 from xorsim.scheduling.senders import new_search
 
 

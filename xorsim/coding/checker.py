@@ -70,7 +70,7 @@ def _listed(queues: tuple[Queue, ...]) -> str:
 
 
 def _name_problems(code: Code) -> Iterator[str]:
-    """Names that the scenario lacks, and numbers that are no amounts."""
+    """Names that the scenario lacks, and rates or time shares that are negative or not finite."""
     sessions = {session.name for session in code.scenario.sessions}
     if len(code.rates) != len(sessions):
         yield f"The code has {len(code.rates)} rates for {len(sessions)} sessions."
@@ -86,14 +86,11 @@ def _name_problems(code: Code) -> Iterator[str]:
     if code.scenario.is_lossy and any(
         len(flow.overhearers) > _MOST_LISTENERS for flow in code.flows if flow.outputs
     ):
-        yield f"A flow is overheard by over {_MOST_LISTENERS} nodes, whose losses are too many to check."
-    for amount in (
-        *code.rates,
-        *(flow.rate for flow in code.flows),
-        *(period.share for period in code.schedule),
-    ):
+        yield f"A flow has over {_MOST_LISTENERS} listeners, which give too many patterns of loss to check."
+    shares = [period.share for period in code.schedule]
+    for amount in (*code.rates, *(flow.rate for flow in code.flows), *shares):
         if not 0 <= amount < math.inf:
-            yield f"A rate or time share is {amount}."
+            yield f"A rate or time share is {amount}, but must be finite and at least 0."
 
 
 def _is_operation(flow: Flow, order: dict[str, int]) -> bool:

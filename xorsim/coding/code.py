@@ -11,9 +11,24 @@ from xorsim.network.scenario import Scenario
 @checked_call
 @dataclass(frozen=True)
 class Code:
-    """Flows that carry `rates[c]` data units a round for each session, and a schedule with room for them.
+    """A network code: the average flows that carry the sessions' rates, and a schedule with room for them.
 
-    Any shadowing in `scenario` has been drawn. Links are at their mean gains, and none has failed.
+    Codes come from `find_optimum`, from a run's `code` and from `load_code`. Poison flows forwards in a code,
+    from the coding node to the decoders. Building a `Code` does not validate it; `check_code` does.
+
+    Args:
+        scenario: The network, with any shadowing drawn. Links are at their mean gains, and none has failed.
+        rates: Each session's rate in data units a round, in the order of the scenario's sessions.
+        flows: The operations. Each has an `operation`, a `node`, the `receivers` of the link that it uses,
+            `inputs` and `outputs` as `Queue` objects, and a `rate` in data units a round.
+        schedule: The transmit scenarios. Each has a `share` of the time, and `links` at their rates.
+
+    Examples:
+        >>> code = xorsim.find_optimum("butterfly").code
+        >>> [round(rate, 3) for rate in code.rates]
+        [1.0, 1.0]
+        >>> sum(flow.operation == "coding" for flow in code.flows)
+        1
     """
 
     scenario: Scenario

@@ -17,7 +17,7 @@ _Place = tuple[Queue, str]  # a queue, and the session whose data is followed th
 
 
 class FlowLengths(NamedTuple):
-    """The most that any elementary flow has of each."""
+    """The largest value of each length among the elementary flows of a code."""
 
     links: int  # F: all its links, real and virtual
     path_links: int  # L: the real links of its primary path

@@ -26,11 +26,11 @@ from xorsim.network.channel import Channel
 from xorsim.network.media.arrays import MAX_LINKS, count_neighbour_links
 from xorsim.network.scenario import Scenario
 
-# The most parts of moves before pruning, and the most of those times the sessions.
+# The limit on the parts of all moves before pruning, and the limit on that number times the sessions.
 MAX_PARTS, MAX_ENTRIES = 400_000, 40_000_000
 # The most outcomes of lossy moves, and the most that keeping earlier holders may add.
 MAX_OUTCOMES, _KEEPING_OUTCOMES = 2_000_000, 8_000
-# How the note starts that says so, if that limit leaves moves out.
+# The start of the note that says that the second limit left moves out. Saved results are recognized by it.
 _NARROWED = "To keep the moves few, data that misses its receiver and gains holders keeps "
 
 _Nodes = tuple[int, ...]
@@ -125,7 +125,7 @@ class _MoveMaker:
             for b in receivers
             if not channel.derived or self._delivery[a][b] < 1 or set(receivers) - {b} <= neighbours[b]
         ]
-        # Only a plain move leaves a copy beside the sender's, and it can leave any that an XOR leaves.
+        # Plain moves suffice here: an XOR leaves a copy only at its sender, as a plain move can too.
         possible = {
             (b, some)
             for _, a, b, others in self._plain
@@ -145,7 +145,7 @@ class _MoveMaker:
         self.kept, self.notes = self._most_kept()
 
     def plain_moves(self) -> Iterator[_Move]:
-        """A derived link must gain by each of its receivers."""
+        """The uncoded moves. Where the medium derives its links, every receiver must be of use."""
         for plain in self._plain:
             e, a, b, others = plain
             listeners = set(self._holding(b, (a, *others))[1]) - {a}

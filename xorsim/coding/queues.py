@@ -15,17 +15,31 @@ NONE = -1
 
 @dataclass(frozen=True)
 class Queue:
-    """One queue at `node`, by name.
+    """The name of one queue: its kind, its node and whose data it holds.
 
-    kind          symbol          holds
-    source        U^c             `session`'s data that has not yet entered the network
-    uncoded       U_i^(cv)        `session`'s data, of which node `tag` has a copy (None without coding)
-    remedy        R_i^(cc'j)      `partner`'s data, to free `session`'s from the XOR made at node `tag`
-    poison        P_i^(cc'j)      the XOR made at node `tag`, on its way to be decoded for `session`
-    joint_poison  P_i^({c,c'}j)   the XOR made at node `tag`, still on its way for both sessions
+    | kind | symbol | holds |
+    |---|---|---|
+    | `source` | `U^c` | `session`'s data that has not yet entered the network |
+    | `uncoded` | `U_i^(cv)` | `session`'s data, of which node `tag` has a copy |
+    | `remedy` | `R_i^(cc'j)` | `partner`'s data, to decode `session`'s from the XOR made at node `tag` |
+    | `poison` | `P_i^(cc'j)` | the XOR made at node `tag`, on its way to be decoded for `session` |
+    | `joint_poison` | `P_i^({c,c'}j)` | the XOR made at node `tag`, still on its way for both sessions |
 
-    An uncoded queue of a next-hop code has no tag. Its `holders` are the neighbours that have a copy, in the
-    order of the scenario's nodes.
+    Args:
+        kind: One of the kinds in the table.
+        node: The node that keeps the queue.
+        session: The session that the queue serves.
+        partner: The other session of the XOR, or None for source and uncoded queues.
+        tag: A node that has a copy of uncoded data, or the node that made the XOR. It is None without
+            coding, and in the queues of next-hop codes that have `holders` instead.
+        holders: In a next-hop code, the neighbours that have a copy, in the order of the scenario's nodes.
+
+    Examples:
+        >>> queue = xorsim.Queue("uncoded", "relay", "east", tag="alice")
+        >>> print(queue)
+        uncoded east at relay (copy at alice)
+        >>> queue.symbol
+        'U_relay^(east,alice)'
     """
 
     kind: str

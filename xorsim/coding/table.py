@@ -23,7 +23,7 @@ from xorsim.errors import InputError
 from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
 
-# Both count the moves before pruning. With no radius given, the largest that fits the first is taken.
+# Limits on the moves before pruning. The default radius is the largest that stays within ROOMY_MOVES.
 ROOMY_MOVES = 500_000
 MAX_MOVES = 40_000_000
 

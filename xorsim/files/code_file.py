@@ -38,7 +38,18 @@ class _SavedShare(msgspec.Struct):
 
 
 def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write the code to a file, or to code.json in a folder. An existing file is an error."""
+    """Write a code to a JSON file, together with its scenario.
+
+    Args:
+        code: The code to save.
+        path: The file to write, or an existing folder in which to write `code.json`.
+        overwrite: Whether to replace an existing file. Otherwise an existing file raises `InputError`.
+
+    Examples:
+        >>> xorsim.save_code(xorsim.find_optimum("butterfly").code, "butterfly.json")
+        >>> print(xorsim.check_code(xorsim.load_code("butterfly.json")))
+        The code is valid.
+    """
     flows = [
         {
             "operation": flow.operation,
@@ -71,7 +82,19 @@ def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = Fal
 
 
 def load_code(path: str | os.PathLike[str]) -> Code:
-    """The code in a file, or in a result folder. `check_code` says whether it is a valid one."""
+    """Read a saved code. Only its names and numbers are checked; `check_code` says whether it is valid.
+
+    Args:
+        path: A code's JSON file, or a result folder that has a `code.json`.
+
+    Returns:
+        The code, with its scenario.
+
+    Examples:
+        >>> xorsim.save_optimum(xorsim.find_optimum("butterfly"), "best")
+        >>> [round(rate, 3) for rate in xorsim.load_code("best/routing-code.json").rates]
+        [0.5, 0.5]
+    """
     file = _file(path)
     text = read_text_and_warn(file, MAX_BYTES)
     with reading(file):

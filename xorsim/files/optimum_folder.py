@@ -21,7 +21,19 @@ ROUTING_CODE, EXPLANATION, REGION = "routing-code.json", "code.txt", "region.jso
 
 
 def save_optimum(optimum: Optimum, path: str | os.PathLike[str], *, region: RateRegion | None = None) -> None:
-    """Write a result folder, which must be new or empty."""
+    """Write an optimum's figures and its two codes to a result folder.
+
+    Args:
+        optimum: A result of `find_optimum`.
+        path: The folder, which must be new or empty.
+        region: A result of `rate_region` to save in the same folder.
+
+    Examples:
+        >>> import os
+        >>> xorsim.save_optimum(xorsim.find_optimum("butterfly"), "best")
+        >>> sorted(os.listdir("best"))
+        ['code.json', 'code.txt', 'routing-code.json', 'summary.json']
+    """
     with writing_folder(Path(path), KIND, optimum.summary()) as folder:
         save_code(optimum.code, folder / CODE)
         save_code(optimum.routing_code, folder / ROUTING_CODE)
@@ -31,7 +43,19 @@ def save_optimum(optimum: Optimum, path: str | os.PathLike[str], *, region: Rate
 
 
 def load_optimum(path: str | os.PathLike[str]) -> Optimum:
-    """The optimum in a result folder."""
+    """Read the optimum in a result folder.
+
+    Args:
+        path: A folder written by `save_optimum`, `xorsim optimum --out` or `xorsim region --out`.
+
+    Returns:
+        The optimum, with both of its codes.
+
+    Examples:
+        >>> xorsim.save_optimum(xorsim.find_optimum("butterfly"), "best")
+        >>> round(xorsim.load_optimum("best").gain, 3)
+        2.0
+    """
     folder = Path(path)
     summary = read_summary(folder, KIND)
     with reading(folder / SUMMARY):
@@ -58,7 +82,20 @@ def load_optimum(path: str | os.PathLike[str]) -> Optimum:
 
 
 def load_region(path: str | os.PathLike[str]) -> RateRegion | None:
-    """The rate region in an optimum's result folder, or None if it has none."""
+    """Read the rate region in an optimum's result folder.
+
+    Args:
+        path: A folder written by `save_optimum`, `xorsim optimum --out` or `xorsim region --out`.
+
+    Returns:
+        The region, or None if the folder has none.
+
+    Examples:
+        >>> region = xorsim.rate_region("butterfly")
+        >>> xorsim.save_optimum(xorsim.find_optimum("butterfly"), "best", region=region)
+        >>> xorsim.load_region("best") == region
+        True
+    """
     read_summary(Path(path), KIND)
     file = Path(path) / REGION
     if not file.exists():

@@ -1,1 +1,4 @@
-"""The linear program: best rates, best codes and the rate region."""
+"""The linear program of a network: its optimum, its rate region, and the code within a run's flows.
+
+`master/` solves the program, with columns from `paper/` or `next_hop/`. `bounds/` has the relaxations.
+"""

@@ -57,7 +57,7 @@ def as_bounds(found: Optimum) -> OptimumBounds:
 
 
 def noted_for(optimum: OptimumBounds, scenario: Scenario) -> OptimumBounds:
-    """An optimum that was found for the same network under other conditions, with the note that fits here."""
+    """A reused optimum, with the note on fading and failures added or removed to suit this scenario."""
     if (MEAN_NETWORK in optimum.notes) == scenario.varies:
         return optimum
     others = (note for note in optimum.notes if note != MEAN_NETWORK)

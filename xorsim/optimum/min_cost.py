@@ -1,4 +1,7 @@
-"""The code of least cost at given rates, and the simplest among codes of equal cost."""
+"""The code of least cost at given rates, and the simplest among codes of equal cost.
+
+The cost is transmissions or energy. Energy is each sender's power times the time for which it sends.
+"""
 
 import math
 from collections import defaultdict
@@ -18,7 +21,7 @@ from xorsim.solver.highs import SolverError
 
 # Among codes of equal cost, an XOR or a broadcast is charged this share of a link, for so many rounds.
 _TIE_BREAK, _PLAIN_ROUNDS = 1e-4, 5
-# So many nodes are tried as the place to code. A code with so few flows is simple enough.
+# How many nodes are tried as the place to code, and how few flows make a code simple enough.
 _FAVOURED_NODES, _FEW_FLOWS = 8, 8
 
 
@@ -115,7 +118,7 @@ def link_powers(channel: Channel) -> Floats:
 
 
 def energy_of(code: Code) -> float:
-    """The energy that a code spends in a round. A link with room to spare is silent for that period."""
+    """The energy that a code spends in a round. A link with room to spare is silent in its spare time."""
     load: dict[tuple[str, tuple[str, ...]], float] = defaultdict(float)
     room, airtime = load.copy(), load.copy()
     for flow in code.flows:

@@ -1,4 +1,4 @@
-"""A scenario made ready for the program, and the outcomes in which a goal is reached."""
+"""A scenario made ready for the program, and the searches without and with coding."""
 
 import math
 from dataclasses import replace
@@ -57,9 +57,10 @@ def lossy_note(width: int) -> str:
 
 
 class Problem:
-    """`radius` is None if it excludes nothing. `alone[c]` is the rate of session c's best single path.
+    """A scenario and a class of codes, ready to be solved for any goal.
 
-    `restrictions` are those of the `notes` that tell of a limit on the codes that nobody asked for.
+    `radius` is None if it excludes nothing. `alone[c]` is the rate of session c's best single path.
+    `restrictions` are the `notes` about limits on the codes that the user did not ask for.
     `scale_of_any_code` is the least bound found so far that holds in every class of codes.
     """
 
@@ -102,7 +103,7 @@ class Problem:
             self.notes += notes
         self.searchable = self._table is not None or self._near is not None
         if self.radius is not None and self.searchable:
-            self.notes.append(f"Coding is held within radius {self.radius}; a wider code may do better.")
+            self.notes.append(f"Coding is limited to radius {self.radius}. A larger radius may do better.")
         self.restrictions = list(self.notes) if radius is None and self._table is None else []
         if scenario.varies:
             self.notes.append(MEAN_NETWORK)
@@ -160,7 +161,7 @@ class Problem:
 
     def outer_bound(self, routed: Outcome, goal: Goal, budget: Budget) -> float:
         """A bound on the goal with coding that holds at any radius, from the outcome without."""
-        # A transmission serves at most so many sessions, so routing can do the same in that many.
+        # An XOR serves at most `width` sessions, so routing can replace it with `width` transmissions.
         return min(self._width * routed.bound, self._bound_for_any_code(routed, goal, budget))
 
     def _bound_for_any_code(self, routed: Outcome, goal: Goal, budget: Budget) -> float:
@@ -179,7 +180,7 @@ class Problem:
 
     @cached_property
     def _next_hop_table(self) -> NextHopTable | None:
-        """That of the class asked for or, if it would help, of the next-hop codes among the paper's."""
+        """The table of next-hop codes, if they were asked for or would speed up the search."""
         if isinstance(self._table, NextHopTable):
             return self._table
         would_help = len(self.scenario.nodes) > _FEW_NODES or not self.searchable

@@ -46,13 +46,36 @@ class Measure:
 
 @dataclass(frozen=True, kw_only=True)
 class Optimum:
-    """The largest factors found by which all rates can be scaled, without and with coding.
+    """The best rates of a scenario with routing alone and with coding, as `find_optimum` returns them.
 
-    `routing` and `coded` are achieved. No factor passes their bounds in this class of `codes`, at this
-    `width` and at this `radius`, which is None if it excludes nothing. `proved` says that every figure meets
-    its bound. `measure` has the figures of an objective other than "scale", and the two codes are the best
-    for the objective. `partial` says that Ctrl-C ended the search. `any_code_bound` is a factor that no code
-    of any class can pass, if one is known.
+    A *scale* is a factor by which all the sessions' rates are multiplied.
+
+    Attributes:
+        routing: The largest scale that was achieved without coding.
+        coded: The largest scale that was achieved with coding.
+        routing_bound: A proved upper bound on the scale without coding, or None if none was found.
+        coded_bound: A proved upper bound on the scale for this class, width and radius, or None.
+        any_code_bound: An upper bound on the scale that holds for codes of every class, or None.
+        proved: Whether every figure is within a relative 1e-7 of its bound.
+        codes: The class of codes, "paper" or "next-hop".
+        width: The most sessions allowed in one XOR.
+        radius: The most hops that poison and remedies could travel, or None if that excluded nothing.
+        overhearing: The rule for overhearing, "tagged" or "published".
+        objective: What the two codes are best at: "scale", "throughput", "transmissions" or "energy".
+        seed: The seed that drew the shadowing.
+        partial: Whether Ctrl-C ended the search.
+        measure: The `routing`, `coded`, `routing_bound` and `coded_bound` of an objective other than
+            "scale", and otherwise None.
+        bottlenecks: The links that limit the coded scale, each with a `sender`, `receivers` and `weight`.
+            Making such a link 1% faster raises the scale by at most `weight` percent.
+        notes: A sentence for each limit of the result.
+        code: The best code that was found with coding.
+        routing_code: The best code that was found without coding.
+
+    Examples:
+        >>> best = xorsim.find_optimum("butterfly")
+        >>> round(best.routing, 3), round(best.coded, 3), best.exact
+        (0.5, 1.0, True)
     """
 
     routing: float
@@ -81,7 +104,7 @@ class Optimum:
 
     @property
     def gain(self) -> float:
-        """The coded factor over that of routing."""
+        """The coding gain, `coded / routing`."""
         return self.coded / self.routing
 
     @property
@@ -103,7 +126,7 @@ class Optimum:
         return dict(sorted(weights.items(), key=lambda item: -round(item[1], 9)))
 
     def summary(self) -> dict[str, Any]:
-        """The figures as plain data, for JSON."""
+        """The result as plain data, as `xorsim optimum --json` prints it."""
         names = ["routing", "coded", "gain", "exact", "proved", "feasible", "routing_bound", "coded_bound"]
         names += ["any_code_bound", "codes", "width", "radius", "overhearing", "objective", "seed", "partial"]
         sessions = zip(self.scenario.sessions, self.routing_code.rates, self.code.rates, strict=True)
@@ -121,7 +144,7 @@ class Optimum:
         }
 
     def table(self) -> list[tuple[str, str, str]]:
-        """Rows of text for display: what, without coding, with coding."""
+        """Rows of text for display. Each has a label, the routing figure and the coded figure."""
         scale = Measure(self.routing, self.coded, self.routing_bound, self.coded_bound)
         rows, lacking = [], "infeasible" if self.proved else "not found"
         for title, measure in (
@@ -157,11 +180,29 @@ def _figure(number: float | None, absent: str) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class RateRegion:
-    """The pairs of rates that two sessions can have together, without and with coding.
+    """The pairs of rates that two sessions can have together, as `rate_region` returns them.
 
-    Each region is the polygon of the origin and its corners, which run from the second session's axis to
-    the first's. Every corner is achieved. If `proved` is false, the true region may be larger.
-    `partial` says that the search was interrupted.
+    Each region is a polygon. Its corners run from the second session's axis to the first session's axis, and
+    the origin closes it. Some code achieves every corner.
+
+    Attributes:
+        name: The scenario's name.
+        sessions: The names of the two sessions, in the order of each corner's rates.
+        routing: The corners without coding, in data units a round.
+        coded: The corners with coding, in data units a round.
+        proved: Whether the regions are proved complete. If not, the true regions may be larger.
+        codes: The class of codes, "paper" or "next-hop".
+        width: The most sessions allowed in one XOR.
+        radius: The most hops that poison and remedies could travel, or None if that excluded nothing.
+        overhearing: The rule for overhearing, "tagged" or "published".
+        seed: The seed that drew the shadowing.
+        notes: A sentence for each limit of the result.
+        partial: Whether Ctrl-C ended the search.
+
+    Examples:
+        >>> region = xorsim.rate_region("butterfly")
+        >>> [(round(x, 3), round(y, 3)) for x, y in region.coded]
+        [(0.0, 1.0), (1.0, 1.0), (1.0, 0.0)]
     """
 
     name: str

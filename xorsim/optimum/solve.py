@@ -24,11 +24,11 @@ OBJECTIVES = ("scale", *MEASURES)
 
 # The work allowed when no time limit is given, in nominal seconds.
 DEFAULT_WORK = 40.0
-# The most of it that goes to the fewest transmissions, once the rates are found: with no gap, and with one.
+# The most work for minimizing transmissions once the rates are found: with no `gap`, and with a `gap`.
 _TIDY_WORK, _TIDY_WORK_WITH_GAP = 6.0, 0.3
 # The work for finding a simpler code of the same rates and cost.
 _SIMPLIFYING = 0.6
-# A load needs only a gap. It first tries this long for a proof, and then allows this much work.
+# The optimum for a load gets _QUICK_PROOF work for a proof, and then _LOAD_WORK to come within the gap.
 _QUICK_PROOF, _LOAD_WORK = 1.0, 15.0
 
 OnBounds = Callable[[str, float, float], None]
@@ -155,7 +155,9 @@ def _optimum(
         outcomes += best
         if measure.routing is None:
             which = "without coding" if measure.coded else "with or without coding"
-            notes.append(f"No code was found for these rates {which}; that of the largest scale stands in.")
+            notes.append(
+                f"These rates could not be carried {which}. The code shown is for the largest scale."
+            )
     if tidy_work and objective in ("scale", "throughput"):
         sends = np.ones(len(problem.channel))
         tidying = budget.capped(tidy_work)
@@ -170,7 +172,9 @@ def _optimum(
         )
 
     proved = all(found.proved for found in outcomes)
-    lifted = problem.restrictions if objective == "scale" and _meets_the_outer_bound(problem, scaled) else []
+    harmless = (
+        problem.restrictions if objective == "scale" and _meets_the_outer_bound(problem, scaled) else []
+    )
     optimum = Optimum(
         routing=routing,
         coded=coded,
@@ -182,7 +186,7 @@ def _optimum(
         proved=proved,
         codes=problem.codes,
         width=settings.width,
-        radius=None if lifted else problem.radius,
+        radius=None if harmless else problem.radius,
         overhearing=settings.overhearing,
         objective=objective,
         seed=settings.seed,
@@ -195,7 +199,7 @@ def _optimum(
     )
     if not proved:
         notes.insert(0, _unproved(optimum, outcomes, _cause(problem, outcomes, gap, budget)))
-    return replace(optimum, notes=(*(note for note in problem.notes if note not in lifted), *notes))
+    return replace(optimum, notes=(*(note for note in problem.notes if note not in harmless), *notes))
 
 
 def _both(
@@ -212,7 +216,7 @@ def _both(
 
 
 def _meets_the_outer_bound(problem: Problem, scaled: _Pair) -> bool:
-    """Whether a search that had to be narrowed has lost nothing by that."""
+    """Whether a restricted search has met the bound that holds at any radius, and so lost nothing."""
     if not problem.restrictions:
         return False
     bound = problem.outer_bound(scaled[0], Goal(common=1.0), Budget.of(None, 1.0))
@@ -220,7 +224,7 @@ def _meets_the_outer_bound(problem: Problem, scaled: _Pair) -> bool:
 
 
 def _reporter(on_bounds: OnBounds, kind: str, unit: float) -> Report:
-    """A report that passes on only what is news, as scales."""
+    """A report that calls `on_bounds`, in scales, only when the value or the bound improves."""
     known = 0.0, math.inf
 
     def report(value: float, bound: float) -> None:
@@ -297,9 +301,9 @@ def _cause(problem: Problem, outcomes: list[Outcome], gap: float, budget: Budget
     if all(found.within(gap) for found in outcomes):
         return f"within a gap of {100 * gap:g}% (`gap=0` asks for a proof)"
     if not problem.searchable:
-        return "short of the paper's codes"
+        return "without trying all of the paper's codes"
     if budget.time_limit is None:
-        return "at its limit on work (the optimum's `time_limit` lifts that)"
+        return "at its limit on work (give the optimum a `time_limit` to search longer)"
     return f"at the time limit of {budget.time_limit:g} s"
 
 

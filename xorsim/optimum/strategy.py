@@ -12,21 +12,25 @@ from xorsim.optimum.master.search import Search
 from xorsim.optimum.warm_start import search_from
 from xorsim.solver.budget import Budget
 
-# The work of a search's first turn. Each later one adds this share to the work so far.
+# The main search and the neighbourhood bounds take turns. The search's first turn has _FIRST_TURN work, and
+# each later turn has the share _GROWTH of the work so far.
 _FIRST_TURN, _GROWTH = 2.0, 0.3
-# The share for a turn of the neighbourhoods, if the bound is not theirs and if it is; and the least work.
+# The neighbourhoods get the share _LEADING while they give the best bound, and otherwise _TRAILING. Their
+# turn has at least _LEAST work.
 _TRAILING, _LEADING, _LEAST = 0.15, 0.6, 1.0
-# A warm-up has at most this share of the budget. It ends within this gap, or when a turn gains less.
+# The warm-up has at most the share _WARM_UP of the budget. It ends once its gap or progress is under _WARM.
 _WARM_UP, _WARM = 0.45, 0.002
-# The neighbourhoods then get as much work, or this many times as much, up to this share of what is left.
+# The neighbourhoods then get as much work as the warm-up, or _IF_HARD times that if scenario pricing is hard,
+# but at most the share _FIRST_RELAXED of what is left.
 _IF_HARD, _FIRST_RELAXED = 3, 0.6
 
 
 class Strategy:
     """Improves on `start` among the codes of `new_source`, after a warm-up among those of `new_restricted`.
 
-    The restricted's codes are some of the source's, and with no source they are all that is tried. On a large
-    wireless network, each search takes turns with the bounds of `Neighbourhoods`.
+    The restricted class is a subset that is quicker to search: the next-hop codes among the paper's. With no
+    `new_source`, only that subset is searched. On a large wireless network, the search takes turns with the
+    bounds of `Neighbourhoods`.
     """
 
     def __init__(
@@ -62,7 +66,7 @@ class Strategy:
         return self._best
 
     def _warm_up(self, new_restricted: NewSource, budget: Budget, gap: float) -> Search:
-        """Improve the solution, and return the search. The restricted's bounds hold only for its own codes."""
+        """Search the restricted class, and return that search. Its bounds do not hold for the full class."""
         search = self._search(new_restricted, budget, gap, lambda value, _: self._report_best(value))
         search.seeks_proof, near = False, max(gap / 5, _WARM)
         while True:

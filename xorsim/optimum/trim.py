@@ -25,7 +25,7 @@ _WORK = 60.0
 _NEGLIGIBLE = 1e-8
 # A schedule that keeps this share of the rates is good enough.
 _NEARLY = 0.999
-# Of next-hop flows, the sessions keep this many between them, or this many each if that is more.
+# With next-hop codes, each of K sessions keeps only its max(_KEPT / K, _KEPT_EACH) largest flows.
 _KEPT, _KEPT_EACH = 16_000, 1_000
 
 

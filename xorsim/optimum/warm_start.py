@@ -21,7 +21,7 @@ _EFFORT = 5_000
 def search_from(
     start: Outcome, source: GeneratedSource, goal: Goal, budget: Budget, report: Report | None = None
 ) -> Search:
-    """A search with the columns of `start`. That of the paper's class also takes a next-hop search's dual."""
+    """A search that starts from the columns of `start`, and from its dual if that is a next-hop search's."""
     source.adopt(start)
     search = Search(source, goal, report)
     restricted = start.source
@@ -42,7 +42,11 @@ def search_from(
 
 
 def lifted(channel: Channel, prices: Floats, links: Flags, budget: Budget) -> Floats:
-    """The prices with those of `links` raised one by one, as far as they go. The medium has fixed rates."""
+    """The prices, with each of `links` raised in turn as far as the maximum weight stays the same.
+
+    A dual of next-hop codes leaves many links cheaper than they need be, and the paper's remedies would
+    exploit those links. The medium must have fixed rates.
+    """
     scheduler, arrays, prices = MaxWeightScheduler(channel), channel.arrays, prices * links
     max_weight, is_single = scheduler.best(prices, _EFFORT).score, arrays.legs[:, 0] == arrays.legs[:, 1]
     work = 2e-5 + 2e-8 * len(channel) + 5e-7 * len(np.unique(arrays.sender[links])) ** 2

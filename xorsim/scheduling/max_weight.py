@@ -164,7 +164,7 @@ class MaxWeightScheduler(Scheduler):
         return self._found(self._choose, weights, self.effort)
 
     def best(self, weights: Floats, effort: int = UNLIMITED) -> TransmitScenario:
-        """The best transmit scenario that this effort finds. No other call bears on it, nor it on them."""
+        """The best transmit scenario that this effort finds. It neither reads nor changes the memory."""
         return self._found(self._choose_afresh, weights, effort)
 
     def near(self, weights: Floats, links: Ints, rates: Floats) -> TransmitScenario:

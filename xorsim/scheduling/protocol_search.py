@@ -8,8 +8,9 @@ from xorsim.scheduling.memory import Memory
 from xorsim.scheduling.ranking import Ranking
 from xorsim.scheduling.sender_set import SenderSet, is_cut_short
 
-# The tries for each candidate in one call, how many times its worth the links in a link's way may have, and
-# how many of a candidate's links are forced in at one visit.
+# The effort of a search from scratch, and of one from a remembered scenario. Each has three numbers: the
+# tries for each candidate; the most that the links in a new link's way may be worth, as a multiple of its
+# own worth; and how many of a candidate's links are forced in at one visit.
 _AFRESH, _FROM_MEMORY = (100.0, 4.0, 1000), (3.0, 2.5, 3)
 
 
@@ -116,7 +117,7 @@ def protocol_search(
     while untried and tries > 0 and not is_cut_short(senders, count):
         node = ranking.candidates[memory.turn[0] % count]
         first, end = medium.link_start[node], ranking.end[node]
-        # Its best links are often much alike, so a visit takes some from all ranks, and the next others.
+        # A sender's best links are often alike, so each visit samples all ranks, at a new offset.
         stride = -((first - end) // at_once)
         first += memory.turn[0] // count % stride
         memory.turn[0] += 1

@@ -18,9 +18,9 @@ from xorsim.network.media.arrays import SHANNON, MediumArrays
 
 # How many of the best sets of senders are kept.
 _KEPT = 12
-# So few senders nearly all disturb each other, and no sweep is better than the order of their worth.
+# Up to this many senders nearly all interfere, so they are ordered by worth and not by position.
 _FEW = 24
-# No search gets further than this many, so the others are left open from the start.
+# No search gets through more senders than this, so any others are left out of its bound from the start.
 _MOST = 100
 
 

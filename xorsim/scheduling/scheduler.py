@@ -23,7 +23,22 @@ class TransmitScenario:
 
 
 class Scheduler(Part):
-    """The rule that picks a transmit scenario. A subclass needs only `choose`."""
+    """The base class of a rule that picks the links that send in each round.
+
+    A subclass needs only `choose`. Pass an instance to a run as `scheduler=`.
+
+    Attributes:
+        is_exact: Whether `choose` always finds the max-weight transmit scenario. False by default.
+        caveat: A sentence for the run's notes that says how the scheduler may fall short, or None.
+
+    Examples:
+        >>> class BestLink(xorsim.Scheduler):
+        ...     def choose(self, weights, channel):
+        ...         return [int((weights * channel.peak).argmax())]
+        >>> result = xorsim.run("two-way-relay", scheduler=BestLink(), rounds=200)
+        >>> bool(result.throughput.min() > 0)
+        True
+    """
 
     role = "scheduler"
     is_exact = False
@@ -31,7 +46,17 @@ class Scheduler(Part):
 
     @abstractmethod
     def choose(self, weights: Floats, channel: Channel) -> Sequence[int] | Ints | TransmitScenario:
-        """The numbers of the links that are to run together, given each link's weight, shape (E)."""
+        """Pick the links that are to run together in this round.
+
+        Args:
+            weights: The back-pressure weight of each link, by link number.
+            channel: The links. `peak` has each link's rate with no other sender, `link(number)` gives a
+                `Link`, and `rates(numbers)` gives the rates of links that run at once.
+
+        Returns:
+            The numbers of the chosen links. Links of weight 0 are dropped. A choice that the medium does
+            not allow raises `InputError`.
+        """
 
 
 def checked_choice(scheduler: Scheduler, weights: Floats, channel: Channel) -> TransmitScenario:

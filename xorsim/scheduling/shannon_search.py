@@ -24,7 +24,8 @@ from xorsim.scheduling.sender_set import (
 
 # How many of a candidate's links are forced in.
 _RANKS = 3
-# The tries for each candidate in one call, and how many times a link's worth the senders in its way may have.
+# The effort of a search from scratch, and of one from a remembered scenario: the tries for each candidate,
+# and the most that the senders in a new link's way may be worth, as a multiple of its own worth.
 _AFRESH, _FROM_MEMORY = (12, 4.0), (1, 1.5)
 # A try takes about the square of the candidates in work. This limit cuts the tries beyond some 160 of them.
 _MOST_WORK = 50_000_000

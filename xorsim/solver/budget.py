@@ -11,7 +11,10 @@ from xorsim.errors import check_number
 
 @dataclass
 class Budget:
-    """Work is counted in nominal seconds, from the steps taken. Unlike the clock, it repeats exactly."""
+    """A deadline and an amount of work.
+
+    Work is an estimate of seconds, made by counting steps. Unlike the clock, it is the same on every run.
+    """
 
     deadline: float
     work: float
@@ -39,7 +42,7 @@ class Budget:
         return self.work <= 0 or self.seconds <= 0
 
     def fraction(self, share: float) -> "Budget":
-        """A share of what is left. What it does not use stays here."""
+        """A budget with this share of what is left. Whatever it does not use stays in this budget."""
         deadline = clock() + share * self.seconds
         return Budget(deadline, share * self.work, self.charge, self.stop, time_limit=self.time_limit)
 

@@ -1,4 +1,4 @@
-"""Rough solutions of a growing program, by the primal-dual hybrid gradient method.
+"""Approximate solutions of a growing program, by the primal-dual hybrid gradient method.
 
     x' = clip(x - (c + A^T y) / w)        y' = clip(y + w (A (2 x' - x) - b))
 
@@ -34,7 +34,7 @@ class PrimalDual:
         self._duals[rows] = duals
 
     def advance(self, budget: Budget) -> Point:
-        """Take some steps. In place of a column's reduced cost stand the calls for which it has lain idle."""
+        """Take some steps. The result's `reduced` counts the calls for which each column has been unused."""
         present, program = self._model.present, self._model.arrays()
         matrix, by_row, by_column = _scaled(program.matrix)
         forward, backward = matrix.tocsr(), matrix.T

@@ -32,7 +32,11 @@ def cut_bound(routed: Outcome, goal: Goal, graph: UncodedGraph, budget: Budget) 
 
 
 def _cuts(shares: Floats, graph: UncodedGraph) -> list[Flags]:
-    """The nodes that each source reaches at no price, and those that reach no sink so. Common cuts first."""
+    """Candidate cuts, the most common first. Each session gives two.
+
+    One has the nodes that its source reaches over unpriced links. The other has the nodes that cannot reach
+    its sink over such links.
+    """
     _, sender, receiver = graph.hops[shares[graph.hops[:, 0]] <= 1e-9 * shares.max()].T
     free = csr_array((np.ones(len(sender)), (sender, receiver)), shape=(len(graph.state),) * 2)
     onward = np.isfinite(csgraph.dijkstra(free, indices=graph.sources, unweighted=True))

@@ -1,8 +1,8 @@
 """Bounds from a relaxation in which only the senders of one neighbourhood are scheduled.
 
 All other links are free, and disturb nobody. Every code of the network is a code of the relaxation, so its
-optimum is an upper bound. The neighbourhood is that of the senders that could earn most at the present
-prices. It grows from a few senders to some dozens, and so serves where one place is the bottleneck.
+optimum is an upper bound. The neighbourhood consists of the senders with the highest link price times
+rate. It grows from a few senders to some dozens, and so serves where one place is the bottleneck.
 """
 
 import math
@@ -20,17 +20,20 @@ from xorsim.optimum.master.search import Search
 from xorsim.optimum.warm_start import search_from
 from xorsim.solver.budget import Budget
 
-# Among so few senders, the whole program is as easy; and the most that a neighbourhood may have.
-_FEW_SENDERS, _MOST_SENDERS = {PROTOCOL: 26, SHANNON: 22}, {PROTOCOL: 48, SHANNON: 27}
+# The relaxation is used only on networks with more senders than this. On others the whole program is as easy.
+_FEW_SENDERS = {PROTOCOL: 26, SHANNON: 22}
+# The most senders in a neighbourhood.
+_MOST_SENDERS = {PROTOCOL: 48, SHANNON: 27}
 # The senders of the first neighbourhood, the factor to the next, and the share of all that the last may have.
 _FIRST_SIZE, _GROWTH, _MOST_SHARE = 4, 1.2, 0.7
-# A relaxation is solved to the first gap or, if its optimum is promising, to the second.
+# A relaxation is solved to _ROUGH_GAP, or to _FINE_GAP if it is promising.
 _ROUGH_GAP, _FINE_GAP = 0.03, 0.002
-# It is promising if it comes within this gap of the best solution.
+# A relaxation is promising if its optimum is within this gap of the best solution.
 _PROMISING = 0.2
-# Once one is, a turn goes on after a neighbourhood of no use only within this share of its work.
+# Once the bound is that near, a useless neighbourhood ends a turn that has spent this share of its work.
 _PATIENCE = 0.4
-# The share of a turn for new neighbourhoods, if one is to be searched among all codes; and where that pauses.
+# The share _SELECTION of a turn goes to choosing a neighbourhood in the restricted class. The search of the
+# full class then pauses after the share _PAUSE of what is left.
 _SELECTION, _PAUSE = 0.7, 0.7
 
 
@@ -43,15 +46,16 @@ def has_neighbourhoods(channel: Channel, goal: Goal) -> bool:
 class Neighbourhoods:
     """Bounds on the codes that `new_source` makes.
 
-    `new_restricted` makes some of those codes, and is quicker to search. It serves to choose the neighbourhood.
+    `new_restricted` makes a subset of those codes that is quicker to search. Each candidate neighbourhood is
+    solved in that subset first, and only a promising one is then searched in the full class.
     """
 
     def __init__(self, goal: Goal, new_source: NewSource, new_restricted: NewSource | None) -> None:
         self._goal, self._new_source, self._new_restricted = goal, new_source, new_restricted
         self._size = 0
         self._candidate: Search | None = None
-        self._last_solved: Outcome | None = None  # the last relaxation that a restricted has solved
-        self._proof: Search | None = None  # the search among all codes with the best outlook
+        self._last_solved: Outcome | None = None  # the last candidate that was solved
+        self._proof: Search | None = None  # the search of the full class with the lowest expected bound
 
     def bound(self, best: Outcome, prices: Floats, budget: Budget, gap: float) -> float:
         """The bound after one more turn, given the whole program's `best` outcome and its recent `prices`."""
@@ -72,11 +76,11 @@ class Neighbourhoods:
         return best.bound
 
     def _next(self, best: Outcome, prices: Floats, budget: Budget) -> Outcome | None:
-        """The restricted's outcome on the next neighbourhood, or None if there is none or it is not solved yet."""
+        """The outcome on the next candidate neighbourhood, or None if none is left or it is unsolved."""
         if self._candidate is None:
             if (links := self._next_neighbourhood(best.source.program.channel, prices)) is None:
                 return None
-            # A restricted's own bound is of no use, so it may as well stop once it is not promising.
+            # The restricted class proves no bound, so its search may stop once it is not promising.
             far = replace(best, bound=min(best.bound, (1 + _PROMISING) * best.solution.value))
             self._candidate = self._search(
                 self._new_restricted or self._new_source, links, far if self._new_restricted else best, budget
@@ -94,7 +98,7 @@ class Neighbourhoods:
         return None
 
     def _proved_by(self, found: Outcome, best: Outcome, budget: Budget) -> float:
-        """The bound that follows at once from a restricted's outcome."""
+        """The bound that follows at once from a candidate's outcome."""
         if self._new_restricted is None:
             return found.bound
         if not _is_promising(found, best) or budget.spent:
@@ -107,7 +111,7 @@ class Neighbourhoods:
         return proof.bounds.proved
 
     def _next_neighbourhood(self, channel: Channel, prices: Floats) -> Flags | None:
-        """The links of its senders, or None if they would be too many."""
+        """The links of the next larger set of senders, or None if that set would be too large."""
         sender, weights = channel.arrays.sender, np.zeros(len(channel.scenario.nodes))
         np.maximum.at(weights, sender, prices * channel.peak)
         self._size = math.ceil(_GROWTH * self._size) or _FIRST_SIZE
@@ -134,5 +138,5 @@ def _is_promising(relaxed: Outcome, best: Outcome) -> bool:
 
 
 def _expected_bound(proof: Search) -> float:
-    """Halfway between its bound and the least that this can become."""
+    """An estimate of a search's final bound: halfway between its value and its present bound."""
     return (proof.value + proof.bounds.proved) / 2

@@ -1,4 +1,4 @@
-"""The upper bounds that a search's prices prove."""
+"""The upper bounds that link prices give by weak duality."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,12 +10,12 @@ from xorsim.solver.budget import Budget
 
 # Bounds are worked out once in this many rounds, from running averages that keep this share each round.
 _EVERY, _MEMORY = 4, 0.7
-# The work before the first thorough search of scenarios. After each, this many times its work goes elsewhere.
+# The work before the first thorough search of scenarios. The next waits for _REST times the last one's work.
 _FIRST_DUE, _REST = 0.2, 2
 
 
 def blended(old: Dual | None, new: Dual) -> Dual:
-    """The next running average of duals. It swings less, and so proves more than any one of them."""
+    """The next running average of the duals. It oscillates less than they do, so its bound is tighter."""
     return new if old is None else Dual(*map(_mixed, old, new))
 
 
@@ -24,10 +24,11 @@ def _mixed(old: Floats, new: Floats) -> Floats:
 
 
 class Bounds:
-    """The least upper bound `proved` so far, and a `tentative` one that awaits a thorough search.
+    """The least upper bound `proved` so far, and a lower `tentative` one.
 
-    `latest` is what the last rounds' duals promise. `cost_bounds` gives the sessions' least costs, or less, at any
-    prices.
+    A tentative bound holds only if the quick search found the max-weight transmit scenario, and `settle`
+    checks that. `latest` is the tentative bound of the last rounds. `cost_bounds` gives a lower bound on each
+    session's cost at any link prices.
     """
 
     def __init__(
@@ -36,7 +37,7 @@ class Bounds:
         self._program, self._schedules, self._cost_bounds = program, schedules, cost_bounds
         self.proved = self.tentative = self.latest = program.goal.ceiling
         self.prices: Floats | None = None  # those that give `proved`
-        self.average: Floats | None = None  # of the prices of rough rounds or, until there are any, of all
+        self.average: Floats | None = None  # the mean prices, of gradient rounds once there are any
         self._pending: Dual | None = None
         self._offered: Sequence[Dual] = ()
         self._blend: Dual | None = None
@@ -48,7 +49,7 @@ class Bounds:
             self.proved, self.tentative, self.prices = bound, min(bound, self.tentative), None
 
     def offer(self, duals: Sequence[Dual], budget: Budget) -> None:
-        """Work out what these duals promise."""
+        """Work out the bounds that these duals give."""
         if duals:
             self.latest = min(self._consider(dual, budget) for dual in duals)
 
@@ -83,7 +84,7 @@ class Bounds:
             self._consider(Dual(self.average, self._cost_bounds(self.average)), budget)
 
     def _consider(self, dual: Dual, budget: Budget, thorough: bool = False) -> float:
-        """Keep what the dual proves, and return what it would if no better scenario were left to find."""
+        """Record the bound that the dual proves, and return its tentative bound."""
         goal, unit_costs = self._program.goal, dual.values * self._program.sizes
         max_weight = self._schedules.max_weight(dual.prices, budget, thorough)
         tentative, proved = goal.bound(unit_costs, max_weight.least), goal.bound(unit_costs, max_weight.most)

@@ -14,8 +14,8 @@ class Goal:
 
     The sizes are those of the program. 0 <= t <= `most`. x is `fixed` if that is given, and else is free
     where there is an `each`, and zero where there is none. With `by_airtime`, a link costs more where it runs
-    below its peak rate. Each further receiver adds the share `tie_break`, and an XOR that share of a link.
-    A link's `surcharges`, from 0 to 1, add so much of that share too.
+    below its peak rate. A link's cost is multiplied by 1 + tie_break * (receivers - 1 + surcharge), where
+    its `surcharges` entry is from 0 to 1. An XOR costs `tie_break` times the cheapest link.
     """
 
     common: float = 0.0
@@ -30,8 +30,8 @@ class Goal:
     def bound(self, unit_costs: Floats, max_weight: float) -> float:
         """An upper bound on the goal, by weak duality.
 
-        At some link prices, a size of session c costs at least `unit_costs[c]` to carry, `link_costs` included,
-        and no transmit scenario earns more than `max_weight`.
+        At some link prices, carrying `sizes[c]` of session c costs at least `unit_costs[c]`, `link_costs`
+        included, and no transmit scenario has a sum of price times rate above `max_weight`.
         """
         if self.fixed is not None:
             return max_weight - float(unit_costs @ self.fixed)

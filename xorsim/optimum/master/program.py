@@ -22,7 +22,7 @@ from xorsim.solver.budget import Budget
 from xorsim.solver.first_order import PrimalDual
 from xorsim.solver.highs import TOLERANCE, Indices, Model, Point
 
-# A link this many times faster than the largest session counts as no faster.
+# For numerical safety, a link's rate is capped at this many times the largest session's size.
 _FASTEST = 1e9
 # Columns are dropped once there are this many for each row, and this many more.
 _CROWDED, _SPARE = 2.5, 300
@@ -81,7 +81,7 @@ class Program:
         self._primal_dual: PrimalDual | None = None
         self._solved = self._latest = Point(0.0, *np.zeros((3, 0)))  # the last exact point, and the last
         self._link_unit = np.clip(channel.peak, sizes.min() / _FASTEST, sizes.max())
-        # A link whose rate is cut to _FASTEST has its price cut alike, or it would seem to earn too much.
+        # A link whose rate is cut to _FASTEST has its price cut alike, or its weight would be too high.
         self._price_unit = np.maximum(self._link_unit, channel.peak / _FASTEST)
         self._link_row = np.full(len(channel), -1)
         self._queue_row, self._queue_unit = np.zeros(0, dtype=int), np.zeros(0)
@@ -243,7 +243,7 @@ class Program:
 
     @property
     def work_on_support(self) -> float:
-        """About what `solve_on_support` takes."""
+        """About the work that `solve_on_support` takes."""
         return self._model.work_to_solve_afresh
 
     def solve(self, budget: Budget) -> Solution | None:

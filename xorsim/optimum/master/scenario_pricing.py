@@ -1,4 +1,4 @@
-"""The most that a transmit scenario can earn at given link prices.
+"""The pricing problem of transmit scenarios: find the max-weight one, with the link prices as weights.
 
 When energy counts, flows are charged for links that run at their peak rates. Under the shannon and explicit
 media a link may run slower, and the transmit scenario is charged for the difference:
@@ -23,18 +23,18 @@ from xorsim.solver.highs import TOLERANCE
 
 # Sets of senders tried in a quick search.
 _QUICK = 200
-# The work between looks at the budget. Once that has ended, a fifth as much goes to each group of senders.
+# The work between checks of the budget. Once it is spent, each remaining group of senders gets a fifth of it.
 _SLICE = 0.05
 # A group is drawn from this many neighbours.
 _GROUP = 60
 # Under the protocol model, the integer program takes over after this much work.
 _LONG = 1.0
-# It can take seconds before its first bound, so it starts only if this much work is allowed.
+# The integer program can take seconds before its first bound, so it starts only if this much work is allowed.
 _INTEGER_PROGRAM_WORK = 4.0
 
 
 class MaxWeight(NamedTuple):
-    """Good scenarios, what the first of them earns, and what none can pass."""
+    """The best scenarios found, and bounds on the maximum weight. `least` is the weight of the first."""
 
     scenarios: list[Rates]
     least: float
@@ -42,7 +42,10 @@ class MaxWeight(NamedTuple):
 
 
 class ScenarioPricer:
-    """`power_costs` are those of a data unit on each link at its peak rate, if waste is to be charged."""
+    """Searches one channel for the max-weight transmit scenario.
+
+    `power_costs` is the cost of a data unit on each link at its peak rate, or None if waste is not charged.
+    """
 
     def __init__(self, channel: Channel, power_costs: Floats | None) -> None:
         self._channel, self._arrays = channel, channel.arrays
@@ -75,7 +78,7 @@ class ScenarioPricer:
         return found.links, found.rates
 
     def best(self, prices: Floats, budget: Budget, enough: float = math.inf) -> MaxWeight:
-        """Search until a scenario is proved the best or earns over `enough`, or until the budget ends."""
+        """Search until a scenario is proved the best or weighs over `enough`, or until the budget ends."""
         quick = self.good(prices, budget)
         if quick.most <= quick.least or quick.least > enough:
             return quick
@@ -86,7 +89,7 @@ class ScenarioPricer:
         return better._replace(most=min(quick.most, found.most + self.without_interference(prices * slight)))
 
     def without_interference(self, prices: Floats) -> float:
-        """What the links would earn if none disturbed another."""
+        """An upper bound on the maximum weight: the weight if no link disturbed another."""
         weighted = np.append(prices * self._arrays.peak, 0.0)
         if not self._channel.derived:
             return float(weighted.sum())

@@ -16,15 +16,15 @@ from xorsim.solver.highs import TOLERANCE, SolverError
 _PER_ROUND, _DAMPING = 3, 0.7
 # It also improves on one in this many of the scenarios in use, and on about so many at most.
 _STRIDE, _MOST_IMPROVED = 6, 40
-# A quick search tends to overlook the same scenarios, so it also starts from those of so many thorough ones.
+# Quick searches tend to miss the same scenarios, so they also start from this many recent thorough results.
 _OVERLOOKED = 10
 
 
 class Schedules:
-    """Adds scenarios to one program.
+    """Adds transmit scenarios to one program.
 
-    `exhausted` says whether the last `search` proved that none is missing. `unfinished_work` is the work after
-    which the last thorough search for a bound was still unfinished, or 0.
+    `exhausted` says whether the last `search` proved that no scenario is missing. `unfinished_work` is the
+    work that the last thorough search spent without finishing, or 0 if it finished.
     """
 
     def __init__(self, program: Program) -> None:
@@ -38,7 +38,7 @@ class Schedules:
         self.exhausted, self.unfinished_work = False, 0.0
 
     def raised(self, solution: Solution) -> Floats:
-        """The prices, raised wherever no scenario earns more for it, so that fewer flows seem to gain."""
+        """The prices, raised where that leaves the maximum weight unchanged, so fewer flows seem to gain."""
         arrays, prices = self._arrays, solution.prices
         if not self._channel.derived or self._power_costs is not None:
             return prices
@@ -49,7 +49,7 @@ class Schedules:
         return np.asarray(np.maximum(prices, (prices[arrays.legs] * speedup).max(axis=1)))
 
     def max_weight(self, prices: Floats, budget: Budget, thorough: bool) -> MaxWeight:
-        """What the best scenario earns at these prices."""
+        """Bounds on the weight of the best transmit scenario at these prices."""
         inside, before = self._program.scheduled, budget.used
         found = (self._search.best if thorough else self._search.good)(prices * inside, budget)
         if thorough and self._arrays.rule != LISTED:
@@ -61,7 +61,7 @@ class Schedules:
         return MaxWeight(found.scenarios, least + outside, found.most + outside)
 
     def propose(self, solution: Solution, budget: Budget) -> bool:
-        """Add scenarios that are quick to find, and say whether any earns more than time costs."""
+        """Add scenarios that are quick to find, and say whether any weighs more than the price of time."""
         if self._arrays.rule == LISTED:
             return False
         found, self._spare = self._spare, []

@@ -12,23 +12,23 @@ from xorsim.optimum.master.schedules import Schedules
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import SolverError
 
-# Exact rounds have the first of the work, which ends most searches on small networks.
+# A search starts with this much work in exact rounds, which is enough for most small networks.
 _FIRST_WORK = 0.15
-# From a given dual they have up to this much, while the simplex method takes at most this share of a round.
+# After a warm start, exact rounds go on up to this much work, while solving takes at most this share of each.
 _TRIAL_WORK, _TRIAL_SHARE = 4.0, 0.25
-# A stretch of rough rounds adds this share to the work so far, or this many times that of summing it up.
+# A stretch of gradient rounds gets this share of the work so far, and at least that of so many exact solves.
 _GROWTH, _EXACT_SOLVES = 0.3, 4
-# Between two searches for flows, steps and scenarios get this share of the work of one.
+# After flows are priced, gradient steps and scenarios get this share of that work before the next pricing.
 _BETWEEN_FLOWS = 0.7
-# A change of less than this share of the value is slight, and prices that promise this gap are near enough.
-_SLIGHT, _NEAR = 2e-4, 0.02
-# So are prices that would leave at most this share of the proved gap.
-_LEFT_OPEN = 0.25
-# Exact rounds get this many times a stretch's work if it gained nothing, and if nothing is left to gain.
+# A relative change below _SLIGHT is no progress. Prices are worth a thorough search if their tentative gap is
+# under _NEAR, or under the share _LEFT_OPEN of the proved gap.
+_SLIGHT, _NEAR, _LEFT_OPEN = 2e-4, 0.02, 0.25
+# After a stretch that has stalled or converged, exact rounds get these multiples of its work.
 _IF_STALLED, _IF_CONVERGED = 3, 20
-# The first holds only for a program that is solved afresh within this much work.
+# A stall leads to exact rounds only if solving from scratch takes less work than this.
 _CHEAP_SOLVE = 0.25
-# A search of scenarios that is unfinished after this much work is hard. Before, it gets this many times more.
+# Scenario pricing counts as hard if it is unfinished after _HARD work. A shorter try that fails is repeated
+# with _RETRY times the work.
 _HARD, _RETRY = 0.9, 3
 
 
@@ -46,9 +46,9 @@ def maximize(
 class Search:
     """The search of `maximize`, which can be resumed. `report` is told of the value and the bound.
 
-    Exact rounds solve the program by the simplex method, and only they end in a proof. Rough rounds just step
-    towards its solution, but their prices are steady and so call for far better columns. A long search takes
-    turns at the two.
+    An *exact round* solves the program by the simplex method, and only such a round can end in a proof.
+    A *gradient round* takes primal-dual steps towards the solution. Its prices are steadier, and so generate
+    far better columns. A long search alternates between stretches of the two.
     """
 
     def __init__(self, source: Flows, goal: Goal, report: Report | None = None) -> None:
@@ -57,8 +57,8 @@ class Search:
         self._schedules = Schedules(source.program)
         self.bounds = Bounds(source.program, self._schedules, source.cost_bounds)
         self._best: Outcome | None = None
-        self._budget = Budget(0.0, 0.0)  # that of the present run
-        self._work = self._flow_work = 0.0  # in all, and of the last usual search for flows
+        self._budget = Budget(0.0, 0.0)  # the budget of the present run
+        self._work = self._flow_work = 0.0  # the total, and that of the last pricing of flows
         self._exact_until = _FIRST_WORK if isinstance(source, GeneratedSource) else math.inf
         self._is_on_trial = self.is_paused = self.has_ended = False
         self.seeks_proof = True  # If not, the search ends once it seems to be at the optimum.
@@ -66,7 +66,7 @@ class Search:
     def start_from(self, guess: Callable[[Budget], Sequence[Dual]], budget: Budget, is_easy: bool) -> None:
         """Solve once, and take in the duals of `guess`, which also tells the program where to start.
 
-        If the network `is_easy`, exact rounds have all of their trial.
+        If the network `is_easy`, exact rounds get all of _TRIAL_WORK, however slow their solves are.
         """
         budget = budget.watched(self._count)
         try:
@@ -120,22 +120,22 @@ class Search:
         return True
 
     def _gradient_rounds(self, last: float, budget: Budget, gap: float) -> None:
-        """A stretch of rough rounds, and the exact solve that sums it up. `last` is the value so far."""
+        """A stretch of gradient rounds, and then one exact solve. `last` is the value before it."""
         program, bounds, slight = self.source.program, self.bounds, _SLIGHT * abs(last)
         stretch = budget.capped(max(self._allowance, _EXACT_SOLVES * program.work_on_support))
         flows_due = 0.0
         was_left, self._is_on_trial = bounds.latest - last, False
         while not self._is_within(gap):
-            rough = program.estimate(stretch)
+            estimate = program.estimate(stretch)
             if stretch.spent or not self._can_afford_exact_solve(budget):
                 break
             if stretch.used < flows_due:
-                self._schedules.propose(rough, stretch)
+                self._schedules.propose(estimate, stretch)
                 continue
-            self._extend(rough, stretch, gap)
+            self._extend(estimate, stretch, gap)
             flows_due = stretch.used + _BETWEEN_FLOWS * self._flow_work
-            has_arrived = abs(bounds.tentative - rough.value) < max(gap / 2 * abs(last), slight)
-            if has_arrived and rough.value > last + slight and stretch.used > program.work_on_support:
+            has_arrived = abs(bounds.tentative - estimate.value) < max(gap / 2 * abs(last), slight)
+            if has_arrived and estimate.value > last + slight and stretch.used > program.work_on_support:
                 break
         if solution := self._solve(program.solve_on_support, budget):
             self._choose_next_rounds(solution.value, last, was_left, stretch.used, budget, gap)
@@ -143,14 +143,14 @@ class Search:
     def _choose_next_rounds(
         self, value: float, last: float, was_left: float, work: float, budget: Budget, gap: float
     ) -> None:
-        """Choose what follows a stretch of this much work, before which `was_left` seemed left to gain."""
+        """Choose what follows a stretch that took `work`. `was_left` is the tentative gap before it."""
         gained, left, slight = value - last, self.bounds.latest - value, _SLIGHT * abs(last)
         if self.is_hard:
             # Exact rounds are of no use while the best transmit scenario cannot be proved.
             if (left < _NEAR * abs(last) or self._has_untested_promise(value)) and gained < 10 * slight:
                 self._prove_bound(budget)
         elif gap > 5 * _SLIGHT and self._work < _TRIAL_WORK:
-            return  # Rough rounds are the quicker way to such a gap, unless they are stuck.
+            return  # Gradient rounds reach so wide a gap sooner, unless they are stuck.
         elif gained < slight and left < 5 * slight:
             self._exact_until = self._work + _IF_CONVERGED * work
         elif gained < slight and left > 0.8 * was_left and self.source.program.work_on_support < _CHEAP_SOLVE:
@@ -158,7 +158,7 @@ class Search:
 
     @property
     def value(self) -> float:
-        """That of the last solution, or NaN if there is none yet."""
+        """The value of the last solution, or NaN if there is none yet."""
         return self._best.solution.value if self._best else math.nan
 
     @property
@@ -225,7 +225,7 @@ class Search:
 
     @property
     def _allowance(self) -> float:
-        """The work for a stretch of rough rounds, or for a thorough search of scenarios."""
+        """The work for a stretch of gradient rounds, or for a thorough search of scenarios."""
         return max(_FIRST_WORK, _GROWTH * self._work)
 
     def _count(self, work: float) -> None:

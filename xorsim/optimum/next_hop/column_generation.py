@@ -1,4 +1,4 @@
-"""The program with only the paths that its prices have called for."""
+"""Column generation for next-hop codes on lossless links. A column is a whole path of one session."""
 
 from collections.abc import Iterable
 
@@ -27,9 +27,9 @@ class NextHopPaths:
         self._paths: dict[int, Path] = {}  # by flow
         self._present: dict[Path, bool] = {}
         self._droppable = np.zeros(0, dtype=bool)
-        # The prices of links, and in place of values those of parts: an average of rough rounds, or the last.
+        # Link prices, with the parts' prices as `values`: the average of gradient rounds, or the last round.
         self._centre: Dual | None = None
-        self.was_approximate = False  # whether any round has been
+        self.was_approximate = False  # whether there has been a gradient round
 
     def used(self, solution: Solution) -> dict[Path, float]:
         """The paths with flow, and their rates."""

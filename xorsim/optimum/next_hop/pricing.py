@@ -26,9 +26,8 @@ class PricedPaths(NamedTuple):
     """What a round of pricing found."""
 
     surest: list[Path]
-    cheapest: list[
-        Path
-    ]  # These may count on partners that will not come, and crowd the program if always added.
+    # These may count on XOR partners that never come, so they are added only if `surest` has nothing new.
+    cheapest: list[Path]
     shared: Floats  # (G) the price of each part
     costs: Floats  # (K) each session's least cost at those
     unshared: Floats  # (T + P, K) the least cost from each state, if a part pays all that is left of its move
@@ -71,8 +70,8 @@ class PathPricer:
     ) -> tuple[list[Path], Floats]:
         """Paths that gain, and the most that any session would pay for each part beyond its slot's price.
 
-        A session reckons on paying all the rest of every other move. An XOR whose bids exceed its rest gets
-        a path through each part.
+        A move's *rest* is its link's price less its slots' prices. A session bids as if it had to pay the
+        whole rest of every other move. An XOR whose bids exceed its rest gets a path through each part.
         """
         table, sizes, sessions = self._table, self._sizes, self._sessions
         cost, savings = search.cost[self._starts, sessions], search.savings()

@@ -21,8 +21,8 @@ from xorsim.solver.highs import Indices
 class PartPrices(NamedTuple):
     """The price of each move's link, as far as the program has shared it out."""
 
-    slot: Floats  # (G) that of each part's slot
-    rest: Floats  # (M) what the slots leave of it
+    slot: Floats  # (G) the price of each part's slot
+    rest: Floats  # (M) the link's price less the slots' prices
     surcharges: dict[int, Floats]  # (G) for each session whose own rows have a price
 
 
@@ -85,7 +85,7 @@ class XorSlots:
         """What the parts cost at these prices."""
         table = self._table
         whole, taken = link_prices[table.move_link], np.bincount(self._slot_move, slot_prices, len(table))
-        # A rough solution may share out more than the link's price, and that would prove no bound.
+        # An approximate solution may share out more than the link's price, which would prove no bound.
         shrink = np.divide(whole, taken, out=np.ones(len(table)), where=taken > whole)
         slot_prices, rest = slot_prices * shrink[self._slot_move], whole - taken
         surcharges: dict[int, Floats] = defaultdict(lambda: np.zeros(len(table.part_move)))

@@ -34,7 +34,7 @@ class PartGraph(NamedTuple):
 
     @classmethod
     def of(cls, table: NextHopTable) -> "PartGraph":
-        """That of `table`."""
+        """The graph of `table`."""
         return cls(table.scenario.hears, *(getattr(table, name) for name in cls._fields[1:]))
 
 

@@ -1,9 +1,9 @@
-"""The program with only the routes and XOR trees that its prices have called for.
+"""Column generation for the paper's class. A column is a route of uncoded data, or an XOR tree.
 
-Only the uncoded queues at which those begin or end have rows, and so values. Any other queue may take any
-value from the least that its supply allows to the most that its cheapest way onward allows. If no route
-and no tree gains at one such choice of values, they solve the dual of the whole program, which proves the
-solution optimal.
+Only the uncoded queues at which a column begins or ends have rows, and so dual values. The value of any other
+queue lies in an interval. Its least is set by the ways into the queue, and its most by the cheapest way
+onward. If no route and no tree gains at some choice of these values, the choice solves the dual of the whole
+program, which proves the solution optimal.
 """
 
 from collections.abc import Iterable
@@ -27,8 +27,9 @@ from xorsim.solver.highs import TOLERANCE
 _BOUND_EVERY = 8
 # An exact round adds at most this many trees for each session, since their rows slow the simplex method.
 _TREES_PER_SESSION = 4
-# Trees that gain only in a chain unsettle the values. So a rough round adds them only once in so many rounds,
-# and only so many. With more queues than this, it also waits until it finds fewer other trees than this.
+# Trees that gain only in a chain of XORs unsettle the values. So gradient rounds add at most _CHAINED_TREES
+# of them, once in _CHAINS_EVERY rounds. With over _FEW_QUEUES queues, they also wait until a round finds
+# fewer than _FEW_TREES other trees.
 _CHAINS_EVERY, _CHAINED_TREES, _FEW_QUEUES, _FEW_TREES = 3, 100, 800, 20
 
 
@@ -54,7 +55,7 @@ class GeneratedFlows:
         self._droppable = np.zeros(0, dtype=bool)
         self._queues = {Place(source, ANY, c): c for c, source in enumerate(graph.sources.tolist())}
         self._rounds = 0
-        self._centre: Dual | None = None  # the running average of rough rounds, with a value for every queue
+        self._centre: Dual | None = None  # the average of gradient rounds, with a value for every queue
         self._guess: Floats | None = None  # the last round's value for every queue
         self._slowness = 1 / program.channel.peak
 
@@ -145,7 +146,7 @@ class GeneratedFlows:
         inward, least = self._supply(prices, most, has_row, budget)
         self._guess = between = (least + most) / 2
         self._rounds += 1
-        # Trees that gain from the least to the most do so at any values. Others gain only in a chain, or not.
+        # A tree that gains with its inputs at `least` and its outputs at `most` gains at any values.
         trees, _ = self._pricer.gaining(prices, least, most, budget)
         has_room = len(self._queues) <= _FEW_QUEUES or len(trees) < _FEW_TREES
         if solution.is_approximate and has_room and self._rounds % _CHAINS_EVERY == 0:

@@ -15,7 +15,7 @@ _MAX_ENTRIES, _MAX_STEPS = 2e7, 3e9
 
 _NO_SEARCH = (
     "The scenario is too large to search all of the paper's codes. The coded figures are those of next-hop "
-    "codes if these fit, and else those of routing."
+    "codes, or of routing if even next-hop codes are too many to search."
 )
 
 

@@ -4,8 +4,8 @@ For coding node j and sessions c and d, with V the value of an uncoded queue and
 
     remedy_d(x)  = min over w of  dist(w, x) - V(j, w, d)
     poison_cd(b) = min over x of  dist(b, x) + remedy_d(x) + V(x, j, c)
-    parted_cd(a) = min of  poison_cd(a) + poison_dc(a)  and  y(a, {b, b'}) + poison_cd(b) + poison_dc(b')
-    joint_cd     = min over a of  dist(j, a) + parted_cd(a)
+    split_cd(a)  = min of  poison_cd(a) + poison_dc(a)  and  y(a, {b, b'}) + poison_cd(b) + poison_dc(b')
+    joint_cd     = min over a of  dist(j, a) + split_cd(a)
 
 joint_cd is the reduced cost of the best tree: what it costs, less what it saves. The way to the further
 decoder costs at least half of both ways. So among many pairs, only those are worked out for which
@@ -58,7 +58,7 @@ def _least_sums(first: Floats, second: Floats, least: Floats) -> None:
 
 
 class Coder:
-    """A coding node and the part of the network that may hold its poison and remedies.
+    """A coding node and the area of the network that may hold its poison and remedies.
 
     `hops` has rows of (link, a, b) and `forks` of (link, a, b, b'). Inside, `nodes` are numbered from 0.
     """
@@ -132,7 +132,7 @@ class Trees:
         return self.remedy.work + self.poison.work + self.joint.work + forks
 
     def ceilings(self, prices: Floats, left: Floats) -> tuple[Floats, float]:
-        """The most that each V(j, v, c) can be with no gaining tree, as the others stand; and the work."""
+        """The highest V(j, v, c) at which no tree gains if the other values are fixed, and the work."""
         coder, gaining = self.coder, np.tile(self.reduced_costs < 0, 2)
         own, other = self.pairs.T.ravel()[gaining], self.pairs.T[::-1].ravel()[gaining]
         joint, poison = (
