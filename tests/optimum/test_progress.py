@@ -38,7 +38,7 @@ def test_ctrl_c_gives_both_figures_and_valid_codes(when, objective, tmp_path):
 
     usual = signal.getsignal(signal.SIGINT)
     found = xorsim.find_optimum(case("grid-3x3"), objective=objective, on_bounds=press)
-    assert found.partial and not found.proved and "Ctrl-C" in found.notes[0]
+    assert found.partial and not found.proved and "interrupted" in found.notes[0]
     assert pressed[0] * (1 - 1e-9) <= found.coded <= GRID["coded"] <= found.coded_bound + 1e-9
     assert xorsim.check_code(found.code) and xorsim.check_code(found.routing_code)
     assert signal.getsignal(signal.SIGINT) is usual
