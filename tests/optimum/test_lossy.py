@@ -149,7 +149,9 @@ def test_the_checker_says_when_a_flow_has_too_many_listeners():
     arrival = flow.outputs[0]
     others = tuple(node for node in crowded.nodes[1:] if node != arrival.node)
     flow = replace(flow, receivers=crowded.nodes[1:], outputs=(replace(arrival, holders=others),))
-    assert "over 16 listeners" in str(check_code(replace(code, scenario=crowded, rates=(0,) * 18, flows=(flow,))))
+    assert "over 16 listeners" in str(
+        check_code(replace(code, scenario=crowded, rates=(0,) * 18, flows=(flow,)))
+    )
 
 
 def test_even_routes_are_saved_as_format_2(tmp_path):
