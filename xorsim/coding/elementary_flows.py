@@ -1,6 +1,6 @@
 """The paper's F and L for a code (its section IV-A).
 
-An elementary flow is a part of a session whose data all takes the same route and the same XORs. It consists
+An elementary flow is a share of a session whose data all takes the same route and the same XORs. It consists
 of a primary path from source to sink, and a remedy path for each XOR on the way.
 """
 
@@ -17,7 +17,7 @@ _Place = tuple[Queue, str]  # a queue, and the session whose data is followed th
 
 
 class FlowLengths(NamedTuple):
-    """The most that any elementary flow has of each."""
+    """The largest value of each length among the elementary flows of a code."""
 
     links: int  # F: all its links, real and virtual
     path_links: int  # L: the real links of its primary path

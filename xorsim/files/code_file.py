@@ -38,7 +38,18 @@ class _SavedShare(msgspec.Struct):
 
 
 def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write the code to a file, or to code.json in a folder. An existing file is an error."""
+    """Write a code to a JSON file, together with its scenario.
+
+    Args:
+        code: The code to save.
+        path: The file to write, or an existing folder in which to write `code.json`.
+        overwrite: Whether to replace an existing file. Otherwise an existing file raises `InputError`.
+
+    Examples:
+        >>> xorsim.save_code(xorsim.find_optimum("butterfly").code, "butterfly.json")
+        >>> print(xorsim.check_code(xorsim.load_code("butterfly.json")))
+        The code is valid.
+    """
     flows = [
         {
             "operation": flow.operation,
@@ -52,10 +63,10 @@ def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = Fal
     ]
     schedule = [
         {
-            "share": part.share,
-            "links": [{"from": e.sender, "to": e.receivers, "capacity": e.capacity} for e in part.links],
+            "share": period.share,
+            "links": [{"from": e.sender, "to": e.receivers, "capacity": e.capacity} for e in period.links],
         }
-        for part in code.schedule
+        for period in code.schedule
     ]
     names = (session.name for session in code.scenario.sessions)
     entries = {
@@ -71,7 +82,19 @@ def save_code(code: Code, path: str | os.PathLike[str], *, overwrite: bool = Fal
 
 
 def load_code(path: str | os.PathLike[str]) -> Code:
-    """The code in a file, or in a result folder. `check_code` says whether it is a valid one."""
+    """Read a saved code. Only its names and numbers are checked; `check_code` says whether it is valid.
+
+    Args:
+        path: A code's JSON file, or a result folder that has a `code.json`.
+
+    Returns:
+        The code, with its scenario.
+
+    Examples:
+        >>> xorsim.save_optimum(xorsim.find_optimum("butterfly"), "best")
+        >>> [round(rate, 3) for rate in xorsim.load_code("best/routing-code.json").rates]
+        [0.5, 0.5]
+    """
     file = _file(path)
     text = read_text_and_warn(file, MAX_BYTES)
     with reading(file):
@@ -119,13 +142,13 @@ def _code(content: dict[str, Any]) -> Code:
     sessions = [session.name for session in scenario.sessions]
     flows = msgspec.convert(content["flows"], tuple[Flow, ...])
     schedule = tuple(
-        TimeShare(part.share, tuple(Link(link.sender, link.to, link.capacity) for link in part.links))
-        for part in msgspec.convert(content["schedule"], list[_SavedShare])
+        TimeShare(period.share, tuple(Link(link.sender, link.to, link.capacity) for link in period.links))
+        for period in msgspec.convert(content["schedule"], list[_SavedShare])
     )
     rates = msgspec.convert(content["rates"], dict[str, float])
     queues = {queue for flow in flows for queue in (*flow.inputs, *flow.outputs)}
     nodes = {node for flow in flows for node in (flow.node, *flow.receivers)}
-    nodes |= {node for part in schedule for link in part.links for node in (link.sender, *link.receivers)}
+    nodes |= {node for period in schedule for link in period.links for node in (link.sender, *link.receivers)}
     for names, choices, what in (
         ({*nodes, *(node for q in queues for node in (q.node, q.tag, *q.holders))}, scenario.index, "node"),
         ({name for queue in queues for name in (queue.session, queue.partner)}, sessions, "session"),
@@ -138,8 +161,8 @@ def _code(content: dict[str, Any]) -> Code:
         check_number(flow.rate, "A flow's rate", least=0)
         if not flow.inputs or not flow.outputs:
             raise InputError("A flow has no inputs or no outputs.")
-    for part in schedule:
-        check_number(part.share, "A time share", least=0)
+    for period in schedule:
+        check_number(period.share, "A time share", least=0)
     for session in sessions:
         check_number(rates[session], f"The rate of '{session}'", least=0)
     return Code(scenario, tuple(rates[session] for session in sessions), flows, schedule)

@@ -2,7 +2,7 @@
 
 The senders are put in a row that sweeps across the network, and the best score is found for the last one,
 the last two, and so on. A further sender never raises another's rate. So whatever the senders from place k on
-add to a set is at most their own best score, which is known by then. Where every part of the network is
+add to a set is at most their own best score, which is known by then. Where every area of the network is
 about equally worth serving, that prunes far more than the scheduler's own bound.
 """
 
@@ -18,9 +18,9 @@ from xorsim.network.media.arrays import SHANNON, MediumArrays
 
 # How many of the best sets of senders are kept.
 _KEPT = 12
-# So few senders nearly all disturb each other, and no sweep is better than the order of their worth.
+# Up to this many senders nearly all interfere, so they are ordered by worth and not by position.
 _FEW = 24
-# No search gets further than this many, so the others are left open from the start.
+# No search gets through more senders than this, so any others are left out of its bound from the start.
 _MOST = 100
 
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from xorsim.arrays import Floats, Indices
 from xorsim.coding.next_hop_table import NextHopTable
+from xorsim.optimum.master.program import Program
 from xorsim.optimum.next_hop.expected_paths import ExpectedPaths
 from xorsim.optimum.next_hop.operations import Path
 from xorsim.optimum.next_hop.shortest_paths import ShortestPaths
 from xorsim.optimum.next_hop.slots import PartPrices
-from xorsim.optimum.program import Program
 from xorsim.solver.budget import Budget
 from xorsim.solver.highs import TOLERANCE
 
@@ -26,9 +26,8 @@ class PricedPaths(NamedTuple):
     """What a round of pricing found."""
 
     surest: list[Path]
-    cheapest: list[
-        Path
-    ]  # These may count on partners that will not come, and crowd the program if always added.
+    # These may count on XOR partners that never come, so they are added only if `surest` has nothing new.
+    cheapest: list[Path]
     shared: Floats  # (G) the price of each part
     costs: Floats  # (K) each session's least cost at those
     unshared: Floats  # (T + P, K) the least cost from each state, if a part pays all that is left of its move
@@ -61,7 +60,7 @@ class PathPricer:
         """Each session's least cost from each pool, shape (P, K)."""
         return self._search(shared, self._sessions).cost[len(self._table.holdings) :]
 
-    def floor(self, link_prices: Floats) -> Floats:
+    def cost_bounds(self, link_prices: Floats) -> Floats:
         """Every session's least cost, if the parts of an XOR pay equal shares."""
         search = self._search(self._equal_shares(link_prices[self._table.move_link]), self._sessions)
         return np.asarray(search.cost[self._starts, self._sessions])
@@ -71,8 +70,8 @@ class PathPricer:
     ) -> tuple[list[Path], Floats]:
         """Paths that gain, and the most that any session would pay for each part beyond its slot's price.
 
-        A session reckons on paying all the rest of every other move. An XOR whose bids exceed its rest gets
-        a path through each part.
+        A move's *rest* is its link's price less its slots' prices. A session bids as if it had to pay the
+        whole rest of every other move. An XOR whose bids exceed its rest gets a path through each part.
         """
         table, sizes, sessions = self._table, self._sizes, self._sessions
         cost, savings = search.cost[self._starts, sessions], search.savings()

@@ -4,8 +4,8 @@ For coding node j and sessions c and d, with V the value of an uncoded queue and
 
     remedy_d(x)  = min over w of  dist(w, x) - V(j, w, d)
     poison_cd(b) = min over x of  dist(b, x) + remedy_d(x) + V(x, j, c)
-    parted_cd(a) = min of  poison_cd(a) + poison_dc(a)  and  y(a, {b, b'}) + poison_cd(b) + poison_dc(b')
-    joint_cd     = min over a of  dist(j, a) + parted_cd(a)
+    split_cd(a)  = min of  poison_cd(a) + poison_dc(a)  and  y(a, {b, b'}) + poison_cd(b) + poison_dc(b')
+    joint_cd     = min over a of  dist(j, a) + split_cd(a)
 
 joint_cd is the reduced cost of the best tree: what it costs, less what it saves. The way to the further
 decoder costs at least half of both ways. So among many pairs, only those are worked out for which
@@ -20,23 +20,23 @@ import numpy as np
 
 from xorsim.acceleration.kernels import EntryKernel
 from xorsim.arrays import Flags, Floats, Ints
-from xorsim.optimum.columns import NO_LINK, Hop, Place, Tree
-from xorsim.optimum.paths import Arcs, Paths
+from xorsim.optimum.master.paths import Arcs, Paths
+from xorsim.optimum.paper.columns import NO_LINK, Hop, Place, Tree
 
 # Up to so many pairs, it is quicker to work out all of them.
 _FEW_PAIRS = 20
 
 
 @EntryKernel
-def _part(forks: Ints, prices: Floats, poison: Floats, parted: Floats, via: Ints) -> None:
+def _split(forks: Ints, prices: Floats, poison: Floats, split: Floats, via: Ints) -> None:
     """`forks` has rows of (link, a, b, b'). `poison` has a column for (c, d), then later one for (d, c)."""
-    pairs = parted.shape[1]
+    pairs = split.shape[1]
     for i in range(len(forks)):
         link, a, b, other = forks[i, 0], forks[i, 1], forks[i, 2], forks[i, 3]
         for k in range(pairs):
             cost = prices[link] + poison[b, k] + poison[other, pairs + k]
-            if cost < parted[a, k]:
-                parted[a, k], via[a, k] = cost, i
+            if cost < split[a, k]:
+                split[a, k], via[a, k] = cost, i
 
 
 @EntryKernel
@@ -58,7 +58,7 @@ def _least_sums(first: Floats, second: Floats, least: Floats) -> None:
 
 
 class Coder:
-    """A coding node and the part of the network that may hold its poison and remedies.
+    """A coding node and the area of the network that may hold its poison and remedies.
 
     `hops` has rows of (link, a, b) and `forks` of (link, a, b, b'). Inside, `nodes` are numbered from 0.
     """
@@ -103,10 +103,10 @@ class Coder:
         remedy = self.remedy_arcs.inward(prices, -taken)
         own, other = pairs.T.ravel(), pairs.T[::-1].ravel()
         poison = self.poison_arcs.onward(prices, left[:, own] + remedy.cost[:, other])
-        parted = np.full((len(self.nodes), len(pairs)), np.inf)
-        fork = np.zeros(parted.shape, dtype=np.int32)
-        _part(self.forks, prices, poison.cost, parted, fork, steps=2 * len(self.forks) * parted.size)
-        return Trees(self, pairs, remedy, poison, fork, self.poison_arcs.onward(prices, parted))
+        split = np.full((len(self.nodes), len(pairs)), np.inf)
+        fork = np.zeros(split.shape, dtype=np.int32)
+        _split(self.forks, prices, poison.cost, split, fork, steps=2 * len(self.forks) * split.size)
+        return Trees(self, pairs, remedy, poison, fork, self.poison_arcs.onward(prices, split))
 
 
 @dataclass(frozen=True)
@@ -132,7 +132,7 @@ class Trees:
         return self.remedy.work + self.poison.work + self.joint.work + forks
 
     def ceilings(self, prices: Floats, left: Floats) -> tuple[Floats, float]:
-        """The most that each V(j, v, c) can be with no gaining tree, as the others stand; and the work."""
+        """The highest V(j, v, c) at which no tree gains if the other values are fixed, and the work."""
         coder, gaining = self.coder, np.tile(self.reduced_costs < 0, 2)
         own, other = self.pairs.T.ravel()[gaining], self.pairs.T[::-1].ravel()[gaining]
         joint, poison = (
