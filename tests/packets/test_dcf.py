@@ -148,7 +148,7 @@ def test_a_failed_link_drops_what_is_routed_over_it():
     [
         ("butterfly", {}, "wires do not share the air"),
         ("two-way-relay-explicit", {}, "which nodes sense"),
-        ("two-way-relay", {"scheduler": "greedy"}, "part of the ideal access"),
+        ("two-way-relay", {"scheduler": "greedy"}, "Only the ideal access"),
         ("two-way-relay", {"forwarding": "backpressure", "message_delay": 1}, "travel in frames"),
         ("two-way-relay", {"rate_margin_db": 3}, "needs the shannon medium"),
         ("two-way-relay", {"access": "ideal", "phy": "802.11g"}, "an option of 802.11"),

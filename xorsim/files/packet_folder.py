@@ -41,7 +41,19 @@ _RECORD, _SCENARIO = "record.json", "scenario.yaml"
 
 
 def save_packets(result: PacketResult, folder: str | os.PathLike[str]) -> None:
-    """Write a packet run to a new or empty folder."""
+    """Save a packet run as a result folder, as `xorsim packets --out` does.
+
+    Args:
+        result: The result of `send_packets`.
+        folder: Where to save it. The folder must be new or empty.
+
+    Examples:
+        >>> result = xorsim.send_packets("two-way-relay", load=0.9, rounds=100)
+        >>> xorsim.save_packets(result, "relay")
+        >>> from pathlib import Path
+        >>> Path("relay/delays.csv").read_text().splitlines()[0]
+        'session,delay,packets'
+    """
     with writing_folder(Path(folder), KIND, result.summary()) as draft:
         save_scenario(result.scenario, draft / _SCENARIO)
         if result.code:
@@ -70,13 +82,26 @@ def save_packets(result: PacketResult, folder: str | os.PathLike[str]) -> None:
 
 
 def received_file(folder: Path, place: int, session: str) -> Path:
-    """Where the folder has what the sink received of a session's payload."""
+    """The file in a result folder that holds a session's payload, as its sink received it."""
     stem = re.sub(r"\W+", "-", session, flags=re.ASCII).strip("-")[:60]
     return folder / f"received-{place + 1}-{stem or 'session'}.bin"
 
 
 def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
-    """The packet run that `save_packets` wrote."""
+    """Open a saved packet run.
+
+    Args:
+        folder: A folder written by `save_packets` or `xorsim packets --out`.
+
+    Returns:
+        A result equal to the one that was saved.
+
+    Examples:
+        >>> result = xorsim.send_packets("two-way-relay", load=0.9, rounds=100)
+        >>> xorsim.save_packets(result, "relay")
+        >>> xorsim.load_packets("relay") == result
+        True
+    """
     path = Path(folder)
     summary = read_summary(path, KIND)
     with reading(path / _RECORD):
@@ -121,7 +146,7 @@ def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
 
 
 def _fields(record: Any, saved: dict[str, Any], **rebuilt: Any) -> dict[str, Any]:
-    """A field that has a default may be missing, as it is from a folder that is older than the field."""
+    """The values for a dataclass's fields. An older folder may lack a field that has a default."""
     known = saved | rebuilt
     return {
         f.name: known[f.name]
@@ -145,7 +170,21 @@ def _payload(folder: Path, place: int, session: dict[str, Any]) -> Payload | Non
 
 @contextmanager
 def packet_log(path: str | os.PathLike[str]) -> Iterator[Callable[[Event], None]]:
-    """Yield an `on_event` for `send_packets` that streams to a new CSV file. It appears once whole."""
+    """Write every event of a packet run to a CSV file. Use it in a `with` statement.
+
+    Args:
+        path: The file to write, which must not exist. It appears when the `with` block ends.
+
+    Yields:
+        A function to pass to `send_packets` as `on_event`.
+
+    Examples:
+        >>> with xorsim.packet_log("events.csv") as log:
+        ...     result = xorsim.send_packets("two-way-relay", load=0.9, rounds=20, on_event=log)
+        >>> from pathlib import Path
+        >>> Path("events.csv").read_text().splitlines()[0]
+        'time,start,node,action,kind,packet,other_packet,receiver,other_receiver,rate,bytes'
+    """
     with drafting(Path(path)) as draft, draft.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(EVENT_COLUMNS)

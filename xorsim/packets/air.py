@@ -18,7 +18,8 @@ from xorsim.packets.radio import Radio
 from xorsim.packets.records import Records
 
 MICROSECONDS = 1_000.0  # in a round
-# A radio takes this long to notice a signal. Two signals that start closer together hide each other's start.
+# The microseconds that a radio needs to notice a signal. Signals that start closer together collide, and
+# no node detects where they began.
 DETECTION = 4.0
 
 _REMEMBERED = 16_384
@@ -136,7 +137,7 @@ class Air:
         return any(s.sender == node and s.end > now for s in self._signals)
 
     def busy_until(self, node: int) -> float:
-        """When the last of the signals ends that a node senses or sends."""
+        """The time at which all the signals that a node senses or sends will have ended."""
         return max((s.end for s in self._signals if (s.sensed | 1 << s.sender) >> node & 1), default=0.0)
 
     def follow(self, now: float) -> None:

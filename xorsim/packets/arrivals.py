@@ -51,8 +51,8 @@ class _PoissonTimes:
         firsts = np.maximum.accumulate(np.where(is_first, np.arange(len(rounds)), -1))
         log_rest = sums[1:] - np.where(firsts >= 0, sums[firsts], -self._log_rest)
         self._round, self._batch, self._log_rest = rounds[-1], batches[-1], log_rest[-1]
-        parts: Floats = -np.expm1(log_rest)
-        return parts
+        fractions: Floats = -np.expm1(log_rest)
+        return fractions
 
 
 class PacketArrivals:
@@ -81,12 +81,12 @@ class PacketArrivals:
                 brought = totals[after] - totals[after - 1]
                 if is_poisson(traffic):
                     batches = self._size / traffic.size  # in a packet
-                    part = poisson.within(
+                    fraction = poisson.within(
                         rounds, np.ceil(needed * batches - 1e-6), np.rint(brought * batches)
                     )
                 else:
-                    part = np.minimum(needed / brought, 1.0)
-                yield from (rounds + part).tolist()
+                    fraction = np.minimum(needed / brought, 1.0)
+                yield from (rounds + fraction).tolist()
 
     def counts(self, rounds: Sequence[int]) -> list[int]:
         """How many packets are made by the end of each of these rounds, which must rise."""

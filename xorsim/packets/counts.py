@@ -51,11 +51,9 @@ class Payload:
 
 @dataclass(frozen=True, kw_only=True)
 class PacketCounts:
-    """`offered` and `throughput` are data units a round, after the warm-up or else over the second half.
+    """The counts that a whole run and each of its sessions have. `PacketResult` describes them.
 
-    `jitter` is the mean difference between the delays of a session's packet and the one delivered before it.
-    `dropped_at` has the drops at each node that had any, and `dropped_by` has them by cause.
-    An old folder may lack any of these.
+    The fields with defaults may be missing from an older saved folder.
     """
 
     sent: int
@@ -76,7 +74,7 @@ class PacketCounts:
 
     @property
     def in_flight(self) -> int:
-        """The packets that were neither delivered nor dropped, with those that wait at the source."""
+        """The packets that are in the network or waiting at their source."""
         return self.sent - self.delivered - self.dropped
 
     @property
@@ -86,7 +84,7 @@ class PacketCounts:
 
     @property
     def mean_delay(self) -> float | None:
-        """Rounds from a packet's making to its delivery, or None if none was delivered."""
+        """The mean rounds from a packet's creation to its delivery, or None if none was delivered."""
         return self.delays.mean
 
     @property

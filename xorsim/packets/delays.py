@@ -37,9 +37,9 @@ class DelayHistogram:
     counts: tuple[int, ...]
 
     @classmethod
-    def merged(cls, parts: Iterable["DelayHistogram"]) -> "DelayHistogram":
-        """The packets of all the parts together."""
-        bins = sorted(pair for part in parts for pair in zip(part.delays, part.counts, strict=True))
+    def merged(cls, histograms: Iterable["DelayHistogram"]) -> "DelayHistogram":
+        """One histogram of the packets in all these histograms."""
+        bins = sorted(pair for h in histograms for pair in zip(h.delays, h.counts, strict=True))
         return cls(tuple(delay for delay, _ in bins), tuple(count for _, count in bins))
 
     @property

@@ -15,7 +15,7 @@ from xorsim.packets.packet import GONE, QUEUED, Frame, Packet, Transmission
 from xorsim.packets.radio import Radio
 from xorsim.packets.records import Records
 
-_Arrival = tuple[int, int | None, int]  # a part of a transmission, the node that takes it on, and its bytes
+_Arrival = tuple[int, int | None, int]  # a packet's index in a transmission, its taker, and its bytes
 
 
 class Engine:
@@ -33,7 +33,7 @@ class Engine:
         self.due_actions: list[Callable[[], object]] = []  # of the access method's timers
         self._is_custom = is_custom(forwarding)
         self._picks_takers = type(forwarding).taker is not Forwarding.taker
-        self.wake: Callable[[], None] = self._sound_alarm  # called when the weights may have changed
+        self.wake: Callable[[], None] = self._wake_access_method  # called when the weights may have changed
         forwarding._wake, forwarding._abort = self.wake, self._abort
         for session, end in enumerate(records.ends):
             has_room = None if records.settings.buffer else partial(forwarding.has_room, session)
@@ -79,7 +79,7 @@ class Engine:
                 yield alarm
 
     def weights(self) -> Mapping[int, float]:
-        """The forwarding's weights of the working links. One that has begun weighs at least what it did."""
+        """The weights of the working links. An unfinished transmission keeps at least its first weight."""
         weights = self.forwarding.weights()
         if self.begun:
             weights = dict(weights)
@@ -107,8 +107,8 @@ class Engine:
             self.begun[link] = sending
         return sending
 
-    def _sound_alarm(self) -> None:
-        """Have the access method decide again in this instant, unless it is waiting patiently."""
+    def _wake_access_method(self) -> None:
+        """Have the access method decide again in this instant, unless its `patience` defers that."""
         if self._alarm is not None:
             self._alarm.succeed()
             self._alarm = None
@@ -133,11 +133,13 @@ class Engine:
 
     def _abort(self, sending: Transmission) -> None:
         if self.begun.get(sending.link) is not sending or sending.link in self.on_air or sending.frame:
-            raise InputError(f"The forwarding {label(self.forwarding)} can abort only paused packets.")
+            raise InputError(
+                f"The forwarding {label(self.forwarding)} can abort only a paused transmission of packets."
+            )
         del self.begun[sending.link]
 
     def _drops_at(self, source: int) -> int | None:
-        """The source, if it is full, and neither the log nor a user's forwarding wants to see the packet."""
+        """Return the source if its next packet can be dropped unmade: it is full, and nothing observes it."""
         records = self.records
         return source if records.is_full(source) and not (records.is_logging or self._is_custom) else None
 
@@ -184,13 +186,13 @@ class Engine:
         if is_across and not (is_xor or self._picks_takers):
             arrivals: Sequence[_Arrival] = ((0, reached[0], sending._data),)
         else:
-            arrivals = [self._arrival(sending, part) for part in range(len(packets))]
+            arrivals = [self._arrival(sending, index) for index in range(len(packets))]
         if self.records.is_logging:
             self._log_reception(sending, arrivals, logs_sending)
-        for part, taker, data in arrivals:
-            packet = packets[part]
+        for index, taker, data in arrivals:
+            packet = packets[index]
             packet.was_missed = taker is None
-            forwarding.sent(sending, part, taker)
+            forwarding.sent(sending, index, taker)
             if taker is not None:
                 forwarding._queued[sending.sender] -= 1
                 packet._trail += (sending.sender, taker, now)
@@ -203,18 +205,18 @@ class Engine:
                 forwarding.queue(packet)
         sending.heard, sending.left = (), -1.0  # It can neither be copied from nor be started again.
 
-    def _arrival(self, sending: Transmission, part: int) -> _Arrival:
+    def _arrival(self, sending: Transmission, index: int) -> _Arrival:
         """The node that takes a packet on, if there is one that can, and the bytes that it recovers."""
-        taker = self.forwarding.taker(sending, part)
+        taker = self.forwarding.taker(sending, index)
         if taker is None:
-            return part, None, 0
+            return index, None, 0
         if taker not in sending.heard:
-            raise self.forwarding._refusal(taker, "take on", sending.packets[part], "it did not hear it")
-        recovered = self.forwarding._recover(taker, sending, part)
+            raise self.forwarding._refusal(taker, "take on", sending.packets[index], "it did not hear it")
+        recovered = self.forwarding._recover(taker, sending, index)
         if recovered is None:
             self.records.undecodable += 1
-            return part, None, 0
-        return part, taker, recovered
+            return index, None, 0
+        return index, taker, recovered
 
     def _settle_frame(self, sending: Transmission, frame: Frame, is_across: bool, logs_sending: bool) -> None:
         records = self.records
@@ -245,9 +247,11 @@ class Engine:
         if logs_sending:
             takers = (taker for _, taker, _ in arrivals if taker is not None)
             self._log_stretch(sending, "send", (*takers, *sending.overheard))
-        for part, taker, data in arrivals:
-            packets = sending.packets_for(part)
+        for index, taker, data in arrivals:
+            packets = sending.packets_for(index)
             if taker is not None and len(packets) > 1:
                 self.records.log(taker, "decode", "uncoded", packets, data)
             elif taker is None and logs_sending:
-                self.records.log(sending.sender, "miss", sending.kind, packets, to=(sending.next_hops[part],))
+                self.records.log(
+                    sending.sender, "miss", sending.kind, packets, to=(sending.next_hops[index],)
+                )

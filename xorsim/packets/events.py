@@ -15,7 +15,7 @@ class Event:
     action    packets                               receivers
     create    the new packet
     send      what was sent, as `kind` says         the nodes that got it and act on it
-    pause     the same, but only a part got across  the nodes that it is for
+    pause     the same, but it was interrupted      the nodes that it is for
     abort     the same, which will not be resumed   the same
     miss      the packet lost, and its partners     the node that did not get it
     overhear  the packet, of which a copy is kept

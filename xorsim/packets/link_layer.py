@@ -1,4 +1,4 @@
-"""What an access method that sends signals asks of the nodes above it."""
+"""The interface between an access method that sends signals, such as 802.11, and the forwarding."""
 
 from collections.abc import Callable, Iterator
 from typing import Protocol
@@ -16,7 +16,7 @@ class LinkLayer(Protocol):
         """What a node sends, now that it has the air. After None it is silent until `ready` names it."""
 
     def aggressiveness(self, node: int) -> float | None:
-        """How hard a node asks to contend, from 0 upwards, or None if it has no such wish."""
+        """A number from 0 upwards that shrinks the node's contention window, or None for the standard one."""
 
     def hand_over(self, transmission: Transmission, signal: Signal) -> None:
         """Give a transmission to the nodes that heard one try of it. Those that had it already ignore it."""
@@ -38,7 +38,7 @@ class InformedLinkLayer:
         self._rates = [float(min(air.rates[a, b] for b in receivers)) for a, receivers in channel.ends]
         self._contending: set[int] = set()
         self._open: set[Transmission] = set()  # those whose outcome the forwarding has yet to learn
-        engine.wake = engine.forwarding._wake = self._look
+        engine.wake = engine.forwarding._wake = self._wake_senders
         self._records.env.process(self._follow_failures())
 
     def next_transmission(self, node: int) -> Transmission | None:
@@ -75,7 +75,7 @@ class InformedLinkLayer:
             self._settle(transmission, gives_up=True)
 
     def notes(self) -> Iterator[str]:
-        """What flatters this forwarding."""
+        """A note on the advantages that this forwarding has over real radios."""
         if self._records.xors:
             yield (
                 "This forwarding learns at no cost who received each XOR and who holds each copy, and its "
@@ -90,10 +90,10 @@ class InformedLinkLayer:
             tuple([b for b in nodes if b in heard]) for nodes in (sending.next_hops, sending.listeners)
         )
         self._engine.settle(sending, reached, overheard, gives_up)
-        self._look()
+        self._wake_senders()
 
-    def _look(self) -> None:
-        """Name the silent nodes that now have something to send."""
+    def _wake_senders(self) -> None:
+        """Call `ready` for each silent node that has something to send."""
         for link in self._engine.weights():
             if (node := self._channel.ends[link][0]) not in self._contending:
                 self._contending.add(node)
@@ -104,4 +104,4 @@ class InformedLinkLayer:
         for time in self._records.scenario.link_changes:
             yield env.timeout(max(time - env.now, 0))
             self._air.follow(time * MICROSECONDS)
-            self._look()
+            self._wake_senders()

@@ -60,7 +60,7 @@ def check_medium(scenario: Scenario, access: str | Part, given: Collection[str])
 def check_use(forwarding: str | Part, access: str | Part, given: Mapping[str, Any]) -> None:
     """Refuse the options that this way of forwarding and this access method have no use for."""
     if access != "ideal" and given.get("scheduler", "auto") != "auto":
-        raise InputError("A scheduler is part of the ideal access method. Give `scheduler` or `access`.")
+        raise InputError("Only the ideal access method uses a scheduler. Leave out `scheduler` or `access`.")
     for name in given:
         if name in options_of(forwarding, access):
             continue
@@ -78,12 +78,13 @@ def check_use(forwarding: str | Part, access: str | Part, given: Mapping[str, An
         )
     if "code" in given and given.keys() & {"codes", "width", "radius", "overhearing"}:
         raise InputError(
-            "The class, width, radius and overhearing rule of a given code are fixed. Leave them out."
+            "A saved code fixes `codes`, `width`, `radius` and `overhearing`. Leave those options out."
         )
     if forwarding != "code" and (given.get("codes") == "paper" or given.get("policy") == "published"):
         raise InputError(
-            "Packets that are forwarded as they go need next-hop codes, since the paper's poison flows "
-            'backwards. Leave out `codes="paper"` and `policy="published"`, or use `forwarding="code"`.'
+            "Nodes that decide as they go need next-hop codes. The paper's algorithm moves poison backwards, "
+            "from decoder to coder, which real packets cannot do. "
+            'Leave out `codes="paper"` and `policy="published"`, or use `forwarding="code"`.'
         )
 
 

@@ -15,7 +15,7 @@ _FEW_PACKETS = 300
 
 
 def keeps_up(result: PacketResult) -> bool | None:
-    """False if packets piled up or overflowed, True if 99% of the input left the queues, and else None."""
+    """False if packets piled up or overflowed, True if 99% of the input left the queues, else None."""
     lost = _lost_on_links(result)
     if _growing(result) or result.dropped - lost > (1 - _KEEPING_UP) * result.sent:
         return False
@@ -36,7 +36,7 @@ def is_about_backlog(note: str) -> bool:
 def is_bounded_by_optimum(settings: PacketSettings) -> bool:
     """Whether the optimum of the run's width limits what it can carry.
 
-    It does not where all neighbours listen, as under COPE and over 802.11, or under a user's own rule.
+    The optimum is no limit if all neighbours listen, as under COPE and 802.11, or for a custom forwarding.
     """
     return settings.forwarding == "code" or (
         settings.forwarding == "backpressure" and settings.access != "dcf"
@@ -54,7 +54,7 @@ def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterat
     if result.air_time is not None and keeps_up(result) is False and result.offered and result.delivered:
         yield (
             f"{_OVERLOAD} {result.offered:.3g} Mbit/s, and {result.throughput:.3g} arrive. "
-            "Delays count only the packets that arrive, and grow with the buffers where those are full."
+            "Delays count only the packets that arrive. Where buffers are full, larger ones add delay."
         )
     elif is_overload and any(endless):
         carrier = "routing" if not settings.coding else "the code" if offer.code else "the best code"
@@ -76,11 +76,11 @@ def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterat
     for session, ends in zip(result.sessions, offer.scenario.sessions, strict=True):
         if session.offered and session.throughput == 0 and session.dropped_at.keys() - {ends.source}:
             yield (
-                f"Full buffers have shut out '{session.name}'. Where nodes send in a fixed rotation, "
-                "the same session can take each place that comes free."
+                f"Full buffers have shut out '{session.name}'. The nodes send in a fixed rotation, so "
+                "another session can take every buffer place that comes free."
                 if result.air_time is None
-                else f"Nothing of '{session.name}' arrived in the end. A relay whose buffer is full, perhaps "
-                "of its own packets, drops what it is sent, and so does a link that always collides."
+                else f"No packet of '{session.name}' arrived while throughput was measured. A relay's buffer "
+                "may be full, perhaps of its own packets, or frames may always collide on one link."
             )
             break
     if result.air_time is not None and all(endless) and 0 < result.delivered < _FEW_PACKETS:
@@ -93,13 +93,13 @@ def run_notes(result: PacketResult, offer: Offer, of_parts: list[str]) -> Iterat
     steady = {s.source for s in offer.scenario.sessions if not s.traffic.is_random}
     if settings.access == "dcf" and len(steady) > 1 and keeps_up(result) is not False:
         yield (
-            "Sources with constant traffic can make their packets at the same instants, and those collide at "
-            "the first try. With `traffic: {model: poisson}` the sources are independent."
+            "Sources with constant traffic can make packets at the same instants, and those packets collide "
+            "on their first try. Use `traffic: {model: poisson}` to make the sources independent."
         )
     if settings.service == "lifo" and result.in_flight:
         yield (
             "Last-in-first-out service leaves the oldest packets at the bottom of their queues. The delays "
-            "leave out those that were still in flight."
+            "leave out the packets that were still in flight."
         )
     for session in result.sessions:
         if session.payload and len(session.payload.received) < session.payload.size:

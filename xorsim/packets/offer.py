@@ -37,7 +37,7 @@ class Offer:
 
     @property
     def is_capacity_known(self) -> bool:
-        """If not, `capacity` is only what each session's fastest path would carry by itself."""
+        """Whether a code or an optimum gave `capacity`. If not, it has each fastest path's rate."""
         return bool(self.code or self.optimum)
 
 
@@ -46,7 +46,7 @@ def offer_for_scenario(scenario: Scenario, settings: Settings) -> Offer:
     optimum = optimum_for_load(scenario, settings, tidy=True)
     is_class_open = settings.codes == "auto" and settings.radius is None and settings.overhearing == "tagged"
     if scenario.fading_rounds and optimum.codes == "paper" and is_class_open:
-        # Lossy links need a next-hop code. Where one is as good, a rare loss is then a small change.
+        # Prefer a next-hop code that is as good. Lossy links need one, so adding a rare loss changes little.
         next_hop = optimum_for_load(scenario, replace(settings, codes="next-hop", policy="auto"), tidy=True)
         optimum = next_hop if next_hop.coded >= optimum.coded * (1 - 1e-6) else optimum
     code = optimum.code if settings.coding else optimum.routing_code
@@ -97,7 +97,7 @@ def offer_for_code(code: Code, scenario: Scenario | None, settings: Settings) ->
         sessions = tuple(replace(s, rate=settings.load * carried[s.name]) for s in scenario.sessions)
         scenario = replace(scenario, sessions=sessions)
         notes.append(
-            f"The load is {settings.load:g} times the rates that this code carries, not of an optimum."
+            f"The load is {settings.load:g} times the rates that this code carries. No optimum is used."
         )
     return _offer(with_single_payloads(code), scenario, 1.0, notes)
 
@@ -115,7 +115,7 @@ def _offer(code: Code, scenario: Scenario, full_load: float, notes: list[str]) -
 
 
 def _difference(own: Scenario, other: Scenario) -> str | None:
-    """The first way in which two networks differ. Rates, traffic, failures and fading are free to."""
+    """The first way in which two networks differ. Rates, traffic, failures and fading may differ."""
     if unshared := sorted(set(own.nodes) ^ set(other.nodes)):
         return f"only one of them has the node '{unshared[0]}'"
     ends = [{(s.name, s.source, s.sink) for s in scenario.sessions} for scenario in (own, other)]

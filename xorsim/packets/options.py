@@ -86,7 +86,7 @@ class PacketOptions:
         None,
         float,
         "ROUNDS",
-        "For code: the longest wait for a partner. Default: about 20 packet gaps.",
+        "For code: the longest wait for a partner to XOR with. Default: about 20 gaps between XORs.",
         partial(check_number, least=0, most=1e12),
     )
     service: str | None = _option(

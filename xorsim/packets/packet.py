@@ -95,6 +95,6 @@ class Transmission:
             return self.frame.kind
         return "uncoded" if len(self.packets) == 1 else "joint_poison" if self.packets else "control"
 
-    def packets_for(self, part: int) -> tuple[Packet, ...]:
+    def packets_for(self, index: int) -> tuple[Packet, ...]:
         """One of its packets, and then the others."""
-        return self.packets[part], *self.packets[:part], *self.packets[part + 1 :]
+        return self.packets[index], *self.packets[:index], *self.packets[index + 1 :]

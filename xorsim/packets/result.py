@@ -19,13 +19,16 @@ _DROP_CAUSES = {
     "buffer": "at a full buffer",
     "source_cap": "at a source's cap",
     "retry_limit": "at the retry limit",
-    "unacknowledged": "for want of an acknowledgement of an XOR",
+    "unacknowledged": "after an unacknowledged XOR",
     "forwarding": "by the forwarding's own choice",
 }
 
 
 class QueueLengths(NamedTuple):
-    """The packets in flight after a `round`. Each node has its uncoded, poison, remedy and held-back ones."""
+    """The packets in flight at the end of a `round`.
+
+    `by_node` has four counts for each node: uncoded packets, poisons, remedies, and packets held back.
+    """
 
     round: int
     by_node: tuple[tuple[int, int, int, int], ...]
@@ -34,14 +37,59 @@ class QueueLengths(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class PacketResult(PacketCounts):
-    """The totals of a packet run, and a record for each session.
+    """What `send_packets` returns: the totals of a packet run, and a record for each session.
 
-    `scenario` has the rates that were offered, and `code` is the one followed, or None if the nodes decided
-    as they went. `optimum` is None if none was needed. `backlog` has (round, packets in flight) at up to
-    200 times, `queues` has their places then, and `events` the first 2,000 events. `partial` says that
-    Ctrl-C ended the run. Each of the `settings` is an attribute too.
+    Each of the `settings` is also an attribute, as in `result.rounds`. Over 802.11, a round is a millisecond
+    and a data unit is a kilobit. In Jupyter, the result shows as tables.
 
-    `collisions`, `duplicates`, `control_frames` and the shares of `air_time` are None except under 802.11.
+    Attributes:
+        sent: Packets made. It equals `delivered + in_flight + dropped`.
+        delivered: Packets that reached their sink.
+        corrupted: Delivered packets whose bytes were wrong.
+        reordered: Packets that arrived after a later packet of their session.
+        dropped: Packets that will never arrive.
+        dropped_at: The drops by node name.
+        dropped_by: The drops by cause, such as "buffer".
+        gave_up: Times that a packet left a coding node uncoded.
+        coded_transmissions: Transmissions of XORs.
+        plain_transmissions: Transmissions of uncoded packets and remedies.
+        retransmissions: Times that a missed packet was sent again.
+        offered: Data units made per round, after the warm-up, or without one in the run's second half.
+        throughput: Data units delivered per round, over the same time.
+        delays: The histogram of delays, in rounds. It has a `mean`, and `quantile(share)`.
+        jitter: The mean absolute difference between the delays of a session's consecutive deliveries.
+        sessions: A record for each session. It has all the attributes above, and `name`, `rate`, `payload`
+            and `hops`.
+        scenario: The scenario, at the rates offered.
+        code: The code that was followed, or None if the nodes decided as they went.
+        settings: The settings, with all defaults filled in.
+        optimum: The optimum that the load refers to, or None if none was computed.
+        xors: XORs made, whether or not they arrived.
+        remedy_transmissions: Hops taken by remedies.
+        remedy_requests: Messages that asked a node to send its copy as a remedy.
+        releases: Messages that told nodes to discard a copy.
+        length_messages: Messages that announced queue lengths, under back-pressure.
+        peak_copies: The most copies and remedies stored at once in the whole network.
+        energy: The sum over nodes of power times rounds on the air. Power is in milliwatts under the
+            shannon medium, and is otherwise 1.
+        decoding_failures: Times that a next hop lacked a copy that it needed.
+        collisions: Frames that another frame destroyed at their addressee. None except over 802.11.
+        duplicates: Frames and packets that a next hop had already received. None except over 802.11.
+        control_frames: Beacons, and frames with only reports and acknowledgements. None except over 802.11.
+        air_time: The shares of time for "data", "overhead", "failed" and "idle". None except over 802.11.
+        backlog: Pairs of a round and the packets then in flight, at up to 200 times.
+        queues: Each node's queue lengths at those times, which `plot_queues` draws.
+        events: The first 2,000 events. Use `packet_log` to get them all.
+        notes: Warnings about the limits of this result.
+        partial: Whether Ctrl-C ended the run.
+        loop_seconds: The seconds spent simulating.
+
+    Examples:
+        >>> result = xorsim.send_packets("two-way-relay", load=0.9, rounds=500)
+        >>> round(result.transmissions_per_packet, 1), result.corrupted
+        (1.5, 0)
+        >>> [session.name for session in result.sessions]
+        ['east', 'west']
     """
 
     scenario: Scenario
@@ -75,7 +123,7 @@ class PacketResult(PacketCounts):
 
     @property
     def energy_per_packet(self) -> float | None:
-        """The sum of power times sending time, for each packet delivered."""
+        """`energy` divided by the packets delivered, or None if none was delivered."""
         return self.energy / self.delivered if self.delivered and self.energy is not None else None
 
     @property
@@ -86,12 +134,12 @@ class PacketResult(PacketCounts):
 
     @property
     def time_unit(self) -> str:
-        """What its times and delays count: "rounds", or over 802.11 "ms"."""
+        """The unit of the result's times and delays: "rounds", or "ms" over 802.11."""
         return "rounds" if self.air_time is None else "ms"
 
     @property
     def custom_parts(self) -> dict[str, str]:
-        """The name of each of the user's own parts of a packet run, by its role."""
+        """The names of the user's own parts in this run, by role, such as "forwarding"."""
         named = {
             role: getattr(self.settings, role) for role in ("forwarding", "access", "policy", "scheduler")
         }
@@ -104,12 +152,12 @@ class PacketResult(PacketCounts):
 
     @property
     def received(self) -> dict[str, bytes]:
-        """What the sink has of each session's payload, for the sessions that were given one."""
+        """The bytes that each sink has received in order, for the sessions that were given a payload."""
         found = {session.name: session.payload.received for session in self.sessions if session.payload}
         return BySession(found, self.scenario.sessions)
 
     def summary(self) -> dict[str, Any]:
-        """The figures as plain values, as `xorsim packets` prints them in JSON."""
+        """Return the figures as a dictionary of plain values, as `xorsim packets --json` prints them."""
         names = ["transmissions_per_packet", "energy", "energy_per_packet", "fairness", "xors"]
         names += ["remedy_transmissions", "remedy_requests", "releases", "length_messages", "peak_copies"]
         names += ["decoding_failures", "collisions", "duplicates", "control_frames", "air_time"]
@@ -138,7 +186,11 @@ class PacketResult(PacketCounts):
         }
 
     def story(self, exchanges: int = 2) -> str:
-        """What happens to the packets of the first XORs, in words and with the bytes."""
+        """Tell what happens to the packets of the first XORs, in words and with their bytes.
+
+        Args:
+            exchanges: How many XORs to follow. If nothing was XORed, twice as many packets are followed.
+        """
         check_number(exchanges, "exchanges", least=1, whole=True)
         return tell_story(self.events, exchanges, "round" if self.air_time is None else "ms")
 
@@ -209,7 +261,7 @@ def tables(result: PacketResult) -> list[list[list[str]]]:
 
 def hop_table(result: PacketResult) -> list[list[str]]:
     """Each session's hops, under a header. A session's last column adds up to its mean delay."""
-    rows = [["session", "hop", "packets", "mean delay there", "part of the mean"]]
+    rows = [["session", "hop", "packets", "mean delay there", "adds to the mean"]]
     for session in result.sessions:
         for hop in session.hops:
             delays = map(
@@ -280,7 +332,7 @@ def details(result: PacketResult) -> list[str]:
         return [*lines, "No packet was XORed."]
     return [
         *lines,
-        f"A packet waits at most {settings.hold:g} for a partner.",
+        f"A packet waits at most {settings.hold:g} {time} for a partner.",
         f"XORs: {result.xors:,}. Went on uncoded: {result.gave_up:,}. "
         f"Remedy requests: {result.remedy_requests:,}. Most copies kept: {result.peak_copies:,}.",
     ]

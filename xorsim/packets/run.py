@@ -20,10 +20,11 @@ from xorsim.packets.records import Records
 from xorsim.packets.result import PacketResult, QueueLengths
 
 _BACKLOG_SAMPLES = 200
-# A run of unknown length is looked at whenever it has grown by this share, so as to know its second half.
+# A run of unknown length records its deliveries each time it has grown by this share, so that the throughput
+# of its second half can be found afterwards.
 _GROWTH = 0.02
-# Ctrl-C is heeded after about so many packet times, or after one round if that is longer.
-_PACKET_TIMES_BETWEEN_LOOKS = 1_000
+# Ctrl-C is noticed within about this many packet times, or within one round if that is longer.
+_INTERRUPT_CHECK_PERIOD = 1_000
 
 
 class PacketRun:
@@ -45,7 +46,7 @@ class PacketRun:
             False,
         )
         stride = math.ceil(limit / _BACKLOG_SAMPLES)
-        look = math.ceil(_PACKET_TIMES_BETWEEN_LOOKS * self._forwarding.packet_time)
+        period = math.ceil(_INTERRUPT_CHECK_PERIOD * self._forwarding.packet_time)
         while (now := round(env.now)) < limit:
             if progress is not None:
                 progress(now, limit)
@@ -57,7 +58,7 @@ class PacketRun:
                 if received.processed:
                     pause = limit = min(math.floor(env.now) + 1, limit)
             while pause > env.now:
-                env.run(min(pause, math.floor(env.now) + look))
+                env.run(min(pause, math.floor(env.now) + period))
                 if stop.is_set():
                     break
             if stop.is_set() and env.now < limit:
@@ -88,7 +89,7 @@ class PacketRun:
         return QueueLengths(at, tuple(zip(uncoded, poison, remedy, held_back, strict=True)), tuple(in_flight))
 
     def _air_figures(self, rounds: int) -> dict[str, Any]:
-        """What only signals have. Where several overlap, the busy time is split as their own times are."""
+        """The figures of 802.11. Overlapping signals share the busy time in proportion to their durations."""
         records = self._records
         busy, sending = min(records.busy_time / MICROSECONDS / rounds, 1.0), sum(records.airtime)
         failed, data = (busy * time / sending if sending else 0.0 for time in records.payload_time)

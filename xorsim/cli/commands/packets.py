@@ -25,7 +25,9 @@ _SHOWN_CHARACTERS = 500
     load=options.optional(
         float, "X", "Scale the rates to X times the coded optimum, or X times a saved code's rates."
     ),
-    message_delay=options.optional(float, "D", "Rounds that a remedy request or a queue length takes."),
+    message_delay=options.optional(
+        float, "D", "The delay of remedy requests and queue-length messages, in rounds."
+    ),
     policy=options.optional(str, "NAME", "For backpressure: linear (default) or exponential."),
 )
 def command(
@@ -125,7 +127,7 @@ def command(
 
 
 def _assignment(entry: str, option: str, what: str, sessions: list[str]) -> tuple[str, str]:
-    """Split SESSION=VALUE, where either part may hold a further '='."""
+    """Split SESSION=VALUE, where the name and the value may each contain '='."""
     if "=" not in entry:
         example = shell_argument(f"{sessions[0] if sessions else 'east'}={entry}")
         raise InputError(f"{option} needs SESSION={what}, as in {option} {example}.")
@@ -137,7 +139,7 @@ def _assignment(entry: str, option: str, what: str, sessions: list[str]) -> tupl
 
 @contextmanager
 def _outside(events: Path, out: Path | None) -> Iterator[Path]:
-    """Where to write the log. One that belongs in the result folder goes there once the folder is whole."""
+    """Yield a path for the log. A log inside the result folder is moved there after the folder is saved."""
     from xorsim.files.atomic import drafting
 
     if out is None or not events.resolve().is_relative_to(out.resolve()):

@@ -24,10 +24,10 @@ SHORT_RETRY_LIMIT, LONG_RETRY_LIMIT = 7, 4
 
 _BITS = 1_000  # in a data unit
 _NOT_COUNTING = -1.0
-_REMEMBERED = 4096
+_CACHE_SIZE = 4096
 
-# A station's life yields the time of its next step, and is told the time when it takes that step.
-Life = Generator[float, float, None]
+# A station's process yields the time of its next step, and is told the time when it takes that step.
+StationProcess = Generator[float, float, None]
 
 
 @dataclass(slots=True, eq=False)
@@ -66,25 +66,25 @@ class Dcf(MediumAccess):
         self._phy = phy = PHYS[str(self.settings.phy)]
         self._slot, self._sifs, self._difs, self._eifs = phy.slot, phy.sifs, phy.difs, phy.eifs
         self._stations = [_Station(node) for node in range(len(self.scenario.nodes))]
-        self._group = lru_cache(_REMEMBERED)(lambda nodes: [self._stations[n] for n in members(nodes)])
-        self._duration = lru_cache(_REMEMBERED)(phy.duration)
-        self._response = lru_cache(_REMEMBERED)(self._find_response)
+        self._group = lru_cache(_CACHE_SIZE)(lambda nodes: [self._stations[n] for n in members(nodes)])
+        self._duration = lru_cache(_CACHE_SIZE)(phy.duration)
+        self._response = lru_cache(_CACHE_SIZE)(self._find_response)
         self._one_way: set[tuple[int, int]] = set()  # the links in use that have no link back
         self._draws = uniform_draws(self.random)
-        self._lives = [self._life(station) for station in self._stations]
-        self._due = [next(life) for life in self._lives]  # the time of each station's next step
+        self._processes = [self._station_process(station) for station in self._stations]
+        self._due = [next(process) for process in self._processes]  # the time of each station's next step
         self._next = math.inf
         self._in_eifs = 0  # the stations whose last frame was damaged
         self._after_rts = 0  # those that have overheard an RTS, and no frame since
 
     def decide(self) -> None:
         """Let the stations take their steps in the order of time, until something else happens."""
-        due, lives, wait_until, never = self._due, self._lives, self.wait_until, math.inf
+        due, processes, wait_until, never = self._due, self._processes, self.wait_until, math.inf
         self._next = -1.0
         time = min(due)
         while True:
             node = due.index(time)
-            due[node] = lives[node].send(time)
+            due[node] = processes[node].send(time)
             if (later := min(due)) > time:
                 if later == never or not wait_until(later / MICROSECONDS):
                     self._next = later
@@ -120,7 +120,7 @@ class Dcf(MediumAccess):
                 f"here, though a real frame holds at most {LARGEST_PAYLOAD_BYTES:,}."
             )
 
-    def _life(self, station: _Station) -> Life:
+    def _station_process(self, station: _Station) -> StationProcess:
         """Each pass of the outer loop begins when a back-off has run out."""
         node, link_layer, has_rts = station.node, self.link_layer, self.settings.rts_cts
         now = yield math.inf

@@ -47,7 +47,7 @@ class MaxWeight(MediumAccess):
             for link, sending in tuple(on_air.items()):
                 if (rate := rates.pop(link, 0.0)) != sending.rate:
                     self.set_rate(link, rate)
-        # Where a node's links compete for one packet, the best has it.
+        # Start the best links first, in case several links of one node want the same packet.
         for link in sorted(rates, key=lambda e: -weights[e] * rates[e]) if len(rates) > 1 else rates:
             self.start(link, rates[link])
         if weights and not on_air and self.now >= self._idle_until:

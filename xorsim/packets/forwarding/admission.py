@@ -10,7 +10,8 @@ from xorsim.backpressure.policies.base import PolicyConstants, capped
 from xorsim.packets.forwarding.base import Forwarding
 from xorsim.packets.forwarding.notes import HELD_BACK
 
-# Whole packets need a fall of about one at each hop. A first cap is at least so many for each hop.
+# Whole packets move only if the queues fall by about one at each hop. So a source's first cap is at least
+# this many packets per hop.
 _LEAST_PER_HOP = 4.0
 
 
@@ -22,7 +23,7 @@ class Admission:
         hops = [len(nodes.paths.route(c, source)) - 1 for c, source in enumerate(nodes.sources)]
         least = unit * _LEAST_PER_HOP * np.array(hops)
         if nodes.settings.policy == "exponential":
-            # Its cap has room for so many steps of the session's rate, but here a step is a whole packet.
+            # This policy's cap is a number of steps, and here a step is a whole packet.
             least = np.maximum(least, constants.source_cap * unit / constants.packet)
         self._constants = capped(constants, np.maximum(constants.source_cap, least))
         if nodes.settings.source_cap:

@@ -18,12 +18,15 @@ from xorsim.packets.forwarding.lengths import KnownLengths
 from xorsim.packets.packet import Packet, Transmission
 from xorsim.settings import Settings
 
-# In typical packet times: the period of the flow controller, and how long a paused transmission may keep its
-# packets from other links while their queues have others.
-_PERIOD, _RESERVED = 16.0, 50.0
+# The packet times between updates of the flow controller. Each update also repeats lost length messages, and
+# adds one phantom packet per hop for each silent session.
+_PERIOD = 16.0
+# A paused transmission reserves its packets for this many packet times. Another link may take one sooner only
+# if its queue has nothing else.
+_RESERVED = 50.0
 # A source that has made nothing for this many of its usual gaps counts as silent.
 _SILENT_GAPS = 10.0
-_FEW_LINKS, _REMEMBERED = 64, 16_384
+_FEW_LINKS, _CACHE_SIZE = 64, 16_384
 
 
 class _Move(NamedTuple):
@@ -37,7 +40,7 @@ class BackPressure(Forwarding):
 
     Once a source is silent, nothing builds up pressure behind its last packets. Each node then prices that
     session's queues as if they held phantom packets, in proportion to its distance from the sink over working
-    links. Their number rises until the session's packets have arrived, or its source speaks again.
+    links. Their number rises until the session's packets have arrived, or its source makes another.
     """
 
     options = (*Forwarding.options, "policy", "service", "message_delay", "message_loss", "source_cap")
@@ -65,9 +68,9 @@ class BackPressure(Forwarding):
         self._queues: dict[int, deque[Packet]] = defaultdict(deque)
         self._reserved: dict[Packet, Transmission] = {}  # the packets of paused transmissions
         self._held = np.zeros((self._count, len(self.neighbours)), dtype=int).tolist()
-        self._phantoms, self._total = [0.0] * self._count, 0  # the latter counts all queued packets
+        self._phantoms, self._total = [0.0] * self._count, 0  # _total counts all queued packets
         self._is_held_back = [False] * self._count
-        self._onward = lru_cache(_REMEMBERED)(self._find_onward)
+        self._onward = lru_cache(_CACHE_SIZE)(self._find_onward)
         self._distance = unit * self.paths.airtime
         self._is_idle, self._came_from, self._is_next = True, -1, False
 
@@ -83,7 +86,7 @@ class BackPressure(Forwarding):
             self._set_phantoms(session, 0.0)
         if self._is_idle:
             self._is_idle = False
-            self.after(_PERIOD * self.packet_time, self._control_flow)
+            self.after(_PERIOD * self.packet_time, self._update_flow_control)
 
     def weights(self) -> Mapping[int, float]:
         if not self._total:
@@ -100,7 +103,7 @@ class BackPressure(Forwarding):
         if (number := self._moves[link]) < 0:
             return None
         move = self._move(number)
-        packets = [self._serve(self._origins[link, part]) for part in range(len(move.receivers))]
+        packets = [self._serve(self._origins[link, i]) for i in range(len(move.receivers))]
         sending = self.transmission(link, packets, move.receivers, move.listeners)
         sending.header = move
         return sending
@@ -165,8 +168,8 @@ class BackPressure(Forwarding):
         packet = next((p for p, free in zip(packets, is_free, strict=True) if free), packets[0])
         if paused := self._reserved.get(packet):
             self.abort(paused)
-            for part in paused.packets:
-                del self._reserved[part]
+            for other in paused.packets:
+                del self._reserved[other]
         packets.remove(packet)
         return packet
 
@@ -178,16 +181,16 @@ class BackPressure(Forwarding):
         if self._is_held_back[session] and node == self.sources[session]:
             self.sessions[session].look_for_room()
 
-    def _control_flow(self) -> None:
+    def _update_flow_control(self) -> None:
         queued = [self._held[c][source] for c, source in enumerate(self.sources)]
         self._admission.update(queued, np.isfinite(self._distance[np.arange(self._count), self.sources]))
-        self._lengths.repeat_lost_news()
+        self._lengths.repeat_lost_messages()
         for session, end in enumerate(self.sessions):
             if end.is_silent(_SILENT_GAPS) and np.isfinite(self._distance[session]) @ self._held[session]:
                 self._set_phantoms(session, self._phantoms[session] + 1)
         self._is_idle = not any(end.in_network for end in self.sessions)
         if not self._is_idle:
-            self.after(_PERIOD * self.packet_time, self._control_flow)
+            self.after(_PERIOD * self.packet_time, self._update_flow_control)
 
     def _set_phantoms(self, session: int, packets: float) -> None:
         """Give a session this many phantom packets for each typical hop."""
@@ -205,6 +208,6 @@ class BackPressure(Forwarding):
 
     def _find_move(self, move: int) -> _Move:
         table = self._table
-        parts = range(*table.part_start[move : move + 2])
-        receivers = tuple(table.holding_node.item(table.part_holding[part]) for part in parts)
-        return _Move(receivers, table.listeners(parts[0]), table.pools[table.part_pool[parts[0]]][1])
+        rows = range(*table.part_start[move : move + 2])
+        receivers = tuple(table.holding_node.item(table.part_holding[row]) for row in rows)
+        return _Move(receivers, table.listeners(rows[0]), table.pools[table.part_pool[rows[0]]][1])

@@ -1,4 +1,4 @@
-"""What a way of forwarding must do, and the bookkeeping that it gets from its base class."""
+"""The base class of every forwarding rule: the methods to write, and the methods that move the bytes."""
 
 from abc import abstractmethod
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -17,81 +17,154 @@ from xorsim.packets.packet import CODED, GONE, QUEUED, SENDING, Frame, Packet, T
 from xorsim.packets.records import Records
 from xorsim.randomness import stream
 
-# A source holds back while this many of its packets are on the move, so that overload fills no memory.
+# A source holds back while this many of its packets are in the network, so that overload cannot fill memory.
 WINDOW = 1_000
 
 
 class Forwarding(Part):
-    """The rule of all the nodes for what to send. A subclass needs `queue`, `weights` and `send`.
+    """The rule by which all nodes decide what to send. Subclass it, and pass an object as `forwarding=`.
 
-    Nodes, sessions and links are known by their numbers. Each run works on a copy of the object that it is
-    given, so the object may keep state. A part never sees bytes: the methods here move them, and refuse to
-    use any that a node does not hold.
+    A subclass must write `queue`, `weights` and `send`, and may override the other hooks, such as `set_up`,
+    `taker` and `sent`. Nodes, sessions and links are numbered from 0. Each run works on a copy of your
+    object, so the object may keep state.
+
+    A forwarding never sees bytes. The methods of this class move them, and raise `InputError` if a node is
+    asked to use a packet that it does not hold. It handles three kinds of object:
+
+    - A *packet* has its `session`, its `number` in that session, the time it was `born`, the `node` that must
+      send it on, `was_missed` (whether its last transmission failed), and the `keepers` that have a copy.
+    - A *transmission* has a `link`, a `sender`, its `packets`, and one of its `next_hops` for each packet.
+      Once it has ended, `heard` has all the nodes that received it, and `overheard` has the `listeners`
+      among them.
+    - A *frame* is an XOR or a remedy that can wait in a queue and travel several hops. It has a `kind`, a
+      `node`, the `packets` whose bytes it contains, and the packets that it `serves` to recover.
+
+    Each of the three has a `header`, in which you can store anything.
+
+    Attributes:
+        scenario: The scenario, at the rates offered.
+        settings: The run's settings, such as `packet_size` and `buffer`.
+        channel: The links. `channel.peak[link]` is a link's rate when it sends alone, in data units per
+            round.
+        width: The most packets that the user allows in one XOR.
+        sources: Each session's source node.
+        sinks: Each session's sink node.
+        neighbours: For each node, the nodes that can hear it.
+        paths: The fastest paths. `paths.route(session, node)` lists the nodes from `node` to the sink, and
+            `paths.airtime[session][node]` is the expected rounds per data unit along that path.
+        packet_time: The rounds that a typical link needs to get one packet across.
+        random: A NumPy generator, seeded by the run's seed.
+
+    Examples:
+        >>> from collections import defaultdict, deque
+        >>> class ShortestPath(xorsim.Forwarding):
+        ...     def set_up(self):
+        ...         self.queues = defaultdict(deque)  # by link
+        ...     def queue(self, packet):
+        ...         hop = self.paths.route(packet.session, packet.node)[1]
+        ...         self.queues[self.link_to(packet.node, [hop])].append((packet, hop))
+        ...     def weights(self):
+        ...         return {link: len(queue) for link, queue in self.queues.items() if queue}
+        ...     def send(self, link):
+        ...         packet, hop = self.queues[link].popleft()
+        ...         return self.transmission(link, [packet], [hop])
+        >>> result = xorsim.send_packets("two-way-relay", forwarding=ShortestPath(), load=0.5, rounds=500)
+        >>> round(result.transmissions_per_packet, 1)
+        2.0
     """
 
     role = "forwarding"
-    options: ClassVar[tuple[str, ...]] = ("scheduler", "optimum")  # those it takes that others may not
+    options: ClassVar[tuple[str, ...]] = ("scheduler", "optimum")  # accepted beside the common options
 
-    # What a subclass may write.
+    # Hooks, which a subclass writes.
 
     def channel_for(self, scenario: Scenario, width: int) -> Channel:
-        """The links that it will use. By default, each has at most `width` receivers."""
+        """Hook: return the links to use. By default, each link has at most `width` receivers."""
         return Channel(scenario, width=width)
 
     def set_up(self) -> None:
-        """Make the state of a run, before its first packet."""
+        """Hook: create the state of a run. It is called before the first packet."""
 
     @abstractmethod
     def queue(self, packet: Packet) -> None:
-        """Queue a packet at `packet.node`. It is new, has just arrived, or was missed by its next hop."""
+        """Required: put a packet into a queue at `packet.node`.
+
+        The packet is new, has just arrived, or has just been missed by its next hop.
+        """
 
     @abstractmethod
     def weights(self) -> Mapping[int, float]:
-        """The weight w_e, above 0, of each link that has something to send."""
+        """Required: return a weight above 0 for each link that has something to send, by link number.
+
+        The access method prefers the links with the greatest weight times rate.
+        """
 
     @abstractmethod
     def send(self, link: int) -> Transmission | None:
-        """Take from the queues what this link is to send, and return `self.transmission(...)` of it."""
+        """Required: take a link's next packets out of the queues, when the access method starts that link.
+
+        Returns:
+            The result of `self.transmission(...)`, or None if there is nothing left to send.
+        """
 
     def taker(self, transmission: Transmission, part: int) -> int | None:
-        """The node in `transmission.heard` that takes on one of its packets, or None to send it again."""
+        """Hook: choose the node that takes a packet on, after a transmission has ended.
+
+        Args:
+            transmission: The transmission that has ended.
+            part: The packet's index in `transmission.packets`.
+
+        Returns:
+            A node in `transmission.heard`, or None to have the packet queued at its sender again. By default
+            it is the packet's next hop, if that node heard the transmission.
+        """
         if transmission.needs_listeners and transmission.overheard != transmission.listeners:
             return None
         next_hop = transmission.next_hops[part]
         return next_hop if next_hop in transmission.heard else None
 
     def sent(self, transmission: Transmission, part: int, taker: int | None) -> None:
-        """Let nodes keep or drop copies of one packet of a transmission, just before it goes to `taker`."""
+        """Hook: choose who keeps a copy of a packet, just before the packet moves to its taker.
+
+        Args:
+            transmission: The transmission that has ended.
+            part: The packet's index in `transmission.packets`.
+            taker: The node that takes the packet on, or None if the packet was missed.
+        """
 
     def delivered(self, packet: Packet) -> None:
-        """Learn that a packet has reached its sink."""
+        """Hook: called when a packet has reached its sink."""
 
     def dropped(self, packet: Packet) -> None:
-        """Learn that a packet has been dropped. By default its copies go too."""
+        """Hook: called when a packet has been dropped. By default, its copies are released."""
         if keepers := (*packet.keepers, *packet._second_copies):
             self.release(packet.node, packet, keepers)
 
     def has_room(self, session: int) -> bool:
-        """Whether a source may make its next packet. With a finite buffer it does not ask."""
+        """Hook: return whether a session's source may let its next packet into the network.
+
+        By default a session may have 1,000 packets in the network. Packets that are held back count as in
+        flight, and their wait counts as delay. With finite buffers, this hook is not called.
+        """
         return self.sessions[session].in_network < WINDOW
 
     def paused(self, transmission: Transmission) -> None:
-        """Learn that a transmission has lost the air. It resumes when its link is next started."""
+        """Hook: called when a transmission is interrupted. It resumes when its link is next started."""
 
     def resumed(self, transmission: Transmission) -> None:
-        """Learn that a paused transmission is on the air again."""
+        """Hook: called when a paused transmission is on the air again."""
 
     def frame_arrived(self, frame: Frame, transmission: Transmission) -> None:
-        """Act on a frame that all its next hops have heard, with `take` or `decode`."""
+        """Hook: called when all of a frame's next hops have heard it. Call `take` or `decode` for each."""
 
     def links_changed(self, down: Collection[int]) -> None:
-        """Learn which links are down from now on."""
+        """Hook: called when links fail or return. `down` has all the links that are down from this time."""
 
     def notes(self) -> Iterable[str]:
-        """What the user should know about the finished run."""
+        """Hook: return sentences to add to the notes of the finished run."""
         return ()
 
-    # What it may look at.
+    # The state of the run.
 
     def _join(self, records: Records, channel: Channel, width: int) -> None:
         scenario = records.scenario
@@ -111,15 +184,18 @@ class Forwarding(Part):
 
     @property
     def now(self) -> float:
-        """The time, in rounds."""
+        """The current time, in rounds."""
         return self._env.now
 
     def holds(self, node: int, packet: Packet) -> bool:
-        """Whether a node has a packet's bytes, in its queues or as a copy."""
+        """Return whether a node has a packet's bytes, either in its queues or as a copy."""
         return node in packet._copies or (node == packet.node and packet._state <= SENDING)
 
     def link_to(self, sender: int, receivers: Iterable[int], down: Collection[int] = ()) -> int | None:
-        """The fastest link that reaches all these nodes, and if possible is not `down`."""
+        """Return the fastest link from `sender` that reaches all the `receivers`, or None if there is none.
+
+        A link in `down` is returned only if there is no other.
+        """
         channel, wanted = self.channel, set(receivers)
         if channel.derived:
             return channel.index.get((sender, tuple(sorted(wanted))))
@@ -130,10 +206,10 @@ class Forwarding(Part):
             default=None,
         )
 
-    # What it may do.
+    # Actions on packets.
 
     def after(self, rounds: float, action: Callable[[], object] | None = None) -> None:
-        """Call `action` so many rounds from now, and then have the weights looked at."""
+        """Set a timer. After `rounds` rounds, `action` is called if given, and the weights are read again."""
         self._env.timeout(float(rounds)).callbacks.append(partial(self._ring, action))
 
     def _ring(self, action: Callable[[], object] | None, _: Any) -> None:
@@ -144,9 +220,13 @@ class Forwarding(Part):
     def transmission(
         self, link: int, packets: Sequence[Packet], next_hops: Sequence[int], listeners: Sequence[int] = ()
     ) -> Transmission:
-        """A transmission of one packet, or of the XOR of several, each of which is for its next hop.
+        """Build the transmission that `send` returns: one packet, or the XOR of several.
 
-        The `listeners` may overhear it too, even if they are not among the link's receivers.
+        Args:
+            link: The link that sends.
+            packets: Packets that wait at the link's sender.
+            next_hops: A receiver of the link for each packet. It decodes with its copies of the others.
+            listeners: Other nodes that may overhear. They need not be receivers of the link.
         """
         (sender, addressed), data = self._ends[link], 0
         if not (addressed.issuperset(next_hops) and 0 < len(packets) == len(next_hops)):
@@ -165,7 +245,10 @@ class Forwarding(Part):
         return made
 
     def abort(self, transmission: Transmission) -> None:
-        """Give up a paused transmission. Its packets wait at its sender again, and `queue` is not called."""
+        """Cancel a paused transmission.
+
+        Its packets are at the sender again. `queue` is not called, so you must queue them yourself.
+        """
         self._abort(transmission)
         for packet in transmission.packets:
             packet._state = QUEUED
@@ -174,7 +257,14 @@ class Forwarding(Part):
         )
 
     def keep(self, node: int, packet: Packet, heard: Transmission | None = None) -> None:
-        """Let a node keep a copy of a packet that is its own, or that it has just `heard` by itself."""
+        """Make a node keep a copy of a packet.
+
+        Args:
+            node: The node that keeps the copy.
+            packet: The packet to copy.
+            heard: The transmission in which the node has just heard the packet, uncoded. Leave it out if the
+                packet is at that node.
+        """
         if heard is None or (node == heard.sender and packet.node == node):
             if packet.node != node or packet._state == GONE:
                 raise self._refusal(node, "keep", packet, "it does not hold it")
@@ -184,7 +274,7 @@ class Forwarding(Part):
             if self._records.is_logging and not heard.frame:
                 self._records.log(node, "overhear", "uncoded", (packet,), data)
         else:
-            raise self._refusal(node, "keep", packet, "it has not heard that packet by itself")
+            raise self._refusal(node, "keep", packet, "it has not heard that packet uncoded")
         if node in packet._copies:
             packet._second_copies += (node,)
         packet._copies[node] = data
@@ -194,7 +284,7 @@ class Forwarding(Part):
             records.peak_copies = records.copies
 
     def forget(self, node: int, packet: Packet) -> None:
-        """Let a node throw away its copy of a packet, if it has one."""
+        """Make a node discard its copy of a packet, if it has one. No message is counted."""
         if node in packet._second_copies:
             place = packet._second_copies.index(node)
             packet._second_copies = packet._second_copies[:place] + packet._second_copies[place + 1 :]
@@ -203,7 +293,10 @@ class Forwarding(Part):
         self._records.copies -= 1
 
     def release(self, node: int, packet: Packet, keepers: Sequence[int], delay: float = 0.0) -> None:
-        """Let a node tell others to forget their copies, by a message that takes no air time."""
+        """Send a release message from `node`, which makes the `keepers` discard their copies of a packet.
+
+        The message arrives after `delay` rounds, and takes no air time.
+        """
         self._records.releases += 1
         if self._records.is_logging:
             self._records.log(node, "release", "uncoded", (packet,), to=keepers)
@@ -214,7 +307,10 @@ class Forwarding(Part):
                 self.forget(keeper, packet)
 
     def set_keepers(self, heard: Transmission, packet: Packet, keepers: Collection[int]) -> None:
-        """Let just these nodes keep a copy. A new one must be the sender of `heard`, or have overheard it."""
+        """Make exactly these nodes keep a copy of a packet, and release all its other copies.
+
+        A new keeper must have sent or overheard the transmission `heard`.
+        """
         if packet._copies and (dropping := [node for node in packet._copies if node not in keepers]):
             self.release(heard.sender, packet, sorted(dropping))
         for node in keepers:
@@ -222,7 +318,13 @@ class Forwarding(Part):
                 self.keep(node, packet, heard)
 
     def drop(self, packet: Packet, node: int | None = None, cause: str = "forwarding") -> None:
-        """Drop a packet that has been taken out of its queue, or one whose frame is lost at `node`."""
+        """Drop a packet for good.
+
+        Args:
+            packet: A packet that you have taken out of its queue, or whose frame has been lost.
+            node: The node at which the drop is counted. By default it is `packet.node`.
+            cause: The key under which the drop is counted in the result's `dropped_by`.
+        """
         if packet._state == QUEUED:
             self._queued[packet.node] -= 1
         elif packet._state != CODED:
@@ -232,7 +334,7 @@ class Forwarding(Part):
     def log(
         self, node: int, action: str, packets: Sequence[Packet], to: Sequence[int] = (), kind: str = "uncoded"
     ) -> None:
-        """Add an event to the log. A "give_up" and a "request" are counted too."""
+        """Add an event to the event log. The actions "give_up" and "request" also count in the result."""
         if action == "give_up":
             self.sessions[packets[0].session].gave_up += 1
         self._records.requests += action == "request"
@@ -241,10 +343,10 @@ class Forwarding(Part):
                 node, action, kind, packets, packets[0]._data if action == "give_up" else None, to
             )
 
-    # XORs and remedies that travel, or wait.
+    # Actions on frames.
 
     def xor(self, packets: Sequence[Packet]) -> Frame:
-        """Turn packets that wait at one node into a joint poison there."""
+        """XOR packets that wait at one node, and return the joint poison as a frame at that node."""
         node, data = packets[0].node, 0
         for packet in packets:
             if packet._state != QUEUED or packet.node != node:
@@ -256,16 +358,16 @@ class Forwarding(Part):
         return self._new_frame("joint_poison", tuple(packets), tuple(packets), node, data)
 
     def remedy(self, node: int, copy_of: Packet, serves: Packet) -> Frame:
-        """Turn a node's copy of one packet into a remedy, which is to recover another."""
+        """Turn a node's copy of the packet `copy_of` into a remedy frame for the packet `serves`."""
         if (data := copy_of._copies.get(node)) is None:
             raise self._refusal(node, "send", copy_of, "it has no copy")
         self.forget(node, copy_of)
         return self._new_frame("remedy", (copy_of,), (serves,), node, data)
 
     def frame_transmission(self, link: int, frame: Frame, next_hops: Sequence[int]) -> Transmission:
-        """A transmission of a frame, with a next hop for each packet that it serves.
+        """Build a transmission of a frame, for `send` to return. Give a next hop for each packet it serves.
 
-        It goes on until all of them hear it at once, and then `frame_arrived` is called.
+        The frame is repeated until all the next hops hear the same try. Then `frame_arrived` is called.
         """
         sender, addressed = self._ends[link]
         if not (addressed.issuperset(next_hops) and len(frame.serves) == len(next_hops)):
@@ -276,9 +378,16 @@ class Forwarding(Part):
         return Transmission(link, sender, frame.packets, tuple(next_hops), (), frame._data, size, frame)
 
     def take(self, node: int, frame: Frame, only_for: Packet | None = None) -> Frame | None:
-        """Queue a frame at a node that has it, or the poison `only_for` one of its packets.
+        """Store a frame at a node that has just heard it or already has it.
 
-        If the frame comes from elsewhere and the node's buffer is full, its packets are dropped.
+        Args:
+            node: The node that stores the frame.
+            frame: The frame.
+            only_for: One packet of a joint poison, if the stored poison is to serve only that packet.
+
+        Returns:
+            A new frame at `node`, for you to queue. If the frame comes from another node and the buffer is
+            full, the packets that it serves are dropped, and the result is None.
         """
         self._check_has(node, frame, "queue the frame of")
         serves = (only_for,) if only_for else frame.serves
@@ -293,17 +402,20 @@ class Forwarding(Part):
         return self._new_frame("poison", packets, serves, node, frame._data)
 
     def discard(self, frame: Frame) -> None:
-        """Free the room of a frame that waits. Its node may still use it in this instant."""
+        """Remove a waiting frame from its node's buffer. The node may still decode with it at once."""
         if frame._state == QUEUED:
             self._records.queued[frame.kind][frame.node] -= 1
             frame._state, frame._heard_by = GONE, (frame.node,)
 
     def decode(self, node: int, frame: Frame, packet: Packet, uses_up_copies: bool = True) -> None:
-        """Recover a packet from an XOR, with a node's copies of the others. Then queue or deliver it."""
+        """Recover a packet from a frame, using the node's copies of the frame's other packets.
+
+        The packet is then delivered, or passed to `queue`. The copies are discarded if `uses_up_copies`.
+        """
         if node not in frame._heard_by:
             self._check_has(node, frame, "decode")
         if packet._state != CODED or packet not in frame.serves or frame.kind == "remedy":
-            raise self._refusal(node, "decode", packet, "that frame does not stand for it")
+            raise self._refusal(node, "decode", packet, "that frame is not a poison that serves this packet")
         data = frame._data
         for other in frame.packets:
             if other is not packet:
@@ -320,7 +432,7 @@ class Forwarding(Part):
     # The bookkeeping.
 
     def _arrive(self, packet: Packet, node: int, data: int) -> None:
-        """Make a packet this node's, which has these bytes of it."""
+        """Move a packet to a node that has received `data` for it. Then deliver, drop or queue it."""
         records, packet.node, packet._data = self._records, node, data
         if node == self.sinks[packet.session]:
             packet._state = GONE
@@ -335,9 +447,9 @@ class Forwarding(Part):
             self._queued[node] += 1
             self.queue(packet)
 
-    def _recover(self, node: int, sending: Transmission, part: int) -> int | None:
-        """The bytes of one packet of a transmission, or None if a node lacks a copy of one of the others."""
-        data, wanted = sending._data, sending.packets[part]
+    def _recover(self, node: int, sending: Transmission, index: int) -> int | None:
+        """Decode one packet of a transmission at a node. Return None if the node lacks a needed copy."""
+        data, wanted = sending._data, sending.packets[index]
         for other in sending.packets:
             if other is not wanted:
                 if (copy := other._copies.get(node)) is None:

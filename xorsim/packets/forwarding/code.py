@@ -21,7 +21,7 @@ from xorsim.packets.packet import Frame, Packet, Transmission
 
 
 class _Leg(NamedTuple):
-    """A hop, by numbers. The `listeners` are its keepers, less its two ends."""
+    """A hop, with numbers in place of names. The `listeners` are its keepers, less its two ends."""
 
     link: int
     to: tuple[int]
@@ -30,7 +30,7 @@ class _Leg(NamedTuple):
 
 
 class _Side(NamedTuple):
-    """A Side, by numbers. `onward` gives the routes after its decoder in turn, each with its legs."""
+    """A Side, with numbers in place of names. `onward` yields the routes after its decoder in turn."""
 
     shared: tuple[_Leg, ...]
     own: tuple[_Leg, ...]
@@ -87,9 +87,10 @@ class FollowingCode(Forwarding):
 class LosslessCode(FollowingCode):
     """Each packet takes one of the code's routes, and waits at a coding node for its partners.
 
-    A link's weight is the wait of its first packet. It counts from the packet's birth if `oldest_first`, and
-    otherwise from its arrival at the link: where links run together, ages leave some feasible loads
-    uncarried. Unless the access method `is_planned`, a packet's time is added, so that no weight is 0.
+    A link's weight is the wait of its first packet. The wait counts from the packet's birth if
+    `oldest_first`, and otherwise from its arrival at the link. Counting from birth fails to carry some
+    feasible loads when links run together. Unless the access method `is_planned`, one packet time is added,
+    so that no weight is 0.
     """
 
     def __init__(self, code: Code, is_planned: bool, oldest_first: bool) -> None:

@@ -14,14 +14,14 @@ from xorsim.packets.packet import Packet, Transmission
 WINDOW = 64
 # How long a copy is kept by default, in typical packet times.
 COPY_LIFETIME = 2_000.0
-_REMEMBERED_LINKS = 16_384
+_CACHE_SIZE = 16_384
 
 
 class Cope(Forwarding):
     """A node's output queue is kept as one queue for each next hop. A packet's header is its place in them.
 
     The head packet is XORed with the heads for other next hops, the oldest first, as long as every next hop
-    holds all the other parts. At width 1 nothing is XORed or kept, which leaves shortest-path routing.
+    holds all the other packets. At width 1 nothing is XORed or kept, which leaves shortest-path routing.
 
     A link's weight times its peak rate is the time for which its sender has waited for a turn. In one
     collision domain, the nodes that have packets therefore send one each in rotation. Each wire is a medium
@@ -42,10 +42,8 @@ class Cope(Forwarding):
         self._waits_from: dict[int, float] = {}  # for each node that has packets
         self._stale: set[int] = set()
         self._down: Collection[int] = ()
-        self._link: Any = lru_cache(_REMEMBERED_LINKS)(
-            lambda node, hops: self.link_to(node, hops, self._down)
-        )
-        self._listeners = lru_cache(_REMEMBERED_LINKS)(self._find_listeners)
+        self._link: Any = lru_cache(_CACHE_SIZE)(lambda node, hops: self.link_to(node, hops, self._down))
+        self._listeners = lru_cache(_CACHE_SIZE)(self._find_listeners)
 
     def queue(self, packet: Packet) -> None:
         node = packet.node

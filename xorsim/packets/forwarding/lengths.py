@@ -93,8 +93,8 @@ class KnownLengths:
                 self._note(sender, node, session)
             self._tell(node, session)
 
-    def repeat_lost_news(self) -> None:
-        """Tell again the lengths whose last message some node did not get."""
+    def repeat_lost_messages(self) -> None:
+        """Announce again each length whose last message some node missed."""
         for node, session in list(self._unheard):
             self._forwarding.length_messages += 1
             self._tell(node, session)

@@ -37,10 +37,10 @@ class Weights(NamedTuple):
 
     weight: Floats  # (E)
     move: Ints  # (E) or -1
-    origins: Ints  # (E, W) the queue that each of its parts takes from
+    origins: Ints  # (E, W) the queue that each packet of the move comes from
     link_start: Ints  # (N + 1)
     is_stale: Flags  # (N)
-    pool_origin: Ints  # (P, K) the holding with the dearest packet, or -1
+    pool_origin: Ints  # (P, K) the holding with the highest price, or -1
     pool_is_empty: Flags  # (P)
     terms: Floats  # (W, K)
     best_term: Floats  # (W)
@@ -89,12 +89,12 @@ def _set_prices(layout: NextHopLayout, prices: Prices, view: int, node: int, c: 
 def _set_pools(layout: NextHopLayout, prices: Prices, weights: Weights, node: int, c: int) -> None:
     view = prices.view_of[node]
     for pool in range(layout.pool_start[node], layout.pool_start[node + 1]):
-        dearest, price = -1, -np.inf
+        highest, price = -1, -np.inf
         for i in range(layout.member_start[pool], layout.member_start[pool + 1]):
             h = layout.member[i]
             if prices.length[view, c, h] > 0 and prices.origin[view, c, h] > price:
-                dearest, price = int(h), prices.origin[view, c, h]
-        weights.pool_origin[pool, c], weights.pool_is_empty[pool] = dearest, True
+                highest, price = int(h), prices.origin[view, c, h]
+        weights.pool_origin[pool, c], weights.pool_is_empty[pool] = highest, True
         for other in range(len(layout.sinks)):
             if weights.pool_origin[pool, other] >= 0:
                 weights.pool_is_empty[pool] = False
@@ -104,24 +104,24 @@ def _set_pools(layout: NextHopLayout, prices: Prices, weights: Weights, node: in
 def _weigh_link(layout: NextHopLayout, prices: Prices, weights: Weights, work: Assignment, e: int) -> None:
     view, sessions = prices.view_of[layout.link_node[e]], len(layout.sinks)
     for m in range(layout.move_start[e], layout.move_start[e + 1]):
-        first, parts, ready = layout.part_start[m], layout.part_start[m + 1] - layout.part_start[m], 0
-        while ready < parts and _set_terms(layout, prices, weights, view, first + ready, ready):
+        first, width, ready = layout.part_start[m], layout.part_start[m + 1] - layout.part_start[m], 0
+        while ready < width and _set_terms(layout, prices, weights, view, first + ready, ready):
             ready += 1
-        if ready < parts:
+        if ready < width:
             continue
-        weight, clash = favourites_weight(weights.best_term, weights.best_session, 0, parts)
+        weight, clash = favourites_weight(weights.best_term, weights.best_session, 0, width)
         if clash and weight > weights.weight[e]:
-            weight = assign_sessions(weights.terms, 0, parts, work)
+            weight = assign_sessions(weights.terms, 0, width, work)
         if weight > weights.weight[e]:
             weights.weight[e], weights.move[e] = weight, m
-            for i in range(parts):
+            for i in range(width):
                 c = work.session[i] if clash else weights.best_session[i]
                 weights.origins[e, i] = weights.pool_origin[layout.part_pool[first + i], c] * sessions + c
 
 
 @inline_kernel
 def _set_terms(layout: NextHopLayout, prices: Prices, weights: Weights, view: int, g: int, row: int) -> bool:
-    """Fill a row with what part `g` adds to a weight for each session. Return whether any adds something."""
+    """Fill a row with each session's term in the weight, for receiver `g`. Return whether any is positive."""
     pool, best = layout.part_pool[g], 0.0
     for c in range(0 if weights.pool_is_empty[pool] else len(layout.sinks)):
         term, h = 0.0, weights.pool_origin[pool, c]

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from xorsim.coding.flows import Flow
 from xorsim.coding.queues import Queue
 
-# What is left of a flow, as a share of its rate, is rounding error below this.
+# A remainder below this share of a flow's rate is rounding error.
 DUST = 1e-9
 
 
 @dataclass(eq=False)
 class ResidualFlow:
-    """The part of a flow that no path has used yet. `target` is None where the flow ends a path."""
+    """What is left of a flow after earlier paths. `target` is None where the flow ends a path."""
 
     flow: Flow
     target: Queue | None

@@ -154,9 +154,9 @@ def _route(start: Queue, path: list[Flow], rate: float, decoders: dict[Queue, se
 
 def _next_hop_plan(xor: Flow) -> tuple[tuple[Queue, ...], Plan]:
     """The queues that an XOR of a next-hop code draws on, and its plan."""
-    parts = sorted(zip(xor.inputs, xor.outputs, strict=True), key=lambda part: part[0].session)
-    sides = (Side((Hop(_link(xor), end.node),), end.node, (), end, keeper=end.node) for _, end in parts)
-    return tuple(queue for queue, _ in parts), Plan(tuple(sides), xor.rate)
+    pairs = sorted(zip(xor.inputs, xor.outputs, strict=True), key=lambda pair: pair[0].session)
+    sides = (Side((Hop(_link(xor), end.node),), end.node, (), end, keeper=end.node) for _, end in pairs)
+    return tuple(queue for queue, _ in pairs), Plan(tuple(sides), xor.rate)
 
 
 def _poison_trees(unused: ResidualGraph, start: Queue, rate: float) -> Iterator[tuple[Plan, list[Queue]]]:

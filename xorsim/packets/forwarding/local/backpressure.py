@@ -10,7 +10,7 @@ from xorsim.packets.forwarding.local.base import LocalForwarding, Router
 from xorsim.packets.forwarding.local.router import CodingRouter, Entry
 from xorsim.packets.packet import Transmission
 
-# The scale of the queues is the buffer, up to so many packets.
+# The constants below scale with the buffer, up to a buffer of this many packets.
 _LARGEST_SCALE = 100
 # As shares of that scale: the most packets that a node queues of its own, the price of a typical hop towards
 # the sink, and the weight that raises the aggressiveness by one.
@@ -21,8 +21,12 @@ _TOLL = 0.8
 _FULL_SHARE = 0.8
 # A header has the number of queues that are not empty, and the session and the length of each.
 _COUNT_BYTES, _LENGTH_BYTES = 2, 4
-# In packet times: the first and the longest gap between beacons, and the same for a failed link's rest.
-_BEACON_GAPS, _RESTS = (20.0, 2_000.0), (10.0, 500.0)
+# The first and the longest gap between beacons, in packet times. The gap doubles while nothing changes.
+_BEACON_GAPS = (20.0, 2_000.0)
+# A link whose tries ran out is left unused for a hold-down time, which doubles with each further failure.
+# These are the first and the longest hold-down, in packet times.
+_HOLD_DOWNS = (10.0, 500.0)
+# The search for the best XOR starts from at most this many packets.
 _XORS_TRIED = 4
 
 
@@ -58,7 +62,7 @@ class BackPressureRouter(CodingRouter):
         Q(a, c) - Q(b, c) + price * (distance(a, c) - distance(b, c) - toll * length(a, b)),
 
     where Q(b, c) is what b last said, plus what a has sent there since. An XOR has the sum of its packets'
-    weights. A session's queue is kept by previous hop, since that tells who can decode a packet.
+    weights. A session's queue is kept by previous hop, since that says who can decode a packet.
     """
 
     def __init__(self, nodes: LocalForwarding, node: int) -> None:
@@ -66,7 +70,7 @@ class BackPressureRouter(CodingRouter):
         self._buffer = buffer = nodes.settings.buffer or 0
         self._scale = scale = min(buffer, _LARGEST_SCALE)
         self._cap = nodes.settings.source_cap or _OWN_SHARE * scale / max(nodes.sources.count(node), 1)
-        # A session may always use its part of the last places, or two full neighbours could block each other.
+        # Each session has a reserve at a nearly full node. Otherwise two full nodes could block each other.
         self._reserve = (1 - _FULL_SHARE) * buffer / len(nodes.sinks)
         self._is_lifo = nodes.settings.service == "lifo"
         self._speed = [nodes.packet_time / time for time in nodes.hop_times[node]]
@@ -75,8 +79,8 @@ class BackPressureRouter(CodingRouter):
         self._lengths: dict[int, int] = {}  # by session, for those that have packets here
         self._heard: dict[int, Mapping[int, int]] = defaultdict(dict)  # each neighbour's lengths
         self._nearly_full: set[int] = set()
-        self._rests: dict[int, float] = {}  # the last rest of each link whose last frame failed
-        self._resting: set[int] = set()
+        self._hold_downs: dict[int, float] = {}  # the last hold-down of each link whose last frame failed
+        self._held_down: set[int] = set()
         self._beacon_gap = _BEACON_GAPS[0]
         self._best: tuple[float, list[tuple[Entry, int]]] | None = None  # until anything changes
 
@@ -93,13 +97,13 @@ class BackPressureRouter(CodingRouter):
             queue.append(entry)
         self._lengths[session], self._best, self._beacon_gap = length + 1, None, _BEACON_GAPS[0]
         if entry.previous >= 0:
-            self.tell_within(self._beacon_gap)
+            self.schedule_control_frame(self._beacon_gap)
 
     def has_data(self) -> bool:
         return bool(self._lengths and self._best_frame()[1])
 
     def aggressiveness(self) -> float:
-        """It is in proportion to the weight of the node's best frame."""
+        """The aggressiveness is proportional to the weight of the node's best frame."""
         return self._best_frame()[0] / (_STEP_SHARE * self._scale)
 
     def dequeue(self, first: Entry | None, now: float) -> list[Entry]:
@@ -124,7 +128,7 @@ class BackPressureRouter(CodingRouter):
         frame.header_bytes += _COUNT_BYTES + _LENGTH_BYTES * len(self._lengths)
         self.nodes.length_messages += 1
         if self.control_rate < math.inf:
-            self.tell_within(self._beacon_gap)
+            self.schedule_control_frame(self._beacon_gap)
         if not frame.packets:
             self._beacon_gap = min(2 * self._beacon_gap, _BEACON_GAPS[1])
         return frame
@@ -133,30 +137,32 @@ class BackPressureRouter(CodingRouter):
         self._learn(transmission.sender, transmission.header.lengths)
         super().hear(transmission)
         if self._lengths:
-            self.stir()
+            self.contend_if_ready()
 
     def conclude(self, transmission: Transmission, is_acknowledged: bool) -> None:
-        """Count what has been sent. A link whose tries ran out rests, and for longer each time in a row."""
+        """Add what was sent to the neighbour's known lengths, or hold down a link whose tries ran out."""
         if not transmission.packets:
             return
         addressed = transmission.next_hops[0]
         if is_acknowledged:
-            self._rests.pop(addressed, None)
+            self._hold_downs.pop(addressed, None)
             for packet, hop in zip(transmission.packets, transmission.next_hops, strict=True):
                 if hop != self.nodes.sinks[packet.session]:
                     lengths = self._heard[hop]
                     self._learn(hop, {**lengths, packet.session: lengths.get(packet.session, 0) + 1})
-        elif addressed not in self._resting and self.can_answer[addressed]:
-            rest = self._rests[addressed] = min(2 * self._rests.get(addressed, _RESTS[0] / 2), _RESTS[1])
-            self._resting.add(addressed)
+        elif addressed not in self._held_down and self.can_answer[addressed]:
+            hold_down = self._hold_downs[addressed] = min(
+                2 * self._hold_downs.get(addressed, _HOLD_DOWNS[0] / 2), _HOLD_DOWNS[1]
+            )
+            self._held_down.add(addressed)
             self._best = None
-            self.nodes.after(rest * self.nodes.packet_time, lambda: self._end_rest(addressed))
+            self.nodes.after(hold_down * self.nodes.packet_time, lambda: self._end_hold_down(addressed))
         super().conclude(transmission, is_acknowledged)
 
-    def _end_rest(self, neighbour: int) -> None:
-        self._resting.remove(neighbour)
+    def _end_hold_down(self, neighbour: int) -> None:
+        self._held_down.remove(neighbour)
         self._best = None
-        self.stir()
+        self.contend_if_ready()
 
     def _learn(self, neighbour: int, lengths: Mapping[int, int]) -> None:
         self._heard[neighbour], self._best = lengths, None
@@ -166,7 +172,7 @@ class BackPressureRouter(CodingRouter):
             self._nearly_full.discard(neighbour)
 
     def _find_biases(self, session: int) -> list[tuple[int, float]]:
-        """Each neighbour that could have a positive weight, with the part of it that no queue changes."""
+        """Each neighbour that could have a positive weight, with the weight's distance term."""
         nodes, price = self.nodes, _HOP_SHARE * self._scale / self.nodes.packet_time
         distance = (nodes.paths.airtime[session] * nodes.settings.packet_size).tolist()
         times = nodes.hop_times[self.node]
@@ -178,12 +184,12 @@ class BackPressureRouter(CodingRouter):
 
     def _moves(self) -> list[_Move]:
         """The moves that have a positive weight, the best first."""
-        moves, heard, full, resting = [], self._heard, self._nearly_full, self._resting
+        moves, heard, full, held_down = [], self._heard, self._nearly_full, self._held_down
         for session, length in self._lengths.items():
             for b, bias in self._biases(session):
                 theirs = heard[b].get(session, 0)
                 weight = length - theirs + bias
-                if weight > 0 and b not in resting and not (b in full and theirs >= self._reserve):
+                if weight > 0 and b not in held_down and not (b in full and theirs >= self._reserve):
                     moves.append(_Move(weight * self._speed[b], weight, session, b))
         moves.sort(reverse=True)
         return moves

@@ -23,7 +23,7 @@ _UNANSWERED_COST = 20.0
 
 
 @dataclass(slots=True, eq=False)
-class Whereabouts:
+class CopyRecord:
     """The header of a packet. `known[n]` is the set of holders that node n has heard of, and only n reads it.
 
     Its copies are thrown away at the time `expires`.
@@ -166,21 +166,21 @@ class LocalForwarding(Forwarding):
         size = self.settings.packet_size if packets else 0.0
         return Transmission(-1, sender, packets, next_hops, (), data, size, None, None, False, 0.0, rate)
 
-    def accept(self, node: int, transmission: Transmission, part: int) -> bool:
+    def accept(self, node: int, transmission: Transmission, index: int) -> bool:
         """Let a next hop take on its packet, or discard a duplicate. False means that it cannot decode."""
-        packet, records, data = transmission.packets[part], self._records, transmission._data
+        packet, records, data = transmission.packets[index], self._records, transmission._data
         if packet._is_duplicate:
             records.duplicates += 1
-            self.log(node, "duplicate", transmission.packets_for(part), kind=transmission.kind)
+            self.log(node, "duplicate", transmission.packets_for(index), kind=transmission.kind)
             return True
         if len(transmission.packets) > 1:
-            if (recovered := self._recover(node, transmission, part)) is None:
+            if (recovered := self._recover(node, transmission, index)) is None:
                 records.undecodable += 1
-                self.log(node, "undecodable", transmission.packets_for(part), kind=transmission.kind)
+                self.log(node, "undecodable", transmission.packets_for(index), kind=transmission.kind)
                 return False
             data = recovered
             if records.is_logging:
-                records.log(node, "decode", "uncoded", transmission.packets_for(part), data)
+                records.log(node, "decode", "uncoded", transmission.packets_for(index), data)
         transmission._taken |= 1 << node
         self._queued[transmission.sender] -= 1
         packet.was_missed = False
@@ -188,20 +188,20 @@ class LocalForwarding(Forwarding):
         self._arrive(packet, node, data)
         return True
 
-    def take_back(self, transmission: Transmission, part: int) -> Packet:
+    def take_back(self, transmission: Transmission, index: int) -> Packet:
         """One packet of a transmission, for its sender to send again.
 
         If the next hop has it after all, which the sender cannot know, this is a duplicate of it.
         """
-        packet = transmission.packets[part]
-        if transmission._taken >> transmission.next_hops[part] & 1:
+        packet = transmission.packets[index]
+        if transmission._taken >> transmission.next_hops[index] & 1:
             packet = replace(packet, node=transmission.sender, _is_duplicate=True)
         packet._state, packet.was_missed = QUEUED, True
         return packet
 
-    def give_up(self, transmission: Transmission, part: int, cause: str) -> None:
+    def give_up(self, transmission: Transmission, index: int, cause: str) -> None:
         """Let a sender forget one packet of a transmission. It is lost, unless its next hop has it."""
-        if not (packet := self.take_back(transmission, part))._is_duplicate:
+        if not (packet := self.take_back(transmission, index))._is_duplicate:
             self.drop(packet, cause=cause)
 
     def keep_sent(self, packet: Packet, now: float) -> None:
@@ -221,13 +221,13 @@ class LocalForwarding(Forwarding):
 
         A packet on its last hop will not be XORed again, so nobody keeps it.
         """
-        lacking = [part for part, packet in enumerate(transmission.packets) if node not in packet._copies]
+        lacking = [index for index, packet in enumerate(transmission.packets) if node not in packet._copies]
         if len(lacking) != 1 or not self.rates[transmission.sender][node]:
             return None
-        packet = transmission.packets[part := lacking[0]]
-        if transmission.next_hops[part] == self.sinks[packet.session] or not packet._copies:
+        packet = transmission.packets[index := lacking[0]]
+        if transmission.next_hops[index] == self.sinks[packet.session] or not packet._copies:
             return None
-        data: Any = self._recover(node, transmission, part)
+        data: Any = self._recover(node, transmission, index)
         self._add_copy(node, packet, data)
         if self._records.is_logging:
             self._records.log(node, "overhear", "uncoded", (packet,), data)

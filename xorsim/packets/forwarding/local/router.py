@@ -6,12 +6,12 @@ from collections import deque
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from xorsim.packets.forwarding.local.base import LocalForwarding, Whereabouts
+from xorsim.packets.forwarding.local.base import CopyRecord, LocalForwarding
 from xorsim.packets.packet import Packet, Transmission
 
 # A packet joins an XOR only if every next hop can then decode with at least this probability.
 LEAST_DECODING_PROBABILITY = 0.8
-# How often a packet that went in an XOR is sent again for want of an acknowledgement.
+# How often a packet that went in an XOR is sent again if it is not acknowledged.
 MAX_RETRANSMISSIONS = 3
 # COPE's header: its fixed fields, and then each packet, reception report and acknowledgement.
 _HEADER_BYTES, _PACKET_BYTES, _REPORT_BYTES, _ACK_BYTES = 11, 10, 4, 8
@@ -29,7 +29,7 @@ class Entry:
     """A packet in the queues of `node`, where it has been `since` it came from the `previous` hop.
 
     `chances[b]` is the node's guess that neighbour b holds a copy. Once the packet has gone in an XOR, as
-    `part` of `transmission`, the entry stays until an acknowledgement names it.
+    packet `index` of `transmission`, the entry stays until an acknowledgement names it.
     """
 
     packet: Packet
@@ -39,7 +39,7 @@ class Entry:
     since: float
     next_hop: int = -1
     transmission: Transmission | None = None
-    part: int = 0
+    index: int = 0
     sent_at: float = 0.0
     retransmissions: int = 0
     is_acknowledged: bool = False
@@ -72,13 +72,13 @@ class CodingRouter(ABC):
         self._arrival: Transmission | None = None  # the transmission whose packet is being accepted
         self._guesses: dict[tuple[int, float], list[float]] = {}
         self._nobody = [0.0] * len(self._rates)
-        # What it has to tell, and when and how fast.
+        # Reports and acknowledgements to send, and the deadline and rate of a control frame.
         self._reports: deque[Packet] = deque(maxlen=_MOST_REPORTS)
         self._acks: list[Entry] = []
         self._repeated_acks: tuple[list[Entry], list[Entry]] = [], []
         self.control_due = self.control_rate = self._timer = math.inf
         self._was_too_fast = False  # whether the last data frame was too fast for some who need its header
-        # What it waits for.
+        # Packets that await an acknowledgement.
         self._awaited: deque[Entry] = deque()
         self._timed_out: deque[Entry] = deque()
         self._ack_time, self._ack_deviation = _ACK_DELAY * self._packet_time, _ACK_DELAY * self._packet_time
@@ -93,7 +93,7 @@ class CodingRouter(ABC):
 
     @abstractmethod
     def dequeue(self, first: Entry | None, now: float) -> list[Entry]:
-        """Take the packets of the next frame from the queues, with their next hops. It may have a `first`."""
+        """Take the next frame's packets from the queues, and set their next hops. `first` leads if given."""
 
     def aggressiveness(self) -> float | None:
         """By default a node contends as 802.11 says."""
@@ -102,14 +102,14 @@ class CodingRouter(ABC):
     def queue(self, packet: Packet) -> None:
         """Queue a packet, with a guess of who else holds it."""
         if (arrival := self._arrival) is None:
-            packet.header, previous, chances = Whereabouts(), -1, self._nobody
+            packet.header, previous, chances = CopyRecord(), -1, self._nobody
         else:
             previous = arrival.sender
             key = previous, arrival.rate if len(arrival.packets) == 1 else math.inf
             chances = self._guesses.get(key) or self._guess(*key)
         self.enqueue(Entry(packet, self.node, previous, chances, self.nodes.now))
         if not self._is_contending:
-            self.stir()
+            self.contend_if_ready()
 
     def next_transmission(self) -> Transmission | None:
         """A packet that has timed out goes first. It may go in another XOR."""
@@ -122,7 +122,7 @@ class CodingRouter(ABC):
         while self._timed_out and first is None:
             entry = self._timed_out.popleft()
             if entry.transmission and not entry.is_acknowledged:
-                entry.packet, first = self.nodes.take_back(entry.transmission, entry.part), entry
+                entry.packet, first = self.nodes.take_back(entry.transmission, entry.index), entry
         if (entries := self.dequeue(first, now)) or is_control_due:
             return self.frame_of(entries, now)
         self._is_contending = False
@@ -143,10 +143,10 @@ class CodingRouter(ABC):
                 self.control_rate = self._rates[sender]
             elif self.control_rate == math.inf:  # There is no link back.
                 self.control_rate = transmission.rate
-            part, self._arrival = transmission.next_hops.index(node), transmission
-            if self.nodes.accept(node, transmission, part) and len(header.entries) > 1:
-                self._acks.append(header.entries[part])
-                self.tell_within(_ACK_DELAY)
+            index, self._arrival = transmission.next_hops.index(node), transmission
+            if self.nodes.accept(node, transmission, index) and len(header.entries) > 1:
+                self._acks.append(header.entries[index])
+                self.schedule_control_frame(_ACK_DELAY)
             self._arrival = None
         elif self.width > 1 and (packet := self.nodes.overhear(node, transmission)):
             known = packet.header.known
@@ -154,15 +154,15 @@ class CodingRouter(ABC):
             # A report is of use only to a neighbour that sends packets to this node.
             if self.control_rate < math.inf:
                 self._reports.append(packet)
-                self.tell_within(_REPORT_DELAY)
+                self.schedule_control_frame(_REPORT_DELAY)
 
     def conclude(self, transmission: Transmission, is_acknowledged: bool) -> None:
         """802.11's ACK settles a plain packet. It does not say whether an XOR could be decoded."""
         entries = transmission.header.entries
         if len(entries) > 1:
             now = self.nodes.now
-            for part, entry in enumerate(entries):
-                entry.transmission, entry.part, entry.sent_at = transmission, part, now
+            for index, entry in enumerate(entries):
+                entry.transmission, entry.index, entry.sent_at = transmission, index, now
             self._awaited += entries
             transmission.header = None  # Nobody reads it again, and it would keep earlier frames in memory.
         elif entries and not is_acknowledged:
@@ -198,14 +198,14 @@ class CodingRouter(ABC):
                 probabilities = [*others, own]
         return chosen
 
-    def tell_within(self, packet_times: float) -> None:
+    def schedule_control_frame(self, packet_times: float) -> None:
         """Send a control frame, unless a data frame goes within this time."""
         if (due := self.nodes.now + packet_times * self._packet_time) < self.control_due:
             self.control_due = due
             if not self._is_contending:
-                self.stir()
+                self.contend_if_ready()
 
-    def stir(self) -> None:
+    def contend_if_ready(self) -> None:
         """Contend for the air if there is anything to send, and otherwise set a timer for when there is."""
         if not self._is_contending:
             now = self.nodes.now
@@ -253,7 +253,7 @@ class CodingRouter(ABC):
         return frame
 
     def _guess(self, previous: int, rate: float) -> list[float]:
-        """The previous hop holds what it sent. Each of its neighbours overheard it by the delivery ratio."""
+        """The probability that each node holds a packet: its delivery ratio from the previous hop."""
         nodes = self.nodes
         links = zip(nodes.delivery[previous], nodes.rates[previous], strict=True)
         chances = [delivery * (fastest >= rate) for delivery, fastest in links]
@@ -271,7 +271,7 @@ class CodingRouter(ABC):
             entry.transmission = None
 
     def _timeout(self) -> float:
-        """Back-off gives the wait a long tail, and a needless retransmission costs a whole frame."""
+        """The wait for an acknowledgement. It is generous, since a needless retransmission costs a frame."""
         return _LEAST_TIMEOUT * self._packet_time + 2 * (self._ack_time + 4 * self._ack_deviation)
 
     def _time_out(self, now: float) -> None:
@@ -287,11 +287,11 @@ class CodingRouter(ABC):
                     entry.retransmissions += 1
                     self._timed_out.append(entry)
                 else:
-                    self.nodes.give_up(entry.transmission, entry.part, "unacknowledged")
+                    self.nodes.give_up(entry.transmission, entry.index, "unacknowledged")
             awaited.popleft()
 
     def _set_timer(self, now: float) -> None:
         due = min(self.control_due, self._awaited[0].sent_at + self._timeout() if self._awaited else math.inf)
         if due < self._timer or (self._timer <= now + _ROUNDING and due < math.inf):
             self._timer = due
-            self.nodes.after(max(due - now, 0.0), self.stir)
+            self.nodes.after(max(due - now, 0.0), self.contend_if_ready)
