@@ -78,7 +78,7 @@ def test_a_wide_run_is_saved_and_logged_whole(tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "reason"),
-    [({"width": 3}, "width"), ({"codes": "next-hop"}, "class"), ({"coding": False}, "coding=False")],
+    [({"width": 3}, "width"), ({"codes": "next-hop"}, "`codes`"), ({"coding": False}, "coding=False")],
 )
 def test_options_that_contradict_a_wide_code_are_refused(options, reason):
     with pytest.raises(InputError, match=reason):
