@@ -45,7 +45,7 @@ def test_the_width_and_class_are_chosen_and_a_saved_code_keeps_its_own(packets):
     ):
         summary = json.loads(packets(*arguments, *brief).out)
         assert summary["transmissions_per_packet"] == pytest.approx(cost, rel=0.01)
-    assert "fixed" in packets("out", "--width", "3", status=2).err
+    assert "saved code fixes" in packets("out", "--width", "3", status=2).err
     assert "--width 2" in packets(cross, "--codes", "paper", "--width", "3", status=2).err
 
 

@@ -109,7 +109,7 @@ def test_ctrl_c_keeps_the_packets_so_far(tmp_path):
 
     result = xorsim.send_packets(RELAY, load=0.9, rounds=10_000_000, on_event=interrupt)
     whole = xorsim.send_packets(RELAY, load=0.9, rounds=result.rounds)
-    assert result.partial and 1500 < result.rounds < 3000 and "Ctrl-C" in result.notes[-1]
+    assert result.partial and 1500 < result.rounds < 3000 and "interrupted" in result.notes[-1]
     assert (result.sent, result.delivered, result.mean_delay) == (
         whole.sent,
         whole.delivered,
