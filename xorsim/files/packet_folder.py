@@ -41,7 +41,7 @@ _RECORD, _SCENARIO = "record.json", "scenario.yaml"
 
 
 def save_packets(result: PacketResult, folder: str | os.PathLike[str]) -> None:
-    """Save a packet run as a result folder, as `xorsim packets --out` does.
+    """Save a packet run as a result folder.
 
     Args:
         result: The result of `send_packets`.
@@ -91,7 +91,7 @@ def load_packets(folder: str | os.PathLike[str]) -> PacketResult:
     """Open a saved packet run.
 
     Args:
-        folder: A folder written by `save_packets` or `xorsim packets --out`.
+        folder: A result folder from `save_packets` or from the command `xorsim packets`.
 
     Returns:
         A result equal to the one that was saved.

@@ -157,7 +157,7 @@ class PacketResult(PacketCounts):
         return BySession(found, self.scenario.sessions)
 
     def summary(self) -> dict[str, Any]:
-        """Return the figures as a dictionary of plain values, as `xorsim packets --json` prints them."""
+        """Return the figures as a dictionary of plain values, as `xorsim packets` prints them in JSON."""
         names = ["transmissions_per_packet", "energy", "energy_per_packet", "fairness", "xors"]
         names += ["remedy_transmissions", "remedy_requests", "releases", "length_messages", "peak_copies"]
         names += ["decoding_failures", "collisions", "duplicates", "control_frames", "air_time"]
