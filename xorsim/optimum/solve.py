@@ -51,17 +51,7 @@ def find_optimum(
     progress: Callable[[int, int], None] | None = None,
     on_bounds: OnBounds | None = None,
 ) -> Optimum:
-    """Solve the linear program without and with coding.
-
-    The search ends with a proof, with a bound within the share `gap` of the result, or after `time_limit`
-    seconds. With no time limit it ends after a fixed amount of work, and so gives the same result each time.
-    `tidy=False` skips the search for the fewest transmissions among equal codes. `method="written"` solves
-    the program with every move written out. `seed` draws the shadowing. `codes="auto"` means the paper's
-    class, unless `width` is over 2. `codes="best"` then tries both classes, and returns the better.
-
-    `on_bounds` is told "routing" or "coded", the best scale so far and its bound, whenever either improves.
-    After Ctrl-C the result has the best codes so far, and is marked `partial`.
-    """
+    """Solve the linear program without and with coding. `xorsim.find_optimum` explains the options."""
     budget = Budget.of(time_limit, DEFAULT_WORK)
     if progress:
         budget.report_to(progress)

@@ -4,7 +4,6 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
-from inspect import Parameter, signature
 from pathlib import Path
 from typing import Any
 
@@ -51,19 +50,7 @@ def send_packets(
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> PacketResult:
-    """Send real bytes, and check them at the sinks. docs/guides/packets.md describes the options.
-
-    With `forwarding="code"` the packets follow the scenario's best code, or a given `code`. Otherwise the
-    nodes decide as they go, and `optimum` may be that of an earlier such result for the same scenario, width
-    and shadowing, which saves finding it again.
-
-    `load` is a multiple of the coded optimum or, for a given code, of the rates that it carries. `load=None`
-    undoes the scenario's own. Any other option that is None is taken from the scenario, or chosen by xorsim.
-
-    A packet takes `packet_size` data units and holds `packet_bytes` bytes. `payloads` maps session names to
-    text, bytes or a `Path`; other sessions send random bytes. `on_event` is called with every event, and
-    `progress` with the rounds done and their total. After Ctrl-C the result is marked `partial`.
-    """
+    """`xorsim.send_packets`, whose docstring explains the options, on a scenario or a code."""
     for name in options:
         check_choice(name, [*ALL_OPTIONS, "payloads", "packet_bytes", "on_event", "progress"], "option")
     if packet_bytes is not None:
@@ -126,17 +113,6 @@ def send_all_packets(scenario: Scenario | Code, **options: Any) -> PacketResult:
     if result.partial:
         raise KeyboardInterrupt
     return result
-
-
-def _name_the_options() -> None:
-    """Let `help` and editors show each option in place of `**options`."""
-    written, defaults = signature(send_packets), vars(PacketOptions())
-    options = (Parameter(name, Parameter.KEYWORD_ONLY, default=defaults.get(name)) for name in ALL_OPTIONS)
-    listed = written.replace(parameters=[*[*written.parameters.values()][:-1], *options])
-    send_packets.__signature__ = listed  # type: ignore[attr-defined]
-
-
-_name_the_options()
 
 
 def _settings(
