@@ -11,7 +11,8 @@ from xorsim.experiments.result import Place, SweepRun, place_of
 from xorsim.experiments.workers import Workers
 from xorsim.optimum.results import OptimumBounds
 
-_SECONDS_BETWEEN_LOOKS = 1.0
+# How often to ask a cluster whether it has gained workers.
+_POLL_SECONDS = 1.0
 
 
 class _Job(NamedTuple):
@@ -32,11 +33,11 @@ def remaining_runs(plan: Plan, done: Mapping[Place, SweepRun], workers: Workers)
             job = ready.popleft()
             call = (solve_point, *job[:2]) if job.waiting else (run_point, *job[:3])
             under_way[workers.submit(*call)] = job
-        for future in wait(under_way, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done:
+        for future in wait(under_way, _POLL_SECONDS, FIRST_COMPLETED).done:
             job = under_way.pop(future)
             error = RuntimeError("The cluster cancelled it.") if future.cancelled() else future.exception()
             if job.waiting:
-                # The fault may lie with that one point's settings, so each run then tries for itself.
+                # A failed search may be due to that point's settings, so each run then searches for itself.
                 optimum = None if error else future.result()
                 ready.extendleft(run._replace(optimum=optimum) for run in reversed(job.waiting))
             else:

@@ -4,12 +4,18 @@ from concurrent.futures import BrokenExecutor
 from dataclasses import replace
 
 from xorsim.errors import InputError
-from xorsim.experiments.measures import measures_of_packets, measures_of_run, measures_of_sessions
+from xorsim.experiments.measures import (
+    measures_of_optimum,
+    measures_of_packets,
+    measures_of_run,
+    measures_of_sessions,
+)
 from xorsim.experiments.packet_plan import packet_arguments
-from xorsim.experiments.plan import Point
+from xorsim.experiments.plan import OPTIMUM_SETTINGS, Point
 from xorsim.experiments.result import SweepRun
-from xorsim.optimum.load import bounds_for
+from xorsim.optimum.load import as_bounds, bounds_for, noted_for
 from xorsim.optimum.results import OptimumBounds
+from xorsim.optimum.solve import optimum_for_load
 from xorsim.packets.named import options_of
 from xorsim.packets.notes import is_about_backlog, is_bounded_by_optimum, keeps_up
 from xorsim.packets.options import PacketOptions
@@ -21,6 +27,9 @@ from xorsim.simulation.simulation import Simulation
 
 def solve_point(point: Point, seed: int) -> OptimumBounds | None:
     """The optimum that a run of this point would find for itself."""
+    if point.optimum_only:
+        model = Settings(**{name: getattr(point.settings, name) for name in OPTIMUM_SETTINGS})
+        return as_bounds(optimum_for_load(point.scenario.realized(seed), model))
     if point.packets:
         return bounds_for(point.scenario.realized(seed), point.settings)
     return _simulation(point, seed, None).result().optimum
@@ -28,6 +37,11 @@ def solve_point(point: Point, seed: int) -> OptimumBounds | None:
 
 def run_point(point: Point, seed: int, optimum: OptimumBounds | None) -> SweepRun:
     """Run to the end. Ctrl-C is not deferred, so a run is either whole or not there."""
+    if point.optimum_only:
+        found = optimum or solve_point(point, seed)
+        found = found and noted_for(found, point.scenario)
+        measures, notes = measures_of_optimum(found), found.notes if found else ()
+        return SweepRun(values=point.values, seed=seed, measures=measures, optimum=found, notes=notes)
     if point.packets:
         return _packet_run(point, point.packets, seed, optimum)
     simulation = _simulation(point, seed, optimum)
@@ -75,7 +89,7 @@ def _is_above_the_bound(result: PacketResult) -> bool:
     scale = result.load * optimum.coded if result.load else 1.0
     if bound is None or scale <= bound * (1 + 1e-6):
         return False
-    # COPE and users' rules may use what the class of codes lacks. They are spared if they show that they do.
+    # COPE and a user's forwarding may code outside the optimum's class, so a run that keeps up is believed.
     return is_bounded_by_optimum(result.settings) or keeps_up(result) is not True
 
 

@@ -5,12 +5,12 @@ from xorsim.packets.result import PacketResult
 from xorsim.simulation.result import RunResult
 
 _RATES = {"offered": "input (data units a round)", "throughput": "throughput (data units a round)"}
-_SCALES = {
-    "scale": "rates run, over the scenario's",
+OPTIMUM_MEASURES = {
     "routing_optimum": "routing optimum (times the rates)",
     "coded_optimum": "coded optimum (times the rates)",
     "gain": "coding gain",
 }
+_SCALES = {"scale": "rates run, over the scenario's", **OPTIMUM_MEASURES}
 RUN_MEASURES = {
     "mean_backlog": "mean backlog (data units)",
     "backlog": "backlog at the end (data units)",
@@ -63,7 +63,7 @@ def measures_of_run(result: RunResult) -> dict[str, float]:
         "coded_share": result.coded_share,
         "scale": result.scale,
     }
-    return {name: float(value) for name, value in measures.items()} | _optima(result.optimum)
+    return {name: float(value) for name, value in measures.items()} | measures_of_optimum(result.optimum)
 
 
 def measures_of_packets(result: PacketResult) -> dict[str, float]:
@@ -80,7 +80,7 @@ def measures_of_packets(result: PacketResult) -> dict[str, float]:
     figures |= {f"{use}_share": share for use, share in (result.air_time or {}).items()}
     names = (*PACKET_MEASURES, *AIR_MEASURES)
     measures = {name: float(figures[name]) for name in names if figures.get(name) is not None}
-    return measures | _optima(optimum)
+    return measures | measures_of_optimum(optimum)
 
 
 def measures_of_sessions(result: PacketResult) -> dict[str, dict[str, float]]:
@@ -91,7 +91,8 @@ def measures_of_sessions(result: PacketResult) -> dict[str, dict[str, float]]:
     }
 
 
-def _optima(found: OptimumBounds | None) -> dict[str, float]:
+def measures_of_optimum(found: OptimumBounds | None) -> dict[str, float]:
+    """The OPTIMUM_MEASURES, if an optimum was found."""
     if found is None:
         return {}
     figures = {"routing_optimum": found.routing, "coded_optimum": found.coded, "gain": found.gain}

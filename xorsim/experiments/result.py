@@ -1,16 +1,24 @@
 """What a sweep found."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from itertools import product
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
-from xorsim.experiments.measures import AIR_MEASURES, PACKET_MEASURES, RUN_MEASURES, in_real_units
+from xorsim.experiments.measures import (
+    AIR_MEASURES,
+    OPTIMUM_MEASURES,
+    PACKET_MEASURES,
+    RUN_MEASURES,
+    in_real_units,
+)
+from xorsim.experiments.networks import TOPOLOGY_SEED
 from xorsim.experiments.statistics import Estimate, estimate
-from xorsim.experiments.values import Value, spelt
+from xorsim.experiments.values import Value, spelt, tabled
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
 from xorsim.optimum.results import OptimumBounds
@@ -38,15 +46,33 @@ class SweepRun:
 
 @dataclass(frozen=True)
 class SweepPoint:
-    """One combination of values, over the seeds that finished. `point["throughput"]` is an Estimate."""
+    """One combination of values, with its finished runs. `point["throughput"]` is an Estimate.
+
+    If the runs cover several topologies, each topology's mean over its seeds is one sample of the Estimate.
+    Otherwise each run is one sample.
+    """
 
     values: Mapping[str, Value]
     runs: tuple[SweepRun, ...] = field(repr=False)
+    optimum_only: bool = field(default=False, repr=False)
 
     def __getitem__(self, measure: str) -> Estimate:
         if measure not in RUN_MEASURES | PACKET_MEASURES | AIR_MEASURES:
             raise KeyError(measure)
-        return estimate([run.measures[measure] for run in self.runs if measure in run.measures])
+        groups: dict[Value, list[float]] = defaultdict(list)
+        for run in self.runs:
+            if measure in run.measures:
+                pooled = TOPOLOGY_SEED in run.values and TOPOLOGY_SEED not in self.values
+                groups[run.values[TOPOLOGY_SEED] if pooled else run.seed].append(run.measures[measure])
+        samples = [fmean(group) for group in groups.values()]
+        if self.optimum_only and len(set(samples)) == 1:
+            return Estimate(len(samples), samples[0], None, None)
+        return estimate(samples)
+
+    @property
+    def exact(self) -> bool:
+        """Whether every run's optimum is proved for its whole class of codes."""
+        return bool(self.runs) and all(run.optimum and run.optimum.exact for run in self.runs)
 
     @property
     def verdicts(self) -> dict[str, int]:
@@ -57,21 +83,64 @@ class SweepPoint:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class SweepResult:
-    """A finished or interrupted sweep. `runs` are in the order of the points, and then of the seeds."""
+    """The runs of a finished or interrupted sweep, and their means.
+
+    Attributes:
+        scenario: The scenario before any value is varied. In a sweep of several networks, the first of them.
+        vary: The values of each varied key.
+        seeds: The seeds that each point is run with.
+        settings: The settings that all runs share. Varied values override them.
+        runs: Every run, failed ones too, ordered by the varied values and then by seed. Each has `values`,
+            `seed`, `rounds`, `stable`, `measures`, `sessions`, `optimum`, `notes` and `error`.
+        notes: Sentences that say what is approximate or restricted.
+        out: The sweep's folder, or None if nothing was saved.
+        resumed: How many of the runs were already in `out`.
+        packets: The options of the packet runs, or None if the runs sent no real packets.
+        optimum_only: Whether each run only solved for the optimum.
+        source: "new:SHAPE" or the number of varied files, in words. None for a single scenario.
+        networks: A digest of each varied network, by which a resumed sweep notices a change.
+
+    Examples:
+        >>> result = xorsim.sweep("new:chain", {"size": [3, 4]}, optimum_only=True, workers=1)
+        >>> [round(point["gain"].mean, 3) for point in result.points]
+        [1.333, 1.5]
+        >>> result.rows()[0]["size"]
+        3
+    """
 
     scenario: Scenario
     vary: Mapping[str, tuple[Value, ...]]
     seeds: tuple[int, ...]
-    settings: Settings  # those that the varied ones were laid over
-    runs: tuple[SweepRun, ...]  # failed ones too
+    settings: Settings
+    runs: tuple[SweepRun, ...]
     notes: tuple[str, ...]
     out: Path | None = None
-    resumed: int = 0  # how many of the runs were already in `out`
-    packets: PacketOptions | None = None  # None unless the runs sent real packets
+    resumed: int = 0
+    packets: PacketOptions | None = None
+    optimum_only: bool = False
+    source: str | None = None
+    networks: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        """What was swept: the scenario's name, the shape, or the number of files."""
+        return self.source or self.scenario.name
+
+    @property
+    def topologies(self) -> int:
+        """How many values of `topology_seed` each point pools, or 1 if that key is not varied."""
+        return len(self.vary.get(TOPOLOGY_SEED, (0,)))
+
+    @property
+    def axes(self) -> dict[str, tuple[Value, ...]]:
+        """The values of the keys that tell the points apart: `vary` without a pooled `topology_seed`."""
+        return {key: v for key, v in self.vary.items() if key != TOPOLOGY_SEED or self.topologies == 1}
 
     @property
     def measures(self) -> dict[str, str]:
-        """What was measured of each run, and what each measure means."""
+        """The names of what was measured in each run, each with the label of its axis."""
+        if self.optimum_only:
+            return dict(OPTIMUM_MEASURES)
         if self.has_dcf:
             return in_real_units(PACKET_MEASURES) | AIR_MEASURES
         return dict(PACKET_MEASURES if self.packets else RUN_MEASURES)
@@ -83,20 +152,24 @@ class SweepResult:
 
     @cached_property
     def points(self) -> tuple[SweepPoint, ...]:
-        """Every combination of values. The last key changes fastest."""
-        groups: dict[tuple[Value, ...], list[SweepRun]] = {key: [] for key in product(*self.vary.values())}
+        """Every combination of the values in `axes`. The last key changes fastest.
+
+        Each point has `values`, `runs` and `verdicts`. `point["gain"]` has `n`, `mean`, `low` and `high`.
+        """
+        axes = self.axes
+        groups: dict[tuple[Value, ...], list[SweepRun]] = {key: [] for key in product(*axes.values())}
         for run in self.runs:
             if run.error is None:
-                groups[tuple(run.values[key] for key in self.vary)].append(run)
+                groups[tuple(run.values[key] for key in axes)].append(run)
         return tuple(
-            SweepPoint(dict(zip(self.vary, values, strict=True)), tuple(runs))
+            SweepPoint(dict(zip(axes, values, strict=True)), tuple(runs), self.optimum_only)
             for values, runs in groups.items()
         )
 
     @property
     def planned(self) -> int:
         """The number of runs in the whole sweep."""
-        return len(self.points) * len(self.seeds)
+        return len(self.points) * self.topologies * len(self.seeds)
 
     @property
     def failed(self) -> tuple[SweepRun, ...]:
@@ -115,34 +188,61 @@ class SweepResult:
 
     @property
     def changing(self) -> list[str]:
-        """The keys that have more than one value."""
-        return [key for key, values in self.vary.items() if len(values) > 1]
+        """The keys in `axes` that have more than one value."""
+        return [key for key, values in self.axes.items() if len(values) > 1]
+
+    @property
+    def intervals(self) -> str | None:
+        """What the confidence intervals are taken over, or None if the sweep has none."""
+        if self.optimum_only and all(p[name].low is None for p in self.points for name in self.measures):
+            return None
+        if self.topologies > 1:
+            return f"the means of {self.topologies:,} topologies"
+        return f"{len(self.seeds):,} seeds" if len(self.seeds) > 1 else None
+
+    @property
+    def columns(self) -> list[str]:
+        """The columns of runs.csv that follow the varied keys."""
+        if self.optimum_only:
+            return ["seed", *self.measures, "routing_bound", "coded_bound", "optimum_exact", "error"]
+        return ["seed", "rounds_done", "verdict", *self.measures, "optimum_exact", "error"]
 
     def rows(self) -> list[dict[str, Value]]:
-        """A row for each run, as in runs.csv and ready for `pandas.DataFrame`."""
-        return [
-            {
-                **run.values,
+        """The rows of runs.csv, ready for `pandas.DataFrame`.
+
+        A varied value of None is the text "none", as in the file, so that `groupby` keeps its runs.
+        A measure that a run lacks is None.
+        """
+        rows, columns = [], self.columns
+        for run in self.runs:
+            cells: dict[str, Value] = {
+                **run.measures,
                 "seed": run.seed,
                 "rounds_done": run.rounds,
                 "verdict": VERDICTS[run.stable] if run.error is None else "failed",
-                **{measure: run.measures.get(measure) for measure in self.measures},
+                "routing_bound": run.optimum.routing_bound if run.optimum else None,
+                "coded_bound": run.optimum.coded_bound if run.optimum else None,
                 "optimum_exact": run.optimum.exact if run.optimum else None,
                 "error": run.error,
             }
-            for run in self.runs
-        ]
+            values = {key: tabled(value) for key, value in run.values.items()}
+            rows.append(values | {column: cells.get(column) for column in columns})
+        return rows
 
     def summary(self) -> dict[str, Any]:
         """The result as the JSON object that `xorsim sweep` prints."""
         return {
-            "scenario": self.scenario.name,
+            "scenario": self.name,
             "vary": {key: list(values) for key, values in self.vary.items()},
             "seeds": list(self.seeds),
             "settings": {
                 key: value for key, value in asdict(self.settings.labelled()).items() if key != "engine"
             },
             "packets": self.packets and asdict(self.packets),
+            "optimum_only": self.optimum_only,
+            "source": self.source,
+            "networks": dict(self.networks),
+            "intervals": self.intervals,
             "planned": self.planned,
             "finished": self.finished,
             "resumed": self.resumed,
@@ -151,7 +251,7 @@ class SweepResult:
             "points": [
                 {
                     "values": dict(p.values),
-                    **p.verdicts,
+                    **({"exact": p.exact} if self.optimum_only else p.verdicts),
                     **{name: p[name]._asdict() for name in self.measures},
                 }
                 for p in self.points
@@ -162,24 +262,30 @@ class SweepResult:
     def headline(self) -> str:
         """What was run, in one line."""
         done = f"{self.finished:,}" + f" of {self.planned:,}" * (self.finished < self.planned)
-        parts = [f"{done} run" + "s" * (self.planned > 1)]
-        if "rounds" not in self.vary:
+        one, many = ("optimum", "optima") if self.optimum_only else ("run", "runs")
+        parts = [f"{done} {many if self.planned > 1 else one}"]
+        if "rounds" not in self.vary and not self.optimum_only:
             rounds = self.settings.rounds
             parts.append(f"{rounds:,} rounds each" if rounds else f"about {DEFAULT_PACKETS:,} packets each")
-        parts += [f"{len(self.seeds):,} seed" + "s" * (len(self.seeds) > 1)]
+        parts += [f"{self.topologies:,} topologies"] * (self.topologies > 1)
+        if len(self.seeds) > 1 or not self.optimum_only:
+            parts += [f"{len(self.seeds):,} seed" + "s" * (len(self.seeds) > 1)]
         parts += [f"{len(self.failed):,} failed"] * bool(self.failed) + ["partial"] * self.partial
-        return f"{self.scenario.name}: {', '.join(parts)}"
+        return f"{self.name}: {', '.join(parts)}"
 
     def table(self) -> list[tuple[str, ...]]:
         """A header, and a row of text for each point."""
         keys = self.changing
-        tabled = ("throughput", "mean_delay") if self.packets else ("mean_backlog", "offered", "throughput")
-        titles = (self.measures[name] if self.has_dcf else name.replace("_", " ") for name in tabled)
-        rows = [(*keys, *titles, "queues")]
+        shown = ["throughput", "mean_delay"] if self.packets else ["mean_backlog", "offered", "throughput"]
+        shown = list(self.measures) if self.optimum_only else shown
+        titles = (self.measures[name] if self.has_dcf else name.replace("_", " ") for name in shown)
+        rows = [(*keys, *titles, "proof" if self.optimum_only else "queues")]
         for point in self.points:
-            word, count = next(((word, n) for word, n in point.verdicts.items() if n), ("-", 0))
-            share = f"{count}/{len(self.seeds)} " * (0 < count < len(self.seeds))
-            cells = [spelt(point.values[key]) for key in keys] + [str(point[name]) for name in tabled]
+            counts = _proofs(point) if self.optimum_only else point.verdicts
+            word, count = next(((word, n) for word, n in counts.items() if n), ("-", 0))
+            planned = self.topologies * len(self.seeds)
+            share = f"{count}/{planned} " * (0 < count < planned)
+            cells = [spelt(point.values[key]) for key in keys] + [str(point[name]) for name in shown]
             rows.append((*cells, share + word))
         return rows
 
@@ -188,7 +294,20 @@ class SweepResult:
 
     def _repr_html_(self) -> str:
         failures = dict.fromkeys(f"Failed: {run.error}" for run in self.failed)
-        return html_block(self.headline(), self.table(), remarks=[*self.notes, *failures])
+        intervals = [f"± is the 95% confidence interval over {self.intervals}."] * bool(self.intervals)
+        return html_block(self.headline(), self.table(), remarks=[*intervals, *self.notes, *failures])
+
+
+def _proofs(point: SweepPoint) -> dict[str, int]:
+    """How many of a point's optima are proved to each degree, the weakest first.
+
+    A restricted optimum is proved only within a radius, or among the moves that the search kept.
+    """
+    counts = {"not proved": 0, "restricted": 0, "exact": 0}
+    for found in (run.optimum for run in point.runs if run.optimum):
+        proved = (found.routing, found.coded) == (found.routing_bound, found.coded_bound)
+        counts["exact" if found.exact else "restricted" if proved else "not proved"] += 1
+    return counts
 
 
 Place = tuple[tuple[Value, ...], int]

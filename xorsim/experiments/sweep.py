@@ -12,27 +12,28 @@ from xorsim.errors import InputError, check_number, warn
 from xorsim.experiments import folder
 from xorsim.experiments.dispatch import remaining_runs
 from xorsim.experiments.journal import Journal
+from xorsim.experiments.networks import Source
 from xorsim.experiments.plan import Plan, make_plan
 from xorsim.experiments.result import Place, SweepResult, SweepRun, in_order, place_of, with_notes_of
 from xorsim.experiments.workers import Cluster, Processes, ThisProcess, Workers, cores
 from xorsim.interrupts import deferred_termination
-from xorsim.network.scenario import Scenario
 from xorsim.simulation.result import custom_parts
 from xorsim.simulation.run import Progress
 
 MAX_WORKERS = 256
 
 _RESUMED_CUSTOM = (
-    "Some runs were already in the folder. It knows custom parts only by name, so if their code or values "
-    "have changed since, sweep into a new folder."
+    "Some runs were already in the folder. The folder records custom parts only by name. If their code or "
+    "values have changed since, sweep into a new folder."
 )
 
 
 def sweep(
-    scenario: Scenario,
+    scenario: Source | None = None,
     vary: Mapping[str, object] | None = None,
     *,
     seeds: int | Iterable[int] | None = None,
+    optimum_only: bool = False,
     workers: int | None = None,
     out: str | os.PathLike[str] | None = None,
     cluster: str | None = None,
@@ -40,6 +41,10 @@ def sweep(
     **settings: Any,
 ) -> SweepResult:
     """Run every combination of the values in `vary` over several seeds, with the fields of `Settings`.
+
+    `scenario` is a Scenario, a path, a bundled name or "new:SHAPE". A shape adds the keys size, sessions,
+    medium, pairs, min_delivery and topology_seed. `scenario` may be left out if the key "scenario" is varied.
+    With `optimum_only`, each run solves for the optimum and simulates nothing.
 
     A key of `vary` is a setting, a scenario value such as "medium.power_dbm", or the role of a part.
     `seeds` is a number or a list. If `forwarding` is set or varied, the runs are those of `send_packets`,
@@ -50,7 +55,7 @@ def sweep(
     `progress` is False for silence, or is called with the runs done and planned. A failed run is listed in
     the result's `failed`. After Ctrl-C the result is marked `partial`.
     """
-    plan = make_plan(scenario, {} if vary is None else vary, seeds, **settings)
+    plan = make_plan(scenario, {} if vary is None else vary, seeds, optimum_only=optimum_only, **settings)
     report = progress if callable(progress) else _count if progress else None
     return carry_out(plan, workers, None if out is None else Path(out), cluster, report)
 
@@ -70,7 +75,7 @@ def carry_out(
         journal = None if out is None else stack.enter_context(folder.opened(out, empty))
         runs = dict(journal.runs) if journal else {}
         earlier, passing = len(runs), [*journal.notes] if journal else []
-        lasting = _doubts_about_earlier_runs(plan, journal) if journal and earlier else []
+        lasting = _notes_on_earlier_runs(plan, journal) if journal and earlier else []
         for note in (*passing, *lasting):
             warn(note)
         if left := empty.planned - len(runs):
@@ -93,7 +98,7 @@ def carry_out(
     return replace(result, notes=(*result.notes, *passing, *stale))
 
 
-def _doubts_about_earlier_runs(plan: Plan, journal: Journal) -> list[str]:
+def _notes_on_earlier_runs(plan: Plan, journal: Journal) -> list[str]:
     notes = []
     if older := journal.from_other_releases:
         notes.append(
@@ -114,6 +119,9 @@ def result_of(plan: Plan, runs: Mapping[Place, SweepRun]) -> SweepResult:
         seeds=plan.seeds,
         settings=plan.settings,
         packets=plan.packets and plan.packets.labelled(),
+        optimum_only=plan.optimum_only,
+        source=plan.source,
+        networks=plan.networks,
         runs=ordered,
         notes=with_notes_of(ordered, plan.notes),
     )

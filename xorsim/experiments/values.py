@@ -1,6 +1,7 @@
 """The values that one key of a sweep takes."""
 
 import math
+import os
 from collections.abc import Iterable, Mapping, Set
 from contextlib import suppress
 from decimal import Decimal, DecimalException
@@ -16,11 +17,11 @@ MAX_POINTS = 10_000
 _WORDS: dict[str, Value] = {"true": True, "false": False, "none": None, "null": None}
 _WORDS |= {"yes": True, "no": False, "on": True, "off": False}
 # Under these keys `007` is a name and `none` a model, so nothing is converted.
-_TEXT_KEYS = ("name", "description", "source", "sink", "from", "to", "fading")
+_TEXT_KEYS = ("name", "description", "source", "sink", "from", "to", "fading", "scenario")
 
 
 def values_of(key: str, given: object) -> tuple[Value, ...]:
-    """The values in a list, or in a text such as `true,false` or `0.1:1.2:0.1`. Or else just one."""
+    """The values in a list, in a text such as `true,false` or `0.1:1.2:0.1`, or a single value."""
     if isinstance(given, Mapping | Set):
         raise InputError(f"Give the values of {key} as a list, not as a {type(given).__name__}.")
     if isinstance(given, str):
@@ -48,13 +49,18 @@ def spelt(value: Value) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
+def tabled(value: Value) -> Value:
+    """A varied value as tables hold it. None is the text "none", because pandas drops missing values."""
+    return "none" if value is None else value
+
+
 def described(values: Mapping[str, Value]) -> str:
     """The values of a point, such as `load=0.5, coding=true`."""
     return ", ".join(f"{key}={spelt(value)}" for key, value in values.items())
 
 
 def _plain(key: str, value: object) -> Value:
-    value = plain(value)
+    value = os.fspath(value) if isinstance(value, os.PathLike) else plain(value)
     if not (value is None or isinstance(value, bool | int | float | str)):
         raise InputError(
             f"Each value of {key} must be a number, a text, true, false or none, not a "

@@ -8,7 +8,7 @@ from xorsim.arguments import plain_arguments
 from xorsim.coding.next_hop import widest_that_fits
 from xorsim.files.scenario_file import save_with_comments
 from xorsim.network.scenario import Scenario
-from xorsim.network.shapes import RANGE_M, counts, has_overhearing, shaped_scenario
+from xorsim.network.shapes import RANGE_M, counts, has_overhearing, shaped_scenario, with_losses
 
 WIRED_NOTE = "Opposite sessions gain nothing from coding on wired links, since no link broadcasts."
 
@@ -32,6 +32,8 @@ _MEDIA = {
     "shannon": "The rate is log2(1 + SINR), with other senders as noise. min_snr_db drops the links longer "
     f"than {RANGE_M:.0f} m.\n{_RANDOM_CHANNEL}",
 }
+_RANDOM_PAIRS = f"Each session joins a source and a sink that were drawn at random.\n{_TRAFFIC}"
+_DELIVERY = "'delivery' is the chance that a transmission arrives."
 _STAR_COMMENTS = {
     "nodes": "Each node's [x, y] in metres. Here they only draw.",
     "links": "Each sink hears the hub and every source but its own. Capacities are in data units a round.",
@@ -51,26 +53,53 @@ def new_scenario(
     size: int | None = None,
     medium: str = "tdma",
     sessions: int | None = 2,
+    pairs: str = "opposite",
+    min_delivery: float = 1.0,
     seed: int = 0,
     out: str | os.PathLike[str] | None = None,
 ) -> Scenario:
-    """A "chain", "star", "grid", "hexagonal" or "random" network, saved with comments if `out` is given.
+    """Make a network of a regular or random shape, with sessions, as `xorsim new` does.
 
-    `size` counts the nodes of a chain or a random network, those around a star's hub, and those along one
-    side of a grid or a hexagon. A star has two nodes for each session unless `size` is given, and with
-    `sessions=None` a session for every two nodes. `seed` places the nodes of a random network.
+    Args:
+        shape: "chain", "star", "grid", "hexagonal" or "random".
+        size: The number of nodes in a chain or a random network, around a star's hub, or along one side of a
+            grid or a hexagon. By default a star has two nodes for each session.
+        medium: "wired", "tdma", "protocol" or "shannon".
+        sessions: The number of sessions. None gives a star one session for every two nodes, and any other
+            shape two sessions.
+        pairs: "opposite" runs the sessions in both directions between the farthest nodes, or across a star's
+            hub, which favours coding. "random" draws each source and sink uniformly, with no pair repeated.
+        min_delivery: Below 1, the links are lossy. Each pair of linked nodes gets a delivery probability
+            drawn uniformly between this value and 1, the same in both directions.
+        seed: The seed of a random network's positions, the random pairs and the deliveries.
+        out: A new file in which to save the scenario, with comments. By default nothing is saved.
+
+    Returns:
+        The scenario.
+
+    Examples:
+        >>> xorsim.new_scenario("chain", size=3).nodes
+        ('n0', 'n1', 'n2')
+        >>> xorsim.new_scenario("random", pairs="random", min_delivery=0.6, seed=1).is_lossy
+        True
     """
     size, sessions = counts(shape, size, sessions)
-    scenario = shaped_scenario(shape, size, medium, sessions, seed)
+    scenario = with_losses(shaped_scenario(shape, size, medium, sessions, pairs, seed), min_delivery, seed)
     options = f"--size {size} --medium {medium} --sessions {sessions}"
-    options += f" --seed {seed}" if shape == "random" else ""
+    options += " --pairs random" if pairs == "random" else ""
+    options += f" --min-delivery {min_delivery}" if min_delivery < 1 else ""
+    options += f" --seed {seed}" if "random" in (shape, pairs) or min_delivery < 1 else ""
     scenario = replace(scenario, description=f"Made by: xorsim new {shape} {options}")
     comments = _COMMENTS | {"medium": _MEDIA[medium]}
-    if has_overhearing(shape, size, sessions):
+    if pairs == "random":
+        comments["sessions"] = _RANDOM_PAIRS
+    elif has_overhearing(shape, size, sessions):
         comments |= _STAR_COMMENTS | ({"medium": _STAR_GAINS} if medium == "shannon" else {})
         if (width := widest_that_fits(scenario, sessions)) > 2:
             scenario = replace(scenario, defaults=scenario.defaults.updated(width=width))
             comments["run"] += f"\n{_WIDTH}"
+    if min_delivery < 1:
+        comments["medium" if medium == "shannon" else "links"] += f"\n{_DELIVERY}"
     if out is not None:
         a, b = (ends[0] for ends in scenario.hears.nonzero())
         both_ways = ", both_ways: true" if scenario.hears[b, a] else ""

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from xorsim.errors import InputError, check_choice, check_number
-from xorsim.network.geometry import Position, connecting_range, distances, links_within
+from xorsim.network.geometry import MAX_PAIRS, Position, connecting_range, distances, links_within
 from xorsim.network.graphs import LINKED_MEDIA, sessions_from
 from xorsim.network.media.shannon import Shannon
-from xorsim.network.parts import Link
-from xorsim.network.propagation.gain_table import Gain
+from xorsim.network.parts import Link, check_delivery
+from xorsim.network.propagation.gain_table import Gain, tabulated
 from xorsim.network.scenario import MAX_NODES, MAX_SESSIONS, Scenario
 from xorsim.randomness import stream
 from xorsim.settings import Settings
@@ -23,6 +24,8 @@ RADIO = Shannon(power_dbm=10, noise_dbm=-90, path_loss_exponent=4, min_snr_db=19
 RANGE_M = 10 ** ((10 + 90 - 19) / 40)
 # RADIO's gain at SPACING_M.
 _NEIGHBOUR_GAIN_DB = -40 * math.log10(SPACING_M)
+
+PAIRS = ("opposite", "random")
 
 Layout = dict[str, Position]  # in units of SPACING_M
 
@@ -47,7 +50,7 @@ def _hexagonal(size: int, seed: int) -> Layout:
 
 
 def _random(size: int, seed: int) -> Layout:
-    """Even in a square, scaled so that a node has about four neighbours, or more if that leaves a gap."""
+    """Uniform in a square, scaled to about four neighbours a node, or more if needed to connect them all."""
     points = stream(seed, "positions").random((size, 2))
     apart = distances(points.tolist())
     links = min(2 * size, size * (size - 1) // 5)
@@ -92,18 +95,19 @@ def has_overhearing(shape: str, size: int, sessions: int) -> bool:
     return shape == "star" and size >= 2 * sessions
 
 
-def shaped_scenario(shape: str, size: int, medium: str, sessions: int, seed: int) -> Scenario:
-    """A star with overhearing, or else a network with sessions in opposite pairs between its farthest nodes.
+def shaped_scenario(shape: str, size: int, medium: str, sessions: int, pairs: str, seed: int) -> Scenario:
+    """A network of this shape, with sessions between random pairs of nodes or in opposite directions.
 
     `size` and `sessions` are those that `counts` gives.
     """
     check_choice(medium, [*LINKED_MEDIA, Shannon.model], "medium")
+    check_choice(pairs, PAIRS, "kind of pairs")
     check_number(seed, "The seed", least=0, whole=True)
 
     places = SHAPES[shape].layout(size, seed)
     names = tuple(places)
     positions = tuple(tuple(round(SPACING_M * value, 2) for value in point) for point in places.values())
-    if has_overhearing(shape, size, sessions):
+    if pairs == "opposite" and has_overhearing(shape, size, sessions):
         return _overhearing_star(positions, medium, sessions)
     radio = medium == Shannon.model
     network = Scenario(
@@ -114,12 +118,41 @@ def shaped_scenario(shape: str, size: int, medium: str, sessions: int, seed: int
         medium=RADIO if radio else LINKED_MEDIA[medium],
         defaults=Settings(load=0.9),
     )
-    flows = [pair for pair, _ in zip(_opposite_pairs(network, positions), range(sessions), strict=False)]
+    ends = _random_pairs(names, seed) if pairs == "random" else _opposite_pairs(network, positions)
+    flows = list(islice(ends, sessions))
     if len(flows) < sessions:
         raise InputError(
             f"{len(names)} nodes have room for {len(flows)} sessions. Ask for fewer, or a larger size."
         )
     return replace(network, sessions=sessions_from(flows, names))
+
+
+def with_losses(network: Scenario, min_delivery: float, seed: int) -> Scenario:
+    """The network with a delivery for each pair of linked nodes, uniform between `min_delivery` and 1."""
+    check_delivery(min_delivery, "min_delivery")
+    if min_delivery == 1:
+        return network
+    draws = np.triu(stream(seed, "deliveries").uniform(min_delivery, 1, network.hears.shape), 1)
+    chances = np.maximum((draws + draws.T).round(3), min_delivery)
+    if not isinstance(radio := network.medium, Shannon):
+        at = network.index
+        links = (replace(e, delivery=float(chances[at[e.sender], at[e.receivers[0]]])) for e in network.links)
+        return replace(network, links=tuple(links))
+    # Under shannon only a table of gains can hold deliveries. It lists every pair, since all interfere.
+    if math.comb(len(network.nodes), 2) > MAX_PAIRS:
+        raise InputError(
+            f"Lossy links under shannon need a gain for every pair of nodes, and the limit is {MAX_PAIRS:,} "
+            "pairs. Use a smaller size, or another medium."
+        )
+    gains = tabulated(network.network, radio.gains_db(network.network), np.where(network.hears, chances, 1))
+    return replace(network, medium=replace(radio, gains=gains, path_loss_exponent=None))
+
+
+def _random_pairs(names: tuple[str, ...], seed: int) -> Iterator[tuple[str, str]]:
+    """Every source with every other node as its sink, in random order."""
+    for pair in stream(seed, "pairs").permutation(len(names) * (len(names) - 1)):
+        source, offset = divmod(int(pair), len(names) - 1)
+        yield names[source], names[(source + 1 + offset) % len(names)]
 
 
 def _overhearing_star(positions: tuple[Position, ...], medium: str, flows: int) -> Scenario:
@@ -149,7 +182,7 @@ def _overhearing_star(positions: tuple[Position, ...], medium: str, flows: int) 
 
 
 def _opposite_pairs(network: Scenario, positions: tuple[Position, ...]) -> Iterator[tuple[str, str]]:
-    """Every pair of nodes in both directions: the farthest first, and ends that are still free before all."""
+    """Every pair of nodes in both directions, farthest first. Neighbours and reused nodes come last."""
     from scipy.sparse import csgraph, csr_array
 
     hops = csgraph.shortest_path(csr_array(network.hears.astype(float)), unweighted=True)

@@ -24,6 +24,17 @@ def command(
         int | None,
         typer.Option(metavar="K", help="How many sessions. Default: 2, or half the --size of a star."),
     ] = None,
+    pairs: Annotated[
+        str,
+        typer.Option(
+            metavar="KIND",
+            help="The sessions' ends: opposite, which favours coding, or random pairs of nodes.",
+        ),
+    ] = "opposite",
+    min_delivery: Annotated[
+        float,
+        typer.Option(metavar="P", help="Make the links lossy: each delivery is drawn uniformly from P to 1."),
+    ] = 1.0,
     seed: options.Seed = None,
     json: options.Json = False,
 ) -> None:
@@ -32,5 +43,14 @@ def command(
     from xorsim.files.starter import WIRED_NOTE, new_scenario
 
     out = out or Path(f"{shape}.yaml")
-    scenario = new_scenario(shape, size=size, medium=medium, sessions=sessions, seed=seed or 0, out=out)
+    scenario = new_scenario(
+        shape,
+        size=size,
+        medium=medium,
+        sessions=sessions,
+        pairs=pairs,
+        min_delivery=min_delivery,
+        seed=seed or 0,
+        out=out,
+    )
     say_written(out, scenario, [WIRED_NOTE] if medium == "wired" else [], json)

@@ -29,21 +29,36 @@ _MOST_ROWS, _MOST_FAILURES = 60, 10
     seed=options.optional(int, "S", "The first seed. Default: 0."),
 )
 def command(
-    file: options.File,
     settings: dict[str, Any],
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="FILE",
+            help="A scenario file, a bundled name, or new:SHAPE for a shape of 'xorsim new'. Leave it out "
+            'with --vary "scenario=a.yaml,b.yaml".',
+        ),
+    ] = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(
             metavar="KEY=VALUES",
             help="A setting or scenario value, and a list or FIRST:LAST:STEP: load=0.1:1.2:0.1, "
             '"coding=true,false", "medium.power_dbm=0,10" or "sessions.*.traffic=poisson". Repeat it for '
-            "more keys. The first with several values is the plot's x axis.",
+            "more keys. The first with several values is the plot's x axis. With new:SHAPE, the keys "
+            "size, sessions, medium, pairs, min_delivery and topology_seed choose the network.",
         ),
     ] = None,
     seeds: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Runs at each point. Default: 5, or 1 if nothing is random."),
+        typer.Option(
+            metavar="N",
+            help="Runs at each point. Default: 5, or 1 if nothing is random. Raise it to extend a sweep.",
+        ),
     ] = None,
+    optimum_only: Annotated[
+        bool,
+        typer.Option("--optimum-only", help="Solve for the optimum at each point, and simulate nothing."),
+    ] = False,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="How many processes. Default: one for each core.")
     ] = None,
@@ -54,7 +69,8 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="MEASURE",
-            help="A panel of the plot. Default: throughput, and mean_backlog or mean_delay.",
+            help="A panel of the plot. Default: throughput, and mean_backlog or mean_delay. "
+            "With --optimum-only: gain.",
         ),
     ] = None,
     out: Annotated[
@@ -67,11 +83,10 @@ def command(
     from xorsim.experiments.plan import make_plan
     from xorsim.experiments.sweep import carry_out, result_of
     from xorsim.files.atomic import WriteError
-    from xorsim.files.scenario_file import load_scenario
     from xorsim.plots.environment import add_figure
     from xorsim.plots.sweep import sweep_plot_file
 
-    plan = make_plan(load_scenario(file), _keys(vary or []), seeds, **settings)
+    plan = make_plan(file, _keys(vary or []), seeds, optimum_only=optimum_only, **settings)
     empty = result_of(plan, {})
     for measure in plot or ():
         check_choice(measure, empty.measures, "measure")
@@ -133,7 +148,10 @@ def _show(result: "SweepResult") -> None:
     )
     if result.packets and (result.packets.warm_up is not None or "warm_up" in result.vary):
         span = "Rates and delays after each run's warm-up"
-    console.say(f"{span}, ± the 95% confidence interval if seeds differ.\n")
+    if result.optimum_only:
+        span = "The largest factors by which the sessions' rates can be multiplied"
+    interval = f", ± the 95% confidence interval over {result.intervals}" if result.intervals else ""
+    console.say(f"{span}{interval}.\n")
     console.say_table(header, rows[:_MOST_ROWS], text_columns=len(result.changing))
     if len(rows) > _MOST_ROWS:
         console.say(f"... and {len(rows) - _MOST_ROWS:,} more points in means.csv")
