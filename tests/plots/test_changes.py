@@ -7,7 +7,7 @@ import pytest
 import xorsim
 from tests.plots.test_figures import draw, rendered, words
 from xorsim.plots.changes import changes, mark_changes
-from xorsim.plots.style import Sheet
+from xorsim.plots.frame import Sheet
 
 DETOUR = xorsim.load_scenario("detour")
 EAST, WEST = DETOUR.sessions

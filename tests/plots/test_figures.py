@@ -22,12 +22,13 @@ from xorsim.optimum.solve import find_optimum
 from xorsim.plots.chart import Chart
 from xorsim.plots.code import plot_code
 from xorsim.plots.convergence import plot_potential, plot_throughput
+from xorsim.plots.frame import Sheet
 from xorsim.plots.packets import plot_delays, plot_spacetime
 from xorsim.plots.queues import compare_queues, plot_queues
 from xorsim.plots.region import plot_region
 from xorsim.plots.saving import save_figure
 from xorsim.plots.schedule import plot_schedule
-from xorsim.plots.style import CODING, KIND_COLOURS, ROUTING, Sheet
+from xorsim.plots.style import CODING, KIND_COLOURS, ROUTING
 
 RELAY = "two-way-relay"
 

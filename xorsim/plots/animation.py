@@ -20,24 +20,12 @@ from xorsim.plots.changes import moments
 from xorsim.plots.chart import Label, text_width
 from xorsim.plots.comparison import digits_for, equation, move_in_words, price_bars, stand_apart, written
 from xorsim.plots.environment import default_style
+from xorsim.plots.frame import footnote, label, legend
 from xorsim.plots.network_artist import NetworkArtist
 from xorsim.plots.saving import MISSING_LETTERS
 from xorsim.plots.sources import remarks
 from xorsim.plots.stage import FIGURE_SIZE, Stage, brief
-from xorsim.plots.style import (
-    CODING,
-    GREY,
-    INK,
-    KIND_COLOURS,
-    MUTED,
-    ROUTING,
-    TIME,
-    flow_key,
-    footnote,
-    label,
-    legend,
-    literal,
-)
+from xorsim.plots.style import CODING, GREY, INK, KIND_COLOURS, MUTED, ROUTING, TIME, flow_key, literal
 from xorsim.plots.transmissions import legs
 from xorsim.simulation.playback import Playback, QueueSample, ReplayStep, spread_samples
 from xorsim.simulation.result import RunResult
@@ -165,7 +153,7 @@ def _images(
         network.text(end, MUTED)
     legend(ax, key)
     _draw_backlog(timeline, result)
-    footnote(timeline, [*remarks(result), note, *stage.remarks])
+    footnote(timeline, [*remarks(result), note, *stage.remarks], width=max(width, 6) * 72, lines=20)
     lines = max(frame.caption.count("\n") for frame in frames)
     title = ax.set_title("Round" + "\n(g" * lines, loc="left", fontsize=13, color="none")
     canvas.draw()

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from xorsim.plots.code import plot_code
 from xorsim.plots.convergence import plot_potential, plot_throughput
 from xorsim.plots.environment import default_style
+from xorsim.plots.frame import Sheet
 from xorsim.plots.hops import plot_hop_delays
 from xorsim.plots.packets import plot_delays, plot_spacetime
 from xorsim.plots.pairs import PAIR_SIZE, side_by_side
@@ -16,7 +17,6 @@ from xorsim.plots.queues import plot_queues
 from xorsim.plots.region import plot_region
 from xorsim.plots.saving import render
 from xorsim.plots.schedule import plot_schedule
-from xorsim.plots.style import Sheet
 
 FIGURES: dict[str, Callable[..., Any]] = {
     "queues": plot_queues,

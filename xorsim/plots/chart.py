@@ -5,7 +5,6 @@ that each label finds a free spot.
 """
 
 import math
-import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import pairwise, starmap
@@ -17,7 +16,7 @@ from xorsim.arrays import Floats
 from xorsim.network.names import quoted
 from xorsim.network.scenario import Scenario
 from xorsim.plots.layout import SMALL, lay_out
-from xorsim.plots.style import one_line
+from xorsim.plots.style import one_line, text_width
 
 NAME_SIZE = 11.0
 
@@ -37,17 +36,6 @@ class Label(NamedTuple):
     y: float
     size: float
     angle: float = 0.0
-
-
-def text_width(text: str, size: float) -> float:
-    """About how wide the text is, in any common sans-serif font."""
-
-    def em(letter: str) -> float:
-        if unicodedata.east_asian_width(letter) in "WF" or letter in "mwMW@%…⊕→":
-            return 0.98
-        return 0.36 if letter in "ijlrtf.,:;'|! " else 0.74 if letter.isupper() else 0.64
-
-    return size * sum(map(em, text))
 
 
 class Chart:

@@ -15,20 +15,10 @@ from xorsim.network.names import own_name
 from xorsim.network.scenario import Scenario
 from xorsim.plots.chart import Chart
 from xorsim.plots.code_legs import Leg, Load, coders_and_decoders, legs_of
+from xorsim.plots.frame import axes_or_new, footnote, legend
 from xorsim.plots.network_artist import NetworkArtist
 from xorsim.plots.sources import HasCode, code_of, remarks
-from xorsim.plots.style import (
-    FLOW_COLOURS,
-    GREY,
-    INK,
-    MUTED,
-    PALE,
-    axes_or_new,
-    flow_key,
-    footnote,
-    legend,
-    literal,
-)
+from xorsim.plots.style import FLOW_COLOURS, GREY, INK, MUTED, PALE, flow_key, literal
 from xorsim.simulation.result import RunResult
 
 # Arrows thinner than this share of the thickest are left out, and the figure says so. A run has many.

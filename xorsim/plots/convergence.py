@@ -7,19 +7,9 @@ from matplotlib.ticker import NullFormatter, StrMethodFormatter
 
 from xorsim.arrays import Floats
 from xorsim.plots.changes import mark_changes
+from xorsim.plots.frame import axes_or_new, footnote, label, legend
 from xorsim.plots.sources import remarks, require, session_number
-from xorsim.plots.style import (
-    CODING,
-    INK,
-    ROUTING,
-    SKY,
-    TIME,
-    axes_or_new,
-    footnote,
-    label,
-    legend,
-    literal,
-)
+from xorsim.plots.style import CODING, INK, ROUTING, SKY, TIME, literal
 from xorsim.simulation.result import RunResult
 
 # A rate is averaged over the later half of the time so far, but over no more than this share of the run.

@@ -5,8 +5,9 @@ from matplotlib.axes import Axes
 from xorsim.errors import InputError
 from xorsim.packets.counts import SessionPackets
 from xorsim.packets.result import PacketResult, spelt_delay
+from xorsim.plots.frame import axes_or_new, footnote, label
 from xorsim.plots.sources import remarks, require, session_number
-from xorsim.plots.style import INK, PALE, SKY, axes_or_new, footnote, label, literal
+from xorsim.plots.style import INK, PALE, SKY, literal
 
 _MOST_SESSIONS, _MOST_HOPS = 30, 20
 _SMALLEST_SHARE = 0.01

@@ -17,6 +17,7 @@ from xorsim.packets.delays import DelayHistogram
 from xorsim.packets.events import FIRST_EVENTS, Event, with_back_offs
 from xorsim.packets.result import PacketResult
 from xorsim.plots.changes import mark_changes
+from xorsim.plots.frame import axes_or_new, footnote, label, legend
 from xorsim.plots.sources import remarks, require, session_number
 from xorsim.plots.style import (
     FLOW_COLOURS,
@@ -25,12 +26,8 @@ from xorsim.plots.style import (
     KIND_COLOURS,
     LOOKS,
     PALE,
-    axes_or_new,
     flow_key,
-    footnote,
     kind_of,
-    label,
-    legend,
     literal,
 )
 

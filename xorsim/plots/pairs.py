@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 
 from xorsim.errors import InputError
 from xorsim.packets.result import PacketResult
-from xorsim.plots.style import MUTED, new_figure
+from xorsim.plots.frame import new_figure
+from xorsim.plots.style import MUTED
 from xorsim.simulation.result import VERDICTS, RunResult
 
 PAIR_SIZE = 12.0, 4.4
@@ -23,7 +24,7 @@ def side_by_side(
     """Draw each result with `plot`, give both the same limits, and say in the titles which has coding."""
     if axes is not None and (isinstance(axes, Axes) or len(axes) != 2):
         raise InputError("Two results need two Axes, such as those of plt.subplots(1, 2).")
-    first, second = new_figure(*PAIR_SIZE).subplots(1, 2) if axes is None else axes
+    first, second = new_figure(PAIR_SIZE).subplots(1, 2) if axes is None else axes
     for result, ax in ((left, first), (right, second)):
         plot(result, ax, **options)
         heading = "With coding" if result.settings.coding else "Without coding"

@@ -17,23 +17,11 @@ from xorsim.network.names import own_name
 from xorsim.packets.result import PacketResult
 from xorsim.plots.changes import mark_changes
 from xorsim.plots.environment import default_style
+from xorsim.plots.frame import axes_or_new, footnote, label, legend
 from xorsim.plots.pairs import side_by_side
 from xorsim.plots.saving import render
 from xorsim.plots.sources import remarks, require
-from xorsim.plots.style import (
-    INK,
-    KIND_COLOURS,
-    LINE_STYLES,
-    LOOKS,
-    PALE,
-    TIME,
-    axes_or_new,
-    footnote,
-    kind_of,
-    label,
-    legend,
-    literal,
-)
+from xorsim.plots.style import INK, KIND_COLOURS, LINE_STYLES, LOOKS, PALE, TIME, kind_of, literal
 from xorsim.simulation.result import VERDICTS, RunResult
 from xorsim.simulation.trace import MAX_TRACED_QUEUES, TRACE_KINDS, Trace
 

@@ -7,8 +7,9 @@ from matplotlib.colors import to_rgb
 from matplotlib.patches import Polygon
 
 from xorsim.optimum.results import RateRegion
+from xorsim.plots.frame import axes_or_new, footnote, label, legend
 from xorsim.plots.sources import require
-from xorsim.plots.style import CODING, INK, ROUTING, axes_or_new, footnote, label, legend, literal, one_line
+from xorsim.plots.style import CODING, INK, ROUTING, literal, one_line
 
 # Corners are labelled only if they lie this share of the region's extent apart.
 _APART = 0.12

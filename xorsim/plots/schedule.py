@@ -14,18 +14,9 @@ from xorsim.errors import InputError, check_number
 from xorsim.network.parts import Link
 from xorsim.network.scenario import Scenario
 from xorsim.plots.changes import mark_changes
+from xorsim.plots.frame import axes_or_new, footnote, label, legend
 from xorsim.plots.sources import HasCode, code_of, remarks
-from xorsim.plots.style import (
-    KIND_COLOURS,
-    PALE,
-    TIME,
-    axes_or_new,
-    footnote,
-    kind_of,
-    label,
-    legend,
-    literal,
-)
+from xorsim.plots.style import KIND_COLOURS, PALE, TIME, kind_of, literal
 from xorsim.simulation.result import RunResult
 
 # Past so many links there is a row for each sender, and past so many senders only for the busiest.

@@ -1,14 +1,12 @@
 """One look for every figure."""
 
-import os
-import textwrap
-from collections.abc import Collection, Iterable, Sequence
-from itertools import product
+import unicodedata
+from collections.abc import Collection
 from typing import Any
 
+from matplotlib import rcParams, rcParamsDefault
 from matplotlib.artist import Artist
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
 # The Okabe-Ito colours, which stay distinct under the common kinds of colour blindness.
@@ -25,13 +23,15 @@ INDIGO, OLIVE = "#332288", "#999933"  # from Paul Tol's muted palette
 GREY, INK, MUTED, PALE = "#777777", "#222222", "#555555", "#CCCCCC"
 
 KIND_COLOURS = {"uncoded": BLUE, "poison": VERMILION, "remedy": GREEN, "overflow": GREY}
+_KIND_HATCHES = {"uncoded": None, "poison": "////", "remedy": "....", "overflow": "\\\\"}
+KIND_DASHES = {"uncoded": "-", "poison": "--", "remedy": ":", "overflow": "-."}
 
 # Data on its way over a link. The dashes tell the kinds apart without colour too.
 FLOW_COLOURS = {"uncoded": BLUE, "overheard": BLUE, "poison": VERMILION, "remedy": GREEN}
 FLOW_DASHES: dict[str, Any] = {
     "uncoded": "-",
     "overheard": (0, (1, 1.2)),
-    "poison": "-",
+    "poison": (0, (4.5, 0.7, 1, 0.7)),
     "remedy": (0, (2.6, 1.2)),
 }
 
@@ -41,12 +41,12 @@ CODING, ROUTING = ORANGE, PURPLE
 # For nodes and sessions, so that they never borrow a colour that has a meaning.
 OTHER_COLOURS = (INK, SKY, OLIVE, INDIGO)
 LINE_STYLES = ("-", "--", ":", "-.")
+# Neighbours differ in both dashes and colour, so that they can be told apart in grey.
 LOOKS: tuple[dict[str, Any], ...] = tuple(
-    {"linestyle": style, "color": colour} for style, colour in product(LINE_STYLES, OTHER_COLOURS)
+    {"linestyle": LINE_STYLES[i % 4], "color": OTHER_COLOURS[(i + i // 4) % 4]} for i in range(16)
 )
 
 TIME = "time (rounds)"
-SIZE = 7.0, 4.2
 
 
 def kind_of(name: str) -> str:
@@ -67,90 +67,49 @@ def literal(text: str, longest: int = 60) -> str:
     return one_line(text, longest).replace("$", r"\$")
 
 
-def new_figure(width: float = SIZE[0], height: float = SIZE[1]) -> Figure:
-    """A figure that pyplot knows, so that a notebook or `plt.show()` displays it."""
-    from matplotlib import pyplot
+def text_width(text: str, size: float) -> float:
+    """About how wide the text is, in any common sans-serif font."""
 
-    try:
-        return pyplot.figure(figsize=(width, height), layout="constrained")
-    except ImportError:
-        if not os.environ.get("MPLBACKEND"):
-            raise
-        pyplot.switch_backend("agg")  # the variable was meant for another environment, or for a screen
-        return pyplot.figure(figsize=(width, height), layout="constrained")
+    def em(letter: str) -> float:
+        if unicodedata.east_asian_width(letter) in "WF" or letter in "mwMW@%…⊕→":
+            return 0.98
+        return 0.36 if letter in "ijlrtf.,:;'|! " else 0.74 if letter.isupper() else 0.64
+
+    return size * sum(map(em, text))
 
 
-def axes_or_new(ax: Axes | None, size: tuple[float, float] = SIZE) -> Axes:
-    """`ax`, or the axes of a new figure of this size in inches. A `Sheet` takes the size too."""
-    if ax is None:
-        return new_figure(*size).add_subplot()
-    if isinstance(ax.figure, Sheet) and len(ax.figure.axes) == 1:
-        ax.figure.set_size_inches(size)
-    return ax
+def font_size(setting: str = "font.size") -> float:
+    """A font size of the user's rcParams, in points."""
+    return FontProperties(size=rcParams[setting]).get_size_in_points()
 
 
-class Sheet(Figure):
-    """A figure for a file. Pyplot does not know it, and the plot that it gets chooses its size.
-
-    If it is given a list for `remarks`, its footnotes go there and are not drawn.
-    """
-
-    def __init__(self, remarks: list[str] | None = None) -> None:
-        super().__init__(figsize=SIZE, layout="constrained")
-        self.remarks = remarks
+def small_font() -> float:
+    """The font size of small print, and of labels among the data."""
+    return 0.8 * font_size()
 
 
-def label(ax: Axes, title: str, x: str, y: str) -> None:
-    """Name the axes, and lighten their frame."""
-    ax.set_title(title, loc="left", fontsize=11)
-    ax.set(xlabel=x, ylabel=y)
-    if x.startswith("time (") and ax.get_xscale() == "linear":
-        ax.locator_params(axis="x", nbins=5)  # long runs have wide numbers
-    ax.spines[["top", "right"]].set_visible(False)
-    ax.grid(alpha=0.25, linewidth=0.6)
-    ax.set_axisbelow(True)
+def stroke(width: float) -> float:
+    """A line's width under the default style, scaled by the user's lines.linewidth."""
+    return float(width * rcParams["lines.linewidth"] / rcParamsDefault["lines.linewidth"])
 
 
-def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], *, across: float = 1.0) -> None:
-    """Put a key to the right of the axes, where it hides nothing. `across` is in widths of the axes."""
-    if not entries:
-        return
-    blank = [""] * len(entries)
-    key = ax.legend(
-        [artist for artist, _ in entries], blank, loc="upper left", bbox_to_anchor=(across, 1), frameon=False
-    )
-    # Some versions of Matplotlib drop an entry whose name starts with an underscore.
-    for text, (_, name) in zip(key.get_texts(), entries, strict=True):
-        text.set_text(name)
+def mark(size: float) -> float:
+    """A marker's size under the default style, scaled by the user's lines.markersize."""
+    return float(size * rcParams["lines.markersize"] / rcParamsDefault["lines.markersize"])
+
+
+def fill(kind: str) -> dict[str, Any]:
+    """The look of a band or bar of one kind of data. The hatching tells the kinds apart in grey."""
+    return {"facecolor": KIND_COLOURS[kind], "edgecolor": "white", "hatch": _KIND_HATCHES[kind]}
 
 
 def flow_key(kinds: Collection[str]) -> list[tuple[Artist, str]]:
     """The entries of a key for these kinds of data on links."""
     return [
         (
-            Line2D([], [], color=colour, linestyle=FLOW_DASHES[kind], linewidth=2.5),
+            Line2D([], [], color=colour, linestyle=FLOW_DASHES[kind], linewidth=stroke(1.8)),
             "poison (the XOR)" if kind == "poison" else kind,
         )
         for kind, colour in FLOW_COLOURS.items()
         if kind in kinds
     ]
-
-
-def footnote(ax: Axes, remarks: Iterable[str]) -> None:
-    """Say below the axes what they show, and what about it is partial, approximate or restricted."""
-    if isinstance(ax.figure, Sheet) and ax.figure.remarks is not None:
-        ax.figure.remarks += remarks
-        return
-    columns = max(int(ax.get_window_extent().width / ax.figure.dpi * 17), 30)
-    lines = [line for remark in remarks for line in textwrap.wrap(one_line(remark, 400), columns)]
-    ax.annotate(
-        "\n".join(literal(line, columns) for line in lines),
-        (0, 0),
-        xycoords=("axes fraction", ax.xaxis.label if ax.axison else "axes fraction"),
-        xytext=(0, -6),
-        textcoords="offset points",
-        va="top",
-        fontsize=8,
-        color=MUTED,
-        annotation_clip=False,
-    )

@@ -17,19 +17,9 @@ from xorsim.experiments.result import SweepPoint, SweepResult
 from xorsim.experiments.values import Value, described, spelt
 from xorsim.packets.options import PacketOptions
 from xorsim.plots.environment import default_style
+from xorsim.plots.frame import Size, axes_or_new, figure_footnote, finish, is_narrow, label, legend
 from xorsim.plots.saving import render
-from xorsim.plots.style import (
-    CODING,
-    GREY,
-    LINE_STYLES,
-    LOOKS,
-    ROUTING,
-    axes_or_new,
-    footnote,
-    label,
-    legend,
-    literal,
-)
+from xorsim.plots.style import CODING, GREY, LOOKS, ROUTING, literal, mark, stroke
 from xorsim.settings import Settings
 
 _MARKERS = "osD^v"
@@ -56,21 +46,46 @@ _X_LABELS = {"load": "load (share of the coded optimum)", "message_delay": "mess
 
 
 def plot_sweep(
-    result: SweepResult, ax: Axes | None = None, *, x: str | None = None, y: str = "mean_backlog"
+    result: SweepResult,
+    ax: Axes | None = None,
+    *,
+    x: str | None = None,
+    y: str = "mean_backlog",
+    plain: bool = False,
+    size: Size | None = None,
 ) -> Axes:
-    """Draw the measure `y` against the varied key `x`, with a line for each combination of the other keys.
+    """Draw a sweep's measure against one varied key, with a line for each combination of the other keys.
 
-    `x` is by default the first key with several values. Against load, the two optima are marked. A sweep of
-    packets has its mean delay in place of a mean backlog.
+    Bars are 95% confidence intervals. Against load, the optima of routing and of coding are marked.
+
+    Args:
+        result: what `sweep` or `load_sweep` returned.
+        ax: the axes to draw on. By default a new pyplot figure is made.
+        x: the varied key. By default it is the first key with several values.
+        y: one of `result.measures`. A sweep of packets has "mean_delay" in place of "mean_backlog".
+        plain: leave out the title and the small print, whose notes become `Note` warnings.
+        size: the width and height of a new figure, in inches.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> result = xorsim.sweep("two-way-relay", {"load": [0.5, 0.9]}, rounds=200)
+        >>> xorsim.plot_sweep(result, y="throughput", size=(3.5, 2.6)).get_xlabel()
+        'load (share of the coded optimum)'
     """
     y = "mean_delay" if result.packets and y == "mean_backlog" else y
     check_choice(y, result.measures, "measure")
     if x is not None:
         check_choice(x, result.vary, "varied key")
-    ax = axes_or_new(ax, (9, 4.6))
-    legend(ax, _draw(result, ax, x, y))
-    ax.set_title(literal(result.headline(), 75), loc="left", fontsize=11)
-    footnote(ax, _remarks(result))
+    ax = axes_or_new(ax, (9, 4.6), size)
+    key, remarks = _draw(result, ax, x, y), _remarks(result)
+    if is_narrow(ax):  # the headline would take several lines as a title
+        remarks.insert(0, f"{result.headline().removesuffix('.')}.")
+    ax.set_title(
+        literal(result.scenario.name, 36) if is_narrow(ax) else literal(result.headline(), 75), loc="left"
+    )
+    finish(ax, key, remarks, plain)
     return ax
 
 
@@ -93,7 +108,7 @@ def sweep_plot_file(result: SweepResult, measures: Sequence[str] = ()) -> bytes:
     for ax, access in zip(panels[0], accesses, strict=True):
         ax.set_title("" if access is None else literal(_access_name(access), 40), loc="left", fontsize=10)
     figure.suptitle(literal(result.headline(), 95), fontsize=11)
-    footnote(panels[-1, 0], _remarks(result))
+    figure_footnote(figure, _remarks(result), quiet=True)
     return render(figure, "png", dpi=120)
 
 
@@ -107,7 +122,7 @@ def _remarks(result: SweepResult) -> list[str]:
         usual = asdict(PacketOptions()) | {"forwarding": None}
         shown += [key for key in own if key not in result.vary and own[key] != usual[key]]
     common = ", ".join(filter(None, [described({key: settings[key] for key in shown}), fixed]))
-    remarks = ["Bars are 95% confidence intervals of the mean over the seeds."] * (len(result.seeds) > 1)
+    remarks = ["Bars are 95% confidence intervals over the seeds."] * (len(result.seeds) > 1)
     remarks += [f"In all runs, {common}."] * bool(common)
     more = len(result.notes) - _MOST_NOTES
     return [*remarks, *result.notes[:_MOST_NOTES], *[f"The result has {more:,} more notes."] * (more > 0)]
@@ -139,9 +154,9 @@ def _draw(
         colour, style = look["color"], look["linestyle"] if numeric else "none"
         _, mean, low, high = np.array([point[y] for point in points], dtype=float).T
         # Routing is drawn wider and below, so that it still shows where coding gains nothing.
-        size, width, level = (7.5, 2.4, 1.9) if shared.get("coding") is False else (4.5, 1.3, 2)
-        marks: dict[str, Any] = {"color": colour, "marker": marker, "markersize": size, "zorder": level}
-        (line,) = ax.plot(xs, mean, linestyle=style, linewidth=width, **marks)
+        size, width, level = (6, 2.2, 1.9) if shared.get("coding") is False else (4, 1.3, 2)
+        marks: dict[str, Any] = {"color": colour, "marker": marker, "markersize": mark(size), "zorder": level}
+        (line,) = ax.plot(xs, mean, linestyle=style, linewidth=stroke(width), **marks)
         ax.errorbar(xs, mean, (mean - low, high - mean), fmt="none", ecolor=colour, capsize=3, elinewidth=1)
         unsettled = [not all(run.stable for run in point.runs) for point in points]
         ax.plot(xs[unsettled], mean[unsettled], linestyle="none", markerfacecolor="white", **marks)
@@ -177,17 +192,18 @@ def _scale(ax: Axes, means: Sequence[float], measure: str) -> None:
 
 
 def _looks(lines: Sequence[dict[str, Value]]) -> list[tuple[dict[str, Any], str]]:
-    """Each line's look and marker. If coding is varied, colour tells that and nothing else."""
+    """Each line's look and marker. If coding is varied, colour and dashes show only that."""
     rests = [tuple(value for key, value in line.items() if key != "coding") for line in lines]
     places = {rest: place for place, rest in enumerate(dict.fromkeys(rests))}
     looks = []
     for line, place in zip(lines, map(places.__getitem__, rests), strict=True):
         look = LOOKS[place % len(LOOKS)]
         if "coding" in line:
-            look = {
-                "color": CODING if line["coding"] else ROUTING,
-                "linestyle": LINE_STYLES[place % len(LINE_STYLES)],
-            }
+            look = (
+                {"color": CODING, "linestyle": "-"}
+                if line["coding"]
+                else {"color": ROUTING, "linestyle": "--"}
+            )
         looks.append((look, _MARKERS[place % len(_MARKERS)]))
     return looks
 
@@ -218,7 +234,10 @@ def _mark_optima(ax: Axes, series: Sequence[Sequence[SweepPoint]]) -> list[tuple
     which = "mean routing optimum" if any(len(set(group)) > 1 for group in shares) else "routing optimum"
     where = f"{means[0]:g}" + f" to {means[-1]:g}" * (len(means) > 1)
     routing = [ax.axvline(mean, color=ROUTING, linestyle=":", linewidth=1.2, zorder=1) for mean in means]
-    coded = ax.axvline(1, color=CODING, linestyle=":", linewidth=1.2, zorder=1)
+    coded = ax.axvline(1, color=CODING, linestyle="-.", linewidth=1.2, zorder=1)
+    if is_narrow(ax):  # the axis shows the values
+        bound = " (≥)" * bool(proviso)
+        return [(routing[0], f"{which}{bound}"), (coded, f"coded optimum{bound}")]
     return [(routing[0], f"{which}, {where}{proviso}"), (coded, f"coded optimum, 1{proviso}")]
 
 
@@ -232,8 +251,11 @@ def _mark_best_throughputs(ax: Axes, result: SweepResult) -> list[tuple[Artist, 
     least = "" if optimum.exact else "at least "
     return [
         (
-            ax.axhline(scale * total, color=colour, linestyle=(0, (8, 3)), linewidth=0.9, zorder=1),
+            ax.axhline(scale * total, color=colour, linestyle=dashes, linewidth=0.9, zorder=1),
             f"{name} optimum, {least}{scale * total:.3g} Mbit/s",
         )
-        for name, scale, colour in (("routing", optimum.routing, ROUTING), ("coded", optimum.coded, CODING))
+        for name, scale, colour, dashes in (
+            ("routing", optimum.routing, ROUTING, ":"),
+            ("coded", optimum.coded, CODING, "-."),
+        )
     ]
