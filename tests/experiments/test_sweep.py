@@ -249,7 +249,7 @@ def test_ctrl_c_keeps_whole_runs_only_and_the_sweep_resumes(tmp_path, monkeypatc
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"seeds": 3}, "its seeds are 0,1"),
+        ({"seeds": 1}, "its seeds are 0,1"),
         ({"rounds": 61}, "it has rounds=60"),
         ({"vary": {**RANDOM, "load": [0.5]}}, "it has load=0.5,0.9"),
         ({"vary": {"load": [0.5, 0.9]}}, "it varies"),

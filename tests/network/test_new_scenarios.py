@@ -1,6 +1,7 @@
 """The files that `xorsim new` writes."""
 
 import json
+from itertools import permutations
 
 import networkx as nx
 import numpy as np
@@ -133,3 +134,31 @@ def test_the_size_and_sessions_of_a_star(capsys, tmp_path, options, nodes, sessi
 def test_the_hub_of_a_bundled_star_can_xor_all_its_flows(name, flows):
     star = load_scenario(name)
     assert len(star.sessions) == star.defaults.width == build_next_hop_table(star, flows).width == flows
+
+
+@pytest.mark.parametrize("medium", ["tdma", "shannon"])
+@pytest.mark.parametrize("shape", ["random", "star"])
+def test_lossy_links_keep_the_network_and_the_description_remakes_the_file(capsys, tmp_path, shape, medium):
+    path, again = tmp_path / "a.yaml", tmp_path / "b.yaml"
+    lossy = new_scenario(shape, medium=medium, min_delivery=0.6, seed=3, out=path)
+    clean = new_scenario(shape, medium=medium, seed=3)
+    assert np.array_equal(lossy.hears, clean.hears) and lossy.sessions == clean.sessions
+    chances = lossy.delivery[lossy.hears]
+    assert 0.6 <= chances.min() < chances.max() <= 1 and not clean.is_lossy
+    both_ways = lossy.hears & lossy.hears.T
+    assert np.array_equal(lossy.delivery[both_ways], lossy.delivery.T[both_ways])
+    if medium == "shannon":
+        assert lossy.medium.gains_db(lossy.network) == pytest.approx(clean.medium.gains_db(clean.network))
+    xorsim(capsys, *lossy.description.split()[3:], "-o", again)
+    assert load_scenario(path) == lossy and again.read_text() == path.read_text()
+
+
+def test_random_pairs_are_distinct_and_follow_the_seed():
+    def ends(sessions, seed):
+        scenario = new_scenario("random", size=4, sessions=sessions, pairs="random", seed=seed)
+        return [(session.source, session.sink) for session in scenario.sessions]
+
+    assert sorted(ends(12, 0)) == list(permutations(["n0", "n1", "n2", "n3"], 2))
+    assert ends(3, 0) == ends(12, 0)[:3] != ends(3, 1)
+    with pytest.raises(InputError, match="room for 12"):
+        ends(13, 0)

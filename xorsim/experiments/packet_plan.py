@@ -42,7 +42,7 @@ def common_options(own: Mapping[str, Any], given: Mapping[str, Collection[Any]])
 
 
 def for_comparing(settings: Settings, ways: Collection[Any]) -> Settings:
-    """Next-hop codes for all runs if any uses back-pressure or COPE, so that a load means one set of rates."""
+    """Next-hop codes for all runs if any uses back-pressure or COPE, so a load means one set of rates."""
     if all(way == "code" for way in ways):
         return settings
     policy = "auto" if settings.policy == "published" else settings.policy

@@ -175,7 +175,7 @@ def make_plan(
     notes = [*networks.notes, *_load_notes(grid, points), *_seed_notes(grid, points, len(listed))]
     if differing:
         flags = " and ".join(f"`{key}`" for key in differing)
-        notes.append(f"Each network uses its own default for {flags}. Set a value to use it for them all.")
+        notes.append(f"The networks differ in their default {flags}, and each keeps its own.")
     return Plan(
         scenario=scenario,
         vary=grid,
@@ -333,9 +333,9 @@ def _load_notes(grid: Mapping[str, Sequence[Value]], points: Sequence[Point]) ->
     ]
     if moving and any(point.settings.load is not None for point in points):
         notes.append(
-            f"The load is a share of each point's own coded optimum, so the rates are scaled afresh for each "
-            f"value of {' and '.join(moving)}. "
-            "To use the scenario's own rates, vary load with the single value none (load=none)."
+            f"The load is a share of each point's own coded optimum, so the rates change with "
+            f"{' and '.join(moving)}. "
+            "To use the scenario's own rates, add load=none to the varied keys."
         )
     if any(point.settings.policy == "published" for point in points):
         notes.append(
@@ -361,5 +361,5 @@ def _seed_notes(grid: Mapping[str, Sequence[Value]], points: Sequence[Point], se
         return ["Only shadowing makes an optimum random. These networks have none, so all seeds agree."]
     return [
         "Nothing in these runs is random, so all seeds agree. "
-        "For random arrivals, vary 'sessions.*.traffic' with the single value poisson."
+        "For random arrivals, add sessions.*.traffic=poisson to the varied keys."
     ]

@@ -10,9 +10,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from xorsim.errors import check_choice
+from xorsim.errors import InputError, check_choice
+from xorsim.experiments.plan import OPTIMUM_SETTINGS
 from xorsim.experiments.result import SweepPoint, SweepResult
 from xorsim.experiments.values import Value, described, spelt
 from xorsim.packets.options import PacketOptions
@@ -42,7 +43,19 @@ _WAYS = {
     "cope": ("shortest-path routing", "COPE"),
     "backpressure": ("back-pressure, routing only", "back-pressure with coding"),
 }
-_X_LABELS = {"load": "load (share of the coded optimum)", "message_delay": "message delay (rounds)"}
+_X_LABELS = {
+    "load": "load (share of the coded optimum)",
+    "message_delay": "message delay (rounds)",
+    "medium.power_dbm": "transmit power (dBm)",
+    "sessions": "number of sessions",
+}
+_SIZE_LABELS = {
+    "new:chain": "nodes in the chain",
+    "new:star": "nodes around the hub",
+    "new:grid": "nodes along a side",
+    "new:hexagonal": "nodes along a side",
+    "new:random": "number of nodes",
+}
 
 
 def plot_sweep(
@@ -62,7 +75,8 @@ def plot_sweep(
         result: what `sweep` or `load_sweep` returned.
         ax: the axes to draw on. By default a new pyplot figure is made.
         x: the varied key. By default it is the first key with several values.
-        y: one of `result.measures`. A sweep of packets has "mean_delay" in place of "mean_backlog".
+        y: one of `result.measures`. In place of "mean_backlog", a sweep of packets has "mean_delay", and a
+            sweep of the optimum alone has "gain".
         plain: leave out the title and the small print, whose notes become `Note` warnings.
         size: the width and height of a new figure, in inches.
 
@@ -74,27 +88,27 @@ def plot_sweep(
         >>> xorsim.plot_sweep(result, y="throughput", size=(3.5, 2.6)).get_xlabel()
         'load (share of the coded optimum)'
     """
-    y = "mean_delay" if result.packets and y == "mean_backlog" else y
+    if y == "mean_backlog":
+        y = "gain" if result.optimum_only else "mean_delay" if result.packets else y
     check_choice(y, result.measures, "measure")
     if x is not None:
-        check_choice(x, result.vary, "varied key")
+        if x in result.vary and x not in result.axes:
+            raise InputError(f"The means are taken over {x}, so it is not an axis. rows() has each run.")
+        check_choice(x, result.axes, "varied key")
     ax = axes_or_new(ax, (9, 4.6), size)
     key, remarks = _draw(result, ax, x, y), _remarks(result)
     if is_narrow(ax):  # the headline would take several lines as a title
         remarks.insert(0, f"{result.headline().removesuffix('.')}.")
-    ax.set_title(
-        literal(result.scenario.name, 36) if is_narrow(ax) else literal(result.headline(), 75), loc="left"
-    )
+    ax.set_title(literal(result.name, 36) if is_narrow(ax) else literal(result.headline(), 75), loc="left")
     finish(ax, key, remarks, plain)
     return ax
 
 
 @default_style()
 def sweep_plot_file(result: SweepResult, measures: Sequence[str] = ()) -> bytes:
-    """The PNG of a sweep's folder, with a panel for each measure, or for the usual two."""
-    measures = measures or (
-        ("throughput", "mean_delay") if result.packets else ("mean_backlog", "throughput")
-    )
+    """The PNG of a sweep's folder, with a panel for each measure, or for the usual ones."""
+    usual = ("throughput", "mean_delay") if result.packets else ("mean_backlog", "throughput")
+    measures = measures or (("gain",) if result.optimum_only else usual)
     accesses = result.vary["access"] if result.has_dcf and "access" in result.changing[1:] else (None,)
     size = 5 + 4 * len(accesses), 1 + 3.1 * len(measures)
     figure = Figure(figsize=size, layout="constrained")
@@ -116,13 +130,15 @@ def _remarks(result: SweepResult) -> list[str]:
     fixed = described({key: values[0] for key, values in result.vary.items() if len(values) == 1})
     settings = asdict(result.settings)
     shown = [key for key in _SHOWN if key not in result.vary and settings[key] != getattr(Settings, key)]
+    if result.optimum_only:
+        shown = [key for key in shown if key in OPTIMUM_SETTINGS]
     if result.packets:
         own = asdict(result.packets)
         settings |= own
         usual = asdict(PacketOptions()) | {"forwarding": None}
         shown += [key for key in own if key not in result.vary and own[key] != usual[key]]
     common = ", ".join(filter(None, [described({key: settings[key] for key in shown}), fixed]))
-    remarks = ["Bars are 95% confidence intervals over the seeds."] * (len(result.seeds) > 1)
+    remarks = [f"Bars are 95% confidence intervals over {result.intervals}."] * bool(result.intervals)
     remarks += [f"In all runs, {common}."] * bool(common)
     more = len(result.notes) - _MOST_NOTES
     return [*remarks, *result.notes[:_MOST_NOTES], *[f"The result has {more:,} more notes."] * (more > 0)]
@@ -132,8 +148,8 @@ def _draw(
     result: SweepResult, ax: Axes, x: str | None, y: str, access: Value = None
 ) -> list[tuple[Artist, str]]:
     """Draw the lines and marks, of all runs or those of one `access`. Return the entries of their legend."""
-    x = x or next(iter(result.changing or result.vary), "")
-    values = result.vary.get(x, ("all runs",))
+    x = x or next(iter(result.changing or result.axes), "")
+    values = result.axes.get(x, ("all runs",))
     numbers = [float(v) for v in values if isinstance(v, int | float) and not isinstance(v, bool)]
     numeric = len(numbers) == len(values)
     at: dict[Value, float] = dict(zip(values, numbers if numeric else range(len(values)), strict=True))
@@ -158,21 +174,24 @@ def _draw(
         marks: dict[str, Any] = {"color": colour, "marker": marker, "markersize": mark(size), "zorder": level}
         (line,) = ax.plot(xs, mean, linestyle=style, linewidth=stroke(width), **marks)
         ax.errorbar(xs, mean, (mean - low, high - mean), fmt="none", ecolor=colour, capsize=3, elinewidth=1)
-        unsettled = [not all(run.stable for run in point.runs) for point in points]
+        unsettled = list(map(_is_hollow, points))
         ax.plot(xs[unsettled], mean[unsettled], linestyle="none", markerfacecolor="white", **marks)
         if others and i < _MOST_NAMED:
             key.append((line, literal(_name(shared), 48)))
     if len(series) > _MOST_NAMED:
         key.append((Line2D([], [], linestyle="none"), f"and {len(series) - _MOST_NAMED:,} more lines"))
-    if not all(run.stable for point in result.points for run in point.runs):
+    if any(map(_is_hollow, result.points)):
         hollow = Line2D([], [], color=GREY, marker="o", markersize=4.5, markerfacecolor="white", ls="none")
-        key.append((hollow, "unstable or undecided"))
+        key.append((hollow, "not proved optimal" if result.optimum_only else "unstable or undecided"))
     if x == "load" and numeric:
         key += _mark_optima(ax, list(series.values()))
     if y == "throughput" and result.has_dcf:
         key += _mark_best_throughputs(ax, result)
 
-    label(ax, "", _X_LABELS.get(x, literal(x)), result.measures[y])
+    labels = _X_LABELS | {"size": _SIZE_LABELS.get(result.name, "size")}
+    label(ax, "", labels.get(x, literal(x)), result.measures[y])
+    if x in ("size", "sessions", "width"):
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     if not numeric:
         ax.set_xticks(
             range(len(values)), [literal(_access_name(v) if x == "access" else spelt(v), 20) for v in values]
@@ -182,13 +201,21 @@ def _draw(
     return key
 
 
+def _is_hollow(point: SweepPoint) -> bool:
+    """Whether some run of the point is not stable or, if nothing was simulated, its optimum is not exact."""
+    if point.optimum_only:
+        return bool(point.runs) and not point.exact
+    return not all(run.stable for run in point.runs)
+
+
 def _scale(ax: Axes, means: Sequence[float], measure: str) -> None:
-    """Start at zero, unless the delays of an overload would flatten all the others."""
+    """Start at zero, or a gain at 1. Use a log scale if an overload's delays would flatten all the others."""
     if measure.endswith("_delay") and means and max(means) > 20 * min(means):
         ax.set(yscale="log", ylim=(min(means) / 1.5, max(means) * 1.5))
         ax.yaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     elif (top := 1.05 * max(a.dataLim.y1 for a in ax.get_shared_y_axes().get_siblings(ax))) > 0:
-        ax.set_ylim(-0.02 * top, top)
+        bottom = 1 if measure == "gain" else 0
+        ax.set_ylim(bottom - 0.04 * (top - bottom) if bottom else -0.02 * top, top)
 
 
 def _looks(lines: Sequence[dict[str, Value]]) -> list[tuple[dict[str, Any], str]]:
@@ -245,7 +272,11 @@ def _mark_best_throughputs(ax: Axes, result: SweepResult) -> list[tuple[Artist, 
     """Mark the total throughputs of the two optima, if all runs have the same ones."""
     optima = [run.optimum for run in result.runs if run.optimum]
     changes_rates = any(key.startswith("sessions") and key.endswith("rate") for key in result.vary)
-    if changes_rates or len({(f"{o.routing:.4g}", f"{o.coded:.4g}") for o in optima}) != 1:
+    if (
+        changes_rates
+        or len(result.networks) > 1
+        or len({(f"{o.routing:.4g}", f"{o.coded:.4g}") for o in optima}) != 1
+    ):
         return []
     optimum, total = optima[0], sum(session.rate for session in result.scenario.sessions)
     least = "" if optimum.exact else "at least "
