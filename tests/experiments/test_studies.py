@@ -140,6 +140,7 @@ def test_topologies_that_do_not_differ_are_pointed_out():
     assert not make_plan("new:random", {"topology_seed": [0, 1]}, None, optimum_only=True).notes
 
 
+@pytest.mark.slow
 def test_files_keep_their_own_settings_and_a_changed_one_is_not_resumed(tmp_path):
     files, out = [tmp_path / "a.yaml", tmp_path / "b.yaml"], tmp_path / "out"
     for file, size, load, rounds in zip(files, (3, 4), (0.3, 0.6), (40, 60), strict=True):
@@ -182,6 +183,7 @@ def test_a_finished_sweep_takes_more_topologies(tmp_path):
     assert more.resumed == 1 and load_sweep(tmp_path).points[0]["gain"].n == 3
 
 
+@pytest.mark.slow
 def test_rows_are_those_of_the_file_even_where_a_value_is_none(tmp_path):
     result = small(vary={**RANDOM, "load": [0.5, None]}, out=tmp_path)
     assert [row["load"] for row in result.rows()] == [0.5, 0.5, "none", "none"]

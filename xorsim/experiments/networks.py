@@ -84,7 +84,7 @@ def fingerprint(network: Scenario, settings: Settings) -> str:
 
 def _files(given: object) -> dict[Value, Source]:
     """Each scenario by the name that the results have for it: its path as given, or an object's own name."""
-    listed = list(given) if isinstance(given, list | tuple) else [given]
+    listed: list[Any] = list(given) if isinstance(given, list | tuple) else [given]
     if listed and all(isinstance(entry, Scenario) for entry in listed):
         return dict(zip(distinct_names(entry.name for entry in listed), listed, strict=True))
     return {path: str(path) for path in values_of(FILES, given)}
