@@ -7,6 +7,7 @@ import importlib
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Callable
@@ -55,6 +56,21 @@ class ThisProcess:
         pass
 
 
+class _Process(loky.backend.process.LokyProcess):  # type: ignore[misc, unused-ignore]
+    """A worker that can be killed. Without psutil or pgrep, loky calls a `kill` that it lacks on POSIX."""
+
+    def kill(self) -> None:
+        if sys.platform == "win32":
+            super().kill()
+        elif self.is_alive():
+            with suppress(ProcessLookupError):
+                os.kill(self.pid, signal.SIGKILL)
+
+
+class _Context(loky.backend.context.LokyContext):  # type: ignore[misc, unused-ignore]
+    Process = _Process
+
+
 class Processes:
     """Fresh interpreters, which unlike those of `multiprocessing` do not run the user's script again.
 
@@ -91,8 +107,7 @@ class Processes:
         self._lifeline.close()
 
     def _new_pool(self) -> Any:
-        context = loky.backend.get_context("loky")
-        return loky.ProcessPoolExecutor(1, context=context, initializer=_start, initargs=(self._lifeline,))
+        return loky.ProcessPoolExecutor(1, context=_Context(), initializer=_start, initargs=(self._lifeline,))
 
 
 def cores() -> int:
