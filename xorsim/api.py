@@ -313,10 +313,11 @@ def send_packets(
 
 @plain_arguments
 def sweep(
-    scenario: Scenario | str | os.PathLike[str],
+    scenario: Scenario | str | os.PathLike[str] | None,
     vary: Mapping[str, object] | None = None,
     *,
     seeds: int | Iterable[int] | None = None,
+    optimum_only: bool = False,
     workers: int | None = None,
     out: str | os.PathLike[str] | None = None,
     cluster: str | None = None,
@@ -329,10 +330,14 @@ def sweep(
     the finished runs, and its `partial` is true.
 
     Args:
-        scenario: A `Scenario`, the path of a scenario file, or the name of a bundled scenario.
-        vary: The values for each key. A key is a keyword of `run` or `send_packets`, or a scenario value
-            such as "medium.power_dbm". The values are a list, an array, or a text as on the command line.
-        seeds: How many seeds each combination gets, or a list of the seeds.
+        scenario: A `Scenario`, a path, a bundled name, or "new:SHAPE" for a shape of `new_scenario`.
+            Give None if `vary` lists several scenarios under the key "scenario".
+        vary: The values for each key, as a list, an array, or a text as on the command line. A key is a
+            keyword of `run` or `send_packets`, or a scenario value such as "medium.power_dbm". A shape also
+            has the keys "size", "sessions", "medium", "pairs", "min_delivery" and "topology_seed".
+        seeds: How many seeds each combination gets, or a list of the seeds. The default is 5, or 1 if
+            nothing is random.
+        optimum_only: Solve for the optimum at each combination, and simulate nothing.
         workers: How many processes to use. The default is one for each core.
         out: A folder in which each run is saved as it ends. The same call then resumes the sweep.
         cluster: The address of a Dask scheduler, whose workers do the runs.
@@ -346,9 +351,10 @@ def sweep(
         [0.2, 0.4]
     """
     return sweeping.sweep(
-        as_scenario(scenario),
+        scenario,
         vary,
         seeds=seeds,
+        optimum_only=optimum_only,
         workers=workers,
         out=out,
         cluster=cluster,

@@ -34,7 +34,7 @@ def test_only_the_commands_and_the_importers_spell_flags():
     sources = [
         path
         for path in PACKAGE.rglob("*.py")
-        if not {"cli", "topologies", "starter.py"} & set(path.relative_to(PACKAGE).parts)
+        if not {"cli", "importing", "starter.py"} & set(path.relative_to(PACKAGE).parts)
     ]
     assert [path.name for path in sources if re.search(r"--[a-z]{3}", path.read_text(encoding="utf-8"))] == []
 

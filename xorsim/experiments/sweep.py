@@ -29,7 +29,7 @@ _RESUMED_CUSTOM = (
 
 
 def sweep(
-    scenario: Source | None = None,
+    scenario: Source | None,
     vary: Mapping[str, object] | None = None,
     *,
     seeds: int | Iterable[int] | None = None,
@@ -40,21 +40,7 @@ def sweep(
     progress: Progress | bool = True,
     **settings: Any,
 ) -> SweepResult:
-    """Run every combination of the values in `vary` over several seeds, with the fields of `Settings`.
-
-    `scenario` is a Scenario, a path, a bundled name or "new:SHAPE". A shape adds the keys size, sessions,
-    medium, pairs, min_delivery and topology_seed. `scenario` may be left out if the key "scenario" is varied.
-    With `optimum_only`, each run solves for the optimum and simulates nothing.
-
-    A key of `vary` is a setting, a scenario value such as "medium.power_dbm", or the role of a part.
-    `seeds` is a number or a list. If `forwarding` is set or varied, the runs are those of `send_packets`,
-    and its options, such as `buffer` and `hold`, are settings too.
-
-    Runs go to `workers` processes (by default one for each core), or to the Dask scheduler at the
-    address `cluster`. With `out`, each is saved there as it ends, and the same call resumes the sweep.
-    `progress` is False for silence, or is called with the runs done and planned. A failed run is listed in
-    the result's `failed`. After Ctrl-C the result is marked `partial`.
-    """
+    """Plan a sweep and carry it out. `xorsim.sweep` explains the options."""
     plan = make_plan(scenario, {} if vary is None else vary, seeds, optimum_only=optimum_only, **settings)
     report = progress if callable(progress) else _count if progress else None
     return carry_out(plan, workers, None if out is None else Path(out), cluster, report)

@@ -13,6 +13,10 @@ _OVERLOAD, _STILL_GROWING = "The sessions offer", "The number of packets in flig
 _KEEPING_UP = 0.99
 _FEW_PACKETS = 300
 
+# A backlog counts as growing if it rises by this factor from the run's second quarter to its last, and then
+# holds more than this share of all the packets and this many packets.
+_GROWTH, _LEAST_SHARE, _LEAST_PACKETS = 1.7, 0.01, 50
+
 
 def keeps_up(result: PacketResult) -> bool | None:
     """False if packets piled up or overflowed, True if 99% of the input left the queues, else None."""
@@ -124,4 +128,4 @@ def _growing(result: PacketResult) -> bool:
     if not quarter:
         return False
     early, late = fmean(counts[quarter : 2 * quarter]), fmean(counts[-quarter:])
-    return late > 1.7 * early and late > max(0.01 * result.sent, 50)
+    return late > _GROWTH * early and late > max(_LEAST_SHARE * result.sent, _LEAST_PACKETS)

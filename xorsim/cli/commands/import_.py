@@ -56,7 +56,7 @@ def command(
         Option(metavar="KIND", help="metres, km, feet, latlon or lonlat, if the file does not say."),
     ] = None,
     table: Annotated[
-        str | None, Option(metavar="KIND", help="edges, positions or matrix, if a table leaves a doubt.")
+        str | None, Option(metavar="KIND", help="edges, positions or matrix, if a table could be several.")
     ] = None,
     directed: Annotated[
         bool, Option("--directed", help="Each row of an edge list, or SNDlib link, is one direction.")
@@ -68,7 +68,7 @@ def command(
         bool | None,
         Option(
             "--header/--no-header",
-            help="Whether a table's first row is a header, if in doubt.",
+            help="Whether a table's first row is a header. Default: detect it.",
             show_default=False,
         ),
     ] = None,
