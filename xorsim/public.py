@@ -57,6 +57,7 @@ from xorsim.packets.result import PacketResult as PacketResult
 from xorsim.plots.code import plot_code as plot_code
 from xorsim.plots.convergence import plot_potential as plot_potential, plot_throughput as plot_throughput
 from xorsim.plots.hops import plot_hop_delays as plot_hop_delays
+from xorsim.plots.nodes import plot_node_queues as plot_node_queues
 from xorsim.plots.packets import plot_delays as plot_delays, plot_spacetime as plot_spacetime
 from xorsim.plots.queues import compare_queues as compare_queues, plot_queues as plot_queues
 from xorsim.plots.region import plot_region as plot_region

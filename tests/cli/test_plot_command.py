@@ -4,11 +4,13 @@ import csv
 import json
 from dataclasses import replace
 
+import matplotlib
 import pytest
+from PIL import Image
 
 from tests.commands import xorsim
 from tests.teaching import AWKWARD, best, ran, scenario, sent
-from xorsim.api import run, save_run, send_packets
+from xorsim.api import run, save_run, send_packets, sweep
 from xorsim.files.optimum_folder import save_optimum
 from xorsim.files.packet_folder import packet_log, save_packets
 from xorsim.optimum.region import rate_region
@@ -34,9 +36,9 @@ def inside(folder, monkeypatch):
 @pytest.mark.parametrize(
     ("arguments", "names", "start"),
     [
-        ("run --format svg", "queues throughput potential code schedule", b"<?xml"),
+        ("run --format svg", "queues nodes throughput potential code schedule", b"<?xml"),
         ("optimum --format pdf", "code schedule region", b"%PDF"),
-        ("packets", "delays queues hops spacetime code schedule", b"\x89PNG"),
+        ("packets", "delays queues nodes hops spacetime code schedule", b"\x89PNG"),
         ("run run --figure queues", "queues", b"\x89PNG"),
         ("run --node relay --out load-0.9", "queues", b"\x89PNG"),
     ],
@@ -46,6 +48,34 @@ def test_each_kind_of_result_gets_its_figures(capsys, folder, arguments, names, 
     files = json.loads(out)["files"]
     assert (status, list(files)) == (0, names.split()), err
     assert all((folder / path).read_bytes().startswith(start) for path in files.values())
+
+
+def test_a_plain_figure_has_the_users_size_and_resolution_and_prints_its_notes(capsys, tmp_path):
+    arguments = "plot", "run", "--figure", "potential", "--plain", "--size", "3.5x2", "-o", tmp_path, "--json"
+    with matplotlib.rc_context({"savefig.dpi": 40, "text.usetex": True}):
+        answer = json.loads(xorsim(capsys, *arguments)[1])
+    with Image.open(answer["files"]["potential"]) as image:
+        assert image.size == (140, 80)
+    assert "usetex" in answer["notes"][0] and "2,000 rounds" in answer["notes"][1]
+
+
+@pytest.mark.slow
+def test_symbols_rule_out_no_figure_and_nodes_get_panels(capsys, tmp_path):
+    files = json.loads(xorsim(capsys, "plot", "run", "run", "--symbols", "-o", tmp_path, "--json")[1])[
+        "files"
+    ]
+    assert list(files) == ["queues", "nodes", "throughput", "potential"]
+    assert xorsim(capsys, "plot", "run", "--by", "node", "-o", tmp_path / "a.svg")[0] == 0
+    assert "Queues at each node" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+
+
+@pytest.mark.slow
+def test_a_sweeps_folder_is_drawn(capsys, tmp_path):
+    sweep(RELAY, {"load": [0.5, 0.9]}, rounds=50, out=tmp_path / "sweep")
+    assert xorsim(capsys, "plot", tmp_path / "sweep", "--y", "throughput", "-o", tmp_path / "a.svg")[0] == 0
+    assert "throughput (" in (tmp_path / "a.svg").read_text(encoding="utf-8")
+    status, _, err = xorsim(capsys, "plot", tmp_path / "sweep", "--x", "lode")
+    assert status == 2 and "Did you mean 'load'" in err
 
 
 def test_one_taken_name_stops_every_file(capsys, tmp_path):
@@ -69,6 +99,11 @@ def test_one_taken_name_stops_every_file(capsys, tmp_path):
         ("run --figure code -o a.jpg", "must end in"),
         ("run --figure code -o a.png --format svg", "does not match"),
         ("run --figure code --node relay", "takes --node"),
+        ("run --size 3.5", "such as 3.5x2.6"),
+        ("run --size 800x600", "at most 50"),
+        ("run --size nanx2", "finite"),
+        ("optimum --symbols", "takes --symbols"),
+        ("run -o a.gif --plain", "takes --plain"),
         ("run --session nobody", "Unknown session"),
         ("run -o a.gif --start 2001", "at most 2000"),
         ("run -o a.gif --frames 100000", "at most 500"),

@@ -1,5 +1,6 @@
 """The figures show the numbers that they claim to, legibly, and with users' names as written."""
 
+import warnings
 from dataclasses import replace
 from itertools import combinations
 
@@ -254,8 +255,12 @@ def test_limits_are_written_on_the_figure():
         simulation = simulate("star", scheduler="greedy", engine="compiled", optimum=ran("star").optimum)
         simulation.advance(rounds)
         for plot in (plot_queues, plot_throughput, plot_potential, plot_code, plot_schedule):
-            said = words(draw(plot, simulation.result()))
-            assert "(partial)" in said and "approximate" in said
+            with warnings.catch_warnings(record=True) as notes:
+                warnings.simplefilter("always")
+                drawn = words(draw(plot, simulation.result()))
+            assert "(partial)" in drawn and bool(notes) == ("(+" in drawn)
+            said = " ".join([drawn, *(str(note.message) for note in notes)])
+            assert "approximate" in said
 
 
 def test_awkward_names_are_drawn_as_written():

@@ -43,7 +43,7 @@ def test_lost_transmissions_are_marked():
 
 def test_a_folder_offers_only_the_figures_that_it_has(online, tmp_path):
     xorsim.save_packets(online, tmp_path / "online")
-    assert list(figures_in([tmp_path / "online"])) == ["delays", "queues", "hops", "spacetime"]
+    assert list(figures_in([tmp_path / "online"])) == ["delays", "queues", "nodes", "hops", "spacetime"]
     old = Path(__file__).parents[1] / "formats/1/packets"
     assert "hops" not in figures_in([old])
     with pytest.raises(xorsim.InputError, match="without the delays of its hops"):

@@ -9,10 +9,9 @@ from typing import NamedTuple
 from matplotlib.axes import Axes
 
 from xorsim.network.scenario import Scenario
-from xorsim.plots.style import INK, MUTED, literal, one_line
+from xorsim.plots.frame import add_headroom, room, wrapped
+from xorsim.plots.style import INK, MUTED, literal, one_line, small_font
 
-# Each label has a row above the data, which takes this share of the axes' height.
-_ROW = 0.065
 _MOST_LABELS, _LONGEST_LABEL = 4, 40
 
 
@@ -56,29 +55,44 @@ def moments(scenario: Scenario, rounds: int) -> list[Moment]:
     return [Moment(time, _in_words(list(group))) for time, group in groups if time < rounds]
 
 
-def mark_changes(ax: Axes, scenario: Scenario) -> None:
-    """Draw a labelled line at each change on a linear time axis. Both axes' limits must be set."""
+def mark_changes(ax: Axes, scenario: Scenario, caption: str = "") -> None:
+    """Draw a labelled line at each change on a linear time axis. Both axes' limits must be set.
+
+    Each label has a row above the data. A `caption` goes above the labels.
+    """
     left, right = ax.get_xlim()
     shown = [change for change in changes(scenario) if left <= change.time < right]
-    if not shown:
+    lines = wrapped(caption, 0.75 * room(ax)[0], small_font())
+    if not shown and not lines:
         return
     times = sorted({change.time for change in shown})
     frame = ax.get_xaxis_transform()
-    ax.vlines(times, 0, 1, transform=frame, color=INK, linestyle=(0, (3, 3)), linewidth=0.9, zorder=2.5)
-    groups = _grouped(shown, times)
-    bottom, top = ax.get_ylim()
-    ax.set_ylim(bottom, bottom + (top - bottom) / (1 - _ROW * len(groups)))
-    for row, group in enumerate(groups):
+    groups = _grouped(shown, times) if shown else []
+    height = add_headroom(ax, len(lines) + len(groups))
+    if shown:
+        top = 1 - height * len(lines)
+        ax.vlines(times, 0, top, transform=frame, color=INK, linestyle=(0, (3, 3)), linewidth=0.9, zorder=2.5)
+    if lines:
+        ax.text(
+            0.02,
+            1,
+            "\n".join(lines),
+            transform=ax.transAxes,
+            va="top",
+            fontsize=small_font(),
+            in_layout=False,
+        )
+    for row, group in enumerate(groups, len(lines)):
         is_late = group[0].time > (left + right) / 2
         ax.annotate(
             literal(_in_words(group), _LONGEST_LABEL),
-            (group[0].time, 1 - _ROW * (row + 0.5)),
+            (group[0].time, 1 - height * (row + 0.5)),
             xycoords=frame,
             xytext=(-3 if is_late else 3, 0),
             textcoords="offset points",
             ha="right" if is_late else "left",
             va="center",
-            fontsize=9,
+            fontsize=small_font(),
             color=MUTED,
             bbox={"facecolor": "white", "linewidth": 0, "pad": 0.5},
             in_layout=False,
@@ -86,7 +100,7 @@ def mark_changes(ax: Axes, scenario: Scenario) -> None:
 
 
 def _grouped(shown: Sequence[Change], times: Sequence[int]) -> list[list[Change]]:
-    """The changes of each label. If there are too many times, they are parted at the longest pauses."""
+    """The changes of each label. If there are too many times, they are split at the longest pauses."""
     pauses = sorted(pairwise(times), key=lambda pair: pair[0] - pair[1])[: _MOST_LABELS - 1]
     starts = sorted([times[0], *(later for _, later in pauses)])
     return [list(group) for _, group in groupby(shown, key=lambda change: bisect(starts, change.time))]

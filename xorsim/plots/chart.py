@@ -19,6 +19,7 @@ from xorsim.plots.layout import SMALL, lay_out
 from xorsim.plots.style import one_line, text_width
 
 NAME_SIZE = 11.0
+MARGIN, TIGHT_MARGIN = 18.0, 4.0  # around a chart at its natural size, and around a stretched one
 
 _LONGEST_INSIDE = 36.0
 _MOST_LINKS_A_NODE = 5
@@ -41,12 +42,22 @@ class Label(NamedTuple):
 class Chart:
     """A scenario's nodes and links on the page, or closer together on a `slide`.
 
-    Labels keep off the links, unless they `may_cross` them or have no other room.
+    Labels keep off the links, unless they `may_cross` them or have no other room. To fit a given space,
+    `stretch` scales the distances across and down, and leaves nodes and text at their size.
     """
 
-    def __init__(self, scenario: Scenario, *, slide: bool = False, may_cross: bool = False) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        *,
+        slide: bool = False,
+        may_cross: bool = False,
+        stretch: tuple[float, float] | None = None,
+    ) -> None:
         self.scenario, self.small = scenario, len(scenario.nodes) <= SMALL
         self.points, moved = lay_out(scenario, slide)
+        self.points = self.points * (stretch or 1.0)
+        self._margin = TIGHT_MARGIN if stretch else MARGIN
         self.remarks = ["Nodes that lie close together are drawn further apart."] * moved
         self._names = [one_line(name, 18) for name in scenario.nodes]
         widest = max(text_width(name, NAME_SIZE) for name in self._names)
@@ -194,7 +205,10 @@ class Chart:
     def bounds(self) -> tuple[float, float, float, float]:
         """The left, bottom, right and top of all that has been placed, with a margin."""
         everything = np.concatenate([*self._solid, *self._links, *self._lines])
-        (left, bottom), (right, top) = everything.min(axis=0) - 18, everything.max(axis=0) + 18
+        (left, bottom), (right, top) = (
+            everything.min(axis=0) - self._margin,
+            everything.max(axis=0) + self._margin,
+        )
         return float(left), float(bottom), float(right), float(top)
 
     def inches(self) -> tuple[float, float]:

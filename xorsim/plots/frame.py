@@ -6,14 +6,16 @@ and text follows the user's rcParams.
 
 import math
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
 from matplotlib import rcParams, rcParamsDefault
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
 from xorsim.errors import InputError, check_number, warn
@@ -27,12 +29,14 @@ SIZE = 7.0, 4.2
 # Below the least size no text fits. Above the greatest, the size was probably given in pixels.
 _LEAST_INCHES, _MOST_INCHES = 1, 50
 # A panel that is narrower than this many times the font size has its key above the axes.
-_NARROW = 54
+_NARROW = 44
 # A key beside the axes may take this share of the panel's width.
 _WIDEST_KEY = 0.45
 _SMALL_PRINT_LINES = 2
 # The spacing of a key above the axes, in multiples of its font size.
 _HANDLE, _HANDLE_GAP, _COLUMN_GAP, _ROW_GAP = 1.7, 0.4, 0.9, 0.15
+
+_deferred: ContextVar[list[tuple[Key, list[str]]] | None] = ContextVar("deferred", default=None)
 
 
 class Sheet(Figure):
@@ -114,27 +118,45 @@ def is_narrow(ax: Axes) -> bool:
     return room(ax)[0] < _NARROW * font_size()
 
 
+def rows_that_fit(ax: Axes) -> int:
+    """How many rows the axes can name in small text."""
+    return max(int(0.62 * room(ax)[1] / small_font()), 2)
+
+
+def name_rows(ax: Axes, names: Sequence[str]) -> float:
+    """Name rows 0, 1, 2 and so on, in small text if they are crowded or long. Return the font size."""
+    size = font_size("ytick.labelsize")
+    widest = max((width_in_font(name, size) for name in names), default=0)
+    if 1.4 * len(names) > rows_that_fit(ax) or widest > 0.2 * room(ax)[0]:
+        size = min(size, small_font())
+    ax.set_yticks(range(len(names)), names, fontsize=size)
+    return size
+
+
 def label(ax: Axes, title: str, x: str, y: str) -> None:
     """Name the axes, and lighten their frame."""
     ax.set_title(title, loc="left")
     ax.set(xlabel=x, ylabel=y)
     if x.startswith("time (") and ax.get_xscale() == "linear":
-        ax.locator_params(axis="x", nbins=4 if is_narrow(ax) else 5)  # long runs have wide numbers
+        # Long runs have wide numbers.
+        ax.locator_params(axis="x", nbins=int(min(max(room(ax)[0] / font_size() / 7, 2), 5)))
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25, linewidth=0.6)
     ax.set_axisbelow(True)
 
 
-def finish(ax: Axes, key: Key, remarks: Iterable[str], plain: bool, *, margin: float = 0.0) -> None:
+def finish(
+    ax: Axes, key: Key, remarks: Iterable[str], plain: bool, *, margin: float = 0.0, plain_title: str = ""
+) -> None:
     """Add the key and the small print, and fit the labels to the panel.
 
-    A `plain` figure loses its title, and its remarks become warnings. `margin` is the width of any labels to
-    the right of the axes.
+    A `plain` figure has only its `plain_title`, and its remarks become warnings. `margin` is the width of
+    any labels to the right of the axes.
     """
-    width, height = room(ax)
-    inner = width - _left_margin(ax) - font_size()
-    ax.set_ylabel("\n".join(wrapped(ax.get_ylabel(), 0.66 * height, font_size("axes.labelsize"))))
-    ax.set_xlabel("\n".join(wrapped(ax.get_xlabel(), 1.1 * inner, font_size("axes.labelsize"))))
+    if (deferred := _deferred.get()) is not None:
+        deferred.append((key, list(remarks)))
+        return
+    width, inner = room(ax)[0], fit_labels(ax)
     key_width = _key_width([name for _, name in key], 1) if key else 0
     pad = rcParams["axes.titlepad"]
     if key and (is_narrow(ax) or key_width > _WIDEST_KEY * width):
@@ -142,9 +164,41 @@ def finish(ax: Axes, key: Key, remarks: Iterable[str], plain: bool, *, margin: f
         key_width = 0
     else:
         legend(ax, key, across=1 + margin / max(inner - key_width - margin, 1))
-    title = [] if plain else wrapped(ax.get_title("left"), inner, font_size("axes.titlesize"))
+    title = wrapped(plain_title if plain else ax.get_title("left"), inner, font_size("axes.titlesize"))
     ax.set_title("\n".join(title), loc="left", pad=pad)
-    footnote(ax, remarks, plain, width=width - key_width - font_size())
+    if _fills_figure(ax):
+        figure_footnote(ax.figure, remarks, plain)
+    else:
+        start = 0 if ax.axison and ax.get_ylabel() else _left_margin(ax)
+        footnote(ax, remarks, plain, width=0.9 * width - start - key_width)
+
+
+@contextmanager
+def deferred_finish() -> Iterator[list[tuple[Key, list[str]]]]:
+    """Collect the key and remarks of each plot in the block, so that several panels can share them."""
+    parts: list[tuple[Key, list[str]]] = []
+    token = _deferred.set(parts)
+    try:
+        yield parts
+    finally:
+        _deferred.reset(token)
+
+
+def fit_labels(ax: Axes) -> float:
+    """Break the axes' names into lines that fit. Return the width that is left beside the y axis."""
+    (width, height), size = room(ax), font_size("axes.labelsize")
+    ax.set_ylabel("\n".join(wrapped(ax.get_ylabel(), 0.66 * height, size)))
+    inner = width - _left_margin(ax) - font_size()
+    ax.set_xlabel("\n".join(wrapped(ax.get_xlabel(), inner + font_size(), size)))
+    return inner
+
+
+def add_headroom(ax: Axes, rows: int) -> float:
+    """Raise the y limit to free so many rows of small text. Return a row's share of the axes' height."""
+    row = min(1.3 * small_font() / (0.55 * room(ax)[1]), 0.6 / rows)
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, bottom + (top - bottom) / (1 - row * rows))
+    return row
 
 
 def legend(ax: Axes, key: Sequence[tuple[Artist, str]], *, across: float = 1.0) -> None:
@@ -153,11 +207,24 @@ def legend(ax: Axes, key: Sequence[tuple[Artist, str]], *, across: float = 1.0) 
         _add_key(ax, key, loc="upper left", bbox_to_anchor=(across, 1))
 
 
-def figure_key(figure: Figure, key: Key, place: str = "outside upper right") -> None:
-    """Put one key for all panels across the figure, in as few rows as fit."""
+def figure_key(figure: Figure | SubFigure, key: Key, title: str = "") -> None:
+    """Put a title and one key for all panels across the top of the figure, in as few rows as fit."""
+    width, size = figure.bbox.width * 72 / figure.dpi - 2 * font_size(), font_size("axes.titlesize")
+    title = "\n".join(wrapped(title, width, size))
     if key:
-        key, layout = _compact(key, figure.get_figwidth() * 72 - font_size())
-        _add_key(figure, key, loc=place, **layout)
+        key, layout = _compact(key, width)
+        # Matplotlib would lay a suptitle over the key.
+        _add_key(
+            figure,
+            key,
+            loc="outside upper left",
+            title=title,
+            title_fontsize=size,
+            alignment="left",
+            **layout,
+        )
+    elif title:
+        figure.suptitle(title, x=0.01, ha="left", fontsize=size)
 
 
 def footnote(
@@ -165,11 +232,10 @@ def footnote(
     remarks: Iterable[str],
     plain: bool = False,
     *,
-    width: float | None = None,
+    width: float,
     lines: int = _SMALL_PRINT_LINES,
 ) -> None:
     """Say below the axes what they show, and what about it is partial, approximate or restricted."""
-    width = width or room(ax)[0] - font_size()
     if text := _small_print(ax.figure, remarks, plain, width, lines):
         left = ax.yaxis.label if ax.axison and ax.get_ylabel() else "axes fraction"
         ax.annotate(
@@ -186,13 +252,13 @@ def footnote(
 
 
 def figure_footnote(
-    figure: Figure, remarks: Iterable[str], plain: bool = False, *, quiet: bool = False
+    figure: Figure | SubFigure, remarks: Iterable[str], plain: bool = False, *, quiet: bool = False
 ) -> None:
     """`footnote` for a figure of several panels, across its whole width.
 
     A `quiet` figure gives no warnings. It goes into a result's folder, whose summary has all the notes.
     """
-    width = figure.get_figwidth() * 72 - font_size()
+    width = figure.bbox.width * 72 / figure.dpi - font_size()
     if text := _small_print(figure, remarks, plain, width, _SMALL_PRINT_LINES, quiet):
         figure.supxlabel(text, x=0.01, ha="left", fontsize=small_font(), color=MUTED)
 
@@ -250,11 +316,20 @@ def _small_print(
     return "\n".join(literal(line, 2000) for line in text)
 
 
+def _fills_figure(ax: Axes) -> bool:
+    """Whether the axes are alone on a figure whose layout makes room for a line of text at its foot."""
+    cell = ax.get_subplotspec()
+    is_alone = len(ax.figure.axes) == 1 and cell is not None and cell.get_geometry()[:2] == (1, 1)
+    return is_alone and ax.figure.get_constrained_layout() and not ax.figure.get_supxlabel()
+
+
 def _left_margin(ax: Axes) -> float:
     if not ax.axison:
         return 0.0
-    size = font_size("ytick.labelsize")
-    ticks = max((width_in_font(tick.get_text(), size) for tick in ax.get_yticklabels()), default=0)
+    ticks = max(
+        (width_in_font(tick.get_text(), float(tick.get_fontsize())) for tick in ax.get_yticklabels()),
+        default=0,
+    )
     return ticks + 7 + 1.6 * font_size("axes.labelsize") * bool(ax.get_ylabel())
 
 
@@ -301,13 +376,15 @@ def _key_width(names: Sequence[str], columns: int) -> float:
 
 
 def _name_width(name: str, size: float) -> float:
+    if name.startswith("$") and " | " in name:
+        return sum(_name_width(part, size) + size for part in name.split(" | "))
     if name.startswith("$"):  # a symbol, whose indices are small and stand above one another
         indices = name.replace(r"\mathrm", "").replace("{", "").replace("}", "").split("^")
         return size + 0.7 * max(width_in_font(index, size) for index in indices)
     return max(width_in_font(line, size) for line in name.split("\n"))
 
 
-def _add_key(owner: Axes | Figure, key: Sequence[tuple[Artist, str]], **options: Any) -> None:
+def _add_key(owner: Axes | Figure | SubFigure, key: Sequence[tuple[Artist, str]], **options: Any) -> None:
     drawn = owner.legend([artist for artist, _ in key], [""] * len(key), frameon=False, **options)
     # Some versions of Matplotlib drop an entry whose name starts with an underscore.
     for text, (_, name) in zip(drawn.get_texts(), key, strict=True):

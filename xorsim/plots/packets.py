@@ -17,7 +17,16 @@ from xorsim.packets.delays import DelayHistogram
 from xorsim.packets.events import FIRST_EVENTS, Event, with_back_offs
 from xorsim.packets.result import PacketResult
 from xorsim.plots.changes import mark_changes
-from xorsim.plots.frame import axes_or_new, footnote, label, legend
+from xorsim.plots.frame import (
+    Size,
+    axes_or_new,
+    finish,
+    is_narrow,
+    label,
+    name_rows,
+    room,
+    width_in_font,
+)
 from xorsim.plots.sources import remarks, require, session_number
 from xorsim.plots.style import (
     FLOW_COLOURS,
@@ -27,8 +36,12 @@ from xorsim.plots.style import (
     LOOKS,
     PALE,
     flow_key,
+    font_size,
     kind_of,
     literal,
+    mark,
+    small_font,
+    stroke,
 )
 
 _MOST_NAMED, _MOST_TOGETHER = 6, 4
@@ -46,13 +59,36 @@ _LOSSES: dict[str, tuple[str, dict[str, Any]]] = {
 _BACK_OFF_COLOUR = "#7B3294"
 
 
-def plot_delays(result: PacketResult, ax: Axes | None = None, *, session: str | None = None) -> Axes:
-    """Draw the share of the delivered packets that arrived within each delay, for every session or one."""
+def plot_delays(
+    result: PacketResult,
+    ax: Axes | None = None,
+    *,
+    session: str | None = None,
+    plain: bool = False,
+    size: Size | None = None,
+) -> Axes:
+    """Draw the cumulative distribution of delay: the share of delivered packets that took at most so long.
+
+    Args:
+        result: a packet run.
+        ax: the axes to draw on. By default a new pyplot figure is made.
+        session: draw only this session. By default each session has a line.
+        plain: leave out the title and the small print, whose notes become `Note` warnings.
+        size: the width and height of a new figure, in inches.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> result = xorsim.send_packets("two-way-relay", rounds=50)
+        >>> len(xorsim.plot_delays(result).lines)
+        2
+    """
     require(result, PacketResult, "send_packets(...)")
     sessions = (
         result.sessions if session is None else [result.sessions[session_number(result.scenario, session)]]
     )
-    ax = axes_or_new(ax, (7.6, 4.2))
+    ax = axes_or_new(ax, (7.6, 4.2), size)
     entries: list[tuple[Artist, str]] = []
     arrived = [part for part in sessions if part.delays.counts]
     longest = 1.08 * max((part.delays.delays[-1] for part in arrived), default=1.0)
@@ -63,30 +99,55 @@ def plot_delays(result: PacketResult, ax: Axes | None = None, *, session: str | 
 
     if len(arrived) <= _MOST_NAMED:
         for part, look in zip(arrived, LOOKS, strict=False):
-            line = curve(part.delays, linewidth=2, **look)
+            line = curve(part.delays, linewidth=stroke(2), **look)
             entries.append((line, f"{literal(part.name, 20)}: mean {part.mean_delay:.3g}"))
     else:
         each = [curve(part.delays, color=PALE, linewidth=1) for part in arrived]
-        together = curve(result.delays, color=INK, linewidth=2)
+        together = curve(result.delays, color=INK, linewidth=stroke(2))
         entries = [(together, f"all: mean {result.mean_delay:.3g}"), (each[0], "each session")]
-    title = "Packet delay" if arrived else "Packet delay: no packet was delivered"
-    label(ax, title, f"delay from source to sink ({result.time_unit})", "packets that arrived within it (%)")
+    title = "Cumulative distribution of delay" if arrived else "Packet delay: no packet was delivered"
+    label(ax, title, f"delay from source to sink ({result.time_unit})", "share of packets (%)")
     ax.yaxis.set_major_formatter(PercentFormatter(1, symbol=""))
     ax.set(xlim=(0, longest), ylim=(-0.02, 1.03))
-    legend(ax, entries)
     counted, left = (sum(getattr(part, name) for part in sessions) for name in ("delivered", "in_flight"))
-    footnote(ax, [*remarks(result), f"{counted:,} delivered packets count; {left:,} still in flight do not."])
+    finish(
+        ax,
+        entries,
+        [*remarks(result), f"Counts {counted:,} delivered packets, and not {left:,} in flight."],
+        plain,
+    )
     return ax
 
 
 @plain_arguments
 def plot_spacetime(
-    result: PacketResult, ax: Axes | None = None, *, session: str | None = None, packets: int | None = None
+    result: PacketResult,
+    ax: Axes | None = None,
+    *,
+    session: str | None = None,
+    packets: int | None = None,
+    plain: bool = False,
+    size: Size | None = None,
 ) -> Axes:
-    """Draw every transmission, with a row for each node, until about six or so many `packets` are delivered.
+    """Draw the first packets' transmissions as arrows, with time across and a row for each node.
 
-    `session` follows only its own first packets, by default three, and those that they are XORed with. With
-    over four sessions, the default is the first one to be XORed. Of XORs wider than four, one is followed.
+    Args:
+        result: a packet run.
+        ax: the axes to draw on. By default a new pyplot figure is made.
+        session: follow only this session's packets, and those that they are XORed with. With over four
+            sessions, the default is the first session to be XORed.
+        packets: stop when so many are delivered. The default is 6, or 4 over 802.11. For one session it
+            is 3, or 1 if XORs have over four parts.
+        plain: leave out the title and the small print, whose notes become `Note` warnings.
+        size: the width and height of a new figure, in inches.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> result = xorsim.send_packets("two-way-relay", rounds=50)
+        >>> xorsim.plot_spacetime(result, packets=2).get_xlabel()
+        'time (rounds)'
     """
     require(result, PacketResult, "send_packets(...)")
     scenario, events = result.scenario, list(result.events)
@@ -105,23 +166,29 @@ def plot_spacetime(
         events = [event for event in events if event.time <= arrivals[packets - 1]]
     rows = _rows(events)
 
-    ax = axes_or_new(ax, (9.5, min(2.4 + 0.42 * len(rows), 9)))
+    ax = axes_or_new(ax, (9.5, min(2.4 + 0.42 * len(rows), 9)), size)
     entries = [*_draw_sends(ax, events, rows, result.code is None), *_draw_marks(ax, events, rows)]
     entries += _draw_medium_access(ax, events, rows)
     _name_packets(ax, events, rows)
     whose = "The first packets" + (
-        "" if session is None else f" of session {literal(session, 20)} and their partners"
+        ""
+        if session is None
+        else f" of session {literal(session, 20)}{' and their partners' * (not is_narrow(ax))}"
     )
-    label(ax, f"{whose}, in space and time", f"time ({result.time_unit})", "node")
-    ax.set_yticks(range(len(rows)), [literal(node, 20) for node in rows])
+    label(ax, whose if is_narrow(ax) else f"{whose}, in space and time", f"time ({result.time_unit})", "node")
+    name_rows(ax, [literal(node, 20) for node in rows])
     ax.grid(False, axis="x")
     ax.grid(axis="y", alpha=0.6, linewidth=0.8)
     ax.set_ylim(max(len(rows), 1) - 0.5, -0.5)
     ax.margins(x=0.07)
     mark_changes(ax, scenario)
-    legend(ax, entries)
     cut = len(arrivals) < packets and len(result.events) >= FIRST_EVENTS
-    footnote(ax, [*remarks(result), *[f"A result keeps only its first {FIRST_EVENTS:,} events."] * cut])
+    finish(
+        ax,
+        entries,
+        [*remarks(result), *[f"A result keeps only its first {FIRST_EVENTS:,} events."] * cut],
+        plain,
+    )
     return ax
 
 
@@ -183,7 +250,7 @@ def _draw_sends(
                     "overheard" if (event.time, receiver, event.packets) in overheard else kind_of(event.kind)
                 )
                 tail, head = (start, rows[event.node]), (event.time, rows[receiver])
-                look = {"color": FLOW_COLOURS[kind], "linestyle": FLOW_DASHES[kind], "linewidth": 1.6}
+                look = {"color": FLOW_COLOURS[kind], "linestyle": FLOW_DASHES[kind], "linewidth": stroke(1.4)}
                 ax.annotate("", head, tail, arrowprops={"arrowstyle": "-|>", "shrinkA": 0, **look}, zorder=2)
                 ax.update_datalim([tail, head])
                 kinds.add(kind)
@@ -195,7 +262,9 @@ def _draw_sends(
                 end = time, rows[event.node] + share * (rows[receiver] - rows[event.node])
                 losses[action].append(end)
                 colour = FLOW_COLOURS[kind_of(event.kind)]
-                ax.plot(*zip((start, rows[event.node]), end, strict=True), color=colour, linewidth=1.6)
+                ax.plot(
+                    *zip((start, rows[event.node]), end, strict=True), color=colour, linewidth=stroke(1.6)
+                )
         if event.action == "xor" or (event.action == "send" and event.kind != "remedy"):
             for name in event.packets:
                 waits.append((rows[event.node], came.pop((event.node, name), start), start))
@@ -205,7 +274,9 @@ def _draw_sends(
         if losses[action]:
             entries.append((ax.plot(*np.transpose(losses[action]), ls="", zorder=3, **look)[0], name))
     if waits := [wait for wait in waits if wait[2] > wait[1]]:
-        entries.append((ax.hlines(*np.transpose(waits), color="#AAAAAA", linewidth=4, zorder=1), "waiting"))
+        entries.append(
+            (ax.hlines(*np.transpose(waits), color="#AAAAAA", linewidth=stroke(4), zorder=1), "waiting")
+        )
     return entries
 
 
@@ -216,13 +287,15 @@ def _draw_medium_access(ax: Axes, events: Sequence[Event], rows: dict[str, int])
         e for e in events if e.action in ("rts", "cts", "ack") or (e.action, e.packets) == ("send", ())
     ]
     entries: list[tuple[Artist, str]] = []
-    for name, drawn, colour, offset in (
-        ("back-off", back_offs, _BACK_OFF_COLOUR, -0.1),
-        ("ACK, or other\ncontrol frame", controls, INK, 0.1),
+    for name, drawn, colour, dashes, offset in (
+        ("back-off", back_offs, _BACK_OFF_COLOUR, (0, (0.5, 0.3)), -0.1),
+        ("control" if is_narrow(ax) else "ACK, or other\ncontrol frame", controls, INK, "-", 0.1),
     ):
         if drawn:
             spans = np.transpose([(rows[e.node] + offset, e.start, e.time) for e in drawn])
-            entries.append((ax.hlines(*spans, color=colour, linewidth=3, zorder=1), name))
+            entries.append(
+                (ax.hlines(*spans, color=colour, linestyle=dashes, linewidth=stroke(3), zorder=1), name)
+            )
     return entries
 
 
@@ -237,21 +310,31 @@ def _name_packets(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> No
     for event in events:
         if event.action == "create" and event.time >= free.get(event.node, 0):
             name = literal(event.packets[0], 16)
-            free[event.node] = (
-                event.time + 0.014 * (len(name) + 1) * (events[-1].time - events[0].time) + 1e-9
-            )
+            share = width_in_font(f"{name} ", small_font()) / (0.6 * room(ax)[0])
+            free[event.node] = event.time + share * (events[-1].time - events[0].time) + 1e-9
             below = heads_up.get(event.packets[0], 2 * rows[event.node] >= len(rows))
-            place, shift = (event.time, rows[event.node]), (3, -15 if below else 9)
-            ax.annotate(name, place, xytext=shift, textcoords="offset points", fontsize=8, ha="right")
+            place, shift = (event.time, rows[event.node]), (3, font_size() * (-1.4 if below else 0.8))
+            ax.annotate(
+                name,
+                place,
+                xytext=shift,
+                textcoords="offset points",
+                fontsize=small_font(),
+                ha="center" if is_narrow(ax) else "right",
+            )
 
 
 def _draw_marks(ax: Axes, events: Sequence[Event], rows: dict[str, int]) -> list[tuple[Artist, str]]:
     entries: list[tuple[Artist, str]] = []
-    for action, (name, marker, face, edge, size) in _MARKS.items():
+    scale = 0.7 if is_narrow(ax) else 1
+    for action, (name, marker, face, edge, full_size) in _MARKS.items():
+        size = mark(scale * full_size)
         if points := [(event.time, rows[event.node]) for event in events if event.action == action]:
             x, y = np.transpose(points)
             if action == "xor":
                 ax.plot(x, y, "o", color="white", markersize=size - 1, zorder=4)
-            line = ax.plot(x, y, ls="", marker=marker, mfc=face, mec=edge, ms=size, mew=1.5, zorder=4)[0]
+            line = ax.plot(
+                x, y, ls="", marker=marker, mfc=face, mec=edge, ms=size, mew=1.5 * scale, zorder=4
+            )[0]
             entries.append((line, name))
     return entries

@@ -1,56 +1,110 @@
 """Queue evolution."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
+from matplotlib.patches import Patch
 
 from xorsim.arrays import Floats
-from xorsim.coding.queue_names import queue_in_words, queue_numbers
+from xorsim.coding.explanation import listed
 from xorsim.coding.queues import Queue
 from xorsim.errors import InputError, check_choice
 from xorsim.network.names import own_name
 from xorsim.packets.result import PacketResult
+from xorsim.plots.backlog import (
+    HasQueues,
+    axis_labels,
+    by_node_and_kind,
+    check_packet_grouping,
+    grouped,
+    kind_name,
+    queue_name,
+    queue_place,
+    require_queues,
+    sample_times,
+    traced,
+)
 from xorsim.plots.changes import mark_changes
 from xorsim.plots.environment import default_style
-from xorsim.plots.frame import axes_or_new, footnote, label, legend
+from xorsim.plots.frame import (
+    Key,
+    Size,
+    axes_or_new,
+    figure_footnote,
+    finish,
+    is_narrow,
+    label,
+    legend,
+)
+from xorsim.plots.nodes import draw_panels, panel_rows
 from xorsim.plots.pairs import side_by_side
 from xorsim.plots.saving import render
-from xorsim.plots.sources import remarks, require
-from xorsim.plots.style import INK, KIND_COLOURS, LINE_STYLES, LOOKS, PALE, TIME, kind_of, literal
+from xorsim.plots.sources import remarks
+from xorsim.plots.stage import brief
+from xorsim.plots.style import (
+    INK,
+    KIND_COLOURS,
+    LINE_STYLES,
+    LOOKS,
+    PALE,
+    fill,
+    kind_of,
+    literal,
+    mark,
+    stroke,
+)
 from xorsim.simulation.result import VERDICTS, RunResult
-from xorsim.simulation.trace import MAX_TRACED_QUEUES, TRACE_KINDS, Trace
+from xorsim.simulation.trace import TRACE_KINDS
 
 GROUPINGS = ("kind", "node", "session", "queue")
 
-_MOST_NAMED = 8
+# The lines that a key names. A narrow key has room for fewer queues in words.
+_MOST_NAMED, _MOST_IN_WORDS_IF_NARROW = 8, 3
+_MOST_HOLDERS = 3
+_MARKERS = "os^vD<>p"
 _EMPTY = ": always empty"
-_KIND_NAMES = {"overflow": "overflow, held\nat the sources"}
 _PART_LOOKS = [look for look in LOOKS if look["color"] != INK]  # which is the total's
-
-_Key = list[tuple[Artist, str]]
 
 
 def plot_queues(
-    result: RunResult | PacketResult,
+    result: HasQueues,
     ax: Axes | None = None,
     *,
     by: str = "kind",
     node: str | None = None,
     session: str | None = None,
     queue: Queue | str | None = None,
+    symbols: bool = False,
+    plain: bool = False,
+    size: Size | None = None,
 ) -> Axes:
-    """Draw the total backlog over the rounds and its parts by "kind", "node" or "session", or each "queue".
+    """Draw the total backlog over time, and its parts.
 
-    `node` and `session` keep only their own queues. `queue` is a single one, or its name as `str` or the
-    key gives it. A packet run has totals by node and kind, and by session, but no single queues.
+    `plot_node_queues` compares nodes better, as no total shares their scale.
+
+    Args:
+        result: a run or a packet run. A packet run keeps totals only, and no single queues.
+        ax: the axes to draw on. By default a new pyplot figure is made.
+        by: split the total by "kind", "node" or "session", or draw each "queue" with no total.
+        node: keep only this node's queues. The figure then says what the other nodes hold.
+        session: keep only this session's queues.
+        queue: draw only this queue. Give a `Queue`, or its name as `by="queue"` shows it in words.
+        symbols: name queues by the paper's symbols, such as U, P and R, in place of words.
+        plain: leave out the title and the small print, whose notes become `Note` warnings.
+        size: the width and height of a new figure, in inches.
+
+    Returns:
+        The axes.
+
+    Examples:
+        >>> result = xorsim.run("two-way-relay", load=0.9, rounds=200)
+        >>> xorsim.plot_queues(result, node="relay", size=(3.5, 2.6)).get_ylabel()
+        'queued (data units)'
     """
-    if not isinstance(result, PacketResult):
-        require(result, RunResult, "run(...)")
+    require_queues(result)
     check_choice(by, GROUPINGS, "grouping")
     if queue is not None and (node is not None or session is not None):
         raise InputError("A queue already has its node and session. Name either the queue or those.")
@@ -59,38 +113,72 @@ def plot_queues(
     if session is not None:
         session = own_name(result.scenario.sessions, session)
     if isinstance(result, PacketResult):
-        _check_packet_queues(result, "queue" if queue else by, node, session)
-    ax = axes_or_new(ax, (10, 4.2) if by == "queue" and queue is None else (7.6, 4.2))
-    if isinstance(result, PacketResult):
-        _draw_groups(result, ax, by, node, session)
-    elif queue is not None:
-        _draw_queue(result, ax, queue)
-    elif by == "queue":
-        _draw_queues(result, ax, node, session)
+        check_packet_grouping("queue" if queue else by, node, session)
+    ax = axes_or_new(ax, (10, 4.2) if by == "queue" and queue is None else (7.6, 4.2), size)
+    if isinstance(result, RunResult) and queue is not None:
+        key, title = _draw_queue(result, ax, queue, symbols)
+    elif isinstance(result, RunResult) and by == "queue":
+        key, title = _draw_queues(result, ax, node, session, symbols)
     else:
-        _draw_groups(result, ax, by, node, session)
-    footnote(ax, remarks(result))
+        key, title = _draw_groups(result, ax, by, node, session, symbols)
+    _label(ax, result, title, "" if node is None else _held_elsewhere(result, node, symbols))
+    finish(ax, key, remarks(result), plain)
     return ax
 
 
 def compare_queues(
-    left: RunResult | PacketResult,
-    right: RunResult | PacketResult,
+    left: HasQueues,
+    right: HasQueues,
     axes: Sequence[Axes] | None = None,
-    **options: Any,
+    *,
+    by: str = "kind",
+    node: str | None = None,
+    session: str | None = None,
+    queue: Queue | str | None = None,
+    symbols: bool = False,
+    plain: bool = False,
+    size: Size | None = None,
 ) -> tuple[Axes, Axes]:
-    """Draw two runs, such as one without coding and one with it, side by side with `plot_queues` options."""
-    return side_by_side(plot_queues, left, right, axes, **options)
+    """Draw `plot_queues` of two runs side by side, on one scale.
+
+    Args:
+        left: a run or a packet run, such as one without coding.
+        right: the run to compare it with.
+        axes: two axes to draw on. By default a new pyplot figure is made.
+        by: split each total by "kind", "node" or "session", or draw each "queue" with no total.
+        node: keep only this node's queues. Each panel then says what the other nodes hold.
+        session: keep only this session's queues.
+        queue: draw only this queue, which both runs must have.
+        symbols: name queues by the paper's symbols, such as U, P and R, in place of words.
+        plain: leave out the title and the small print, whose notes become `Note` warnings.
+        size: the width and height of a new figure, in inches.
+
+    Returns:
+        The left and the right axes.
+
+    Examples:
+        >>> routed = xorsim.run("two-way-relay", load=0.9, rounds=200, coding=False)
+        >>> coded = xorsim.run("two-way-relay", load=0.9, rounds=200)
+        >>> left, right = xorsim.compare_queues(routed, coded)
+        >>> left.get_ylim() == right.get_ylim()
+        True
+    """
+    plot = partial(plot_queues, by=by, node=node, session=session, queue=queue, symbols=symbols)
+    return side_by_side(plot, (left, right), axes, plain=plain, size=size)
 
 
 @default_style()
 def queue_plot_file(result: RunResult) -> bytes:
-    """The PNG of a result folder: the backlog by kind above the backlog by node."""
-    figure = Figure(figsize=(8, 6.4), layout="constrained")
-    above, below = figure.subplots(2)
-    _draw_groups(result, above, "kind")
-    _draw_groups(result, below, "node")
-    footnote(below, result.notes)
+    """The PNG of a result folder: the total backlog by kind, above a panel for each node."""
+    heights = 3.0, 1.2 + 1.5 * panel_rows(len(result.scenario.nodes))
+    figure = Figure(figsize=(8, sum(heights) + 0.6), layout="constrained")
+    above, below = figure.subfigures(2, height_ratios=heights)
+    ax = above.add_subplot()
+    key, title = _draw_groups(result, ax, "kind")
+    _label(ax, result, title)
+    legend(ax, key)
+    _, limits = draw_panels(below, [result], None, False, "Queues at each node")
+    figure_footnote(figure, [*limits, *result.notes], quiet=True)
     figure.suptitle(
         f"{literal(remarks(result)[0][:-1], 95)}\nQueues are {VERDICTS[result.stable]}", fontsize=11
     )
@@ -98,73 +186,101 @@ def queue_plot_file(result: RunResult) -> bytes:
 
 
 def _draw_groups(
-    result: RunResult | PacketResult, ax: Axes, by: str, node: str | None = None, session: str | None = None
-) -> None:
-    """The total backlog, and under it its parts: a band for each kind, or a line for each node or session."""
-    if isinstance(result, PacketResult):
-        rounds = np.array([sample.round for sample in result.queues])
-        lengths, names = _grouped_packets(result, by, node, session)
-    else:
-        rounds, (lengths, names) = result.trace.rounds, _grouped(result, by, node, session)
-    total = ax.plot(rounds, lengths.sum(axis=1), color=INK, linewidth=2.2, zorder=3)[0]
+    result: HasQueues,
+    ax: Axes,
+    by: str,
+    node: str | None = None,
+    session: str | None = None,
+    symbols: bool = False,
+) -> tuple[Key, str]:
+    """Draw the total, and under it a band for each kind or a line for each node or session.
+
+    Like the two functions below, it returns the key and the title.
+    """
+    rounds, (lengths, names) = sample_times(result), grouped(result, by, node, session)
+    total = ax.plot(rounds, lengths.sum(axis=1), color=INK, linewidth=stroke(1.8), zorder=3)[0]
     if by == "kind":
-        entries, remark = _stack(ax, rounds, lengths, names), "" if lengths.any() else _EMPTY
+        entries = _stack(ax, rounds, lengths, names, symbols)
     else:
-        entries, remark = _lines(ax, rounds, lengths, [literal(name, 20) for name in names])
-    legend(ax, [(total, "total"), *entries])
-    _finish(ax, result, f"Backlog{_whose(node, session)}, in total and by {by}{remark}")
+        entries = _lines(ax, rounds, lengths, [literal(name, 20) for name in names])
+    title = f"Backlog{_whose(node, session)}, by {by}" + _EMPTY * (not lengths.any())
+    return [(total, "total"), *entries], title
 
 
-def _draw_queues(result: RunResult, ax: Axes, node: str | None, session: str | None) -> None:
+def _draw_queues(
+    result: RunResult, ax: Axes, node: str | None, session: str | None, symbols: bool
+) -> tuple[Key, str]:
     trace = result.trace
-    places = _traced(trace, node, session)
-    names = [literal(queue_in_words(trace.queues[q]), 64) for q in places]
+    places = traced(trace, node, session)
+    names = [queue_name(trace.queues[q], symbols, 64) for q in places]
     kinds = [kind_of(trace.queues[q].kind) for q in places]
-    entries, remark = _lines(ax, trace.rounds, trace.queue_lengths[:, places], names, kinds)
-    legend(ax, entries)
-    _finish(ax, result, f"Queues{_whose(node, session)}{remark}")
+    most = _MOST_IN_WORDS_IF_NARROW if is_narrow(ax) and not symbols else _MOST_NAMED
+    key = _lines(ax, sample_times(result), trace.queue_lengths[:, places], names, kinds, most)
+    return key, f"Queues{_whose(node, session)}" + _EMPTY * (not key)
 
 
-def _draw_queue(result: RunResult, ax: Axes, queue: Queue | str) -> None:
-    trace = result.trace
-    place = _place(result, queue)
-    colour = KIND_COLOURS[kind_of(trace.queues[place].kind)]
-    ax.plot(trace.rounds, trace.queue_lengths[:, place], color=colour, linewidth=1.5)
-    _finish(ax, result, f"Queue: {literal(queue_in_words(trace.queues[place]), 74)}")
+def _draw_queue(result: RunResult, ax: Axes, queue: Queue | str, symbols: bool) -> tuple[Key, str]:
+    trace, place = result.trace, queue_place(result, queue)
+    ax.plot(
+        trace.rounds, trace.queue_lengths[:, place], color=KIND_COLOURS[kind_of(trace.queues[place].kind)]
+    )
+    return [], f"Queue {queue_name(trace.queues[place], symbols, 74)}"
 
 
-def _stack(ax: Axes, rounds: NDArray[np.int64], lengths: Floats, kinds: Sequence[str]) -> _Key:
-    """A band for each kind that is ever held. The key lists them from the top, as they lie."""
-    used: list[int] = np.flatnonzero(lengths.any(axis=0)).tolist()
-    if not used:
-        return []
-    colours = [KIND_COLOURS[kinds[k]] for k in used]
-    bands = ax.stackplot(rounds, lengths[:, used].T, colors=colours, linewidth=0)
-    entries: _Key = [(band, _KIND_NAMES.get(kinds[k], kinds[k])) for band, k in zip(bands, used, strict=True)]
-    return entries[::-1]
+def _stack(ax: Axes, rounds: Floats, lengths: Floats, kinds: Sequence[str], symbols: bool) -> Key:
+    """A band for each kind that is ever held. The key lists them from the top down."""
+    key: Key = []
+    below = np.zeros(len(rounds))
+    for kind, length in zip(kinds, lengths.T, strict=True):
+        if length.any():
+            ax.fill_between(rounds, below, below + length, linewidth=0, **fill(kind))
+            below = below + length
+            key.insert(0, (Patch(linewidth=0, **fill(kind)), kind_name(kind, symbols)))
+    return key
 
 
 def _lines(
-    ax: Axes, rounds: NDArray[np.int64], lengths: Floats, names: Sequence[str], kinds: Sequence[str] = ()
-) -> tuple[_Key, str]:
-    """A line for each column that is not all zero. Returns the key of the fullest, and words for a title."""
+    ax: Axes,
+    rounds: Floats,
+    lengths: Floats,
+    names: Sequence[str],
+    kinds: Sequence[str] = (),
+    most: int = _MOST_NAMED,
+) -> Key:
+    """A line for each column that is not all zero. Only the `most` fullest are named."""
     used = np.flatnonzero(lengths.any(axis=0))
-    named = np.sort(used[np.argsort(-lengths[:, used].mean(axis=0), kind="stable")[:_MOST_NAMED]])
-    if len(named) < len(used):
-        ax.plot(rounds, lengths[:, np.setdiff1d(used, named)], color=PALE, linewidth=0.6)
-    entries: _Key = []
+    named = np.sort(used[np.argsort(-lengths[:, used].mean(axis=0), kind="stable")[:most]])
+    others = np.setdiff1d(used, named)
+    pale = ax.plot(rounds, lengths[:, others], color=PALE, linewidth=stroke(0.6)) if len(others) else []
+    key: Key = []
     for i, column in enumerate(named):
-        look = _PART_LOOKS[i]
-        if kinds:
-            earlier = [kinds[k] for k in named[:i]].count(kinds[column])
-            look = {"color": KIND_COLOURS[kinds[column]], "linestyle": LINE_STYLES[earlier % 4]}
-            look |= {"marker": "o", "markevery": 0.1, "markersize": 3} if earlier >= 4 else {}
-        entries.append(
-            (ax.plot(rounds, lengths[:, column], linewidth=1.5, zorder=3, **look)[0], names[column])
-        )
-    if not len(used):
-        return entries, _EMPTY
-    return entries, f" (the {_MOST_NAMED} fullest are named)" * (len(named) < len(used))
+        look = _PART_LOOKS[i] | ({"color": KIND_COLOURS[kinds[column]]} if kinds else {})
+        # A queue that oscillates hides its dashes, so it has markers too, staggered along the line.
+        look |= {
+            "linestyle": LINE_STYLES[(i + (not kinds)) % 4],
+            "marker": _MARKERS[i],
+            "markersize": mark(4),
+        }
+        look |= {"markerfacecolor": "white", "markevery": (len(rounds) * (i + 1) // 40, len(rounds) // 4 + 1)}
+        key.append((ax.plot(rounds, lengths[:, column], zorder=3, **look)[0], names[column]))
+    return key + [(line, f"{len(others):,} more") for line in pale[:1]]
+
+
+def _held_elsewhere(result: HasQueues, node: str, symbols: bool) -> str:
+    """Such as "At the end, alice and bob hold uncoded 32, overflow 380"."""
+    last = by_node_and_kind(result)[-1].copy()
+    last[result.scenario.index[node]] = 0
+    holders = [literal(result.scenario.nodes[i], 12) for i in np.flatnonzero(last.any(axis=1))]
+    if not holders:
+        return "At the end, all other nodes are empty."
+    who = listed(holders) if len(holders) <= _MOST_HOLDERS else f"{len(holders):,} other nodes"
+    # A space that does not break keeps each amount with its kind.
+    amounts = [
+        f"{kind_name(kind, symbols)}\N{NO-BREAK SPACE}{brief(length)}"
+        for kind, length in zip(TRACE_KINDS, last.sum(axis=0), strict=True)
+        if length > 0
+    ]
+    return f"At the end, {who} hold{'s' * (len(holders) == 1)} {', '.join(amounts)}."
 
 
 def _whose(node: str | None, session: str | None) -> str:
@@ -172,89 +288,8 @@ def _whose(node: str | None, session: str | None) -> str:
     return of + ("" if node is None else f" at {literal(node, 20)}")
 
 
-def _finish(ax: Axes, result: RunResult | PacketResult, title: str) -> None:
-    if isinstance(result, PacketResult):
-        label(ax, title, f"time ({result.time_unit})", "queued (packets)")
-    else:
-        label(ax, title, TIME, "queued (data units)")
+def _label(ax: Axes, result: HasQueues, title: str, caption: str = "") -> None:
+    label(ax, title, *axis_labels(result))
     ax.set_xlim(0, max(result.rounds, 1))
     ax.set_ylim(bottom=0)
-    mark_changes(ax, result.scenario)
-
-
-def _grouped(result: RunResult, by: str, node: str | None, session: str | None) -> tuple[Floats, list[str]]:
-    """The lengths with a column for each kind, node or session, and the columns' names."""
-    trace, scenario = result.trace, result.scenario
-    sessions = [s.name for s in scenario.sessions]
-    names = list({"kind": trace.kinds, "node": scenario.nodes, "session": sessions}[by])
-    if session is None and by != "session":
-        table = trace.by_node * np.array([node in (None, name) for name in scenario.nodes])[:, None]
-    elif node is None and by != "node":
-        table = trace.by_session * np.array([session in (None, name) for name in sessions])[:, None]
-    else:
-        # The trace has totals by node and by session, but not by both.
-        _require_all(trace)
-        lengths = np.zeros((len(trace.rounds), len(names)))
-        for q in _traced(trace, node, session):
-            part = getattr(trace.queues[q], by)
-            lengths[:, names.index(kind_of(part) if by == "kind" else part)] += trace.queue_lengths[:, q]
-        for c, s in enumerate(scenario.sessions):
-            if node in (None, s.source) and session in (None, s.name):
-                group = {"kind": "overflow", "node": s.source, "session": s.name}[by]
-                lengths[:, names.index(group)] += trace.by_session[:, c, trace.kinds.index("overflow")]
-        return lengths, names
-    return table.sum(axis=1 if by == "kind" else 2), names
-
-
-def _check_packet_queues(result: PacketResult, by: str, node: str | None, session: str | None) -> None:
-    if not result.queues:
-        raise InputError("This packet run was saved before xorsim kept its queues. Run it again.")
-    if by == "queue" or (by == "session" and node) or (by != "session" and session):
-        raise InputError(
-            'A packet run keeps its queues by node and kind, or by session. Use `by="kind"` or `by="node"`, '
-            'with or without `node`, or `by="session"`, with or without `session`.'
-        )
-
-
-def _grouped_packets(
-    result: PacketResult, by: str, node: str | None, session: str | None
-) -> tuple[Floats, list[str]]:
-    """`_grouped` for a packet run. The packets that a source holds back are its overflow."""
-    if by == "session":
-        names = [s.name for s in result.sessions]
-        return np.array([at.by_session for at in result.queues], float) * [
-            session in (None, n) for n in names
-        ], names
-    names = list(result.scenario.nodes)
-    table = np.array([at.by_node for at in result.queues], float) * [[node in (None, name)] for name in names]
-    return (table.sum(axis=1), list(TRACE_KINDS)) if by == "kind" else (table.sum(axis=2), names)
-
-
-def _require_all(trace: Trace) -> None:
-    if not np.allclose(trace.queue_lengths.sum(axis=1), trace.by_kind[:, :3].sum(axis=1)):
-        raise InputError(_TOO_MANY)
-
-
-def _traced(trace: Trace, node: str | None, session: str | None) -> list[int]:
-    if not trace.queues:
-        raise InputError(_TOO_MANY)
-    return [
-        q
-        for q, queue in enumerate(trace.queues)
-        if node in (None, queue.node) and session in (None, queue.session)
-    ]
-
-
-def _place(result: RunResult, queue: Queue | str) -> int:
-    queues = result.trace.queues
-    places = queue_numbers(queues, result.scenario.sessions)
-    places |= {queue_in_words(queues[q]): q for q in _traced(result.trace, None, None)}
-    if str(queue) not in places:
-        check_choice(str(queue), [str(known) for known in queues], "queue")
-    return places[str(queue)]
-
-
-_TOO_MANY = (
-    f"This run has over {MAX_TRACED_QUEUES:,} queues, so it kept only their totals by node and by session. "
-    "Draw one of those, or run it again from Python with watch=[the queues to keep]."
-)
+    mark_changes(ax, result.scenario, caption)
