@@ -44,7 +44,9 @@ def test_every_figure_is_measured():
 @pytest.mark.parametrize(("name", "source"), CASES)
 def test_a_column_holds_the_whole_figure_and_the_axes_get_most_of_it(name, source, plain, least):
     with matplotlib.rc_context(COLUMN):
-        figure = catalogue.draw(name, SOURCES[source](), plain=plain)
+        # In words, the key of two runs' queues takes a second row.
+        options = {"symbols": True} if source == "twins" else {}
+        figure = catalogue.draw(name, SOURCES[source](), plain=plain, **options)
         FigureCanvasAgg(figure).draw()
         whole = figure.get_tightbbox()
     assert figure.get_size_inches().tolist() == [3.5, 2.6]

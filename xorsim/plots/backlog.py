@@ -16,6 +16,10 @@ from xorsim.simulation.trace import MAX_TRACED_QUEUES, TRACE_KINDS, Trace
 
 HasQueues = RunResult | PacketResult
 
+# The points of a line in a small panel. With more, a queue that oscillates would smear over its dashes.
+WINDOWS = 50
+SMOOTHED = f"Lines are means over {WINDOWS} windows of time."
+
 _SYMBOLS = {"uncoded": "$U$", "poison": "$P$", "remedy": "$R$"}
 _TOO_MANY = (
     f"This run has over {MAX_TRACED_QUEUES:,} queues, so it kept only their totals by node and by session. "
@@ -43,6 +47,12 @@ def by_node_and_kind(result: HasQueues) -> Floats:
     if isinstance(result, PacketResult):
         return np.array([sample.by_node for sample in result.queues], dtype=float)
     return result.trace.by_node
+
+
+def window_means(values: Floats) -> Floats:
+    """The first value, and then the mean of each of up to WINDOWS equal windows of the others."""
+    windows = np.array_split(values[1:], min(WINDOWS, len(values) - 1)) if len(values) > 1 else []
+    return np.array([values[0], *(window.mean(axis=0) for window in windows)])
 
 
 def axis_labels(result: HasQueues) -> tuple[str, str]:

@@ -33,6 +33,7 @@ _NARROW = 44
 # A key beside the axes may take this share of the panel's width.
 _WIDEST_KEY = 0.45
 _SMALL_PRINT_LINES = 2
+_HINTING = 1.08  # small letters come out this much wider when they are fitted to the pixels of a screen
 # The spacing of a key above the axes, in multiples of its font size.
 _HANDLE, _HANDLE_GAP, _COLUMN_GAP, _ROW_GAP = 1.7, 0.4, 0.9, 0.15
 
@@ -305,7 +306,7 @@ def _small_print(
     for count in range(0 if plain else len(remarks), 0, -1):
         rest = len(remarks) - count
         more = f" (+{rest} note{'s' * (rest > 1)})" * bool(rest)
-        text = wrapped(one_line(" ".join(remarks[:count]), 2000) + more, width, small_font())
+        text = wrapped(one_line(" ".join(remarks[:count]), 2000) + more, width / _HINTING, small_font())
         if len(text) <= lines:
             shown = count
             break

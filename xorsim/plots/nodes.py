@@ -13,12 +13,15 @@ from matplotlib.ticker import FuncFormatter
 from xorsim.arrays import Floats
 from xorsim.errors import InputError, check_choice
 from xorsim.plots.backlog import (
+    SMOOTHED,
+    WINDOWS,
     HasQueues,
     axis_labels,
     by_node_and_kind,
     kind_name,
     require_queues,
     sample_times,
+    window_means,
 )
 from xorsim.plots.changes import moments
 from xorsim.plots.frame import (
@@ -41,8 +44,6 @@ from xorsim.simulation.trace import TRACE_KINDS
 _MOST_PANELS, _MOST_COLUMNS = 12, 4
 # The least room for a panel and for all that surrounds the panels, in multiples of the font size.
 _PANEL_WIDTH, _PANEL_HEIGHT, _SURROUND_WIDTH, _SURROUND_HEIGHT = 8, 6.5, 5, 9
-# The points of a line. With more, a queue that oscillates would be a smear that hides its dashes.
-_POINTS = 50
 _OVERFLOW = TRACE_KINDS.index("overflow")
 
 
@@ -189,8 +190,8 @@ def draw_panels(
     figure_key(figure, key, title)
     if any(moments(result.scenario, result.rounds) for result in results):
         limits.append("Upright lines mark where links or sessions change.")
-    if any(len(sample_times(result)) > _POINTS + 1 for result in results):
-        limits.append(f"Lines are means over {_POINTS} windows of time.")
+    if any(len(sample_times(result)) > WINDOWS + 1 for result in results):
+        limits.append(SMOOTHED)
     return tuple(panels), limits
 
 
@@ -202,7 +203,7 @@ def _draw_panel(ax: Axes, result: HasQueues, lengths: Floats, top: float) -> Non
     times = sample_times(result)
     for k, kind in enumerate(TRACE_KINDS):
         if k == 0 or lengths[:, k].any():
-            ax.plot(_window_means(times), _window_means(lengths[:, k]), label=kind, **_look(kind))
+            ax.plot(window_means(times), window_means(lengths[:, k]), label=kind, **_look(kind))
     if (last := lengths[-1, _OVERFLOW]) > top:
         box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
         text = ax.text(0.98, 0.03, f"overflow\nends at {brief(last)}", transform=ax.transAxes, bbox=box)
@@ -212,12 +213,6 @@ def _draw_panel(ax: Axes, result: HasQueues, lengths: Floats, top: float) -> Non
     label(ax, "", "", "")
     ax.locator_params(nbins=3)
     ax.xaxis.set_major_formatter(FuncFormatter(lambda time, _: _short(time)))
-
-
-def _window_means(values: Floats) -> Floats:
-    """The first value, and then the mean of each of up to _POINTS equal windows of the others."""
-    windows = np.array_split(values[1:], min(_POINTS, len(values) - 1)) if len(values) > 1 else []
-    return np.array([values[0], *(window.mean() for window in windows)])
 
 
 def _short(time: float) -> str:

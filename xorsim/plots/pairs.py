@@ -52,7 +52,7 @@ def side_by_side(
     for a new one, and then the two panels share their key and small print.
     """
     figure = new_figure(PAIR_SIZE, size) if place is None else place if isinstance(place, Figure) else None
-    axes: Any = place if figure is None else figure.subplots(1, 2)
+    axes: Any = place if figure is None else figure.subplots(1, 2, gridspec_kw={"wspace": 0})
     if isinstance(axes, Axes) or len(axes) != 2:
         raise InputError("Two results need two Axes, such as those of plt.subplots(1, 2).")
     if place is not None:

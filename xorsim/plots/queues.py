@@ -15,6 +15,8 @@ from xorsim.errors import InputError, check_choice
 from xorsim.network.names import own_name
 from xorsim.packets.result import PacketResult
 from xorsim.plots.backlog import (
+    SMOOTHED,
+    WINDOWS,
     HasQueues,
     axis_labels,
     by_node_and_kind,
@@ -26,6 +28,7 @@ from xorsim.plots.backlog import (
     require_queues,
     sample_times,
     traced,
+    window_means,
 )
 from xorsim.plots.changes import mark_changes
 from xorsim.plots.environment import default_style
@@ -115,14 +118,16 @@ def plot_queues(
     if isinstance(result, PacketResult):
         check_packet_grouping("queue" if queue else by, node, session)
     ax = axes_or_new(ax, (10, 4.2) if by == "queue" and queue is None else (7.6, 4.2), size)
+    notes = remarks(result)
     if isinstance(result, RunResult) and queue is not None:
         key, title = _draw_queue(result, ax, queue, symbols)
     elif isinstance(result, RunResult) and by == "queue":
         key, title = _draw_queues(result, ax, node, session, symbols)
+        notes[1:1] = [SMOOTHED] * _is_crowded(result, ax)
     else:
         key, title = _draw_groups(result, ax, by, node, session, symbols)
     _label(ax, result, title, "" if node is None else _held_elsewhere(result, node, symbols))
-    finish(ax, key, remarks(result), plain)
+    finish(ax, key, notes, plain)
     return ax
 
 
@@ -215,8 +220,16 @@ def _draw_queues(
     names = [queue_name(trace.queues[q], symbols, 64) for q in places]
     kinds = [kind_of(trace.queues[q].kind) for q in places]
     most = _MOST_IN_WORDS_IF_NARROW if is_narrow(ax) and not symbols else _MOST_NAMED
-    key = _lines(ax, sample_times(result), trace.queue_lengths[:, places], names, kinds, most)
+    rounds, lengths = sample_times(result), trace.queue_lengths[:, places]
+    if _is_crowded(result, ax):
+        rounds, lengths = window_means(rounds), window_means(lengths)
+    key = _lines(ax, rounds, lengths, names, kinds, most)
     return key, f"Queues{_whose(node, session)}" + _EMPTY * (not key)
+
+
+def _is_crowded(result: RunResult, ax: Axes) -> bool:
+    """Whether the axes are too narrow to show every sample of many single queues."""
+    return is_narrow(ax) and len(result.trace.rounds) > WINDOWS + 1
 
 
 def _draw_queue(result: RunResult, ax: Axes, queue: Queue | str, symbols: bool) -> tuple[Key, str]:
