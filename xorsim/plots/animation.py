@@ -17,7 +17,7 @@ from matplotlib.patches import Patch
 from PIL import Image
 
 from xorsim.plots.changes import moments
-from xorsim.plots.chart import Label, text_width
+from xorsim.plots.chart import Label
 from xorsim.plots.comparison import digits_for, equation, move_in_words, price_bars, stand_apart, written
 from xorsim.plots.environment import default_style
 from xorsim.plots.frame import footnote, label, legend
@@ -25,7 +25,18 @@ from xorsim.plots.network_artist import NetworkArtist
 from xorsim.plots.saving import MISSING_LETTERS
 from xorsim.plots.sources import remarks
 from xorsim.plots.stage import FIGURE_SIZE, Stage, brief
-from xorsim.plots.style import CODING, GREY, INK, KIND_COLOURS, MUTED, ROUTING, TIME, flow_key, literal
+from xorsim.plots.style import (
+    CODING,
+    GREY,
+    INK,
+    KIND_COLOURS,
+    MUTED,
+    ROUTING,
+    TIME,
+    flow_key,
+    literal,
+    text_width,
+)
 from xorsim.plots.transmissions import legs
 from xorsim.simulation.playback import Playback, QueueSample, ReplayStep, spread_samples
 from xorsim.simulation.result import RunResult

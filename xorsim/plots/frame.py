@@ -12,6 +12,7 @@ from contextvars import ContextVar
 from functools import cache
 from typing import Any
 
+import numpy as np
 from matplotlib import rcParams, rcParamsDefault
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -101,16 +102,20 @@ def check_no_size(size: Size | None) -> None:
         raise InputError("`size` is for a new figure. Leave it out, and set the size of your own figure.")
 
 
+def points_of(figure: Figure | SubFigure) -> tuple[float, float]:
+    """A figure's width and height."""
+    return float(figure.bbox.width * 72 / figure.dpi), float(figure.bbox.height * 72 / figure.dpi)
+
+
 def room(ax: Axes) -> tuple[float, float]:
     """The width and height of the panel that the axes share with their labels."""
-    width, height = ax.figure.bbox.size * 72 / ax.figure.dpi
+    width, height = points_of(ax.figure)
     if (cell := ax.get_subplotspec()) is None:
         return width * ax.get_position().width, height * ax.get_position().height
     grid = cell.get_gridspec()
-    across, down = list(grid.get_width_ratios() or [1]), list(grid.get_height_ratios() or [1])
-    return (
-        width * sum(across[i] for i in cell.colspan) / sum(across),
-        height * sum(down[i] for i in cell.rowspan) / sum(down),
+    across, down = np.array(grid.get_width_ratios()), np.array(grid.get_height_ratios())
+    return float(width * across[cell.colspan].sum() / across.sum()), float(
+        height * down[cell.rowspan].sum() / down.sum()
     )
 
 
@@ -210,7 +215,7 @@ def legend(ax: Axes, key: Sequence[tuple[Artist, str]], *, across: float = 1.0) 
 
 def figure_key(figure: Figure | SubFigure, key: Key, title: str = "") -> None:
     """Put a title and one key for all panels across the top of the figure, in as few rows as fit."""
-    width, size = figure.bbox.width * 72 / figure.dpi - 2 * font_size(), font_size("axes.titlesize")
+    width, size = points_of(figure)[0] - 2 * font_size(), font_size("axes.titlesize")
     title = "\n".join(wrapped(title, width, size))
     if key:
         key, layout = _compact(key, width)
@@ -259,7 +264,7 @@ def figure_footnote(
 
     A `quiet` figure gives no warnings. It goes into a result's folder, whose summary has all the notes.
     """
-    width = figure.bbox.width * 72 / figure.dpi - font_size()
+    width = points_of(figure)[0] - font_size()
     if text := _small_print(figure, remarks, plain, width, _SMALL_PRINT_LINES, quiet):
         figure.supxlabel(text, x=0.01, ha="left", fontsize=small_font(), color=MUTED)
 

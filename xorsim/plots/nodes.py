@@ -34,6 +34,7 @@ from xorsim.plots.frame import (
     figure_key,
     label,
     new_figure,
+    points_of,
 )
 from xorsim.plots.pairs import heading
 from xorsim.plots.sources import remarks
@@ -138,7 +139,7 @@ def draw_panels(
 ) -> tuple[tuple[Axes, ...], list[str]]:
     """Fill the figure with a block of panels for each result. Return them, and remarks on what they omit."""
     tables = [dict(zip(r.scenario.nodes, by_node_and_kind(r).swapaxes(0, 1), strict=True)) for r in results]
-    width, height = figure.bbox.size * 72 / figure.dpi / font_size()
+    width, height = (side / font_size() for side in points_of(figure))
     columns = int(np.clip((width - _SURROUND_WIDTH) // _PANEL_WIDTH, 1, _MOST_COLUMNS))
     limits = []
     if nodes is None:

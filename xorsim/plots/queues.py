@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -177,7 +178,8 @@ def queue_plot_file(result: RunResult) -> bytes:
     """The PNG of a result folder: the total backlog by kind, above a panel for each node."""
     heights = 3.0, 1.2 + 1.5 * panel_rows(len(result.scenario.nodes))
     figure = Figure(figsize=(8, sum(heights) + 0.6), layout="constrained")
-    above, below = figure.subfigures(2, height_ratios=heights)
+    grid = figure.add_gridspec(2, height_ratios=heights)
+    above, below = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     ax = above.add_subplot()
     key, title = _draw_groups(result, ax, "kind")
     _label(ax, result, title)
@@ -267,7 +269,7 @@ def _lines(
     pale = ax.plot(rounds, lengths[:, others], color=PALE, linewidth=stroke(0.6)) if len(others) else []
     key: Key = []
     for i, column in enumerate(named):
-        look = _PART_LOOKS[i] | ({"color": KIND_COLOURS[kinds[column]]} if kinds else {})
+        look: dict[str, Any] = _PART_LOOKS[i] | ({"color": KIND_COLOURS[kinds[column]]} if kinds else {})
         # A queue that oscillates hides its dashes, so it has markers too, staggered along the line.
         look |= {
             "linestyle": LINE_STYLES[(i + (not kinds)) % 4],

@@ -78,7 +78,7 @@ def text_width(text: str, size: float) -> float:
     return size * sum(map(em, text))
 
 
-def font_size(setting: str = "font.size") -> float:
+def font_size(setting: Any = "font.size") -> float:
     """A font size of the user's rcParams, in points."""
     return FontProperties(size=rcParams[setting]).get_size_in_points()
 

@@ -9,9 +9,10 @@ import numpy as np
 from xorsim.arrays import Floats
 from xorsim.network.parts import Link
 from xorsim.network.scenario import Scenario
-from xorsim.plots.chart import Chart, text_width
+from xorsim.plots.chart import Chart
 from xorsim.plots.exchange.tokens import Place, Token
 from xorsim.plots.layout import SMALL
+from xorsim.plots.style import text_width
 
 TOKEN_HEIGHT, TOKEN_FONT = 21.0, 14.0
 
