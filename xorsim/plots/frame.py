@@ -316,7 +316,8 @@ def _small_print(
             shown = count
             break
     if len(text) > lines:  # not even the first remark fits
-        text[lines - 1 :] = [text[lines - 1].rpartition(" ")[0] + "…"]
+        more = f"… (+{len(remarks)} note{'s' * (len(remarks) > 1)})"
+        text[lines - 1 :] = [text[lines - 1][: -len(more)].rpartition(" ")[0] + more]
     for remark in () if quiet else remarks[shown:]:
         warn(remark)
     return "\n".join(literal(line, 2000) for line in text)

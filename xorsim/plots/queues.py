@@ -42,6 +42,7 @@ from xorsim.plots.frame import (
     is_narrow,
     label,
     legend,
+    room,
 )
 from xorsim.plots.nodes import draw_panels, panel_rows
 from xorsim.plots.pairs import side_by_side
@@ -55,6 +56,7 @@ from xorsim.plots.style import (
     LOOKS,
     PALE,
     fill,
+    font_size,
     kind_of,
     literal,
     mark,
@@ -65,8 +67,9 @@ from xorsim.simulation.trace import TRACE_KINDS
 
 GROUPINGS = ("kind", "node", "session", "queue")
 
-# The lines that a key names. A narrow key has room for fewer queues in words.
-_MOST_NAMED, _MOST_IN_WORDS_IF_NARROW = 8, 3
+# The lines that a key names. A panel names fewer if it is narrower than so many times the font size.
+_MOST_NAMED, _MOST_IF_NARROW = 8, 3
+_NO_ROOM_FOR_WORDS, _NO_ROOM_FOR_SYMBOLS = 44, 24
 _MOST_HOLDERS = 3
 _MARKERS = "os^vD<>p"
 _EMPTY = ": always empty"
@@ -221,7 +224,11 @@ def _draw_queues(
     places = traced(trace, node, session)
     names = [queue_name(trace.queues[q], symbols, 64) for q in places]
     kinds = [kind_of(trace.queues[q].kind) for q in places]
-    most = _MOST_IN_WORDS_IF_NARROW if is_narrow(ax) and not symbols else _MOST_NAMED
+    most = (
+        _MOST_IF_NARROW
+        if room(ax)[0] < font_size() * (_NO_ROOM_FOR_SYMBOLS if symbols else _NO_ROOM_FOR_WORDS)
+        else _MOST_NAMED
+    )
     rounds, lengths = sample_times(result), trace.queue_lengths[:, places]
     if _is_crowded(result, ax):
         rounds, lengths = window_means(rounds), window_means(lengths)
