@@ -12,6 +12,8 @@ ENGINES = ("auto", "simpy", "compiled")
 CODES = ("auto", "paper", "next-hop", "best")
 OVERHEARING = ("tagged", "published")
 SCHEDULERS = ("auto", "exact", "greedy")
+# The settings on which the optimum depends.
+OPTIMUM_SETTINGS = ("codes", "width", "radius", "overhearing", "gap")
 
 
 @checked_call

@@ -11,7 +11,7 @@ from xorsim.experiments.measures import (
     measures_of_sessions,
 )
 from xorsim.experiments.packet_plan import packet_arguments
-from xorsim.experiments.plan import OPTIMUM_SETTINGS, Point
+from xorsim.experiments.plan import Point
 from xorsim.experiments.result import SweepRun
 from xorsim.optimum.load import as_bounds, bounds_for, noted_for
 from xorsim.optimum.results import OptimumBounds
@@ -21,7 +21,7 @@ from xorsim.packets.notes import is_about_backlog, is_bounded_by_optimum, keeps_
 from xorsim.packets.options import PacketOptions
 from xorsim.packets.result import PacketResult
 from xorsim.packets.send import send_all_packets
-from xorsim.settings import Settings
+from xorsim.settings import OPTIMUM_SETTINGS, Settings
 from xorsim.simulation.simulation import Simulation
 
 

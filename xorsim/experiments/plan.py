@@ -30,7 +30,7 @@ from xorsim.network.scenario import Scenario
 from xorsim.optimum.load import is_wanted
 from xorsim.packets.named import check_medium
 from xorsim.packets.options import PACKET_OPTIONS, PacketOptions
-from xorsim.settings import Settings
+from xorsim.settings import OPTIMUM_SETTINGS, Settings
 from xorsim.simulation.auto import engine_for
 from xorsim.simulation.engine import why_not_compiled
 
@@ -39,7 +39,6 @@ DEFAULT_SEEDS = 5
 MAX_RUNS = 100_000
 
 SETTINGS = tuple(setting.name for setting in fields(Settings))
-OPTIMUM_SETTINGS = ("codes", "width", "radius", "overhearing", "gap")
 _OPTIONS = (*SETTINGS, *PACKET_OPTIONS)
 _MEDIUM_KEYS = tuple(f"medium.{key.name}" for key in fields(Shannon))
 _WILDCARD_KEYS = ("sessions.*.rate", "sessions.*.traffic", "links.*.capacity", "links.*.delivery")

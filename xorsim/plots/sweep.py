@@ -13,7 +13,6 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from xorsim.errors import InputError, check_choice
-from xorsim.experiments.plan import OPTIMUM_SETTINGS
 from xorsim.experiments.result import SweepPoint, SweepResult
 from xorsim.experiments.values import Value, described, spelt
 from xorsim.packets.options import PacketOptions
@@ -21,7 +20,7 @@ from xorsim.plots.environment import default_style
 from xorsim.plots.frame import Size, axes_or_new, figure_footnote, finish, is_narrow, label, legend
 from xorsim.plots.saving import render
 from xorsim.plots.style import CODING, GREY, LOOKS, ROUTING, literal, mark, stroke
-from xorsim.settings import Settings
+from xorsim.settings import OPTIMUM_SETTINGS, Settings
 
 _MARKERS = "osD^v"
 _MOST_NAMED, _MOST_NOTES = 10, 3
