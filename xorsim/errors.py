@@ -1,6 +1,7 @@
 """The error that bad input raises, the checks that raise it, and the warning for what goes on anyway."""
 
 import difflib
+import inspect
 import math
 import warnings
 from collections.abc import Iterable
@@ -37,8 +38,11 @@ class Note(UserWarning):
 
 
 def warn(message: str) -> None:
-    """Warn with a `Note`."""
-    warnings.warn(message, Note, stacklevel=3)
+    """Warn with a `Note`, at the line of the user's own code that led here."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("xorsim", "contextlib"):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, Note, stacklevel=level)
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:

@@ -67,7 +67,7 @@ def test_figures_take_a_long_name():
             assert (short.dataLim.bounds, len(short.texts)) == (long.dataLim.bounds, len(long.texts))
             assert words(short) == words(long)
     ax = draw(xorsim.plot_queues, run, queue=xorsim.Queue("uncoded", "1", "0 to 2", tag="0"))
-    assert ax.get_title("left") == "Queue: uncoded 'A' at 1 (copy at 0)"
+    assert ax.get_title("left") == "Queue uncoded 'A' at 1 (copy at 0)"
 
 
 def test_sweeps_regions_and_explanations_take_a_long_name():

@@ -46,7 +46,7 @@ def load_optimum(path: str | os.PathLike[str]) -> Optimum:
     """Read the optimum in a result folder.
 
     Args:
-        path: A folder written by `save_optimum`, `xorsim optimum --out` or `xorsim region --out`.
+        path: A folder written by `save_optimum`, `xorsim optimum` or `xorsim region`.
 
     Returns:
         The optimum, with both of its codes.
@@ -85,7 +85,7 @@ def load_region(path: str | os.PathLike[str]) -> RateRegion | None:
     """Read the rate region in an optimum's result folder.
 
     Args:
-        path: A folder written by `save_optimum`, `xorsim optimum --out` or `xorsim region --out`.
+        path: A folder written by `save_optimum`, `xorsim optimum` or `xorsim region`.
 
     Returns:
         The region, or None if the folder has none.

@@ -126,7 +126,7 @@ class Optimum:
         return dict(sorted(weights.items(), key=lambda item: -round(item[1], 9)))
 
     def summary(self) -> dict[str, Any]:
-        """The result as plain data, as `xorsim optimum --json` prints it."""
+        """The result as plain data, with the JSON keys of `xorsim optimum`."""
         names = ["routing", "coded", "gain", "exact", "proved", "feasible", "routing_bound", "coded_bound"]
         names += ["any_code_bound", "codes", "width", "radius", "overhearing", "objective", "seed", "partial"]
         sessions = zip(self.scenario.sessions, self.routing_code.rates, self.code.rates, strict=True)
