@@ -27,7 +27,7 @@ plugins:
           options:
             docstring_options: {warn_missing_types: false}
             docstring_section_style: list
-            filters: ["!^_"]
+            filters: ["!^_", "!^(labelled|mentions|network|written_out)$"]  # for the package's own use
             heading_level: 3
             members_order: source
             merge_init_into_class: true
