@@ -146,7 +146,7 @@ def test_files_keep_their_own_settings_and_a_changed_one_is_not_resumed(tmp_path
     for file, size, load, rounds in zip(files, (3, 4), (0.3, 0.6), (40, 60), strict=True):
         chain = new_scenario("chain", size=size)
         save_scenario(replace(chain, defaults=chain.defaults.updated(load=load, rounds=rounds)), file)
-    result = sweep(vary={"scenario": files}, workers=1, out=out)
+    result = sweep(None, {"scenario": files}, workers=1, out=out)
     assert [row["scenario"] for row in result.rows()] == list(map(str, files))
     assert [row["offered"] for row in result.rows()] == pytest.approx([2 * 0.3 / 3, 2 * 0.6 / 4])
     assert {run.rounds for run in result.runs} == {60} and load_sweep(out).summary() == result.summary()
@@ -156,7 +156,7 @@ def test_files_keep_their_own_settings_and_a_changed_one_is_not_resumed(tmp_path
     for old, new in (("capacity: 1", "capacity: 2"), ("load: 0.6", "load: 0.7")):
         files[1].write_text(original.replace(old, new))
         with pytest.raises(InputError, match=r"b\.yaml, the network or its settings have changed"):
-            sweep(vary={"scenario": files}, workers=1, out=out)
+            sweep(None, {"scenario": files}, workers=1, out=out)
 
 
 def test_a_folder_of_optima_resumes_only_the_same_sweep(tmp_path):

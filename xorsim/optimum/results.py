@@ -63,7 +63,7 @@ class Optimum:
         overhearing: The rule for overhearing, "tagged" or "published".
         objective: What the two codes are best at: "scale", "throughput", "transmissions" or "energy".
         seed: The seed that drew the shadowing.
-        partial: Whether Ctrl-C ended the search.
+        partial: Whether the search was interrupted.
         measure: The `routing`, `coded`, `routing_bound` and `coded_bound` of an objective other than
             "scale", and otherwise None.
         bottlenecks: The links that limit the coded scale, each with a `sender`, `receivers` and `weight`.
@@ -197,7 +197,7 @@ class RateRegion:
         overhearing: The rule for overhearing, "tagged" or "published".
         seed: The seed that drew the shadowing.
         notes: A sentence for each limit of the result.
-        partial: Whether Ctrl-C ended the search.
+        partial: Whether the search was interrupted.
 
     Examples:
         >>> region = xorsim.rate_region("butterfly")

@@ -81,7 +81,7 @@ class PacketResult(PacketCounts):
         queues: Each node's queue lengths at those times, which `plot_queues` draws.
         events: The first 2,000 events. Use `packet_log` to get them all.
         notes: Warnings about the limits of this result.
-        partial: Whether Ctrl-C ended the run.
+        partial: Whether the run was interrupted.
         loop_seconds: The seconds spent simulating.
 
     Examples:
