@@ -82,4 +82,4 @@ def test_it_ends_in_an_exercise_and_its_links_lead_somewhere(path):
 def test_the_readme_lists_the_course_in_order():
     listed = re.findall(r"\(([^()]+\.ipynb)\)", (FOLDER / "README.md").read_text("utf-8"))
     assert listed == [path.name for path in NOTEBOOKS]
-    assert [name[0] for name in listed] == list("12345678")
+    assert [name[0] for name in listed] == list("123456789")
