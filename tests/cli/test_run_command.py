@@ -139,6 +139,7 @@ def test_ctrl_c_keeps_the_rounds_done(engine):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+@pytest.mark.slow
 def test_the_command_saves_a_partial_result_on_ctrl_c():
     process = subprocess.Popen(
         [

@@ -100,6 +100,7 @@ def test_a_stopped_script_leaves_no_worker_and_resumes(tmp_path, expected, how):
     assert set(saved.splitlines()) == set(journal.splitlines()[:5]) and journal.count("\n") == 12
 
 
+@pytest.mark.slow
 def test_a_worker_that_dies_fails_its_own_job_only_and_is_replaced():
     with closing(workers.Processes(2)) as pool:
         dying, sound = pool.submit(os._exit, 1), pool.submit(abs, -1)

@@ -77,6 +77,7 @@ def test_sigterm_saves_a_partial_run(capsys, monkeypatch, ctrl_c):
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
 
+@pytest.mark.slow
 def test_sigterm_saves_a_partial_report(capsys, monkeypatch):
     signal_at(monkeypatch, Simulation, "_advance_within_plan", 4)
     status, out, _ = xorsim(capsys, "report", "two-way-relay", "--rounds", 5000, "--out", "r.html", "--json")
