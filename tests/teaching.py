@@ -2,7 +2,8 @@
 
 from functools import cache
 
-from xorsim.api import as_scenario, run
+from xorsim.api import run
+from xorsim.files.scenario_file import as_scenario
 from xorsim.network.media.tdma import Tdma
 from xorsim.network.parts import Link, Session
 from xorsim.network.scenario import Scenario

@@ -15,7 +15,7 @@ from xorsim.experiments import sweep as sweeping
 from xorsim.experiments.result import SweepResult
 from xorsim.files import inspection
 from xorsim.files.inspection import ScenarioCheck
-from xorsim.files.scenario_file import load_scenario
+from xorsim.files.scenario_file import as_scenario
 from xorsim.keywords import PacketKeywords, RunKeywords, SweepKeywords, listing_packet_keywords
 from xorsim.network.scenario import Scenario
 from xorsim.optimum import region, solve
@@ -27,18 +27,6 @@ from xorsim.plots.folder import save_run as save_run
 from xorsim.simulation import run as running
 from xorsim.simulation.result import RunResult
 from xorsim.simulation.simulation import Simulation
-
-
-def as_scenario(source: Scenario | str | os.PathLike[str]) -> Scenario:
-    """`source` itself, or the scenario file or bundled scenario that it names."""
-    if isinstance(source, str | os.PathLike):
-        return load_scenario(source)
-    if not isinstance(source, Scenario):
-        raise InputError(
-            f"Expected a Scenario, a path or a bundled name, not {type(source).__name__}. "
-            "For a NetworkX graph, use from_networkx(graph, sessions)."
-        )
-    return source
 
 
 def _as_code(source: object) -> Code:
@@ -100,8 +88,9 @@ def run(
         >>> result.stable, result.throughput.round(2).tolist()
         (True, [0.3, 0.3])
     """
-    simulation = Simulation(as_scenario(scenario), watch=watch, explain=explain, optimum=optimum, **options)
-    return running.finish(simulation, progress)
+    return running.run(
+        as_scenario(scenario), progress=progress, watch=watch, explain=explain, optimum=optimum, **options
+    )
 
 
 @plain_arguments

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 import msgspec
 
-from xorsim.api import as_scenario
+from xorsim.files.scenario_file import as_scenario
 from xorsim.web.lab.server import Lab
 from xorsim.web.lab.sketch import sketch_of
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from xorsim.errors import InputError, check_choice
 from xorsim.experiments.values import Value, values_of
-from xorsim.files.scenario_file import load_scenario, scenario_to_dict
+from xorsim.files.scenario_file import as_scenario, scenario_to_dict
 from xorsim.files.starter import new_scenario
 from xorsim.network.names import distinct_names
 from xorsim.network.scenario import Scenario
@@ -91,11 +91,4 @@ def _files(given: object) -> dict[Value, Source]:
 
 
 def _loaded(source: Source) -> Scenario:
-    if isinstance(source, str | os.PathLike):
-        return load_scenario(source)
-    if not isinstance(source, Scenario):
-        raise InputError(
-            f"Expected a Scenario, a path, a bundled name or new:SHAPE, not {type(source).__name__}. "
-            "For a NetworkX graph, use from_networkx(graph, sessions)."
-        )
-    return source
+    return as_scenario(source, "a Scenario, a path, a bundled name or new:SHAPE")

@@ -55,6 +55,20 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
     return read_scenario(source, Scenario)
 
 
+def as_scenario(
+    source: Scenario | str | os.PathLike[str], expected: str = "a Scenario, a path or a bundled name"
+) -> Scenario:
+    """`source` itself, or the scenario file or bundled scenario that it names."""
+    if isinstance(source, str | os.PathLike):
+        return load_scenario(source)
+    if not isinstance(source, Scenario):
+        raise InputError(
+            f"Expected {expected}, not {type(source).__name__}. "
+            "For a NetworkX graph, use from_networkx(graph, sessions)."
+        )
+    return source
+
+
 def read_scenario(source: str | os.PathLike[str], kind: type[Scenario]) -> Scenario:
     """As `load_scenario`, but make a `kind`, which is a subclass of Scenario with other checks."""
     path = _find_file(os.fspath(source))
