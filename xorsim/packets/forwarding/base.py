@@ -228,16 +228,10 @@ class Forwarding(Part):
             next_hops: A receiver of the link for each packet. It decodes with its copies of the others.
             listeners: Other nodes that may overhear. They need not be receivers of the link.
         """
-        (sender, addressed), data = self._ends[link], 0
+        sender, addressed = self._ends[link]
         if not (addressed.issuperset(next_hops) and 0 < len(packets) == len(next_hops)):
             raise self._misaddressed(link)
-        for packet in packets:
-            if packet._state != QUEUED or packet.node != sender:
-                raise self._refusal(sender, "send", packet, "it has no such packet waiting")
-            packet._state = SENDING
-            data ^= packet._data
-        if len(packets) > 1:
-            self._count_xor(sender, packets, data)
+        data = self._start_sending(sender, packets)
         size, listeners = self.settings.packet_size, tuple(listeners)
         made = Transmission(link, sender, tuple(packets), tuple(next_hops), listeners, data, size)
         if listeners and not addressed.issuperset(listeners):
@@ -463,6 +457,18 @@ class Forwarding(Part):
         if self._records.is_logging:
             self._records.log(node, "drop", "uncoded", (packet,))
         self.dropped(packet)
+
+    def _start_sending(self, sender: int, packets: Sequence[Packet]) -> int:
+        """Mark packets that wait at `sender` as being sent, and return the XOR of their bytes."""
+        data = 0
+        for packet in packets:
+            if packet._state != QUEUED or packet.node != sender:
+                raise self._refusal(sender, "send", packet, "it has no such packet waiting")
+            packet._state = SENDING
+            data ^= packet._data
+        if len(packets) > 1:
+            self._count_xor(sender, packets, data)
+        return data
 
     def _count_xor(self, node: int, packets: Sequence[Packet], data: int) -> None:
         self._records.xors += 1

@@ -16,7 +16,7 @@ from xorsim.network.channel import Channel
 from xorsim.network.scenario import Scenario
 from xorsim.packets.air import Air, Signal, flagged, members
 from xorsim.packets.forwarding.base import Forwarding
-from xorsim.packets.packet import QUEUED, SENDING, Packet, Transmission
+from xorsim.packets.packet import QUEUED, Packet, Transmission
 
 # With no link back, no ACK comes. All the tries and their back-offs then take about so many packet times.
 _UNANSWERED_COST = 20.0
@@ -155,14 +155,7 @@ class LocalForwarding(Forwarding):
         self, sender: int, packets: tuple[Packet, ...], next_hops: tuple[int, ...], rate: float
     ) -> Transmission:
         """A transmission of one packet or of the XOR of several, or with none a control frame."""
-        data = 0
-        for packet in packets:
-            if packet._state != QUEUED or packet.node != sender:
-                raise self._refusal(sender, "send", packet, "it has no such packet waiting")
-            packet._state = SENDING
-            data ^= packet._data
-        if len(packets) > 1:
-            self._count_xor(sender, packets, data)
+        data = self._start_sending(sender, packets)
         size = self.settings.packet_size if packets else 0.0
         return Transmission(-1, sender, packets, next_hops, (), data, size, None, None, False, 0.0, rate)
 
