@@ -29,19 +29,20 @@ def _release() -> str:
 
 
 class Journal:
-    """The `runs` in the journal of a sweep over these values and seeds, and `notes` on reading it."""
+    """The journal of a sweep over these values and seeds: the `runs` that it held, and `notes` on them."""
 
     def __init__(self, folder: Path, vary: Mapping[str, Sequence[Value]], seeds: Sequence[int]) -> None:
         self.path = folder / JOURNAL
         self.runs: dict[Place, SweepRun] = {}
         self.notes: list[str] = []
         self._releases: dict[Place, str | None] = {}
+        self._vary, self._seeds = {key: set(values) for key, values in vary.items()}, set(seeds)
         with reading(self.path):
             lines = read_text(self.path, self.path.stat().st_size + MAX_BYTES).split("\n")
         for number, line in enumerate(lines, 1):
             try:
                 if line.strip():
-                    self._read(json.loads(line), vary, seeds)
+                    self._read(json.loads(line))
             except (ValidationError, ValueError, LookupError, TypeError, AttributeError, RecursionError):
                 where = f"{self.path}, line {number}"
                 if number < len(lines):
@@ -50,16 +51,16 @@ class Journal:
                     ) from None
                 self.notes.append(f"{where}: This run is cut off, as after a kill, so it counts as not done.")
 
-    def _read(self, saved: dict[str, Any], vary: Mapping[str, Sequence[Value]], seeds: Sequence[int]) -> None:
+    def _read(self, saved: dict[str, Any]) -> None:
         saved = {"session_measures": {}} | saved  # which an older journal lacks
         run = convert({field.name: saved[field.name] for field in fields(SweepRun)}, SweepRun)
         for value in run.measures.values():
             check_number(value, "A measure")
-        if run.seed not in seeds or any(run.values[key] not in values for key, values in vary.items()):
+        values = {key: run.values[key] for key in self._vary}
+        if run.seed not in self._seeds or any(values[key] not in self._vary[key] for key in values):
             raise ValueError("The run is not one of this sweep's.")
-        run = replace(run, values={key: run.values[key] for key in vary})
-        place = place_of(run.values, run.seed)
-        self.runs[place], self._releases[place] = run, saved.get("release")
+        place = place_of(values, run.seed)
+        self.runs[place], self._releases[place] = replace(run, values=values), saved.get("release")
 
     @property
     def from_other_releases(self) -> int:
@@ -69,19 +70,17 @@ class Journal:
     def resume(self) -> None:
         """Drop the failed runs, which will be done again, and any half line that a kill left."""
         self.runs = {place: run for place, run in self.runs.items() if run.error is None}
-        clean = "".join(map(self._line, self.runs))
+        clean = "".join(_line(run, self._releases[place]) for place, run in self.runs.items())
         if clean.encode() != self.path.read_bytes():
             write_file(self.path, clean, overwrite=True)
 
     def add(self, run: SweepRun) -> None:
         """Save a run, so that it outlasts a crash."""
-        place = place_of(run.values, run.seed)
-        self._releases[place], self.runs[place] = _release(), run
         with naming(self.path), self.path.open("ab") as file:
-            file.write(self._line(place).encode())
+            file.write(_line(run, _release()).encode())
             file.flush()
             os.fsync(file.fileno())
 
-    def _line(self, place: Place) -> str:
-        release = {"release": self._releases[place]} if self._releases[place] else {}
-        return json.dumps(asdict(self.runs[place]) | release, allow_nan=False) + "\n"
+
+def _line(run: SweepRun, release: str | None) -> str:
+    return json.dumps(asdict(run) | ({"release": release} if release else {}), allow_nan=False) + "\n"
