@@ -9,6 +9,7 @@ import uuid
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from xorsim.errors import InputError
@@ -94,6 +95,7 @@ def is_draft(name: str) -> bool:
     return bool(_DRAFT.fullmatch(name))
 
 
+@cache
 def _machine() -> str:
     """The same for all processes that can see each other, which those of two containers cannot."""
     namespace = Path("/proc/self/ns/pid")

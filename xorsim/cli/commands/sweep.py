@@ -141,15 +141,14 @@ def _keys(specs: list[str]) -> dict[str, str]:
 def _show(result: "SweepResult") -> None:
     header, *rows = result.table()
     console.say(result.headline(), "bold")
-    span = (
-        "Rates over the second half of each run, delays over all of it"
-        if result.packets
-        else "Means over the second half of each run"
-    )
-    if result.packets and (result.packets.warm_up is not None or "warm_up" in result.vary):
-        span = "Rates and delays after each run's warm-up"
     if result.optimum_only:
         span = "The largest factors by which the sessions' rates can be multiplied"
+    elif not result.packets:
+        span = "Means over the second half of each run"
+    elif result.packets.warm_up is not None or "warm_up" in result.vary:
+        span = "Rates and delays after each run's warm-up"
+    else:
+        span = "Rates over the second half of each run, delays over all of it"
     interval = f", ± the 95% confidence interval over {result.intervals}" if result.intervals else ""
     console.say(f"{span}{interval}.\n")
     console.say_table(header, rows[:_MOST_ROWS], text_columns=len(result.changing))
