@@ -45,6 +45,11 @@ def warn(message: str) -> None:
     warnings.warn(message, Note, stacklevel=level)
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as '1 link' or '1,200 links'."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def suggestion(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest of `choices`, or lists them if none is near."""
     names = list(choices)

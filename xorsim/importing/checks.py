@@ -58,17 +58,14 @@ def error_at(message: str, line: int | None) -> InputError:
     return InputError(message) if line is None else LineError(message, line)
 
 
-def counted(count: int, noun: str) -> str:
-    """Such as '1 link' or '1,200 links'."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def abridged(words: Sequence[str], most: int, separator: str = ", ") -> str:
+    """The first few words, and a count of the others, for a message."""
+    return separator.join(words[:most]) + f" and {len(words) - most:,} more" * (len(words) > most)
 
 
 def some(names: Iterable[str]) -> str:
-    """The first few names, for a message."""
-    listed = list(names)
-    return ", ".join(f"'{name}'" for name in listed[:4]) + (
-        f" and {len(listed) - 4:,} more" if len(listed) > 4 else ""
-    )
+    """The first few names, in quotes."""
+    return abridged([f"'{name}'" for name in names], 4)
 
 
 def not_read(what: str, fix: str = "") -> InputError:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from xorsim.arguments import plain_arguments
-from xorsim.errors import InputError, check_choice, check_number
+from xorsim.errors import InputError, check_choice, check_number, counted
 from xorsim.files.atomic import check_free
 from xorsim.files.scenario_file import save_with_comments
 from xorsim.files.text import errors_in
@@ -15,7 +15,6 @@ from xorsim.importing.building import sessions as session_choice
 from xorsim.importing.building.links import capacity_key
 from xorsim.importing.building.network import NetworkOptions, network_of, select_edges
 from xorsim.importing.building.places import join_positions
-from xorsim.importing.checks import counted
 from xorsim.importing.formats.detection import TABLES, read_topology, text_to_import, without_gz
 from xorsim.importing.tables.options import ColumnNames, Columns, Conditions, TableOptions, parse_filter
 from xorsim.importing.tables.reader import columns_read
@@ -215,12 +214,8 @@ def describe_reading(
 
 def _first_link(network: Scenario) -> str:
     if isinstance(network.medium, Shannon):
-        gains = network.medium.gains
-        return (
-            f"the gain from '{gains[0].sender}' to '{gains[0].receiver}' is {gains[0].gain_db:g} dB"
-            if gains
-            else ""
-        )
+        gain = next(iter(network.medium.gains), None)
+        return f"the gain from '{gain.sender}' to '{gain.receiver}' is {gain.gain_db:g} dB" if gain else ""
     if not network.links:
         return ""
     link = network.links[0]

@@ -6,7 +6,8 @@ from enum import Enum, auto
 from itertools import islice
 from typing import Any
 
-from xorsim.importing.checks import MAX_FILE_NODES, check_count, counted, finite, flag, some
+from xorsim.errors import counted
+from xorsim.importing.checks import MAX_FILE_NODES, check_count, finite, flag, some
 
 LATITUDES = ("latitude", "lat")
 LONGITUDES = ("longitude", "lon", "lng", "long")

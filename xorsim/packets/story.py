@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import reduce
 
 from xorsim.coding.explanation import copies_of, listed, xor_of
+from xorsim.errors import counted
 from xorsim.packets.events import Event, with_back_offs
 
 
@@ -29,7 +30,7 @@ def tell_story(events: Sequence[Event], exchanges: int, unit: str) -> str:
 def _sentence(event: Event, held: dict[tuple[str, str], bytes]) -> str:
     if event.action == "backoff":
         slots = round((event.time - event.start) * (event.rate or 0))
-        return f"{event.node} counts down {slots} slot{'s' * (slots != 1)} of its back-off"
+        return f"{event.node} counts down {counted(slots, 'slot')} of its back-off"
     node, (first, *others) = event.node, event.packets
     frame, is_lost = " ^ ".join(event.packets), "" if event.receivers else ", but that is lost"
     to, data = listed(event.receivers), event.data.hex(" ")

@@ -19,7 +19,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
-from xorsim.errors import InputError, check_number, warn
+from xorsim.errors import InputError, check_number, counted, warn
 from xorsim.plots.style import MUTED, font_size, literal, one_line, small_font
 
 Size = tuple[float, float]  # width and height, in inches
@@ -310,13 +310,13 @@ def _small_print(
     shown, text = 0, list[str]()
     for count in range(0 if plain else len(remarks), 0, -1):
         rest = len(remarks) - count
-        more = f" (+{rest} note{'s' * (rest > 1)})" * bool(rest)
+        more = f" (+{counted(rest, 'note')})" * bool(rest)
         text = wrapped(one_line(" ".join(remarks[:count]), 2000) + more, width / _HINTING, small_font())
         if len(text) <= lines:
             shown = count
             break
     if len(text) > lines:  # not even the first remark fits
-        more = f"… (+{len(remarks)} note{'s' * (len(remarks) > 1)})"
+        more = f"… (+{counted(len(remarks), 'note')})"
         text[lines - 1 :] = [text[lines - 1][: -len(more)].rpartition(" ")[0] + more]
     for remark in () if quiet else remarks[shown:]:
         warn(remark)

@@ -11,6 +11,7 @@ from xorsim.arrays import Floats
 from xorsim.backpressure.policies.published import PaperConstants
 from xorsim.coding.code import Code
 from xorsim.custom import PREFIX, is_custom, label
+from xorsim.errors import counted
 from xorsim.network.scenario import Scenario
 from xorsim.notebook import html_block
 from xorsim.optimum.results import OptimumBounds
@@ -173,7 +174,7 @@ class RunResult:
         """What was run, in one line."""
         settings = self.settings
         parts = [
-            f"{self.rounds:,} round{'s' * (self.rounds != 1)}" + " (partial)" * self.partial,
+            counted(self.rounds, "round") + " (partial)" * self.partial,
             f"{label(settings.policy).removeprefix(PREFIX)} policy",
         ]
         parts += [f"epsilon {settings.epsilon:g}"] if self.paper else []

@@ -8,10 +8,10 @@ from contextlib import suppress
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from xorsim.errors import InputError
+from xorsim.errors import InputError, counted
 from xorsim.files.shell import shell_argument
 from xorsim.importing.building.links import is_radio, stated_capacity
-from xorsim.importing.checks import counted, error_at, finite, some
+from xorsim.importing.checks import abridged, error_at, finite
 from xorsim.importing.tables.cells import Numbers, is_missing
 from xorsim.importing.tables.options import in_order, listed, spelt
 from xorsim.importing.tables.titles import SCALE, quantity_of, signal_of
@@ -202,7 +202,7 @@ def measurements_of(topology: Topology, ways: Sequence[Sequence[Quality]]) -> di
     topology.notes += [_reading_note(topology, way) for way in used]
     topology.read_as |= {topology.title_of(quality.key): "a quality" for way in used for quality in way}
     if lacking and topology.is_edge_list:
-        lines = some(str(edge.line) for edge in lacking).replace("'", "")
+        lines = abridged([str(edge.line) for edge in lacking], 4)
         topology.notes.append(f"Skipped {counted(len(lacking), 'row')} with no measurement, in line {lines}.")
     elif lacking:
         topology.notes.append(f"Gave delivery 1 to {counted(len(lacking), 'link')} with no quality.")

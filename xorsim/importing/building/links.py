@@ -7,14 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 
-from xorsim.errors import InputError, suggestion
+from xorsim.errors import InputError, counted, suggestion
 from xorsim.files.shell import shell_argument
-from xorsim.importing.checks import counted, error_at, finite, some
+from xorsim.importing.checks import abridged, error_at, finite, some
 from xorsim.importing.tables.cells import Numbers, is_missing, leaving_out
 from xorsim.importing.tables.options import spelt
-from xorsim.importing.tables.titles import names_a_unit, quantity_of
+from xorsim.importing.tables.titles import megabits_in, names_a_unit, quantity_of, split_rate
 from xorsim.importing.topology import Edge, Repeats, Topology
-from xorsim.importing.units import megabits_in, split_rate
 from xorsim.network.names import distinct_names
 from xorsim.network.parts import Link
 
@@ -55,16 +54,14 @@ def names_by_id(topology: Topology) -> dict[str, str]:
     if twins := [" and ".join(map(repr, group)) for group in alike.values() if len(group) > 1]:
         topology.notes.append(
             "These names differ only by case, width or a stray mark, and were kept as separate nodes: "
-            f"{'; '.join(twins[:10])}{'; and more' * (len(twins) > 10)}. If they are one, spell it one way."
+            f"{abridged(twins, 10, '; ')}. If they are one, spell it one way."
         )
     for what, parts in (("link", topology.edges), ("demand", topology.demands)):
         for part in parts:
             for end in (part.source, part.target):
                 if end not in names:
-                    message = (
-                        f"A {what} names the node '{end}', which the file does not declare. Add that node"
-                    )
-                    raise error_at(f"{message}, or correct the {what}.", part.line)
+                    message = f"A {what} names the node '{end}', which the file does not declare."
+                    raise error_at(f"{message} Add that node, or correct the {what}.", part.line)
     return names
 
 

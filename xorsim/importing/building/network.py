@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from xorsim.errors import InputError, check_choice, check_number
+from xorsim.errors import InputError, check_choice, check_number, counted
 from xorsim.importing.building.deliveries import measured_edges, measurements_of, qualities_of, quality_keys
 from xorsim.importing.building.links import (
     capacity_key,
@@ -19,7 +19,7 @@ from xorsim.importing.building.links import (
 )
 from xorsim.importing.building.places import COORDINATES, positions_of, shannon_medium
 from xorsim.importing.building.signals import mean_levels, measured_radio, signal_key
-from xorsim.importing.checks import counted, some
+from xorsim.importing.checks import some
 from xorsim.importing.tables.options import Filter, TableOptions, filtered
 from xorsim.importing.tables.titles import quantity_of
 from xorsim.importing.topology import Edge, Topology

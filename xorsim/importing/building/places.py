@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from xorsim.errors import InputError, check_number
+from xorsim.errors import InputError, check_number, counted
 from xorsim.files.text import errors_in
-from xorsim.importing.checks import counted, error_at, some
+from xorsim.importing.checks import error_at, some
 from xorsim.importing.formats.detection import text_to_import
 from xorsim.importing.tables.options import Columns, TableOptions
 from xorsim.importing.tables.reader import columns_read, read_table
+from xorsim.importing.tables.titles import metres_in
 from xorsim.importing.topology import Node, Topology
-from xorsim.importing.units import metres_in
 from xorsim.network.geometry import Position, connecting_range, distances, too_close
 from xorsim.network.media.shannon import Shannon
 
@@ -122,11 +122,8 @@ def shannon_medium(
     values: dict[str, Any] = {"power_dbm": 0.0} | RADIO_DEFAULTS | given
     medium = Shannon(**values)
     assumed = [f"--{key.replace('_', '-')} {values[key]:g}" for key in RADIO_DEFAULTS if key not in given]
-    warnings = (
-        [f"{close} If the positions are not in metres, use {_CHOOSE}."]
-        if (close := too_close(names, positions))
-        else []
-    )
+    close = too_close(names, positions)
+    warnings = [f"{close} If the positions are not in metres, use {_CHOOSE}."] if close else []
     if "power_dbm" not in given:
         check_number(medium.path_loss_exponent, "--path-loss-exponent", most=10)
         reach_m = max(connecting_range(distances(positions)), 1.0)

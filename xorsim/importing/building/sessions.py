@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from xorsim.errors import InputError, suggestion
-from xorsim.importing.checks import counted, error_at, finite
+from xorsim.errors import InputError, counted, suggestion
+from xorsim.importing.checks import error_at, finite
 from xorsim.importing.tables.options import number_in
 from xorsim.importing.topology import Topology
 from xorsim.network.parts import Session

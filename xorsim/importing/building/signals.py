@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from statistics import fmean
 
-from xorsim.errors import InputError
+from xorsim.errors import InputError, counted
 from xorsim.importing.building.deliveries import Arc
 from xorsim.importing.building.places import RADIO_DEFAULTS
-from xorsim.importing.checks import counted, error_at, finite
+from xorsim.importing.checks import error_at, finite
 from xorsim.importing.tables.cells import is_missing
 from xorsim.importing.tables.titles import signal_of
 from xorsim.importing.topology import Edge, Topology
@@ -83,19 +83,12 @@ def measured_radio(topology: Topology, names: Mapping[str, str], given: Mapping[
         )
     power, noise, least = ((assumed | dict(given))[key] for key in assumed)
     signal = signal_of(topology.signal)
-    sign, offset = (
-        -1 if signal == "path loss" else 1,
-        {"rssi": -power, "snr": noise - power}.get(signal or "", 0),
-    )
+    sign = -1 if signal == "path loss" else 1
+    offset = {"rssi": -power, "snr": noise - power}.get(signal or "", 0)
     # Where deliveries are measured too, the edges are the directions that were kept.
-    deliveries = {(edge.source, edge.target): edge.delivery for edge in topology.edges}
+    deliveries = {(e.source, e.target): e.delivery for e in topology.edges if topology.measured}
     gains = tuple(
-        Gain(
-            names[a],
-            names[b],
-            round(sign * level + offset, 6),
-            deliveries[a, b] if topology.measured else 1.0,
-        )
+        Gain(names[a], names[b], round(sign * level + offset, 6), deliveries.get((a, b), 1.0))
         for (a, b), level in topology.levels.items()
         if not topology.measured or (a, b) in deliveries
     )

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise, product
 from typing import Any, NamedTuple
 
+from xorsim.errors import counted
 from xorsim.files.text import LineError
-from xorsim.importing.checks import MAX_DEPTH, MAX_FILE_NODES, MAX_ROWS, MAX_VALUES, check_count, counted
+from xorsim.importing.checks import MAX_DEPTH, MAX_FILE_NODES, MAX_ROWS, MAX_VALUES, check_count
 from xorsim.importing.formats.drawings import note_arrowheads, oriented
 from xorsim.importing.topology import Edge, Repeats, Topology, lowered
 

@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from xorsim.importing.checks import counted, error_at, finite, some
+from xorsim.errors import counted
+from xorsim.importing.checks import error_at, finite, some
 from xorsim.importing.topology import Edge, Topology
 
 

@@ -5,9 +5,9 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from xorsim.errors import InputError
+from xorsim.errors import InputError, counted
 from xorsim.files.text import LineError
-from xorsim.importing.checks import MAX_ROWS, check_count, counted, finite, flag, not_read, only_graph
+from xorsim.importing.checks import MAX_ROWS, check_count, finite, flag, not_read, only_graph
 from xorsim.importing.topology import Demand, Edge, Repeats, Topology, lowered, repeats_of
 
 
@@ -40,11 +40,10 @@ def _refuse_other_json(content: dict[str, Any]) -> None:
         raise not_read("GeoJSON or TopoJSON", "Export the points as CSV, with their coordinates.")
     if not {"links", "edges"} & content.keys() or "nodes" not in content:
         raise not_read("JSON without the lists 'nodes' and 'links'")
-    nodes = content["nodes"] if isinstance(content["nodes"], list) else []
+    nodes = list(map(_mapping, content["nodes"])) if isinstance(content["nodes"], list) else []
     # Graphology and Cytoscape keep a node's facts one level down.
-    if any(
-        "id" not in _mapping(node) and {"attributes", "data"} & _mapping(node).keys() for node in nodes
-    ) and (any("key" in _mapping(node) or "id" in _mapping(_mapping(node).get("data")) for node in nodes)):
+    is_nested = any("id" not in node and {"attributes", "data"} & node.keys() for node in nodes)
+    if is_nested and any("key" in node or "id" in _mapping(node.get("data")) for node in nodes):
         raise not_read("Graphology's or Cytoscape's JSON")
 
 
@@ -173,7 +172,7 @@ def _node_link(content: dict[str, Any]) -> Topology:
     topology.add_attributed_nodes(
         (_id({"id": i, **node}, "id"), _flattened(node), None) for i, node in enumerate(nodes)
     )
-    ends = [_end(link, key) for link in links for key in ("source", "target")]
+    ends = [_node_in(link, key) for link in links for key in ("source", "target")]
     # Only old NetworkX, whose links give nodes by index, wrote 'graph' as a list.
     ids = _ids_of_ends(ends, nodes, topology, counts_places=isinstance(content.get("graph"), list))
     default = flag(content.get("directed", about.get("directed") is True), "directed", False)
@@ -185,16 +184,6 @@ def _node_link(content: dict[str, Any]) -> Topology:
         for target, rate in _mapping(row).items():
             topology.demands.append(Demand(source, target, finite(rate, f"The demand from '{source}'")))
     return topology
-
-
-def _end(link: dict[str, Any], key: str) -> Any:
-    """What stands for one end of a link. Once d3 has laid out a graph, that is a copy of the whole node."""
-    end = link.get(key)
-    if isinstance(end, dict):
-        end = next((end[name] for name in ("id", "index", "name") if name in end), None)
-    if end is None:
-        raise InputError(f"The entry {json.dumps(link)[:80]} has no '{key}'. Add one.")
-    return end
 
 
 def _ids_of_ends(
@@ -262,7 +251,13 @@ def _entries(content: dict[str, Any], key: str) -> list[dict[str, Any]]:
 
 def _id(entry: dict[str, Any], key: str) -> str:
     """The id as text, since JSON turns the number 1 into "1" wherever it is a key."""
-    value = entry.get(key)
-    if value is None:
+    return _text(_node_in(entry, key))
+
+
+def _node_in(entry: dict[str, Any], key: str) -> Any:
+    """What stands for a node. Once d3 has laid out a graph, a link's end is a copy of the whole node."""
+    if isinstance(node := entry.get(key), dict):
+        node = next((node[name] for name in ("id", "index", "name") if name in node), None)
+    if node is None:
         raise InputError(f"The entry {json.dumps(entry)[:80]} has no '{key}'. Add one.")
-    return _text(value)
+    return node

@@ -9,9 +9,8 @@ from xorsim.files.text import LineError
 from xorsim.importing.checks import MAX_FILE_NODES, check_count
 from xorsim.importing.tables.cells import Numbers, Row, is_missing, layout_error, leaving_out, whole_number
 from xorsim.importing.tables.header import Header
-from xorsim.importing.tables.titles import forward_title, quantity_of, role_of, signal_of
+from xorsim.importing.tables.titles import forward_title, quantity_of, role_of, signal_of, split_rate
 from xorsim.importing.topology import Edge, Node, Topology, lowered
-from xorsim.importing.units import split_rate
 
 _ENDS = ("source", "target")
 FORWARD, BACKWARD, BOTH = "forward", "backward", "both"

@@ -1,17 +1,19 @@
 """The header of a table: finding it, and what it makes of the columns."""
 
+import difflib
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
+from xorsim.errors import InputError
 from xorsim.files.text import LineError
 from xorsim.importing.checks import error_at
-from xorsim.importing.tables.cells import Row, is_number, refuse_error_cell
-from xorsim.importing.tables.options import UNUSED
-from xorsim.importing.tables.titles import AXES, is_known, quantity_of, role_of, signal_of, titles_of
+from xorsim.importing.tables.cells import Row, is_number, layout_error, refuse_error_cell, usual_width
+from xorsim.importing.tables.options import UNUSED, TableOptions
+from xorsim.importing.tables.titles import AXES, is_known, quantity_of, role_of, titles_of
 
 _OTHER_ENDS = {"source": ("transmitter", "node"), "target": ("neighbor", "neighbour", "nbr", "peer")}
-_HALVES = [[name, axis] for name in ("name", "id") for axis in ("x", "y", "lat", "lon")]
 _NAMES = ("name", "label", "id", "node", "mote", "site", "station", "host", "city")
 
 
@@ -59,28 +61,35 @@ def find_header(rows: Sequence[Row], kind: str | None, option: str) -> Header | 
     return None
 
 
-def refuse_half_header(rows: Sequence[Row]) -> None:
-    """Refuse a header that lacks a needed column, which would otherwise pass for a title or for data."""
-    for row in rows:
-        titles = [cell.lower() for cell in row.cells]
-        if "capacity" in titles[1:3] and len(titles) == 2:
-            raise LineError("An edge list needs the columns 'source' and 'target'. Add them.", row.line)
-        if len(titles) in (2, 3) and ({"latitude", "longitude"} & set(titles) or titles[:2] in _HALVES):
-            raise LineError(
-                "Positions need both 'x' and 'y', or 'latitude' and 'longitude'. Add one.", row.line
-            )
-
-
-def refuse_unknown_ends(above: Sequence[Row], width: int) -> None:
-    """Refuse a header that names a measurement, which has a direction, but not who sent."""
-    for row in above:
-        quality = next((cell for cell in row.cells if quantity_of(cell) or signal_of(cell)), None)
-        if quality and len(titles_of(row.cells)) == width > 2 and not any(map(is_number, row.cells)):
-            raise LineError(
-                f"The header has '{quality}', but no known titles for a link's ends. Name them, as in "
-                '--columns "from=TITLE,to=TITLE".',
-                row.line,
-            )
+def named_header(rows: Sequence[Row], options: TableOptions) -> Header:
+    """The header that the user gave with --columns."""
+    body, kind, columns = [row for row in rows if not row.commented], options.kind, options.columns
+    if columns.titles:
+        above = [row for row in rows[:200] if row.commented and row.line < body[0].line]
+        candidates = [row for row in body[:20] + above if len(row.cells) > 1] or body
+        row = max(candidates, key=lambda row: columns.found_in(titles_of(row.cells)))
+        line, titles = row.line, columns.renamed(titles_of(row.cells), role_of)
+        width = len(titles)
+    else:
+        own = None
+        # The names replace the file's own header, whatever is wrong with that.
+        with suppress(InputError):
+            own = None if options.header is False else find_header(rows, kind, columns.option)
+        line, titles = own.line if own else 0, list(columns.names)
+        if len(titles) > max(len(row.cells) for row in body):
+            raise layout_error(f"{columns.option} lists {len(titles)} columns, and no row has as many.", body)
+        width = max(len(titles), own.width if own else usual_width(body))
+    for name in columns.names:
+        near = difflib.get_close_matches(name, ("delivery", "capacity"), cutoff=0.85)
+        if near and not quantity_of(name) and role_of(name) != "capacity":
+            raise InputError(f"{columns.option} has the unknown name '{name}'. Did you mean '{near[0]}'?")
+    if header := header_of(titles, line, kind, columns.option):
+        return replace(header, width=width)
+    needs = {"edges": "'from' and 'to'", "positions": "'x' and 'y', or 'lat' and 'lon'"}
+    raise InputError(
+        f"With {columns.option}, the columns are {', '.join(titles)}. Name also "
+        f"{needs[kind] if kind else ', or '.join(needs.values())}."
+    )
 
 
 def _header(row: Row, kind: str | None, option: str) -> Header | None:

@@ -7,15 +7,47 @@ import math
 import re
 from collections.abc import Sequence
 
+from xorsim.files.text import LineError
 from xorsim.importing.tables.cells import Row, is_number, layout_error, usual_width, whole_number
 from xorsim.importing.tables.edge_lists import ARROWS
+from xorsim.importing.tables.header import Header
+from xorsim.importing.tables.options import TableOptions
+from xorsim.importing.tables.titles import (
+    is_known,
+    names_a_rate,
+    names_another_measure,
+    quantity_of,
+    role_of,
+    signal_of,
+    titles_of,
+)
 
 _CHOOSE = "Use --header to skip it, or --no-header to keep it."
 _LINKS = "links (--table edges)"
 _PLACES = "nodes with their positions (--table positions)"
+_NO_CAPACITY = re.compile(r"\b(cost|delay|latenc[yi]e?|rtt|distance|length|metric|etx)s?\b", re.IGNORECASE)
+_EXAMPLES = {"edges": "from,to,delivery", "positions": "name,lat,lon"}
+_HALVES = [[name, axis] for name in ("name", "id") for axis in ("x", "y", "lat", "lon")]
 
 
-def without_titles(rows: list[Row]) -> list[Row]:
+def data_below_titles(body: list[Row], has_header: bool | None) -> list[Row]:
+    """The rows of data, without any titles or counts above them."""
+    if has_header is not None:
+        return _without_titles(body[1:]) if has_header else body
+    if (
+        len(body) > 2
+        and [len(row.cells) for row in body] == list(range(1, len(body) + 1))
+        and all(is_number(cell) for row in body for cell in row.cells)
+    ):
+        raise layout_error("Each row is longer than the last, as in half a matrix. Write it in full.", body)
+    start = next((i for i, row in enumerate(body[:10]) if len(row.cells) == 2), 0)
+    if any(is_number(cell) for row in body[:start] for cell in row.cells[1:]):
+        start = 0
+    rest = _without_counts(body[start:])
+    return rest if len(rest) < len(body) - start else _without_titles(body)
+
+
+def _without_titles(rows: list[Row]) -> list[Row]:
     """Drop the leading title rows, up to the first row that looks like the rows below it."""
     for first, row in enumerate(rows[: min(len(rows) - 1, 10)]):
         below = rows[first + 1 : first + 200]
@@ -32,7 +64,7 @@ def without_titles(rows: list[Row]) -> list[Row]:
     return rows[min(len(rows) - 1, 10) :]
 
 
-def without_counts(rows: list[Row]) -> list[Row]:
+def _without_counts(rows: list[Row]) -> list[Row]:
     """Drop a first row that counts the nodes and links, as many generators write."""
     first, *rest = rows
     if len(first.cells) != 2 or len(rest) < 2 or not all(re.fullmatch(r"\d{1,9}", c) for c in first.cells):
@@ -86,7 +118,80 @@ def _letter_case(name: str) -> tuple[bool, ...]:
     return name.islower(), name.isupper(), len(name) == 1, any(map(str.isdigit, name))
 
 
-def kind_of(rows: Sequence[Row], option: str) -> str:
+def assumed_header(
+    above: Sequence[Row], data: Sequence[Row], options: TableOptions, notes: list[str]
+) -> Header:
+    """The usual columns of the one kind of table that fits, unless a row above the data may say otherwise."""
+    option, width = options.columns.option, usual_width(data)
+    shown = [*above[-1:], *data]
+    if options.header is not False:
+        _refuse_unknown_ends([*above, data[0]], width)
+        _refuse_half_header([*(row for row in above if not row.commented), data[0]])
+    kind = options.kind or _kind_of(data, option)
+    roles = _roles_of(kind, data, option)
+    titles = titles_of(above[-1].cells) if above and options.header is not False else []
+    if len(titles) != width or all(map(is_number, titles)):
+        titles = []
+    # A comment of as many words may be just a remark.
+    is_header = bool(titles) and (not above[-1].commented or names_another_measure(titles[-1]))
+    if is_header and (kind == "positions" or not _titles_fit_roles(titles, roles)):
+        fix = (
+            f'"name,x,y" or {option} "name,lat,lon"'
+            if kind == "positions"
+            else f'"from,to,capacity" or {option} "from,to,-"'
+        )
+        raise layout_error(f"The header has unknown titles. Name the columns, as in {option} {fix}.", shown)
+    remarks = " ".join(cell for row in above for cell in row.cells)
+    if roles[-1] == "capacity" and not is_header and (word := _NO_CAPACITY.search(remarks)):
+        raise layout_error(
+            f"A remark mentions '{word[0]}', which is not a capacity. Name the columns, as in {option} "
+            f'"from,to,capacity" or {option} "from,to,-".',
+            shown,
+        )
+    if not is_header:
+        notes.append(
+            "Found no header, so the columns' meaning is assumed. If they hold something else, name them as "
+            f'in {option} "{_EXAMPLES[kind]}".'
+        )
+    columns = {role: column for column, role in enumerate(roles)}
+    return Header(kind, above[-1].line if is_header else 0, columns, len(roles), roles)
+
+
+def _refuse_unknown_ends(above: Sequence[Row], width: int) -> None:
+    """Refuse a header that names a measurement, which has a direction, but not who sent."""
+    for row in above:
+        quality = next((cell for cell in row.cells if quantity_of(cell) or signal_of(cell)), None)
+        if quality and len(titles_of(row.cells)) == width > 2 and not any(map(is_number, row.cells)):
+            raise LineError(
+                f"The header has '{quality}', but no known titles for a link's ends. Name them, as in "
+                '--columns "from=TITLE,to=TITLE".',
+                row.line,
+            )
+
+
+def _refuse_half_header(rows: Sequence[Row]) -> None:
+    """Refuse a header that lacks a needed column, which would otherwise pass for a title or for data."""
+    for row in rows:
+        titles = [cell.lower() for cell in row.cells]
+        if "capacity" in titles[1:3] and len(titles) == 2:
+            raise LineError("An edge list needs the columns 'source' and 'target'. Add them.", row.line)
+        if len(titles) in (2, 3) and ({"latitude", "longitude"} & set(titles) or titles[:2] in _HALVES):
+            raise LineError(
+                "Positions need both 'x' and 'y', or 'latitude' and 'longitude'. Add one.", row.line
+            )
+
+
+def _titles_fit_roles(titles: Sequence[str], roles: Sequence[str]) -> bool:
+    """Whether a header with some unknown titles clearly gives the columns these roles."""
+    if roles[-1] == "capacity" and not names_a_rate(titles[-1]):
+        return False
+    return all(
+        role_of(title) == role or not is_known(role_of(title))
+        for title, role in zip(titles, roles, strict=False)
+    )
+
+
+def _kind_of(rows: Sequence[Row], option: str) -> str:
     """Whether the rows are "edges" or "positions". `option` is the one that names columns."""
     first, second = ([row.cell(column) for row in rows] for column in (0, 1))
     width = usual_width(rows)
@@ -105,7 +210,7 @@ def kind_of(rows: Sequence[Row], option: str) -> str:
     raise layout_error(f"No header says what the columns hold. They could be {', or '.join(readings)}.", rows)
 
 
-def roles_of(kind: str, rows: Sequence[Row], option: str) -> list[str]:
+def _roles_of(kind: str, rows: Sequence[Row], option: str) -> list[str]:
     """The usual order of the columns in a table of this kind."""
     width = max(len(row.cells) for row in rows) if kind == "edges" else usual_width(rows)
     if kind == "positions":
@@ -113,16 +218,13 @@ def roles_of(kind: str, rows: Sequence[Row], option: str) -> list[str]:
     else:
         ends = ["source", *["direction"] * all(row.cell(1) in ARROWS for row in rows), "target"]
         values = [row.cell(len(ends)) for row in rows if row.cell(len(ends))]
-        roles = [*ends, "attributes" if any(value.startswith("{") for value in values) else "capacity"][
-            :width
-        ]
+        last = "attributes" if any(value.startswith("{") for value in values) else "capacity"
+        roles = [*ends, last][:width]
         if width == len(roles) and values and all(is_number(v) and v[0] in "-\N{MINUS SIGN}" for v in values):
             message = f'Capacities cannot be negative. Name the columns, as in {option} "from,to,rssi".'
             raise layout_error(message, rows)
-        senders, names = (
-            {row.cells[0] for row in rows},
-            {cell for row in rows for cell in row.cells[: len(ends)]},
-        )
+        senders = {row.cells[0] for row in rows}
+        names = {cell for row in rows for cell in row.cells[: len(ends)]}
         is_ragged = 0 < len(values) < len(rows) and all(map(str.isdecimal, values))
         if len(senders) == len(rows) and (is_ragged or (len(ends) == 3 and values and names >= set(values))):
             raise layout_error(

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from xorsim.arrays import Floats
-from xorsim.errors import InputError
-from xorsim.importing.checks import MAX_ROWS, check_count, counted, some
+from xorsim.errors import InputError, counted
+from xorsim.importing.checks import MAX_ROWS, check_count, some
 from xorsim.importing.tables.cells import (
     Numbers,
     Row,

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from typing import Any, TypeVar
 
-from xorsim.errors import InputError, suggestion
-from xorsim.importing.checks import counted
+from xorsim.errors import InputError, counted, suggestion
+from xorsim.importing.checks import abridged
 from xorsim.importing.tables.titles import role_of
 
 UNUSED = "-"
@@ -15,8 +15,6 @@ ColumnNames = str | Sequence[str] | Mapping[str, str]
 Item = TypeVar("Item")
 Conditions = str | Iterable[str] | Mapping[str, Any]
 Filter = Mapping[str, Sequence[str]]
-
-_MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -141,9 +139,7 @@ def in_order(values: Iterable[str]) -> list[str]:
 
 def listed(values: Iterable[str]) -> str:
     """The values in order, for a message."""
-    ordered = in_order(values)
-    more = f" and {len(ordered) - _MOST_LISTED:,} more" if len(ordered) > _MOST_LISTED else ""
-    return ", ".join(ordered[:_MOST_LISTED]) + more
+    return abridged(in_order(values), 20)
 
 
 def _matches(value: str, pattern: str) -> bool:

@@ -10,9 +10,8 @@ from xorsim.importing.tables.cells import Numbers, Row, is_missing, layout_error
 from xorsim.importing.tables.edge_lists import node_names
 from xorsim.importing.tables.header import Header
 from xorsim.importing.tables.options import TableOptions, filtered
-from xorsim.importing.tables.titles import AXES, DEGREES, names_a_unit, unit_of
+from xorsim.importing.tables.titles import AXES, DEGREES, metres_in, names_a_unit, unit_of
 from xorsim.importing.topology import Node, Topology
-from xorsim.importing.units import metres_in
 
 _WITHIN_A_METRE = "as metres, they would all lie within a metre"
 

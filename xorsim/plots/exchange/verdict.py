@@ -3,9 +3,10 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from xorsim.errors import counted
 from xorsim.packets.events import Event
 from xorsim.plots.exchange.runs import ExchangeRuns, having
-from xorsim.plots.exchange.words import counted, named
+from xorsim.plots.exchange.words import named
 
 # A gain or a saving below this share would be shown as none.
 _SLIGHT = 0.006

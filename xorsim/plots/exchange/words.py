@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from string import ascii_letters, digits
 
 from xorsim.coding.explanation import copies_of, listed, xor_of
+from xorsim.errors import counted
 from xorsim.network.names import quoted
 from xorsim.plots.exchange.runs import ExchangeRuns, having, session_of
 from xorsim.plots.exchange.steps import Transmission
@@ -23,11 +24,6 @@ MEANINGS = {
 
 _LONGEST = 135  # letters that a panel has room for
 _LETTERS = [letter for letter in ascii_letters if letter not in "iloIO"]  # those look like digits
-
-
-def counted(number: int, noun: str) -> str:
-    """Such as "1 packet" or "3 packets"."""
-    return f"{number} {noun}{'s' * (number != 1)}"
 
 
 def named(*nodes: str) -> str:
