@@ -40,7 +40,7 @@ def test_names_that_differ_only_by_case_are_named():
     assert "separate nodes: 'barn' and 'Barn'" in said(imported("name-case.csv"))
 
 
-@pytest.mark.parametrize("twin", ["\uff42arn", "barn\u200b", "barn'", "b\u00e1rn"])
+@pytest.mark.parametrize("twin", ["\uff42arn", "barn\u200b", "barn'", "b\u00e1rn", "\x1b[32mbarn\x1b[0m"])
 def test_names_that_differ_only_by_width_or_a_mark_are_named(read, twin):
     result = read(f"from,to,capacity\nmill,barn,1\n{twin},silo,1\n")
     assert len(result.scenario.nodes) == 3 or f"'barn' and {twin!r}" in said(result)

@@ -46,9 +46,8 @@ def names_by_id(topology: Topology) -> dict[str, str]:
         )
     alike = defaultdict(list)
     for name in dict.fromkeys(given):
-        letters = (
-            c for c in unicodedata.normalize("NFKD", name) if unicodedata.category(c) not in ("Mn", "Cf")
-        )
+        decomposed = unicodedata.normalize("NFKD", _UNPRINTABLE.sub("", name))
+        letters = (c for c in decomposed if unicodedata.category(c) not in ("Mn", "Cf"))
         alike[re.sub(r"^[\W_]+|[\W_]+$|\s", "", "".join(letters).casefold()) or name].append(name)
     # The repr of a name shows any invisible character in it.
     if twins := [" and ".join(map(repr, group)) for group in alike.values() if len(group) > 1]:
