@@ -185,6 +185,7 @@ def test_the_command_reports_tells_saves_and_draws(capsys, tmp_path):
     _, text, _ = command(capsys, *arguments, "--rounds", 300, "--story", "--out", tmp_path / "run")
     for words in ("slots of its back-off", "collides with another frame", "Air time:", "Mbit/s", "802.11b"):
         assert words in text
+    assert "delivered in 300 ms" in text
     loaded = xorsim.load_packets(tmp_path / "run")
     assert loaded == xorsim.send_packets(
         case("ns3/relay-hidden"), access="dcf", forwarding="cope", rounds=300

@@ -265,8 +265,8 @@ class SweepResult:
         one, many = ("optimum", "optima") if self.optimum_only else ("run", "runs")
         parts = [f"{done} {many if self.planned > 1 else one}"]
         if "rounds" not in self.vary and not self.optimum_only:
-            rounds = self.settings.rounds
-            parts.append(f"{rounds:,} rounds each" if rounds else f"about {DEFAULT_PACKETS:,} packets each")
+            rounds, unit = self.settings.rounds, "ms" if self.has_dcf else "rounds"
+            parts.append(f"{rounds:,} {unit} each" if rounds else f"about {DEFAULT_PACKETS:,} packets each")
         parts += [f"{self.topologies:,} topologies"] * (self.topologies > 1)
         if len(self.seeds) > 1 or not self.optimum_only:
             parts += [f"{len(self.seeds):,} seed" + "s" * (len(self.seeds) > 1)]

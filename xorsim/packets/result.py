@@ -204,9 +204,9 @@ class PacketResult(PacketCounts):
 
 def headline(result: PacketResult) -> str:
     """The outcome in one line."""
-    cost = result.transmissions_per_packet
+    cost, length = result.transmissions_per_packet, f"{result.settings.rounds:,} {result.time_unit}"
     return (
-        f"{result.delivered:,} of {result.sent:,} packets delivered in {result.settings.rounds:,} rounds, "
+        f"{result.delivered:,} of {result.sent:,} packets delivered in {length}, "
         f"{result.corrupted:,} corrupted"
         + ("" if cost is None else f", {cost:.2f} transmissions a packet")
         + " (partial run)" * result.partial

@@ -163,4 +163,4 @@ class PacketRun:
                 f"{records.undecodable:,} times, a next hop lacked a copy that it needed to decode an XOR. "
                 "Its packet then counts as missed."
             )
-        return replace(result, notes=(*self._offer.notes, *run_notes(result, self._offer, of_parts)))
+        return replace(result, notes=(*run_notes(result, self._offer, of_parts), *self._offer.notes))
