@@ -3,11 +3,15 @@
 import difflib
 import inspect
 import math
+import re
 import warnings
 from collections.abc import Iterable
 from numbers import Integral, Real
 
 Where = tuple[str | int, ...]
+
+# A message names an option as Python does, in backticks: `radius` or `radius=2`.
+OPTION_IN_MESSAGE = re.compile(r"`([a-z_]{3,})(?:=([^`]+))?`")
 
 
 class InputError(ValueError):

@@ -1,5 +1,7 @@
 """Figures follow the user's rcParams, fit a column of a paper, and can be read in grey."""
 
+from dataclasses import replace
+
 import matplotlib
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -62,6 +64,17 @@ def test_a_plain_figure_warns_of_what_its_small_print_would_say():
         ax = draw(xorsim.plot_code, xorsim.find_optimum("butterfly", radius=1), plain=True)
     assert any("radius 1" in str(note.message) for note in notes)
     assert not ax.get_title("left") and "radius" not in words(ax)
+
+
+def test_each_note_of_a_sweep_is_in_the_small_print_or_in_a_warning():
+    notes = tuple(f"Limit {number} applies. Raise `rounds`." for number in range(30))
+    swept = replace(xorsim.sweep(RELAY, {"width": [2]}, optimum_only=True, workers=1), notes=notes)
+    with pytest.warns(Note) as caught:
+        small_print = " ".join(draw(xorsim.plot_sweep, swept).figure.get_supxlabel().split())
+    warned = [str(note.message) for note in caught]
+    shown = [note for note in notes if note.replace("`", "") in small_print]
+    assert shown and (*shown, *warned) == notes
+    assert small_print.endswith(f"(+{len(warned)} notes)")
 
 
 def test_size_comes_before_the_users_figsize_and_needs_a_new_figure():

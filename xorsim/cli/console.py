@@ -15,11 +15,10 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from xorsim.cli.streams import as_shown
-from xorsim.errors import InputError, Note
+from xorsim.errors import OPTION_IN_MESSAGE, InputError, Note
 from xorsim.interrupts import deferred_termination
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
-_OPTION = re.compile(r"`([a-z_]{3,})(?:=([^`]+))?`")
 
 # The notes that the command under way has printed, and those of them that came as warnings.
 _told: set[str] = set()
@@ -44,7 +43,7 @@ def with_flags(text: str) -> str:
             return f"--no-{name}"
         return f"--{name}" if value is None else f"--{name} " + value.strip('"')
 
-    return _OPTION.sub(flag, text)
+    return OPTION_IN_MESSAGE.sub(flag, text)
 
 
 def say(text: str = "", style: str | None = None) -> None:

@@ -19,7 +19,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 
-from xorsim.errors import InputError, check_number, counted, warn
+from xorsim.errors import OPTION_IN_MESSAGE, InputError, check_number, counted, warn
 from xorsim.plots.style import MUTED, font_size, literal, one_line, small_font
 
 Size = tuple[float, float]  # width and height, in inches
@@ -33,7 +33,7 @@ _LEAST_INCHES, _MOST_INCHES = 1, 50
 _NARROW = 44
 # A key beside the axes may take this share of the panel's width.
 _WIDEST_KEY = 0.45
-_SMALL_PRINT_LINES = 2
+_SMALL_PRINT_LINES, _MOST_REMARKS = 2, 12
 _HINTING = 1.08  # small letters come out this much wider when they are fitted to the pixels of a screen
 # The spacing of a key above the axes, in multiples of its font size.
 _HANDLE, _HANDLE_GAP, _COLUMN_GAP, _ROW_GAP = 1.7, 0.4, 0.9, 0.15
@@ -308,10 +308,11 @@ def _small_print(
         figure.remarks += remarks
         return ""
     shown, text = 0, list[str]()
-    for count in range(0 if plain else len(remarks), 0, -1):
+    for count in range(0 if plain else min(len(remarks), _MOST_REMARKS), 0, -1):
         rest = len(remarks) - count
         more = f" (+{counted(rest, 'note')})" * bool(rest)
-        text = wrapped(one_line(" ".join(remarks[:count]), 2000) + more, width / _HINTING, small_font())
+        words = OPTION_IN_MESSAGE.sub(lambda option: option[0].strip("`"), " ".join(remarks[:count]))
+        text = wrapped(one_line(words, 2000) + more, width / _HINTING, small_font())
         if len(text) <= lines:
             shown = count
             break

@@ -10,15 +10,8 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
 
 # The Okabe-Ito colours, which stay distinct under the common kinds of colour blindness.
-BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, YELLOW = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#56B4E9",
-    "#CC79A7",
-    "#F0E442",
-)
+BLUE, ORANGE, GREEN = "#0072B2", "#E69F00", "#009E73"
+VERMILION, SKY, PURPLE = "#D55E00", "#56B4E9", "#CC79A7"
 INDIGO, OLIVE = "#332288", "#999933"  # from Paul Tol's muted palette
 GREY, INK, MUTED, PALE = "#777777", "#222222", "#555555", "#CCCCCC"
 

@@ -23,7 +23,7 @@ from xorsim.plots.style import CODING, GREY, LOOKS, ROUTING, literal, mark, stro
 from xorsim.settings import OPTIMUM_SETTINGS, Settings
 
 _MARKERS = "osD^v"
-_MOST_NAMED, _MOST_NOTES = 10, 3
+_MOST_NAMED = 10
 _SHOWN = (
     "load",
     "policy",
@@ -139,8 +139,7 @@ def _remarks(result: SweepResult) -> list[str]:
     common = ", ".join(filter(None, [described({key: settings[key] for key in shown}), fixed]))
     remarks = [f"Bars are 95% confidence intervals over {result.intervals}."] * bool(result.intervals)
     remarks += [f"In all runs, {common}."] * bool(common)
-    more = len(result.notes) - _MOST_NOTES
-    return [*remarks, *result.notes[:_MOST_NOTES], *[f"The result has {more:,} more notes."] * (more > 0)]
+    return [*remarks, *result.notes]
 
 
 def _draw(
