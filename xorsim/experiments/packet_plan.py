@@ -25,7 +25,7 @@ def check_use(given: Mapping[str, Collection[Any]]) -> None:
         if not ways and name in PACKET_OPTIONS:
             raise InputError(f"`{name}` is for real packets. Set or vary `forwarding` to sweep them.")
         if ways and name not in ALL_OPTIONS:
-            raise InputError(f"`{name}` has no use in a sweep of packets. Leave it out, or `forwarding`.")
+            raise InputError(f"`{name}` has no use in a sweep of packets. Remove it, or remove `forwarding`.")
         takers = [pair for pair in pairs if name in named.options_of(*pair)]
         if name == "scheduler":
             takers = [(way, access) for way, access in takers if access == "ideal"]

@@ -229,7 +229,7 @@ def _shared(settings: Sequence[Settings]) -> tuple[Settings, list[str]]:
 def _check_optimum_only(names: Iterable[str]) -> None:
     for name in names:
         if name in _OPTIONS and name not in (*OPTIMUM_SETTINGS, "seed"):
-            raise InputError(f"`{name}` has no effect on the optimum. Leave it out, or `optimum_only`.")
+            raise InputError(f"`{name}` has no effect on the optimum. Remove it, or remove `optimum_only`.")
 
 
 def _on_engine(point: Point, engine: str) -> Point:
