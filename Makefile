@@ -2,7 +2,7 @@ PYTHON ?= python3
 TASKS := $(PYTHON) tasks.py
 BIN := .venv/bin
 
-.PHONY: demo test test-manual test-firefox test-slow docs lint benchmark
+.PHONY: demo test test-manual test-pages test-slow docs lint benchmark
 
 demo test:
 	$(TASKS) $@
@@ -11,8 +11,8 @@ test-manual:
 	$(TASKS) install test manual
 	$(TASKS) test -m manual
 
-test-firefox:
-	$(TASKS) test -m firefox
+test-pages:
+	$(TASKS) test -m pages
 
 test-slow:
 	$(TASKS) test -m slow

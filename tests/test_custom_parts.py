@@ -142,7 +142,7 @@ def test_the_verdict_goes_by_the_traffic_that_came(load, share, stable):
     assert xorsim.run("two-way-relay", traffic=traffic, load=load, engine="compiled").stable is stable
 
 
-@pytest.mark.sampled(3)
+@pytest.mark.slow
 @pytest.mark.parametrize("role", PARTS)
 def test_a_saved_result_names_the_part_and_opens_without_it(role, tmp_path, capsys):
     scenario, mine, name = PARTS[role]

@@ -91,6 +91,7 @@ def test_a_cache_that_cannot_be_written_is_done_without(copy):
     assert copy.run() == (3, True)
 
 
+@pytest.mark.slow
 def test_old_folders_are_pruned_and_strangers_are_left(copy):
     versions = [copy.cache / f"sample.difference-{i:016x}" for i in range(5)]
     forgotten, stranger = copy.cache / f"{7:016x}", copy.cache / "notes"

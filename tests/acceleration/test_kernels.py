@@ -44,6 +44,7 @@ def python(script):
     return done
 
 
+@pytest.mark.slow
 def test_small_jobs_compile_nothing(monkeypatch, tmp_path):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     assert python(SMALL_JOBS).stdout == "False\n"

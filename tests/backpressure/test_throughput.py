@@ -83,7 +83,7 @@ def test_random_networks_settle_by_default_and_give_a_valid_code(model, seed):
     assert (np.array(result.code.rates) >= 0.95 * result.offered).all()
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["carpool-10", "grid-3x3", pytest.param("grid-4x4", marks=pytest.mark.slow)])
 def test_the_recommended_options_carry_the_larger_cases(name):
     assert (

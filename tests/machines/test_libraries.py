@@ -53,7 +53,7 @@ def test_the_user_s_axes_keep_their_style(result):
     assert ax.get_facecolor() == (1, 0, 0, 1) and ax.get_legend().get_texts()[0].get_fontsize() == 21
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["not-installed", "module://not_installed"])
 def test_an_inherited_backend_does_no_harm(backend):
     script = f"""

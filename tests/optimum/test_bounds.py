@@ -108,6 +108,7 @@ def test_no_code_beats_a_cut(model, seed, monkeypatch):
     assert bound >= max(exact(model, seed).coded, wide.coded) * (1 - 1e-6)
 
 
+@pytest.mark.sampled(3)
 @pytest.mark.parametrize("model", ["protocol", "shannon"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_any_neighbourhood_bounds_the_papers_optimum(model, seed, monkeypatch):

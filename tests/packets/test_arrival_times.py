@@ -19,6 +19,7 @@ def births(scenario, **options):
     return times
 
 
+@pytest.mark.sampled(4)
 @pytest.mark.parametrize("forwarding", WAYS)
 @pytest.mark.parametrize(
     ("capacity", "packet_size"), [(0.01, 1), (1, 1), (100, 1), (1e7, 12_000), (1e7, 400)]

@@ -43,6 +43,7 @@ def test_the_log_adds_up_with_drops(model, seed):
         assert result.dropped > 0 < result.delivered
 
 
+@pytest.mark.sampled(5)
 @pytest.mark.parametrize("buffer", [2, 3, 8])
 @pytest.mark.parametrize("name", ["butterfly", "carpool-5-protocol", "star-shannon", "two-way-relay"])
 def test_poison_and_remedies_can_be_dropped_and_leave_nothing_behind(name, buffer):

@@ -53,6 +53,7 @@ def test_a_longer_wait_finds_more_partners():
     assert costs[0] > costs[1] > costs[2] == pytest.approx(1.5, abs=0.05)
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("model", MEDIA)
 def test_the_log_of_each_example_adds_up(model, seed):
@@ -64,6 +65,7 @@ def test_the_log_of_each_example_adds_up(model, seed):
             assert result.delivered > 20
 
 
+@pytest.mark.sampled(2)
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("model", MEDIA)
 def test_every_forwarding_runs_over_aloha(model, seed):

@@ -97,7 +97,7 @@ def assert_same(one, other):
     assert one.messages == other.messages
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.slow
 @pytest.mark.parametrize("messages", [{}, STALE], ids=["fresh", "stale"])
 def test_stepping_and_looking_change_nothing(messages):
     whole, pieces = (
@@ -130,7 +130,7 @@ def test_nothing_leaves_a_node_until_a_message_is_delivered(policy):
     assert late.result().messages.orders > 0
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["exponential", "linear"])
 def test_the_load_is_carried_on_late_and_lost_messages(policy):
     result = run(case("two-way-relay"), load=0.8, policy=policy, rounds=3000, **STALE)

@@ -5,7 +5,7 @@ import xorsim
 from tests.networks import MEDIA, base_station, random_scenario, with_losses
 
 
-@pytest.mark.sampled(2)
+@pytest.mark.slow
 @pytest.mark.parametrize("policy", ["linear", "exponential"])
 def test_a_base_station_carries_more_than_routing_can(policy):
     coded, routed = (

@@ -9,8 +9,10 @@ from selenium import webdriver
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.ui import Select, WebDriverWait
 
-# Firefox starts slowly, so its cases are in the slow suite. CI picks them by this mark.
-BROWSERS = ["chromium", pytest.param("firefox", marks=[pytest.mark.slow, pytest.mark.firefox])]
+# Browsers take too long for the quick suite. CI picks their cases by the mark "pages".
+BROWSERS = [
+    pytest.param(name, marks=[pytest.mark.slow, pytest.mark.pages]) for name in ("chromium", "firefox")
+]
 
 _QUIET = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "

@@ -32,6 +32,7 @@ def test_by_default_the_bars_rise_and_level_off(tmp_path):
     assert heights[-4:] == pytest.approx(1, abs=0.05)
 
 
+@pytest.mark.slow
 def test_from_a_start_it_shows_poison_in_the_frames_that_send_it(capsys, tmp_path):
     folder = save_run(ran(RELAY), tmp_path / "run")
     assert xorsim(capsys, "plot", folder, "-o", tmp_path / "a.gif", "--start", 1500, "--frames", 8)[0] == 0

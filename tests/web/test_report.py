@@ -99,7 +99,7 @@ def test_the_players_scores_add_up_and_the_chosen_one_is_highest():
         assert scores == pytest.approx(sums, rel=6e-3)
 
 
-@pytest.mark.sampled(7)
+@pytest.mark.sampled(15)
 @pytest.mark.parametrize(("name", "options"), CASES, ids=case_id)
 def test_the_equation_on_the_page_gives_the_weight_from_the_prices_beside_it(name, options):
     result = run(network(name), **{"rounds": 60, "load": None, **options})
@@ -151,6 +151,7 @@ def test_next_hop_codes_have_one_first_and_routing_has_none():
     assert player_data(plain, playback_for(plain, None, small=True, whole=True))["jumps"] == []
 
 
+@pytest.mark.slow
 def test_the_stretches_cover_the_run_and_crowd_into_the_rise():
     result = ran(sparse_star(), rounds=5000)
     playback = playback_for(result, None, small=True, whole=True)
