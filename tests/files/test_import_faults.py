@@ -1,5 +1,6 @@
 """Small files that are easy to misread in silence, each with its right reading."""
 
+import json
 import math
 
 import pytest
@@ -34,6 +35,13 @@ def test_each_spreadsheet_error_stops_at_either_end(read, row, cell):
 
 def test_a_formula_whose_result_is_empty_text_is_an_empty_cell():
     assert capacities(imported("formula-empty-text.xlsx")) == {"a>b": 5, "b>a": 5, "b>c": 2, "c>b": 2}
+
+
+def test_an_id_that_is_a_json_object_still_names_its_node(read):
+    a, b = {"$oid": "a1"}, {"$oid": "b2"}
+    nodes, links = [{"id": a, "label": "mill"}, {"id": b, "label": "barn"}], [{"source": a, "target": b}]
+    result = read(json.dumps({"type": "NetworkGraph", "nodes": nodes, "links": links}), capacity=3)
+    assert capacities(result) == {"mill>barn": 3, "barn>mill": 3}
 
 
 def test_names_that_differ_only_by_case_are_named():

@@ -172,7 +172,7 @@ def _node_link(content: dict[str, Any]) -> Topology:
     topology.add_attributed_nodes(
         (_id({"id": i, **node}, "id"), _flattened(node), None) for i, node in enumerate(nodes)
     )
-    ends = [_node_in(link, key) for link in links for key in ("source", "target")]
+    ends = [_end(link, key) for link in links for key in ("source", "target")]
     # Only old NetworkX, whose links give nodes by index, wrote 'graph' as a list.
     ids = _ids_of_ends(ends, nodes, topology, counts_places=isinstance(content.get("graph"), list))
     default = flag(content.get("directed", about.get("directed") is True), "directed", False)
@@ -184,6 +184,16 @@ def _node_link(content: dict[str, Any]) -> Topology:
         for target, rate in _mapping(row).items():
             topology.demands.append(Demand(source, target, finite(rate, f"The demand from '{source}'")))
     return topology
+
+
+def _end(link: dict[str, Any], key: str) -> Any:
+    """What stands for one end of a link. Once d3 has laid out a graph, that is a copy of the whole node."""
+    end = link.get(key)
+    if isinstance(end, dict):
+        end = next((end[name] for name in ("id", "index", "name") if name in end), None)
+    if end is None:
+        raise InputError(f"The entry {json.dumps(link)[:80]} has no '{key}'. Add one.")
+    return end
 
 
 def _ids_of_ends(
@@ -251,13 +261,7 @@ def _entries(content: dict[str, Any], key: str) -> list[dict[str, Any]]:
 
 def _id(entry: dict[str, Any], key: str) -> str:
     """The id as text, since JSON turns the number 1 into "1" wherever it is a key."""
-    return _text(_node_in(entry, key))
-
-
-def _node_in(entry: dict[str, Any], key: str) -> Any:
-    """What stands for a node. Once d3 has laid out a graph, a link's end is a copy of the whole node."""
-    if isinstance(node := entry.get(key), dict):
-        node = next((node[name] for name in ("id", "index", "name") if name in node), None)
-    if node is None:
+    value = entry.get(key)
+    if value is None:
         raise InputError(f"The entry {json.dumps(entry)[:80]} has no '{key}'. Add one.")
-    return node
+    return _text(value)
