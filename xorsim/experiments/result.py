@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from xorsim.errors import counted
 from xorsim.experiments.measures import (
     AIR_MEASURES,
     OPTIMUM_MEASURES,
@@ -269,7 +270,7 @@ class SweepResult:
             parts.append(f"{rounds:,} {unit} each" if rounds else f"about {DEFAULT_PACKETS:,} packets each")
         parts += [f"{self.topologies:,} topologies"] * (self.topologies > 1)
         if len(self.seeds) > 1 or not self.optimum_only:
-            parts += [f"{len(self.seeds):,} seed" + "s" * (len(self.seeds) > 1)]
+            parts += [counted(len(self.seeds), "seed")]
         parts += [f"{len(self.failed):,} failed"] * bool(self.failed) + ["partial"] * self.partial
         return f"{self.name}: {', '.join(parts)}"
 

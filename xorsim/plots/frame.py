@@ -33,7 +33,8 @@ _LEAST_INCHES, _MOST_INCHES = 1, 50
 _NARROW = 44
 # A key beside the axes may take this share of the panel's width.
 _WIDEST_KEY = 0.45
-_SMALL_PRINT_LINES, _MOST_REMARKS = 2, 12
+_SMALL_PRINT_LINES = 2
+_MOST_REMARKS = 12  # that are tried in the small print, since a sweep can have hundreds
 _HINTING = 1.08  # small letters come out this much wider when they are fitted to the pixels of a screen
 # The spacing of a key above the axes, in multiples of its font size.
 _HANDLE, _HANDLE_GAP, _COLUMN_GAP, _ROW_GAP = 1.7, 0.4, 0.9, 0.15

@@ -139,9 +139,8 @@ def read_topology(text: str, path: Path, options: TableOptions) -> Topology:
         )
     suffix = without_gz(path).suffix.lower()
     # If the user names the columns, any text with columns is read as a table.
-    for what, signature in () if options.columns.names else _SIGNATURES.items():
-        if re.search(signature, text[:_HEAD], re.MULTILINE):
-            raise not_read(what)
+    if not options.columns.names:
+        refuse_marked_text(text)
     if options.kind and (_SURELY_GRAPH.match(text) or is_dot(text) or is_pajek(text)):
         raise InputError("This is not a table. Leave out --table.")
     if not options.kind and (graph := _read_graph(text, suffix, options.directed)):
@@ -235,6 +234,14 @@ def refuse_binary(data: bytes) -> None:
     encodings = ["latin-1", "utf-16-le", "utf-16-be"] if 4 * head.count(0) > len(head) else ["latin-1"]
     if all(_CONTROL.search(head.decode(encoding, "ignore").rstrip("\0")) for encoding in encodings):
         raise not_read("a binary file")
+
+
+def refuse_marked_text(text: str) -> None:
+    """Refuse text that has the signature of a format that is not read."""
+    head = text[:_HEAD]
+    for what, signature in _SIGNATURES.items():
+        if re.search(signature, head, re.MULTILINE):
+            raise not_read(what)
 
 
 def refuse_lookalike(text: str, suffix: str) -> None:
